@@ -1,0 +1,123 @@
+//! The part of a grid that one rank holds.
+
+use std::ops::Range;
+
+use crate::ensure;
+use crate::error::Result;
+use crate::grid::{Axis, Boundary};
+use crate::parallel::{Ranks, portion};
+use crate::storage::{Index, Region};
+
+/// Where an array's values sit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stagger {
+    Points,
+    /// On the faces normal to this axis, with face i+½ at index i.
+    Faces(usize),
+}
+
+/// One end of an axis that does not wrap.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub axis: usize,
+    pub boundary: Boundary,
+    /// The index of the last point.
+    pub index: isize,
+    /// −1 at the lower end, +1 at the upper.
+    pub outward: isize,
+    /// This rank's points on the edge; it may have none.
+    pub points: Region,
+}
+
+impl Edge {
+    /// The index of the face just outside the last point, relative to that point.
+    pub fn outer_face(&self) -> isize {
+        self.outward.min(0)
+    }
+}
+
+/// A grid, and this rank's slab of it.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Domain {
+    pub axes: Vec<Axis>,
+    /// The distinct points of the whole grid.
+    pub whole: Region,
+    /// The points that this rank computes.
+    pub own: Region,
+    pub halo: usize,
+    pub rank: usize,
+    pub ranks: usize,
+}
+
+impl Domain {
+    pub fn new(axes: &[Axis], halo: usize, ranks: &Ranks) -> Result<Self> {
+        let (rank, ranks) = (ranks.rank(), ranks.size());
+        // One-sided differences at an edge need two points.
+        let (thinnest, slabs) = (halo.max(2), axes[0].distinct());
+        ensure!(
+            ranks == 1 || slabs / ranks >= thinnest,
+            "the slabs are too thin for the halo: each of {ranks} ranks needs at least {thinnest} \
+             points of the first axis; give that axis at least {} points, or use at most {} ranks",
+            thinnest * ranks + axes[0].points() - slabs,
+            (slabs / thinnest).max(1)
+        );
+        let whole = Region::of_shape(axes.iter().map(Axis::distinct));
+        let mut domain = Self { axes: axes.to_vec(), whole, own: whole, halo, rank, ranks };
+        domain.own = whole.with(0, domain.slabs_of(rank));
+        Ok(domain)
+    }
+
+    pub fn slabs_of(&self, rank: usize) -> Range<isize> {
+        let slabs = portion(self.whole.len(0), self.ranks, rank);
+        slabs.start as isize..slabs.end as isize
+    }
+
+    /// This rank's points with their halo.
+    pub fn padded(&self) -> Region {
+        self.own.grown(self.halo, self.halo)
+    }
+
+    /// The shape of a whole array, as users see it.
+    pub fn shape(&self, stagger: Stagger) -> impl Iterator<Item = usize> {
+        let len = move |(d, axis): (usize, &Axis)| {
+            if stagger == Stagger::Faces(d) { axis.faces() } else { axis.points() }
+        };
+        self.axes.iter().enumerate().map(len)
+    }
+
+    /// This rank's part of an array, as users see it. The repeated point of a cyclic axis is the
+    /// first point of the halo.
+    pub fn visible(&self, stagger: Stagger) -> Region {
+        let all = Region::of_shape(self.shape(stagger));
+        let end = if self.rank + 1 == self.ranks { all.hi[0] } else { self.own.hi[0] };
+        all.with(0, self.own.lo[0]..end)
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Edge> {
+        let bounded = self.axes.iter().enumerate().filter(|(_, axis)| !axis.wraps());
+        bounded.flat_map(move |(d, axis)| {
+            [(axis.ends[0], 0, -1), (axis.ends[1], self.whole.hi[d] - 1, 1)].map(
+                |(boundary, index, outward)| Edge {
+                    axis: d,
+                    boundary,
+                    index,
+                    outward,
+                    points: self.own.plane(d, index),
+                },
+            )
+        })
+    }
+
+    pub fn edges_of(&self, boundary: Boundary) -> impl Iterator<Item = Edge> {
+        self.edges().filter(move |edge| edge.boundary == boundary)
+    }
+
+    /// The coordinates at `index`, moved by fractions of a step.
+    pub fn position<const N: usize>(&self, index: Index, shift: [f64; N]) -> [f64; N] {
+        std::array::from_fn(|d| self.axes[d].position(index[d] as f64 + shift[d]))
+    }
+
+    pub fn cell_volume(&self) -> f64 {
+        self.axes.iter().map(|axis| axis.step).product()
+    }
+}

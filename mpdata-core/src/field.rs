@@ -1,0 +1,117 @@
+//! The gridded fields on a model's struct.
+
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use ndarray::{ArrayView, ArrayViewMut, Dim, Dimension};
+
+use crate::domain::{Domain, Stagger};
+use crate::real::Real;
+use crate::storage::Block;
+
+/// Names one state of an array, so that the solver checks it again only after users had the
+/// chance to change it. No two are alike, so a field moved to another place counts as changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Revision(u64);
+
+impl Revision {
+    /// Unlike the revision of any array.
+    pub const NONE: Self = Self(0);
+
+    pub fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// A transported scalar: one equation of the model. It starts at zero.
+///
+/// Write plain `Scalar` on the struct; the macro fills in the real type and the number of axes.
+pub struct Scalar<T, const N: usize> {
+    pub(crate) block: Block<T>,
+    pub(crate) domain: Arc<Domain>,
+    pub(crate) revision: Revision,
+}
+
+/// A gridded field that is not transported, such as bathymetry, a sponge or a source.
+pub type Aux<T, const N: usize> = Scalar<T, N>;
+
+impl<T: Real, const N: usize> Scalar<T, N> {
+    /// Sets every point from its coordinates. The function may return `f64` or `f32`.
+    pub fn set<R: Into<f64>>(&mut self, mut value: impl FnMut([f64; N]) -> R) {
+        self.revision = Revision::new();
+        let (domain, mut values) = (&self.domain, self.block.target());
+        domain.visible(Stagger::Points).indices().for_each(|at| {
+            values[at] = T::of(value(domain.position(at, [0.0; N])).into());
+        });
+    }
+
+    /// The values, without halos. Under MPI, this rank's part of them.
+    pub fn view(&self) -> ArrayView<'_, T, Dim<[usize; N]>>
+    where
+        Dim<[usize; N]>: Dimension,
+    {
+        self.block.view(self.domain.visible(Stagger::Points))
+    }
+
+    /// The values, to change. The next `advance` checks them.
+    pub fn view_mut(&mut self) -> ArrayViewMut<'_, T, Dim<[usize; N]>>
+    where
+        Dim<[usize; N]>: Dimension,
+    {
+        self.revision = Revision::new();
+        self.block.view_mut(self.domain.visible(Stagger::Points))
+    }
+}
+
+impl<T: Real, const N: usize> fmt::Debug for Scalar<T, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.block.view::<ndarray::IxDyn>(self.domain.visible(Stagger::Points)).fmt(f)
+    }
+}
+
+/// A transported vector: one [`Scalar`] per axis, as `v[0]`, `v[1]`, `v[2]`.
+pub struct Vector<T, const N: usize>([Scalar<T, N>; N]);
+
+impl<T: Real, const N: usize> Vector<T, N> {
+    #[doc(hidden)]
+    pub fn from_components(components: [Scalar<T, N>; N]) -> Self {
+        Self(components)
+    }
+
+    /// Sets every component at every point from its coordinates.
+    pub fn set<R: Into<f64>>(&mut self, mut value: impl FnMut([f64; N]) -> [R; N]) {
+        let domain = Arc::clone(&self.0[0].domain);
+        let mut components = self.0.each_mut().map(|component| {
+            component.revision = Revision::new();
+            component.block.target()
+        });
+        domain.visible(Stagger::Points).indices().for_each(|at| {
+            for (values, value) in components.iter_mut().zip(value(domain.position(at, [0.0; N]))) {
+                values[at] = T::of(value.into());
+            }
+        });
+    }
+}
+
+impl<T, const N: usize> Deref for Vector<T, N> {
+    type Target = [Scalar<T, N>; N];
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, const N: usize> DerefMut for Vector<T, N> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+impl<T: Real, const N: usize> fmt::Debug for Vector<T, N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

@@ -1,0 +1,18 @@
+//! Threads and MPI ranks. Both split the first axis.
+
+#[cfg(feature = "mpi")]
+mod mpi;
+mod ranks;
+mod team;
+
+use std::ops::Range;
+
+pub(crate) use ranks::Message;
+pub use ranks::Ranks;
+pub(crate) use team::{Share, Targets, Team};
+
+/// Part `part` of `0..len` cut into `parts` whose lengths differ by at most one.
+pub(crate) fn portion(len: usize, parts: usize, part: usize) -> Range<usize> {
+    let start = |part: usize| part * (len / parts) + part.min(len % parts);
+    start(part)..start(part + 1)
+}

@@ -1,0 +1,112 @@
+//! The processes that share one model, and the collective operations between them.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::simd::larger;
+
+/// What passes between this rank and one other. An empty buffer is not sent or awaited.
+#[derive(Debug, Default)]
+pub(crate) struct Message {
+    pub peer: usize,
+    pub send: Vec<f64>,
+    pub receive: Vec<f64>,
+}
+
+/// The few operations that the solver needs from MPI.
+pub(crate) trait Link: Debug + Send + Sync {
+    fn rank(&self) -> usize;
+    fn size(&self) -> usize;
+    /// Fills `all` with every rank's `mine`, in order of rank.
+    fn all_gather(&self, mine: &[u8], all: &mut [u8]);
+    fn broadcast(&self, root: usize, bytes: &mut [u8]);
+    fn exchange(&self, messages: &mut [Message]);
+    /// The counts are per rank, in units of four bytes.
+    fn all_to_all(&self, send: (&[u32], &[usize]), receive: (&mut [u32], &[usize]));
+}
+
+/// The ranks of a model. The default is this process alone.
+///
+/// Every method but `rank` and `size` is collective: all ranks must call it together.
+#[derive(Clone, Debug, Default)]
+pub struct Ranks {
+    pub(crate) link: Option<Arc<dyn Link>>,
+}
+
+impl Ranks {
+    /// This process's number.
+    pub fn rank(&self) -> usize {
+        self.link.as_ref().map_or(0, |link| link.rank())
+    }
+
+    /// The number of processes.
+    pub fn size(&self) -> usize {
+        self.link.as_ref().map_or(1, |link| link.size())
+    }
+
+    /// Every rank's values, in order of rank. All must give equally many.
+    pub(crate) fn all_gather<P: bytemuck::Pod>(&self, mine: &[P]) -> Vec<P> {
+        let mut all = mine.repeat(self.size());
+        if let Some(link) = &self.link {
+            link.all_gather(bytemuck::cast_slice(mine), bytemuck::cast_slice_mut(&mut all));
+        }
+        all
+    }
+
+    /// The largest value on any rank, or NaN if any is NaN.
+    pub(crate) fn peak(&self, mine: f64) -> f64 {
+        match self.link {
+            Some(_) => self.all_gather(&[mine]).into_iter().fold(mine, larger),
+            None => mine,
+        }
+    }
+
+    /// Whether the condition holds on any rank.
+    pub fn any(&self, mine: bool) -> bool {
+        self.peak(f64::from(mine)) > 0.0
+    }
+
+    /// Replaces each value by its combination over the ranks.
+    pub(crate) fn reduce<P: bytemuck::Pod>(&self, values: &mut [P], combine: impl Fn(P, P) -> P) {
+        if self.link.is_some() {
+            let (all, len) = (self.all_gather(values), values.len());
+            for (n, value) in values.iter_mut().enumerate() {
+                *value = all[n..].iter().step_by(len).copied().reduce(&combine).unwrap_or(*value);
+            }
+        }
+    }
+
+    /// Fails on every rank if it failed on any. A rank that failed keeps its own error.
+    pub fn agree<R>(&self, result: Result<R>) -> Result<R> {
+        let Some(link) = &self.link else { return result };
+        let message = result.as_ref().err().map(Error::to_string);
+        let lens = self.all_gather(&[message.as_ref().map_or(-1, |text| text.len() as i64)]);
+        let Some(rank) = lens.iter().position(|&len| len >= 0) else { return result };
+        let mut bytes = message.unwrap_or_default().into_bytes();
+        bytes.resize(lens[rank] as usize, 0);
+        link.broadcast(rank, &mut bytes);
+        result.and(Err(Error::Rank { rank, message: String::from_utf8_lossy(&bytes).into_owned() }))
+    }
+
+    pub(crate) fn exchange(&self, messages: &mut [Message]) {
+        if let Some(link) = &self.link {
+            link.exchange(messages);
+        }
+    }
+
+    /// Hands each rank's `mine` to `take` on rank 0, one after the other.
+    pub(crate) fn funnel(&self, mine: Vec<f64>, take: &mut dyn FnMut(Vec<f64>)) {
+        let lens = self.all_gather(&[mine.len()]);
+        if self.rank() > 0 {
+            return self.exchange(&mut [Message { peer: 0, send: mine, receive: Vec::new() }]);
+        }
+        take(mine);
+        for (peer, len) in lens.into_iter().enumerate().skip(1) {
+            let mut message = [Message { peer, send: Vec::new(), receive: vec![0.0; len] }];
+            self.exchange(&mut message);
+            let [Message { receive, .. }] = message;
+            take(receive);
+        }
+    }
+}

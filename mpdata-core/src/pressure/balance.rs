@@ -1,0 +1,59 @@
+//! What open edges ask of an incompressible flow.
+//!
+//! Centred differences couple only points of the same parity along each axis, so L has one null
+//! mode per class of such points, and no pressure can change the net flux into a class. The total
+//! must balance. What is left between classes is grid-scale noise in the edge profile, which is
+//! taken out of the problem so that every scheme converges to the same velocity.
+
+use super::space::Space;
+use crate::domain::Domain;
+use crate::error::{Error, Result};
+use crate::grid::Boundary;
+use crate::machine::Machine;
+use crate::real::Real;
+use crate::storage::{Block, Index, moved};
+
+const CLASSES: usize = 8;
+
+fn class(domain: &Domain, at: Index) -> usize {
+    let split = |&d: &usize| !domain.axes[d].wraps() || domain.whole.len(d).is_multiple_of(2);
+    (0..domain.axes.len()).filter(split).map(|d| (at[d] as usize % 2) << d).sum()
+}
+
+/// Writes the divergence that no pressure can remove into `defect`, and returns its largest size.
+/// Refuses edges whose net flux alone makes a divergence above `tolerance`.
+pub(super) fn defect<T: Real, const N: usize>(
+    machine: &Machine<N>,
+    space: &Space<T>,
+    velocity: [&Block<T>; N],
+    tolerance: f64,
+    defect: &mut Block<T>,
+) -> Result<f64> {
+    let domain = &machine.domain;
+    let (mut net, mut volume, mut gross) = ([0.0; CLASSES], [0.0; CLASSES], [0.0; 2]);
+    domain.own.indices().for_each(|at| volume[class(domain, at)] += space.measure(domain, at));
+    for edge in domain.edges_of(Boundary::Open) {
+        let (normal, step) = (velocity[edge.axis].source(), domain.axes[edge.axis].step);
+        for at in edge.points.indices() {
+            // The measure holds the edge's ½; the other half goes to the class next inside.
+            let half = edge.outward as f64 * space.measure(domain, at) * normal[at].into() / step;
+            net[class(domain, at)] += half;
+            net[class(domain, moved(at, edge.axis, -edge.outward))] += half;
+            gross[usize::from(half > 0.0)] += 2.0 * half.abs();
+        }
+    }
+    for sums in [&mut net[..], &mut volume, &mut gross] {
+        machine.ranks.reduce(sums, |a, b| a + b);
+    }
+    let allowed =
+        (tolerance * volume.iter().sum::<f64>()).max(16.0 * T::EPS * (gross[0] + gross[1]));
+    if net.iter().sum::<f64>().abs() > allowed {
+        let [inflow, outflow] = gross.map(|flux| flux * domain.cell_volume());
+        return Err(Error::Unbalanced { inflow, outflow });
+    }
+    let means: [f64; CLASSES] =
+        std::array::from_fn(|c| if volume[c] > 0.0 { net[c] / volume[c] } else { 0.0 });
+    let mut values = defect.target();
+    domain.own.indices().for_each(|at| values[at] = T::of(means[class(domain, at)]));
+    Ok(means.into_iter().map(f64::abs).fold(0.0, f64::max))
+}

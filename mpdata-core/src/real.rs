@@ -1,0 +1,53 @@
+//! The two floating-point types that a model can compute in.
+
+use std::ops::{AddAssign, SubAssign};
+use std::sync::Arc;
+
+use rustfft::num_traits::Float;
+use rustfft::{Fft, FftNum, FftPlanner};
+
+use crate::simd::Vectorised;
+
+/// `f32` or `f64`. It cannot be implemented for other types.
+pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised {
+    #[doc(hidden)]
+    const NAME: &'static str;
+    #[doc(hidden)]
+    const EPS: f64;
+    #[doc(hidden)]
+    const TINY: f64;
+
+    #[doc(hidden)]
+    fn of(value: f64) -> Self;
+
+    /// Not generic, so that the planner is compiled once here and not in every user's crate.
+    #[doc(hidden)]
+    fn plan_fft(len: usize) -> Arc<dyn Fft<Self>>;
+}
+
+macro_rules! real {
+    ($real:ident) => {
+        impl Real for $real {
+            const NAME: &'static str = stringify!($real);
+            const EPS: f64 = $real::EPSILON as f64;
+            const TINY: f64 = $real::MIN_POSITIVE as f64;
+
+            #[inline(always)]
+            fn of(value: f64) -> Self {
+                value as $real
+            }
+
+            #[inline(never)]
+            fn plan_fft(len: usize) -> Arc<dyn Fft<Self>> {
+                FftPlanner::new().plan_fft_forward(len)
+            }
+        }
+    };
+}
+real!(f32);
+real!(f64);
+
+/// Picks the value that suits the precision of `T`.
+pub(crate) fn by_precision<T: Real>(double: f64, single: f64) -> f64 {
+    if size_of::<T>() == size_of::<f64>() { double } else { single }
+}

@@ -1,0 +1,90 @@
+//! What a kernel sees of the sweep that runs it.
+
+use super::lanes::Lanes;
+use super::points::{Address, Points};
+use crate::real::Real;
+use crate::stencil::Faces;
+
+/// One vector of cells along the last of `N` axes.
+///
+/// Only [`sweep`](super::sweep) makes one, after proving that every source can be read within
+/// `reach` of a whole vector here, and that every target holds the `live` cells.
+pub struct Cell<'a, V, const N: usize> {
+    pub(super) sources: &'a [Address],
+    pub(super) targets: &'a [Address],
+    pub(super) index: [isize; 3],
+    pub(super) reach: isize,
+    /// How many lanes lie in the region; fewer than all at the end of a row.
+    pub(super) live: usize,
+    pub(super) tally: V,
+}
+
+impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
+    /// The source with this number.
+    #[inline(always)]
+    pub fn points(&self, source: usize) -> Points<'a, V> {
+        let reach = [self.reach, self.reach * isize::from(N > 1), self.reach * isize::from(N > 2)];
+        // SAFETY: the type's invariant.
+        unsafe { Points::new(self.sources[source], self.index, reach) }
+    }
+
+    /// The three sources from `first` on, as the components of a face field.
+    #[inline(always)]
+    pub(crate) fn faces(&self, first: usize) -> Faces<'a, V> {
+        Faces { components: [self.points(first), self.points(first + 1), self.points(first + 2)] }
+    }
+
+    /// The value that a target holds before this sweep writes it.
+    #[inline(always)]
+    pub fn old(&self, target: usize) -> V {
+        let first = self.targets[target].of(self.index).cast();
+        // SAFETY: the type's invariant; nothing writes to the target while the kernel runs.
+        V::load(unsafe { std::slice::from_raw_parts(first, self.live) })
+    }
+
+    /// Hands `value` to the kernel's [`Tally`](super::Tally).
+    #[inline(always)]
+    pub fn tally(&mut self, value: V) {
+        self.tally = value;
+    }
+
+    /// Which lanes have this index along `axis`.
+    #[inline(always)]
+    pub fn is_at(&self, axis: usize, index: isize) -> V::Mask {
+        let distance = V::of(index.saturating_sub(self.index[axis]) as f64);
+        distance.eq(if axis == N - 1 { V::lane_numbers() } else { V::of(0.0) })
+    }
+
+    /// Calls a user's function in the lanes where `wanted` holds, so that it never sees padding or
+    /// the values that an `if` guards it against. The other lanes are 0.
+    #[inline(always)]
+    pub fn call<const A: usize>(
+        &self,
+        wanted: V::Mask,
+        arguments: [V; A],
+        function: impl Fn([V::Real; A]) -> V::Real,
+    ) -> V {
+        let mut results = V::select(wanted, V::of(1.0), V::of(0.0)).to_array();
+        let arguments = arguments.map(V::to_array);
+        for (lane, result) in results[..self.live].iter_mut().enumerate() {
+            if *result != V::Real::of(0.0) {
+                *result = function(std::array::from_fn(|a| arguments[a][lane]));
+            }
+        }
+        V::load(&results[..V::WIDTH])
+    }
+
+    /// Which lanes lie in the region.
+    #[inline(always)]
+    pub(crate) fn is_live(&self) -> V::Mask {
+        V::lane_numbers().lt(V::of(self.live as f64))
+    }
+
+    #[inline(always)]
+    pub(super) fn live_tally(&self) -> V {
+        if self.live == V::WIDTH {
+            return self.tally;
+        }
+        V::select(self.is_live(), self.tally, V::of(0.0))
+    }
+}

@@ -1,0 +1,290 @@
+//! A vector of reals that formulas use like a number.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use bytemuck::{Pod, cast};
+use pulp::Simd;
+
+use super::MAX_LANES;
+use crate::real::Real;
+
+/// The values of neighbouring cells, side by side. No operation is fused or reordered, so each
+/// lane gets the bits that scalar arithmetic would give it.
+#[allow(missing_docs, reason = "the methods are their scalar namesakes")]
+pub trait Lanes:
+    Copy
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Mul<f64, Output = Self>
+    + Div<f64, Output = Self>
+    + 'static
+{
+    type Real: Real;
+    /// A truth value per lane.
+    type Mask: Copy;
+    const WIDTH: usize;
+
+    fn splat(value: Self::Real) -> Self;
+    /// Reads up to `WIDTH` values; missing lanes are 0.
+    fn load(values: &[Self::Real]) -> Self;
+    /// Writes up to `WIDTH` values.
+    fn store(self, values: &mut [Self::Real]);
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `other` if either is NaN.
+    fn min(self, other: Self) -> Self;
+    /// `other` if either is NaN.
+    fn max(self, other: Self) -> Self;
+    fn lt(self, other: Self) -> Self::Mask;
+    fn le(self, other: Self) -> Self::Mask;
+    fn eq(self, other: Self) -> Self::Mask;
+    fn is_sign_negative(self) -> Self::Mask;
+    fn and(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn or(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+    fn not(mask: Self::Mask) -> Self::Mask;
+    fn any(mask: Self::Mask) -> bool;
+    fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        Self::splat(Self::Real::of(value))
+    }
+
+    /// max(self, 0)
+    #[inline(always)]
+    fn pos(self) -> Self {
+        self.max(Self::of(0.0))
+    }
+
+    #[inline(always)]
+    fn is_finite(self) -> Self::Mask {
+        self.abs().lt(Self::of(f64::INFINITY))
+    }
+
+    /// 0, 1, 2, …
+    #[inline(always)]
+    fn lane_numbers() -> Self {
+        Self::load(&Self::Real::LANE_NUMBERS[..Self::WIDTH])
+    }
+
+    /// The lanes, followed by zeros.
+    #[inline(always)]
+    fn to_array(self) -> [Self::Real; MAX_LANES] {
+        let mut values = [Self::Real::of(0.0); MAX_LANES];
+        self.store(&mut values[..Self::WIDTH]);
+        values
+    }
+
+    /// Applies a scalar function to each lane.
+    #[inline(always)]
+    fn map(self, f: impl Fn(Self::Real) -> Self::Real) -> Self {
+        let mut values = self.to_array();
+        for value in &mut values[..Self::WIDTH] {
+            *value = f(*value);
+        }
+        Self::load(&values[..Self::WIDTH])
+    }
+
+    /// Applies a scalar function to each pair of lanes.
+    #[inline(always)]
+    fn zip(self, other: Self, f: impl Fn(Self::Real, Self::Real) -> Self::Real) -> Self {
+        let (mut values, others) = (self.to_array(), other.to_array());
+        for lane in 0..Self::WIDTH {
+            values[lane] = f(values[lane], others[lane]);
+        }
+        Self::load(&values[..Self::WIDTH])
+    }
+}
+
+/// Work that is generic over the vector type.
+pub trait WithLanes<T> {
+    fn run<V: Lanes<Real = T>>(self) -> f64;
+}
+
+/// A real type that has vectors.
+pub trait Vectorised: Pod {
+    /// 0, 1, 2, …
+    const LANE_NUMBERS: &'static [Self; MAX_LANES];
+
+    /// Runs `work` on the vectors of `S`. This is the only way to name such a vector type, and
+    /// the token proves that the processor has its instructions.
+    fn with_lanes<S: Simd>(token: S, work: impl WithLanes<Self>) -> f64;
+}
+
+/// The token of the instruction set that a vector type stands for.
+#[inline(always)]
+fn token<S: Simd>() -> S {
+    const { assert!(size_of::<S>() == 0) };
+    // SAFETY: a token has no data. The callers are methods of the private vector types, which
+    // are reached only through `with_lanes`, whose caller held a token of this type.
+    unsafe { std::mem::zeroed() }
+}
+
+/// Whether the `min` and `max` instructions treat NaN and ±0 as `if a < b { a } else { b }` does.
+const fn plain_min_max<S: Simd>() -> bool {
+    cfg!(target_arch = "x86_64") && S::F64_LANES > 1
+}
+
+macro_rules! operator {
+    ($vector:ident, $trait:ident, $method:ident, $instruction:ident) => {
+        impl<S: Simd> $trait for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(token::<S>().$instruction(self.0, other.0))
+            }
+        }
+
+        impl<S: Simd> $trait<f64> for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                $trait::$method(self, Self::of(other))
+            }
+        }
+    };
+}
+
+macro_rules! vector {
+    (
+        $vector:ident: $real:ident, $register:ident, $mask:ident, $width:ident;
+        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $abs:ident $sqrt:ident;
+        $min:ident $max:ident $lt:ident $le:ident $eq:ident $int_lt:ident $int_splat:ident;
+        $and:ident $or:ident $not:ident $first:ident $select:ident;
+        $splat:ident $load:ident $store:ident
+    ) => {
+        /// Packed, so that a reference to it may point anywhere in an array of reals.
+        #[derive(Clone, Copy)]
+        #[repr(C, packed)]
+        struct $vector<S: Simd>(S::$register);
+
+        operator!($vector, Add, add, $add);
+        operator!($vector, Sub, sub, $sub);
+        operator!($vector, Mul, mul, $mul);
+        operator!($vector, Div, div, $div);
+
+        impl<S: Simd> Neg for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn neg(self) -> Self {
+                Self(token::<S>().$neg(self.0))
+            }
+        }
+
+        impl<S: Simd> Lanes for $vector<S> {
+            type Real = $real;
+            type Mask = S::$mask;
+            const WIDTH: usize = S::$width;
+
+            #[inline(always)]
+            fn splat(value: $real) -> Self {
+                Self(token::<S>().$splat(value))
+            }
+            #[inline(always)]
+            fn load(values: &[$real]) -> Self {
+                if values.len() < Self::WIDTH {
+                    return Self(token::<S>().$load(values));
+                }
+                // SAFETY: the slice holds a whole vector, and `Self` needs no alignment.
+                unsafe { *values.as_ptr().cast() }
+            }
+            #[inline(always)]
+            fn store(self, values: &mut [$real]) {
+                if values.len() < Self::WIDTH {
+                    return token::<S>().$store(values, self.0);
+                }
+                // SAFETY: as in `load`.
+                unsafe { *values.as_mut_ptr().cast() = self }
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                Self(token::<S>().$abs(self.0))
+            }
+            #[inline(always)]
+            fn sqrt(self) -> Self {
+                Self(token::<S>().$sqrt(self.0))
+            }
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                if const { plain_min_max::<S>() } {
+                    Self(token::<S>().$min(self.0, other.0))
+                } else {
+                    Self::select(self.lt(other), self, other)
+                }
+            }
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                if const { plain_min_max::<S>() } {
+                    Self(token::<S>().$max(self.0, other.0))
+                } else {
+                    Self::select(other.lt(self), self, other)
+                }
+            }
+            #[inline(always)]
+            fn lt(self, other: Self) -> S::$mask {
+                token::<S>().$lt(self.0, other.0)
+            }
+            #[inline(always)]
+            fn le(self, other: Self) -> S::$mask {
+                token::<S>().$le(self.0, other.0)
+            }
+            #[inline(always)]
+            fn eq(self, other: Self) -> S::$mask {
+                token::<S>().$eq(self.0, other.0)
+            }
+            #[inline(always)]
+            fn is_sign_negative(self) -> S::$mask {
+                token::<S>().$int_lt(cast(self.0), token::<S>().$int_splat(0))
+            }
+            #[inline(always)]
+            fn and(a: S::$mask, b: S::$mask) -> S::$mask {
+                token::<S>().$and(a, b)
+            }
+            #[inline(always)]
+            fn or(a: S::$mask, b: S::$mask) -> S::$mask {
+                token::<S>().$or(a, b)
+            }
+            #[inline(always)]
+            fn not(mask: S::$mask) -> S::$mask {
+                token::<S>().$not(mask)
+            }
+            #[inline(always)]
+            fn any(mask: S::$mask) -> bool {
+                token::<S>().$first(mask) < Self::WIDTH
+            }
+            #[inline(always)]
+            fn select(mask: S::$mask, yes: Self, no: Self) -> Self {
+                Self(token::<S>().$select(mask, yes.0, no.0))
+            }
+        }
+
+        impl Vectorised for $real {
+            const LANE_NUMBERS: &'static [Self; MAX_LANES] =
+                &[0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+
+            #[inline(always)]
+            fn with_lanes<S: Simd>(_token: S, work: impl WithLanes<Self>) -> f64 {
+                work.run::<$vector<S>>()
+            }
+        }
+    };
+}
+
+vector! {
+    F64s: f64, f64s, m64s, F64_LANES;
+    add_f64s sub_f64s mul_f64s div_f64s neg_f64s abs_f64s sqrt_f64s;
+    min_f64s max_f64s less_than_f64s less_than_or_equal_f64s equal_f64s less_than_i64s splat_i64s;
+    and_m64s or_m64s not_m64s first_true_m64s select_f64s;
+    splat_f64s partial_load_f64s partial_store_f64s
+}
+
+vector! {
+    F32s: f32, f32s, m32s, F32_LANES;
+    add_f32s sub_f32s mul_f32s div_f32s neg_f32s abs_f32s sqrt_f32s;
+    min_f32s max_f32s less_than_f32s less_than_or_equal_f32s equal_f32s less_than_i32s splat_i32s;
+    and_m32s or_m32s not_m32s first_true_m32s select_f32s;
+    splat_f32s partial_load_f32s partial_store_f32s
+}

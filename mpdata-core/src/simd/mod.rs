@@ -1,0 +1,73 @@
+//! The one layer that touches raw memory and vector instructions. Everything above it is safe.
+//!
+//! A [`Kernel`] is a formula for one cell. [`sweep`] proves once that a region and its stencil lie
+//! inside every array, then evaluates the kernel over it without further checks.
+#![allow(unsafe_code)]
+
+mod cell;
+mod lanes;
+mod points;
+mod sweep;
+
+pub use cell::Cell;
+pub use lanes::{Lanes, Vectorised};
+pub use points::Points;
+pub use sweep::{Kernel, Tally};
+pub(crate) use sweep::{larger, sweep};
+
+/// The most lanes that any vector has: sixteen `f32` in AVX-512.
+pub(crate) const MAX_LANES: usize = 16;
+
+/// A set of vector instructions. All give the same bits, except in `prs_scheme = fft`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Simd {
+    /// One value at a time, on any processor.
+    Portable,
+    /// 128-bit vectors on aarch64.
+    Neon,
+    /// 256-bit vectors on x86-64.
+    Avx2,
+    /// 512-bit vectors on x86-64.
+    Avx512,
+}
+
+impl Simd {
+    /// The sets that this processor has, from the narrowest to the widest.
+    pub fn available() -> Vec<Self> {
+        let all = [Self::Portable, Self::Neon, Self::Avx2, Self::Avx512];
+        all.into_iter().filter(|simd| simd.is_available()).collect()
+    }
+
+    pub(crate) fn widest() -> Self {
+        Self::available().pop().unwrap_or(Self::Portable)
+    }
+
+    pub(crate) fn is_available(self) -> bool {
+        self.arch().is_some()
+    }
+
+    /// How many values of `T` fill a vector.
+    pub(crate) fn lanes<T>(self) -> usize {
+        match self {
+            Self::Portable => 1,
+            Self::Neon => 16 / size_of::<T>(),
+            Self::Avx2 => 32 / size_of::<T>(),
+            Self::Avx512 => 64 / size_of::<T>(),
+        }
+    }
+
+    #[inline]
+    fn arch(self) -> Option<pulp::Arch> {
+        match self {
+            Self::Portable => Some(pulp::Arch::Scalar),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => pulp::aarch64::Neon::try_new().map(pulp::Arch::Neon),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => pulp::x86::V3::try_new().map(pulp::Arch::V3),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => pulp::x86::V4::try_new().map(pulp::Arch::V4),
+            _ => None,
+        }
+    }
+}

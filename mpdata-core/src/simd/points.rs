@@ -1,0 +1,98 @@
+//! A window on an array, centred on the cell being computed.
+
+use std::marker::PhantomData;
+use std::ops::Index;
+
+use ndarray::{ArrayView, Dim, Dimension};
+
+use crate::stencil::Point;
+
+/// Where the elements of an array lie in memory.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Address {
+    /// The address that index (0, 0, 0) would have.
+    pub origin: *const u8,
+    /// In bytes.
+    pub strides: [isize; 3],
+    /// Wraps the first index around a ring; all ones for a whole array.
+    pub ring_mask: isize,
+}
+
+impl Address {
+    #[inline(always)]
+    pub fn of(&self, [i, j, k]: [isize; 3]) -> *const u8 {
+        self.origin
+            .wrapping_offset((i & self.ring_mask).wrapping_mul(self.strides[0]))
+            .wrapping_offset(j.wrapping_mul(self.strides[1]))
+            .wrapping_offset(k.wrapping_mul(self.strides[2]))
+    }
+}
+
+/// A scalar field on the points around a cell, indexed by [`Point`].
+#[derive(Clone, Copy, Debug)]
+pub struct Points<'a, V> {
+    address: Address,
+    centre: [isize; 3],
+    /// A `V` can be read at every offset from `least` to `most`. In a sweep these bounds and the
+    /// offsets are constants, so the check costs nothing.
+    least: [isize; 3],
+    most: [isize; 3],
+    borrow: PhantomData<&'a V>,
+}
+
+impl<'a, V> Points<'a, V> {
+    pub(crate) const NONE: Self = Self {
+        address: Address { origin: std::ptr::null(), strides: [0; 3], ring_mask: 0 },
+        centre: [0; 3],
+        least: [1; 3],
+        most: [0; 3],
+        borrow: PhantomData,
+    };
+
+    /// The points of `values` around index `centre`. Indexing beyond the array panics.
+    pub fn around<const N: usize>(
+        values: ArrayView<'a, V, Dim<[usize; N]>>,
+        centre: [usize; N],
+    ) -> Self
+    where
+        Dim<[usize; N]>: Dimension,
+    {
+        const { assert!(N <= 3, "a stencil has at most three axes") };
+        let address = Address { origin: values.as_ptr().cast(), strides: [0; 3], ring_mask: -1 };
+        let mut points = Self { address, least: [0; 3], ..Self::NONE };
+        for (d, centre) in centre.into_iter().enumerate() {
+            let centre = isize::try_from(centre).unwrap_or(isize::MAX);
+            points.address.strides[d] = values.strides()[d] * size_of::<V>() as isize;
+            points.centre[d] = centre;
+            points.least[d] = -centre;
+            points.most[d] = values.shape()[d] as isize - 1 - centre;
+        }
+        points
+    }
+
+    /// # Safety
+    /// For `'a`, a `V` must be readable at every index within `reach` of `centre`.
+    #[inline(always)]
+    pub(super) unsafe fn new(address: Address, centre: [isize; 3], reach: [isize; 3]) -> Self {
+        let least = [-reach[0], -reach[1], -reach[2]];
+        Self { address, centre, least, most: reach, borrow: PhantomData }
+    }
+
+    #[inline(always)]
+    fn index_along(&self, d: usize, point: Point) -> isize {
+        let offset = point.offset[d];
+        assert!(self.least[d] <= offset && offset <= self.most[d], "stencil index out of bounds");
+        self.centre[d].wrapping_add(offset)
+    }
+}
+
+impl<V> Index<Point> for Points<'_, V> {
+    type Output = V;
+
+    #[inline(always)]
+    fn index(&self, at: Point) -> &V {
+        let index = [self.index_along(0, at), self.index_along(1, at), self.index_along(2, at)];
+        // SAFETY: the offset is within the bounds that the constructor established.
+        unsafe { &*self.address.of(index).cast() }
+    }
+}

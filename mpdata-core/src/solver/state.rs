@@ -1,0 +1,49 @@
+//! The fields and parameters that live on the user's struct, lent to the solver.
+
+use smallvec::SmallVec;
+
+use crate::field::Scalar;
+
+/// A model's fields, transported ones first, and its parameters.
+pub struct State<'a, T, const N: usize> {
+    /// In the order of the description.
+    pub fields: SmallVec<[&'a Scalar<T, N>; 64]>,
+    /// In the order of the description.
+    pub parameters: SmallVec<[T; 64]>,
+}
+
+/// A [`State`] to change.
+pub struct StateMut<'a, T, const N: usize> {
+    /// In the order of the description.
+    pub fields: SmallVec<[&'a mut Scalar<T, N>; 64]>,
+    /// In the order of the description.
+    pub parameters: SmallVec<[&'a mut T; 64]>,
+}
+
+impl<'a, T: Copy, const N: usize> State<'a, T, N> {
+    /// Collects the fields of each declaration in turn.
+    pub fn new<const F: usize>(fields: [&'a [Scalar<T, N>]; F], parameters: &[T]) -> Self {
+        Self { fields: fields.into_iter().flatten().collect(), parameters: parameters.into() }
+    }
+}
+
+impl<'a, T: Copy, const N: usize> StateMut<'a, T, N> {
+    /// Collects the fields of each declaration in turn.
+    pub fn new<const F: usize, const P: usize>(
+        fields: [&'a mut [Scalar<T, N>]; F],
+        parameters: [&'a mut T; P],
+    ) -> Self {
+        Self {
+            fields: fields.into_iter().flatten().collect(),
+            parameters: parameters.into_iter().collect(),
+        }
+    }
+
+    /// The same state, to read.
+    pub fn shared(&self) -> State<'_, T, N> {
+        State {
+            fields: self.fields.iter().map(|field| &**field).collect(),
+            parameters: self.parameters.iter().map(|value| **value).collect(),
+        }
+    }
+}

@@ -1,0 +1,248 @@
+//! Arrays, and the borrowed forms that sweeps read and write.
+
+use std::marker::PhantomData;
+use std::ops::{self, Range};
+
+use memmap2::MmapMut;
+use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
+
+use super::region::{Index, Region};
+use crate::real::Real;
+use crate::simd::MAX_LANES;
+
+pub(super) const CACHE_LINE: usize = 64;
+
+/// Turns a grid index into a position in a slice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Map {
+    pub(crate) origin: isize,
+    pub(crate) strides: [isize; 3],
+    /// Wraps the first index around a ring; all ones for a whole array.
+    pub(crate) ring_mask: isize,
+}
+
+impl Map {
+    #[inline(always)]
+    fn signed(&self, [i, j, k]: Index) -> isize {
+        let [si, sj, sk] = self.strides;
+        self.origin + (i & self.ring_mask) * si + j * sj + k * sk
+    }
+
+    #[inline(always)]
+    pub(crate) fn position(&self, index: Index) -> usize {
+        self.signed(index) as usize
+    }
+
+    /// Positions that include all of `region`. No stride is negative.
+    #[inline(always)]
+    pub(crate) fn span(&self, region: &Region) -> Range<isize> {
+        let (mut first, mut last) = (region.lo, region.hi.map(|hi| hi - 1));
+        if self.ring_mask != -1 {
+            (first[0], last[0]) = (0, self.ring_mask);
+        }
+        self.signed(first)..self.signed(last) + 1
+    }
+}
+
+/// The size and addressing of an array.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Layout {
+    pub map: Map,
+    pub len: usize,
+}
+
+impl Layout {
+    /// A row-major array of `inner` and its halo, in which each row of `inner` starts a cache line.
+    /// With `ring`, a power of two, it holds only that many slabs of the first axis at a time.
+    ///
+    /// There is slack at both ends, since a sweep may read, though never use, values beyond the halo.
+    pub fn new<T>(inner: Region, halo: [usize; 3], ring: Option<usize>) -> Self {
+        let line = CACHE_LINE / size_of::<T>();
+        let (mut strides, mut len, mut origin) = ([0; 3], 1, 0);
+        for axis in (0..inner.dims).rev() {
+            strides[axis] = len as isize;
+            match ring {
+                Some(slabs) if axis == 0 => len *= slabs,
+                _ => {
+                    origin += ((halo[axis] * len).next_multiple_of(line)) as isize;
+                    origin -= inner.lo[axis] * len as isize;
+                    len = (len * (inner.len(axis) + 2 * halo[axis])).next_multiple_of(line);
+                }
+            }
+        }
+        let reach = &strides[usize::from(ring.is_some())..];
+        let slack =
+            (2 * reach.iter().sum::<isize>() as usize + 3 * MAX_LANES).next_multiple_of(line);
+        let ring_mask = ring.map_or(-1, |slabs| slabs as isize - 1);
+        Self {
+            map: Map { origin: origin + slack as isize, strides, ring_mask },
+            len: len + 2 * slack,
+        }
+    }
+}
+
+/// An owned array. The default is an empty stand-in.
+#[derive(Debug)]
+pub(crate) struct Block<T> {
+    pub(super) memory: Option<MmapMut>,
+    pub map: Map,
+    pub(super) real: PhantomData<T>,
+}
+
+impl<T> Default for Block<T> {
+    fn default() -> Self {
+        Self { memory: None, map: Map::default(), real: PhantomData }
+    }
+}
+
+impl<T: Real> Block<T> {
+    #[inline]
+    pub fn source(&self) -> Source<'_, T> {
+        let data = self.memory.as_deref().map_or(&[][..], bytemuck::cast_slice);
+        Source { data, map: self.map }
+    }
+
+    #[inline]
+    pub fn target(&mut self) -> Target<'_, T> {
+        let data = self.memory.as_deref_mut().map_or(&mut [][..], bytemuck::cast_slice_mut);
+        Target { data, map: self.map }
+    }
+
+    /// Takes the values of `other` in `region`.
+    pub fn assign(&mut self, other: &Self, region: Region) {
+        let (source, mut target) = (other.source(), self.target());
+        let last = region.dims - 1;
+        for start in region.lines(last) {
+            let len = region.len(last);
+            target.row(start, len).copy_from_slice(source.row(start, len));
+        }
+    }
+
+    pub fn view<D: Dimension>(&self, region: Region) -> ArrayView<'_, T, D> {
+        let Source { data, map } = self.source();
+        ArrayView::from_shape(shape(map, region), &data[map.position(region.lo)..])
+            .expect("a view lies inside its array")
+    }
+
+    pub fn view_mut<D: Dimension>(&mut self, region: Region) -> ArrayViewMut<'_, T, D> {
+        let Target { data, map } = self.target();
+        ArrayViewMut::from_shape(shape(map, region), &mut data[map.position(region.lo)..])
+            .expect("a view lies inside its array")
+    }
+}
+
+/// The shape of a view of `region`, with trailing axes of length 1 if `D` has more than the grid.
+fn shape<D: Dimension>(map: Map, region: Region) -> StrideShape<D> {
+    let dims = D::NDIM.unwrap_or(region.dims);
+    let (mut lens, mut strides) = (D::zeros(dims), D::zeros(dims));
+    for axis in 0..dims {
+        (lens[axis], strides[axis]) = (region.len(axis), map.strides[axis] as usize);
+    }
+    lens.strides(strides)
+}
+
+/// Three sources for a vector of any dimension; the last component stands in for missing ones.
+#[inline]
+pub(crate) fn components<T: Real>(vector: &[Block<T>]) -> [Source<'_, T>; 3] {
+    [0, 1, 2].map(|d| vector[d.min(vector.len() - 1)].source())
+}
+
+/// The components of a vector, to write.
+#[inline]
+pub(crate) fn targets<T: Real, const N: usize>(vector: &mut [Block<T>]) -> [Target<'_, T>; N] {
+    let vector: &mut [Block<T>; N] = vector.first_chunk_mut().expect("one array per axis");
+    vector.each_mut().map(Block::target)
+}
+
+/// An array to read.
+#[derive(Clone, Copy)]
+pub struct Source<'a, T> {
+    pub(crate) data: &'a [T],
+    pub(crate) map: Map,
+}
+
+impl<'a, T> Source<'a, T> {
+    /// `len` values along the last axis.
+    #[inline]
+    pub(crate) fn row(&self, start: Index, len: usize) -> &'a [T] {
+        &self.data[self.map.position(start)..][..len]
+    }
+}
+
+/// An array, or one thread's part of it, to write.
+pub struct Target<'a, T> {
+    pub(crate) data: &'a mut [T],
+    pub(crate) map: Map,
+}
+
+impl<'a, T: Real> Target<'a, T> {
+    #[inline]
+    pub(crate) fn reborrow(&mut self) -> Target<'_, T> {
+        Target { data: self.data, map: self.map }
+    }
+
+    /// The parts before `index` and from it on.
+    pub(crate) fn split(self, index: Index) -> (Self, Self) {
+        let (map, cut) = (self.map, self.map.position(index));
+        let (before, after) = self.data.split_at_mut(cut);
+        let shifted = Map { origin: map.origin - cut as isize, ..map };
+        (Self { data: before, map }, Self { data: after, map: shifted })
+    }
+
+    /// `len` values along the last axis.
+    #[inline]
+    pub(crate) fn row(&mut self, start: Index, len: usize) -> &mut [T] {
+        &mut self.data[self.map.position(start)..][..len]
+    }
+
+    /// Sets each value in `region` to `sign` times the one at `offset` from it. A `sign` of 0
+    /// clears the region, whatever it held.
+    pub(crate) fn copy(&mut self, region: Region, offset: Index, sign: i8) {
+        if region.is_empty() {
+            return;
+        }
+        // The inner loop runs along the last axis that has a length and does not wrap.
+        let first = usize::from(self.map.ring_mask != -1);
+        let long = (first..region.dims).rfind(|&axis| region.len(axis) > 1);
+        let axis = long.unwrap_or(region.dims - 1);
+        let (len, stride) = (region.len(axis), self.map.strides[axis] as usize);
+        let (starts, factor) = (region.plane(axis, region.lo[axis]), T::of(sign.into()));
+        for i in starts.range(0) {
+            for j in starts.range(1) {
+                let k = starts.lo[2];
+                let to = self.map.position([i, j, k]);
+                let from = self.map.position([i + offset[0], j + offset[1], k + offset[2]]);
+                match (sign, stride) {
+                    (1, 1) => self.data.copy_within(from..from + len, to),
+                    (0, _) => (0..len).for_each(|n| self.data[to + n * stride] = factor),
+                    _ => (0..len).for_each(|n| {
+                        self.data[to + n * stride] = factor * self.data[from + n * stride];
+                    }),
+                }
+            }
+        }
+    }
+}
+
+impl<T> ops::Index<Index> for Source<'_, T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, index: Index) -> &T {
+        &self.data[self.map.position(index)]
+    }
+}
+
+impl<T> ops::Index<Index> for Target<'_, T> {
+    type Output = T;
+    #[inline]
+    fn index(&self, index: Index) -> &T {
+        &self.data[self.map.position(index)]
+    }
+}
+
+impl<T> ops::IndexMut<Index> for Target<'_, T> {
+    #[inline]
+    fn index_mut(&mut self, index: Index) -> &mut T {
+        &mut self.data[self.map.position(index)]
+    }
+}

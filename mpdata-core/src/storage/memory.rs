@@ -1,0 +1,67 @@
+//! Allocation that fails with an error, before any page is touched.
+
+use std::marker::PhantomData;
+
+use memmap2::MmapMut;
+
+use super::block::{Block, CACHE_LINE, Layout, Map};
+use crate::error::{Error, Result};
+
+/// Hands out zeroed arrays while their total fits in the machine.
+///
+/// Linux grants more memory than it has and kills the process that uses it, so the total is
+/// checked here.
+pub(crate) struct Memory {
+    limit: f64,
+    used: f64,
+    arrays: usize,
+}
+
+impl Memory {
+    pub fn new() -> Self {
+        Self { limit: installed().unwrap_or(2_f64.powi(46)), used: 0.0, arrays: 0 }
+    }
+
+    /// Refuses `bytes` more, if they would not fit.
+    pub fn check(&self, bytes: f64) -> Result<()> {
+        if self.used + bytes > self.limit { Err(self.refusal(bytes)) } else { Ok(()) }
+    }
+
+    fn refusal(&self, bytes: f64) -> Error {
+        Error::TooLarge { gigabytes: (self.used + bytes) / 1e9 }
+    }
+
+    pub fn block<T>(&mut self, layout: Layout) -> Result<Block<T>> {
+        // Each array starts at another place in a page, so that they share no cache sets.
+        let stagger = self.arrays * 7 % 64 * CACHE_LINE;
+        let bytes = layout.len * size_of::<T>() + stagger;
+        self.check(bytes as f64)?;
+        let memory = MmapMut::map_anon(bytes).map_err(|_| self.refusal(bytes as f64))?;
+        // Huge pages only save address translations: all is well if the kernel declines.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
+        self.used += bytes as f64;
+        self.arrays += 1;
+        let origin = layout.map.origin + (stagger / size_of::<T>()) as isize;
+        Ok(Block { memory: Some(memory), map: Map { origin, ..layout.map }, real: PhantomData })
+    }
+
+    pub fn blocks<T>(&mut self, layout: Layout, count: usize) -> Result<Vec<Block<T>>> {
+        (0..count).map(|_| self.block(layout)).collect()
+    }
+}
+
+/// Memory and swap in bytes, where the system tells.
+fn installed() -> Option<f64> {
+    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
+    let kilobytes = |key: &str| -> Option<f64> {
+        table
+            .lines()
+            .find_map(|line| line.strip_prefix(key))?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    };
+    Some(1024.0 * (kilobytes("MemTotal:")? + kilobytes("SwapTotal:")?))
+}

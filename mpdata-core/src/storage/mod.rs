@@ -1,0 +1,9 @@
+//! Gridded arrays with halos, addressed by global grid index.
+
+mod block;
+mod memory;
+mod region;
+
+pub(crate) use block::{Block, Layout, Map, Source, Target, components, targets};
+pub(crate) use memory::Memory;
+pub(crate) use region::{Index, Region, moved};

@@ -1,0 +1,239 @@
+//! MPDATA, formula by formula, for any axis, dimension count, real type and vector width.
+//!
+//! `i` is a point that moves along the axis in question, so `i + HALF` is the face above it.
+//! Sums pair their terms symmetrically, so a mirrored field gives exactly mirrored fluxes.
+
+use crate::description::Options;
+use crate::real::Real;
+use crate::simd::Lanes;
+use crate::stencil::{Face, Faces, HALF, Point, Points};
+
+/// The G factor, which is 1 without `nug`.
+#[derive(Clone, Copy)]
+pub(crate) struct GFactor<'a, V> {
+    pub nug: bool,
+    pub values: Points<'a, V>,
+}
+
+impl<V: Lanes> GFactor<'_, V> {
+    /// G x
+    #[inline(always)]
+    pub fn times(&self, i: Point, x: V) -> V {
+        if self.nug { self.values[i] * x } else { x }
+    }
+
+    /// x / G
+    #[inline(always)]
+    pub fn divides(&self, i: Point, x: V) -> V {
+        if self.nug { x / self.values[i] } else { x }
+    }
+
+    /// 1 / Ḡ
+    #[inline(always)]
+    fn inverse_on(&self, face: Face) -> V {
+        let g = self.values;
+        if self.nug { V::of(2.0) / (g[face - HALF] + g[face + HALF]) } else { V::of(1.0) }
+    }
+}
+
+/// The fluxes through the lower and upper face of a cell, for each axis.
+pub(crate) type Fluxes<V, const N: usize> = [[V; 2]; N];
+
+/// Evaluates `$flux` on every face of the cell `$i`.
+macro_rules! fluxes {
+    ($face:ident around $i:ident in $n:ident => $flux:expr) => {
+        per_axis!(D in $n => [
+            { let $face = $i.along(D) - $crate::stencil::HALF; $flux },
+            { let $face = $i.along(D) + $crate::stencil::HALF; $flux },
+        ])
+    };
+}
+pub(crate) use fluxes;
+
+/// F = max(C, 0) ψ[i] + min(C, 0) ψ[i+1]
+#[inline(always)]
+pub(super) fn upwind<V: Lanes>(psi: Points<V>, c: Faces<V>, face: Face) -> V {
+    c[face] * V::select(c[face].is_sign_negative(), psi[face + HALF], psi[face - HALF])
+}
+
+/// Σd (F[i+½] − F[i−½])
+#[inline(always)]
+pub(crate) fn divergence<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][1] - f[D % N][0])
+}
+
+/// The sum of the fluxes that leave the cell.
+#[inline(always)]
+pub(crate) fn outflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][1].pos() - f[D % N][0].min(V::of(0.0)))
+}
+
+/// The sum of the fluxes that enter the cell.
+#[inline(always)]
+fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][0].pos() - f[D % N][1].min(V::of(0.0)))
+}
+
+/// ψ − Σd (F[i+½] − F[i−½]) / G
+#[inline(always)]
+pub(super) fn update<V: Lanes, const N: usize>(
+    khn: bool,
+    psi: V,
+    f: Fluxes<V, N>,
+    g: GFactor<V>,
+    i: Point,
+) -> V {
+    if !khn {
+        return psi - g.divides(i, divergence(f));
+    }
+    let mut net = Compensated { sum: V::of(0.0), lost: V::of(0.0) };
+    each_axis!(D in N => net = net.plus(f[D % N][0]).plus(-f[D % N][1]));
+    let new = Compensated { sum: psi, lost: g.divides(i, net.lost) }.plus(g.divides(i, net.sum));
+    new.sum + new.lost
+}
+
+/// A sum, with what rounding has taken from it.
+#[derive(Clone, Copy)]
+struct Compensated<V> {
+    sum: V,
+    lost: V,
+}
+
+impl<V: Lanes> Compensated<V> {
+    /// Unlike Kahan's shorter form, this finds the rounding error whichever term is larger.
+    #[inline(always)]
+    fn plus(self, term: V) -> Self {
+        let sum = self.sum + term;
+        let taken = sum - self.sum;
+        Self { sum, lost: self.lost + ((self.sum - (sum - taken)) + (term - taken)) }
+    }
+}
+
+/// ψ as the antidiffusive fractions see it.
+#[derive(Clone, Copy)]
+struct Gauged<'a, V> {
+    psi: Points<'a, V>,
+    opts: Options,
+}
+
+impl<V: Lanes> Gauged<'_, V> {
+    #[inline(always)]
+    fn at(&self, i: Point) -> V {
+        if self.opts.abs { self.psi[i].abs() } else { self.psi[i] }
+    }
+
+    #[inline(always)]
+    fn pair(&self, a: Point, b: Point) -> V {
+        self.at(a) + self.at(b)
+    }
+
+    /// ⟨plus − minus⟩, where the two sums have `terms` terms between them.
+    #[inline(always)]
+    fn fraction(&self, plus: V, minus: V, terms: f64) -> V {
+        if self.opts.iga {
+            (plus - minus) / terms
+        } else {
+            (plus - minus) / (plus + minus + V::of(V::Real::TINY))
+        }
+    }
+
+    /// Σ ψ[m, j+a, k+b] over m ∈ {i, i+1} and (a, b) = ±(1, `b`), for the axes `e` and `f`.
+    #[inline(always)]
+    fn diagonal(&self, face: Face, e: usize, f: usize, b: isize) -> V {
+        let (j0, j1) = ((face - HALF).along(e), (face + HALF).along(e));
+        self.pair((j0 + 1).along(f) + b, (j1 + 1).along(f) + b)
+            + self.pair((j0 - 1).along(f) - b, (j1 - 1).along(f) - b)
+    }
+}
+
+/// C̄e: the mean of the four faces of axis `e` around `face`.
+#[inline(always)]
+fn transverse<V: Lanes>(c: Faces<V>, face: Face, e: usize) -> V {
+    let (j0, j1) = ((face - HALF).along(e), (face + HALF).along(e));
+    ((c[j0 + HALF] + c[j1 + HALF]) + (c[j0 - HALF] + c[j1 - HALF])) / 4.0
+}
+
+/// The antidiffusive advector V on the face above the cell along axis `D`.
+#[inline(always)]
+pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
+    opts: Options,
+    psi: Points<V>,
+    advector: Faces<V>,
+    g: GFactor<V>,
+) -> V {
+    let (i, p) = (Point::HERE.along(D), Gauged { psi, opts });
+    let face = i + HALF;
+    let (c, over_g) = (advector[face], g.inverse_on(face));
+    let u = c * over_g;
+
+    let mut v = (c.abs() - c * u) * p.fraction(p.at(i + 1), p.at(i), 2.0);
+    each_axis!(E in N => if E != D {
+        let (j0, j1) = (i.along(E), (i + 1).along(E));
+        let ce = transverse(advector, face, E);
+        v = v - u / 2.0 * ce * p.fraction(p.pair(j1 + 1, j0 + 1), p.pair(j1 - 1, j0 - 1), 4.0);
+        if opts.tot {
+            let twist = p.fraction(p.pair(j1 + 1, j0 - 1), p.pair(j0 + 1, j1 - 1), 4.0);
+            v = v + (c.abs() - c * u * 2.0) * ce * over_g * twist;
+        }
+    });
+    if opts.tot {
+        let curvature = p.fraction(p.pair(i + 2, i - 1), p.pair(i + 1, i), 4.0);
+        v = v + (u * c.abs() * 3.0 - c * u * u * 2.0 - c) * (1.0 / 3.0) * curvature;
+    }
+    if opts.tot && N == 3 {
+        let (e, f) = ((D + 1) % 3, (D + 2) % 3);
+        let corners = p.fraction(p.diagonal(face, e, f, 1), p.diagonal(face, e, f, -1), 8.0);
+        let cross = transverse(advector, face, e) * transverse(advector, face, f);
+        v = v - u * over_g * cross * (2.0 / 3.0) * corners;
+    }
+    if opts.dfl {
+        let next = i + 1;
+        let spread = divergence(fluxes!(f around i in N => advector[f]))
+            + divergence(fluxes!(f around next in N => advector[f]));
+        let weight = if opts.iga { (psi[i] + psi[i + 1]) / 2.0 } else { V::of(1.0) };
+        v = v - u * spread / 4.0 * weight;
+    }
+    v
+}
+
+/// The flux of the antidiffusive advector, before any limit.
+#[inline(always)]
+pub(super) fn corrective<V: Lanes>(iga: bool, psi: Points<V>, v: Faces<V>, face: Face) -> V {
+    if iga { v[face] } else { upwind(psi, v, face) }
+}
+
+/// β↑ and β↓: the shares of the corrective inflow and outflow that make no new extremum.
+#[inline(always)]
+pub(super) fn limiters<V: Lanes, const N: usize>(
+    psi: Points<V>,
+    start: Points<V>,
+    f: Fluxes<V, N>,
+    g: GFactor<V>,
+    i: Point,
+) -> [V; 2] {
+    let (mut max, mut min) = (psi[i].max(start[i]), psi[i].min(start[i]));
+    each_axis!(D in N => {
+        let (a, b) = (i.along(D) - 1, i.along(D) + 1);
+        max = max.max(psi[a].max(psi[b]).max(start[a].max(start[b])));
+        min = min.min(psi[a].min(psi[b]).min(start[a].min(start[b])));
+    });
+    [share(g.times(i, max - psi[i]), inflow(f)), share(g.times(i, psi[i] - min), outflow(f))]
+}
+
+/// The margin of 8ε outweighs the rounding of the update. The result is never NaN, even for the
+/// meaningless values beyond an open edge.
+#[inline(always)]
+fn share<V: Lanes>(room: V, flow: V) -> V {
+    (room / (flow * (1.0 + 8.0 * V::Real::EPS) + V::of(V::Real::TINY))).min(V::of(1.0))
+}
+
+/// F · (F > 0 ? min(β↓[i], β↑[i+1]) : min(β↑[i], β↓[i+1]))
+#[inline(always)]
+pub(super) fn limited<V: Lanes>(flux: V, up: Points<V>, down: Points<V>, face: Face) -> V {
+    let (below, above) = (face - HALF, face + HALF);
+    flux * V::select(
+        flux.is_sign_negative(),
+        up[below].min(down[above]),
+        down[below].min(up[above]),
+    )
+}

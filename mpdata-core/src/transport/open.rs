@@ -1,0 +1,56 @@
+//! Open edges, the only ones that need attention between the passes of a step.
+//!
+//! Every other halo continues the grid exactly, so computing in it keeps it right.
+
+use crate::domain::Domain;
+use crate::grid::Boundary;
+use crate::real::Real;
+use crate::storage::{Region, Target, moved};
+
+/// The last point before an open edge.
+struct OpenEdge {
+    axis: usize,
+    index: isize,
+    outward: isize,
+}
+
+/// The open edges of a grid, with their reflections in a wall or pole at the other end, which a
+/// deep halo can reach.
+pub(super) struct OpenEdges(Vec<OpenEdge>);
+
+impl OpenEdges {
+    pub fn new(domain: &Domain) -> Self {
+        let mut edges = Vec::new();
+        for edge in domain.edges_of(Boundary::Open) {
+            let (axis, index, outward) = (edge.axis, edge.index, edge.outward);
+            edges.push(OpenEdge { axis, index, outward });
+            let last = domain.whole.hi[axis] - 1;
+            let distance = match domain.axes[axis].ends[usize::from(outward < 0)] {
+                Boundary::Rigid => 2 * last,
+                Boundary::Polar => 2 * last + 1,
+                _ => continue,
+            };
+            edges.push(OpenEdge { axis, index: index - outward * distance, outward: -outward });
+        }
+        // The first axis comes last, as it copies slabs whose own edges must be done.
+        edges.reverse();
+        Self(edges)
+    }
+
+    /// Gives the points just outside the value on the edge, once `computed` holds both.
+    pub fn continue_field<T: Real>(&self, psi: &mut Target<'_, T>, computed: Region) {
+        for &OpenEdge { axis, index, outward } in &self.0 {
+            if computed.range(axis).contains(&index.max(index + outward)) {
+                let outside = computed.with(axis, index + outward..index + outward + 1);
+                psi.copy(outside, moved([0; 3], axis, -outward), 1);
+            }
+        }
+    }
+
+    /// Stops the corrective flux through the boundary faces normal to `normal`.
+    pub fn close_faces<T: Real>(&self, normal: usize, v: &mut Target<'_, T>, computed: Region) {
+        for edge in self.0.iter().filter(|edge| edge.axis == normal) {
+            v.copy(computed.plane(normal, edge.index + edge.outward.min(0)), [0; 3], 0);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! How a sweep is cut up to stay in cache.
+
+use crate::simd::MAX_LANES;
+use crate::storage::Region;
+
+/// Sizes that change the speed and never the result. Tests shrink them, so that small grids cross
+/// every seam between tiles and threads.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The fewest cells that are worth a thread.
+    pub grain: usize,
+    /// The bytes of one array that a stage computes before the next stage runs.
+    pub batch_bytes: usize,
+    /// The most bytes in one slab of a tile.
+    pub slab_bytes: usize,
+    /// The bytes of one array after which the next field takes its turn, and finds the advector
+    /// still in cache.
+    pub turn_bytes: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        let get = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
+        Self {
+            grain: 12_000,
+            batch_bytes: get("BATCH", 8 << 10),
+            slab_bytes: get("SLAB", 32 << 10),
+            turn_bytes: get("TURN", 1 << 20),
+        }
+    }
+}
+
+/// The shape of the tiles.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Tiling {
+    pub tile: [usize; 3],
+    /// Slabs per stage call.
+    pub batch: usize,
+    /// Slabs per ring, a power of two. A 1D grid has no slabs: each tile is one batch.
+    pub ring: Option<usize>,
+}
+
+impl Tiling {
+    /// `lag` is how many slabs of a ring are still needed while the next batch is written.
+    pub fn new<T>(own: Region, halo: usize, lag: usize, fields: usize, tuning: Tuning) -> Self {
+        let cells = |bytes: usize| (bytes / size_of::<T>()).max(1);
+        // Tiles recompute a halo's worth of their neighbours, so they stay several halos wide.
+        let evenly = |axis: usize, most: usize| {
+            let len = own.len(axis);
+            len.div_ceil(len.div_ceil(most.max(2 * halo)))
+        };
+        let lanes = |most| evenly(own.dims - 1, most).next_multiple_of(MAX_LANES);
+        let mut tile = [own.len(0), 1, 1];
+        match own.dims {
+            1 => {
+                tile[0] = lanes(cells(tuning.batch_bytes));
+                return Self { tile, batch: tile[0] + 2 * halo, ring: None };
+            }
+            2 => tile[1] = lanes(cells(tuning.slab_bytes)),
+            _ => {
+                tile[2] = lanes(cells(tuning.slab_bytes) / 8);
+                tile[1] = evenly(1, cells(tuning.slab_bytes) / tile[2]);
+            }
+        }
+        let slab = tile[1] * tile[2];
+        if fields > 1 {
+            tile[0] = evenly(0, (cells(tuning.turn_bytes) / slab).max(8 * halo));
+        }
+        let ring = ((cells(tuning.batch_bytes) / slab).max(1) + lag).next_power_of_two();
+        Self { tile, batch: ring - lag, ring: Some(ring) }
+    }
+
+    pub fn tiles(&self, region: Region) -> impl Iterator<Item = Region> {
+        let [a, b, c] = self.tile;
+        region.pieces(0, a).flat_map(move |r| r.pieces(1, b)).flat_map(move |r| r.pieces(2, c))
+    }
+}
