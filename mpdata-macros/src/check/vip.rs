@@ -1,0 +1,107 @@
+//! The prognosed velocity, and what a pressure asks of it.
+
+use crate::mistakes::{Mistakes, list, suggest};
+use crate::model::{Component, Kind, Model};
+use crate::syntax::{Expr, Form};
+
+const FORMS: &str = "write `vip` as `v`, `q / h`, `[u, w]` or `[qx, qy] / h`";
+
+pub struct Vip {
+    pub components: Vec<Component>,
+    pub denominator: Option<Component>,
+}
+
+pub fn check(model: &Model, mistakes: &mut Mistakes) -> Option<Vip> {
+    let given = &model.arguments.vip;
+    let vip = given.as_ref().and_then(|expr| mistakes.check(read(model, expr.as_ref()?)));
+    if let Some((_, span)) = model.arguments.pressure {
+        if model.dims() == 1 {
+            mistakes.add(
+                span,
+                "a pressure needs two or three axes; add an axis, or remove `prs_scheme`",
+            );
+        } else if given.is_none() {
+            mistakes.add(span, "a pressure acts on a prognosed velocity; name it, as in `vip = v`");
+        } else if vip.as_ref().is_some_and(|vip| vip.denominator.is_some()) {
+            mistakes.add(span, "a pressure needs a `vip` without a denominator; transport the velocity itself, as in `vip = v`");
+        }
+    }
+    vip
+}
+
+fn read(model: &Model, expr: &Expr) -> syn::Result<Vip> {
+    let (numerator, denominator) = match &expr.form {
+        Form::Infix("/", numerator, denominator) => (&**numerator, Some(denominator)),
+        _ => (expr, None),
+    };
+    let components = match &numerator.form {
+        Form::Vector(items) => scalars(model, items)?,
+        _ => {
+            let field = field(
+                model,
+                numerator,
+                |kind| matches!(kind, Kind::Vector | Kind::Scalar),
+                "a `Vector`",
+            )?;
+            model.components(field).collect()
+        }
+    };
+    if components.len() != model.dims() {
+        let (axes, count) = (list(&model.arguments.axes), components.len());
+        let message = format!(
+            "the velocity needs one component for each of {axes}, and this has {count}; {FORMS}"
+        );
+        return Err(numerator.place.error(message));
+    }
+    let divisor = |expr: &Expr| {
+        let field = field(
+            model,
+            expr,
+            |kind| matches!(kind, Kind::Scalar | Kind::Aux),
+            "a `Scalar` or `Aux`",
+        )?;
+        if components.iter().any(|component| component.field == field) {
+            return Err(expr.place.error("the denominator cannot be a component of the velocity; divide by a depth or density"));
+        }
+        Ok(Component { field, axis: 0 })
+    };
+    Ok(Vip { denominator: denominator.map(|expr| divisor(expr)).transpose()?, components })
+}
+
+fn scalars(model: &Model, items: &[Expr]) -> syn::Result<Vec<Component>> {
+    let mut components = Vec::new();
+    for item in items {
+        let component = Component {
+            field: field(model, item, |kind| matches!(kind, Kind::Scalar), "a `Scalar`")?,
+            axis: 0,
+        };
+        if components.contains(&component) {
+            return Err(item
+                .place
+                .error("this field is already another component; give each axis its own"));
+        }
+        components.push(component);
+    }
+    Ok(components)
+}
+
+fn field(model: &Model, expr: &Expr, fits: fn(&Kind) -> bool, wanted: &str) -> syn::Result<usize> {
+    let Form::Name(name) = &expr.form else { return Err(expr.place.error(FORMS)) };
+    match model.find(name) {
+        Some(field) if fits(&model.fields[field].kind) => Ok(field),
+        Some(_) => {
+            Err(expr.place.error(format!("`{name}` must be {wanted} to stand here; {FORMS}")))
+        }
+        None => {
+            let fitting: Vec<&str> = model
+                .fields
+                .iter()
+                .filter(|field| fits(&field.kind))
+                .map(|field| field.name.as_str())
+                .collect();
+            Err(expr
+                .place
+                .error(format!("the model has no field `{name}`; {}", suggest(name, &fitting))))
+        }
+    }
+}

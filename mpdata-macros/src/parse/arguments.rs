@@ -1,0 +1,145 @@
+//! The arguments of `#[mpdata_model(..)]`.
+
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use syn::ext::IdentExt;
+
+use super::{choice, split_at_commas};
+use crate::mistakes::Mistakes;
+use crate::model::{Arguments, OPTIONS, Scheme};
+use crate::syntax;
+
+const NAMES: [&str; 6] = ["dims", "opts", "real", "rhs_scheme", "vip", "prs_scheme"];
+const EXAMPLES: [&str; 6] = [
+    "dims(x, y)",
+    "opts(iga, fct)",
+    "real = f32",
+    "rhs_scheme = euler_b",
+    "vip = v",
+    "prs_scheme = fft",
+];
+
+pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
+    let mut arguments = Arguments {
+        axes: Vec::new(),
+        options: vec!["iga", "fct"],
+        real: "f64",
+        scheme: Scheme::Trapez,
+        vip: None,
+        pressure: None,
+    };
+    let (mut seen, mut all_read) = (Vec::new(), true);
+    for argument in split_at_commas(tokens) {
+        let span = argument[0].span();
+        let read = choice("argument", &argument[..1], &NAMES, span).and_then(|which| {
+            if seen.contains(&which) {
+                return Err(syn::Error::new(
+                    span,
+                    format!("`{}` is given twice; keep one", NAMES[which]),
+                ));
+            }
+            seen.push(which);
+            one(&mut arguments, which, span, &argument[1..], mistakes)
+        });
+        all_read &= mistakes.check(read).is_some();
+    }
+    if arguments.axes.is_empty() {
+        if all_read {
+            mistakes.add(
+                Span::call_site(),
+                "the model needs one to three axes; name them, as in `dims(x, y)`",
+            );
+        }
+        arguments.axes.push("x".to_owned());
+    }
+    arguments
+}
+
+fn one(
+    arguments: &mut Arguments,
+    which: usize,
+    span: Span,
+    rest: &[TokenTree],
+    mistakes: &mut Mistakes,
+) -> syn::Result<()> {
+    match (NAMES[which], rest) {
+        (name @ ("dims" | "opts"), [TokenTree::Group(list)])
+            if list.delimiter() == Delimiter::Parenthesis =>
+        {
+            let items = split_at_commas(list.stream());
+            if name == "dims" {
+                arguments.axes = axes(&items, mistakes);
+            } else {
+                arguments.options = options(&items, mistakes);
+            }
+        }
+        (name, [TokenTree::Punct(equals), value @ ..])
+            if equals.as_char() == '=' && which > 1 && !value.is_empty() =>
+        {
+            match name {
+                "real" => {
+                    arguments.real =
+                        ["f32", "f64"][choice("real type", value, &["f32", "f64"], span)?]
+                }
+                "rhs_scheme" => {
+                    arguments.scheme = Scheme::ALL[choice("scheme", value, &Scheme::NAMES, span)?]
+                }
+                "vip" => arguments.vip = Some(mistakes.check(syntax::parse(value, &|_| true))),
+                _ => {
+                    let scheme = choice("pressure scheme", value, &["fft", "cr", "mr"], span)?;
+                    arguments.pressure = Some((["Fft", "Cr", "Mr"][scheme], span));
+                }
+            }
+        }
+        (name, _) => {
+            return Err(syn::Error::new(
+                span,
+                format!("write `{name}` as in `{}`", EXAMPLES[which]),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn axes(items: &[Vec<TokenTree>], mistakes: &mut Mistakes) -> Vec<String> {
+    let mut axes = Vec::new();
+    for (nth, item) in items.iter().enumerate() {
+        let span = item[0].span();
+        let mut name = format!("axis{nth}");
+        match item.as_slice() {
+            [TokenTree::Ident(ident)] if axes.contains(&ident.unraw().to_string()) => {
+                mistakes.add(
+                    span,
+                    format!("the axis `{ident}` is named twice; give each axis its own name"),
+                );
+            }
+            [TokenTree::Ident(ident)] => name = ident.unraw().to_string(),
+            _ => mistakes.add(span, "`dims` takes the names of the axes, as in `dims(x, y)`"),
+        }
+        if nth == 3 {
+            mistakes.add(span, format!("a model has at most three axes; remove `{name}`"));
+        }
+        axes.push(name);
+    }
+    axes
+}
+
+fn options(items: &[Vec<TokenTree>], mistakes: &mut Mistakes) -> Vec<&'static str> {
+    let mut options = Vec::new();
+    for item in items {
+        let span = item[0].span();
+        let Some(option) =
+            mistakes.check(choice("option", item, &OPTIONS, span)).map(|n| OPTIONS[n])
+        else {
+            continue;
+        };
+        let is_gauge = |option: &&str| ["iga", "abs"].contains(option);
+        if options.contains(&option) {
+            mistakes.add(span, format!("the option `{option}` is given twice; keep one"));
+        } else if is_gauge(&option) && options.iter().any(is_gauge) {
+            mistakes.add(span, "`iga` and `abs` exclude each other: both deal with fields of either sign, so keep one");
+        } else {
+            options.push(option);
+        }
+    }
+    options
+}

@@ -1,0 +1,75 @@
+//! Names that a model cannot give its fields.
+
+use crate::mistakes::Mistakes;
+use crate::model::{Field, Kind, Model};
+
+/// A parameter's setter would hide the builder's own. A setting added later must not join this
+/// list: a model that already has such a parameter keeps its setter.
+const SETTERS: [&str; 14] = [
+    "adaptive",
+    "build",
+    "distributed",
+    "dt",
+    "max_courant",
+    "max_divergence",
+    "n_iters",
+    "progress",
+    "prs_max_iters",
+    "prs_tol",
+    "simd",
+    "threads",
+    "vip_eps",
+    "warnings",
+];
+
+pub fn is_reserved(field: &Field) -> bool {
+    field.name.starts_with("__")
+        || matches!(field.kind, Kind::Parameter(_)) && SETTERS.contains(&field.name.as_str())
+}
+
+pub fn check(model: &Model, mistakes: &mut Mistakes) {
+    for field in &model.fields {
+        let (name, span) = (&field.name, field.ident.span());
+        if name.starts_with("__") {
+            mistakes.add(
+                span,
+                "names that start with `__` are reserved for the macro; rename the field",
+            );
+        } else if is_reserved(field) {
+            mistakes.add(span, format!("`{name}` is reserved: the builder has its own `.{name}(..)`; rename the parameter"));
+        } else if model.arguments.axes.contains(name) {
+            mistakes.add(
+                span,
+                format!("`{name}` is already the name of an axis; rename the field or the axis"),
+            );
+        } else if let Some(owner) = owner(model, name) {
+            mistakes.add(
+                span,
+                format!(
+                    "`{name}` is already the name of a component of `{owner}`; rename one of them"
+                ),
+            );
+        }
+    }
+    if !model
+        .fields
+        .iter()
+        .any(|field| field.is_transported() || matches!(field.kind, Kind::Faulty))
+    {
+        mistakes.add(
+            model.item.ident.span(),
+            "the model transports nothing; add a field such as `psi: Scalar`",
+        );
+    }
+}
+
+/// The vector or array that has a component of this name.
+fn owner<'a>(model: &Model, name: &'a str) -> Option<&'a str> {
+    let (stem, suffix) = name.rsplit_once('_')?;
+    let taken = match model.fields[model.find(stem)?].kind {
+        Kind::Vector => model.arguments.axes.iter().any(|axis| axis == suffix),
+        Kind::Tracers(_) => suffix.parse::<usize>().is_ok(),
+        _ => false,
+    };
+    taken.then_some(stem)
+}

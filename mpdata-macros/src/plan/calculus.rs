@@ -1,0 +1,115 @@
+//! Symbolic calculus in the unknowns of an implicit solve.
+
+use crate::graph::{Graph, Id, Op};
+
+/// Whether `root` is a constant plus a linear combination of the unknowns.
+pub fn is_linear(graph: &mut Graph, root: Id) -> bool {
+    let degree = graph.fold(root, |graph, id, degrees: &[u8]| match (graph[id].op, degrees) {
+        (Op::Unknown(_), _) => 1,
+        (Op::Neg, &[a]) | (Op::Div, &[a, 0]) => a,
+        (Op::Add | Op::Sub, &[a, b]) | (Op::Select, &[0, a, b]) => a.max(b),
+        (Op::Mul, &[a, b]) => (a + b).min(2),
+        _ => 2 * u8::from(degrees.iter().any(|&degree| degree > 0)),
+    });
+    degree < 2
+}
+
+/// ∂`root` / ∂(unknown `nth`)
+pub fn slope(graph: &mut Graph, root: Id, nth: usize) -> Id {
+    let zero = graph.number(0.0);
+    graph.fold(root, |graph, id, slopes: &[Id]| {
+        let node = graph[id].clone();
+        match (node.op, node.operands.as_slice(), slopes) {
+            (Op::Unknown(unknown), ..) => graph.number(f64::from(unknown == nth)),
+            _ if slopes.iter().all(|&slope| slope == zero) => zero,
+            (op @ (Op::Neg | Op::Add | Op::Sub), ..) => graph.make(op, slopes),
+            (Op::Select, &[condition, ..], &[_, da, db]) => {
+                graph.make(Op::Select, &[condition, da, db])
+            }
+            (op @ (Op::Min | Op::Max), &[a, b], &[da, db]) => {
+                let first = graph.make(Op::Less, &if op == Op::Min { [a, b] } else { [b, a] });
+                graph.make(Op::Select, &[first, da, db])
+            }
+            _ => {
+                let chain = |(operand, &slope): (usize, &Id)| {
+                    let partial = partial(graph, id, operand);
+                    graph.mul(partial, slope)
+                };
+                let terms: Vec<Id> = slopes.iter().enumerate().map(chain).collect();
+                graph.sum(terms)
+            }
+        }
+    })
+}
+
+/// The derivative of a smooth node `f` by one of its operands; 0 for a condition.
+fn partial(graph: &mut Graph, f: Id, operand: usize) -> Id {
+    let (node, zero, one) = (graph[f].clone(), graph.number(0.0), graph.number(1.0));
+    match (node.op, node.operands.as_slice(), operand) {
+        (Op::Mul, operands, _) => operands[1 - operand],
+        (Op::Div, &[_, b], 0) => graph.div(one, b),
+        (Op::Div, &[_, b], _) => {
+            let ratio = graph.div(f, b);
+            graph.scale(-1.0, ratio)
+        }
+        (Op::Abs, &[a], _) => {
+            let (negative, minus_one) = (graph.make(Op::Less, &[a, zero]), graph.number(-1.0));
+            graph.make(Op::Select, &[negative, minus_one, one])
+        }
+        (Op::Sqrt, ..) => {
+            let half = graph.number(0.5);
+            graph.div(half, f)
+        }
+        (Op::Elementary("exp"), ..) => f,
+        (Op::Elementary("ln"), &[a], _) => graph.div(one, a),
+        (Op::Elementary("sin"), &[a], _) => graph.make(Op::Elementary("cos"), &[a]),
+        (Op::Elementary("cos"), &[a], _) => {
+            let sine = graph.make(Op::Elementary("sin"), &[a]);
+            graph.scale(-1.0, sine)
+        }
+        (Op::Elementary("tanh"), ..) => {
+            let square = graph.mul(f, f);
+            graph.sub(one, square)
+        }
+        (Op::Powf, &[a, b], 0) => {
+            let lower = graph.sub(b, one);
+            let power = graph.make(Op::Powf, &[a, lower]);
+            graph.mul(b, power)
+        }
+        (Op::Powf, &[a, _], _) => {
+            let log = graph.make(Op::Elementary("ln"), &[a]);
+            graph.mul(f, log)
+        }
+        _ => zero,
+    }
+}
+
+/// A first-order bound on the rounding error of `root`, in units of ε. Newton's method stops when
+/// its residual is below this, which terms that cancel can put far above ε |`root`|.
+pub fn size(graph: &mut Graph, root: Id) -> Id {
+    graph.fold(root, |graph, id, sizes: &[Id]| {
+        let node = graph[id].clone();
+        if node.op.is_condition() {
+            return id;
+        }
+        let own = graph.make(Op::Abs, &[id]);
+        match node.op {
+            Op::Select => graph.make(Op::Select, sizes),
+            Op::Neg | Op::Abs | Op::Add | Op::Sub | Op::Min | Op::Max => {
+                graph.sum(sizes.iter().copied())
+            }
+            Op::Mul => {
+                let [a, b] = [0, 1].map(|n| {
+                    let other = graph.make(Op::Abs, &[node.operands[1 - n]]);
+                    graph.mul(sizes[n], other)
+                });
+                graph.add(a, b)
+            }
+            Op::Div => {
+                let divisor = graph.make(Op::Abs, &[node.operands[1]]);
+                graph.div(sizes[0], divisor)
+            }
+            _ => own,
+        }
+    })
+}

@@ -1,0 +1,78 @@
+//! Tokens from a string in blackboard notation.
+
+use std::rc::Rc;
+
+use proc_macro2::Ident;
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use super::tokens::{Token, Word, number, push_symbol};
+use crate::mistakes::Place;
+
+pub fn lex(string: &syn::LitStr) -> syn::Result<Vec<Token>> {
+    let text: Rc<[char]> = string.value().chars().collect();
+    let place = |range| Place { span: string.span(), within: Some((Rc::clone(&text), range)) };
+    let (mut tokens, mut start) = (Vec::new(), 0);
+    while let Some(&first) = text.get(start) {
+        let rest = &text[start..];
+        let is_name = first == '_' || is_xid_start(first);
+        let len = if is_name { name_len(rest) } else { number_len(rest).max(1) };
+        let (spelling, place) = (rest[..len].iter().collect::<String>(), place(start..start + len));
+        let spaced = start > 0 && text[start - 1].is_whitespace();
+        start += len;
+        let word = match first {
+            _ if first.is_whitespace() => continue,
+            _ if is_name => Word::Name(Ident::new(&spelling, string.span())),
+            '0'..='9' => number(&spelling.replace('_', "").replace('−', "-"), &place)?,
+            '½' => Word::Number(0.5),
+            _ => {
+                push_symbol(&mut tokens, plain(&spelling), place, spaced)?;
+                continue;
+            }
+        };
+        tokens.push(Token { word, place, spaced });
+    }
+    tokens.push(Token { word: Word::End, place: place(text.len()..text.len()), spaced: false });
+    Ok(tokens)
+}
+
+/// One spelling for the symbols that look alike.
+fn plain(symbol: &str) -> &str {
+    match symbol {
+        "−" | "–" => "-",
+        "⋅" | "∙" | "•" => "·",
+        "≤" => "<=",
+        "≥" => ">=",
+        "≠" => "!=",
+        other => other,
+    }
+}
+
+/// Unicode lets `·` continue a name, which would swallow the dot of `v·w`.
+fn name_len(text: &[char]) -> usize {
+    text.iter().take_while(|&&c| is_xid_continue(c) && c != '·').count()
+}
+
+/// An `e` starts an exponent only before digits, so `2e_x` is a product.
+fn number_len(text: &[char]) -> usize {
+    let is_digit = |at: usize| text.get(at).is_some_and(char::is_ascii_digit);
+    let digits = |mut at: usize| {
+        while is_digit(at) || text.get(at) == Some(&'_') && is_digit(at + 1) {
+            at += 1;
+        }
+        at
+    };
+    let mut len = digits(0);
+    if len > 0
+        && text.get(len) == Some(&'.')
+        && !text.get(len + 1).is_some_and(|&c| is_xid_start(c))
+    {
+        len = digits(len + 1);
+    }
+    if len > 0 && matches!(text.get(len), Some('e' | 'E')) {
+        let exponent = len + 1 + usize::from(matches!(text.get(len + 1), Some('+' | '-' | '−')));
+        if is_digit(exponent) {
+            len = digits(exponent);
+        }
+    }
+    len
+}

@@ -1,0 +1,64 @@
+//! Expressions. Rust tokens and blackboard strings become the same tokens, and so the same tree.
+
+mod blackboard;
+mod parser;
+mod tokens;
+
+use proc_macro2::{TokenStream, TokenTree};
+
+use crate::mistakes::Place;
+
+#[derive(Debug)]
+pub struct Expr {
+    pub form: Form,
+    /// The token that best stands for the expression: its name or its operator.
+    pub place: Place,
+    height: usize,
+}
+
+#[derive(Debug)]
+pub enum Form {
+    Number(f64),
+    Name(String),
+    /// `-` or `!`
+    Prefix(&'static str, Box<Expr>),
+    Infix(&'static str, Box<Expr>, Box<Expr>),
+    /// `v.x`
+    Component(Box<Expr>, String),
+    /// `h[i + 1, j]`
+    Index(Box<Expr>, Vec<Expr>),
+    /// `[a, b]`
+    Vector(Vec<Expr>),
+    /// A function by its name, which a declaration can shadow, and its path as written.
+    Call(String, TokenStream, Vec<Expr>),
+    /// A built-in function that was written as a symbol or a method.
+    Builtin(String, Vec<Expr>),
+    /// The condition and the two branches.
+    If(Box<[Expr; 3]>),
+}
+
+impl Form {
+    fn children(&self) -> Vec<&Expr> {
+        match self {
+            Self::Number(_) | Self::Name(_) => Vec::new(),
+            Self::Prefix(_, a) | Self::Component(a, _) => vec![a],
+            Self::Infix(_, a, b) => vec![a, b],
+            Self::Index(a, indices) => indices.iter().chain([&**a]).collect(),
+            Self::Vector(all) | Self::Call(_, _, all) | Self::Builtin(_, all) => {
+                all.iter().collect()
+            }
+            Self::If(all) => all.iter().collect(),
+        }
+    }
+}
+
+/// Parses a non-empty run of tokens, or the one string in it. In a string, `is_value` tells the
+/// product `g (h + b)` from a call.
+pub fn parse(source: &[TokenTree], is_value: &dyn Fn(&str) -> bool) -> syn::Result<Expr> {
+    if let [TokenTree::Literal(literal)] = source
+        && let syn::Lit::Str(string) = syn::Lit::new(literal.clone())
+    {
+        return parser::parse(blackboard::lex(&string)?, Some(is_value));
+    }
+    parser::parse(tokens::lex(source)?, None)
+}

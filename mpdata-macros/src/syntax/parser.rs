@@ -1,0 +1,272 @@
+//! From tokens to a tree, by precedence climbing.
+
+use quote::quote;
+
+use super::tokens::{Token, Word, name_of};
+use super::{Expr, Form};
+use crate::mistakes::Place;
+
+/// The deepest that brackets, calls, signs and operators such as ∇ can nest.
+const MAX_NESTING: usize = 64;
+/// The most operations from the root of a term to one of its names, as in a long sum.
+const MAX_HEIGHT: usize = 256;
+
+/// From the loosest to the tightest.
+const LEVELS: [&[&str]; 5] =
+    [&["||"], &["&&"], &["<", "<=", ">", ">=", "==", "!="], &["+", "-"], &["*", "/", "·", "×"]];
+
+struct Parser<'a> {
+    /// In reverse, so that the next is last. `End` is never taken.
+    tokens: Vec<Token>,
+    /// In blackboard notation: which names are values, not functions.
+    blackboard: Option<&'a dyn Fn(&str) -> bool>,
+    nesting: usize,
+}
+
+pub fn parse(
+    mut tokens: Vec<Token>,
+    blackboard: Option<&dyn Fn(&str) -> bool>,
+) -> syn::Result<Expr> {
+    tokens.reverse();
+    let mut parser = Parser { tokens, blackboard, nesting: 0 };
+    let expr = parser.infix(0)?;
+    if parser.peek().word == Word::End { Ok(expr) } else { Err(parser.unexpected("an operator")) }
+}
+
+fn node(form: Form, place: Place) -> syn::Result<Expr> {
+    let height = 1 + form.children().iter().map(|child| child.height).max().unwrap_or(0);
+    if height > MAX_HEIGHT {
+        return Err(place.error(format!(
+            "the term chains more than {MAX_HEIGHT} operations; split it over several `#[rhs(..)]`"
+        )));
+    }
+    Ok(Expr { form, place, height })
+}
+
+impl Parser<'_> {
+    fn peek(&self) -> &Token {
+        &self.tokens[self.tokens.len() - 1]
+    }
+
+    fn take(&mut self) -> Token {
+        let token = self.peek().clone();
+        self.tokens.truncate((self.tokens.len() - 1).max(1));
+        token
+    }
+
+    fn sees(&self, symbols: &[&'static str]) -> Option<&'static str> {
+        symbols.iter().copied().find(|&symbol| self.peek().word == Word::Symbol(symbol))
+    }
+
+    fn sees_name(&self, name: &str) -> bool {
+        matches!(&self.peek().word, Word::Name(ident) if ident == name)
+    }
+
+    fn eat(&mut self, symbol: &'static str) -> bool {
+        self.sees(&[symbol]).inspect(|_| drop(self.take())).is_some()
+    }
+
+    fn expect(&mut self, symbol: &'static str) -> syn::Result<()> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.unexpected(&format!("`{symbol}`"))) }
+    }
+
+    fn unexpected(&self, wanted: &str) -> syn::Error {
+        let Token { word, place, .. } = self.peek();
+        place.error(match word {
+            Word::Symbol("^") => {
+                "`^` is not a power here; write `powi(a, 2)` or `powf(a, b)`".to_owned()
+            }
+            Word::Symbol(symbol) => format!("expected {wanted}, found `{symbol}`"),
+            Word::End => format!("the term ends where {wanted} should follow"),
+            _ if self.blackboard.is_some() => format!("expected {wanted}"),
+            _ => format!("expected {wanted}; outside a string, a product needs its `*`"),
+        })
+    }
+
+    /// Whether a factor follows with no operator before it.
+    fn sees_juxtaposed(&self) -> bool {
+        let starts = matches!(self.peek().word, Word::Number(_) | Word::Name(_))
+            || self.sees(&["(", "[", "∇", "∂"]).is_some();
+        self.blackboard.is_some() && starts && !self.sees_name("else")
+    }
+
+    fn infix(&mut self, level: usize) -> syn::Result<Expr> {
+        let Some(operators) = LEVELS.get(level) else { return self.prefix() };
+        let (mut left, mut divided) = (self.infix(level + 1)?, false);
+        loop {
+            let place = self.peek().place.clone();
+            let operator = match self.sees(operators) {
+                Some(operator) => {
+                    self.take();
+                    operator
+                }
+                None if level + 1 < LEVELS.len() || !self.sees_juxtaposed() => return Ok(left),
+                None if divided => {
+                    return Err(
+                        place.error("`a / b c` is ambiguous; write `a / (b c)` or `(a / b) c`")
+                    );
+                }
+                None => "*",
+            };
+            divided = operator == "/";
+            left = node(
+                Form::Infix(operator, Box::new(left), Box::new(self.infix(level + 1)?)),
+                place,
+            )?;
+        }
+    }
+
+    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> syn::Result<Expr>) -> syn::Result<Expr> {
+        if self.nesting == MAX_NESTING {
+            let message = format!(
+                "the term nests deeper than {MAX_NESTING} levels; simplify it, or compute a part in an `Aux` field"
+            );
+            return Err(self.peek().place.error(message));
+        }
+        self.nesting += 1;
+        let expr = parse(self);
+        self.nesting -= 1;
+        expr
+    }
+
+    fn inner(&mut self) -> syn::Result<Expr> {
+        self.nested(|parser| parser.infix(0))
+    }
+
+    fn prefix(&mut self) -> syn::Result<Expr> {
+        let Some(operator) = self.sees(&["-", "!", "+"]) else { return self.postfix(true) };
+        let (place, operand) = (self.take().place, self.nested(Self::prefix)?);
+        if operator == "+" {
+            Ok(operand)
+        } else {
+            node(Form::Prefix(operator, Box::new(operand)), place)
+        }
+    }
+
+    /// An atom with its components, indices, methods and, if `powers`, its ² and ³.
+    fn postfix(&mut self, powers: bool) -> syn::Result<Expr> {
+        let mut expr = self.atom()?;
+        loop {
+            let Token { place, spaced, .. } = self.peek().clone();
+            expr = match self.sees(&["[", ".", "²", "³"]) {
+                Some("[") if !spaced => {
+                    node(Form::Index(Box::new(expr), self.list("[", "]")?), place)?
+                }
+                Some(".") => self.member(expr)?,
+                Some(power @ ("²" | "³")) if powers => {
+                    let exponent = node(
+                        Form::Number(if power == "²" { 2.0 } else { 3.0 }),
+                        self.take().place,
+                    )?;
+                    node(Form::Builtin("powi".to_owned(), vec![expr, exponent]), place)?
+                }
+                _ => return Ok(expr),
+            };
+        }
+    }
+
+    fn member(&mut self, receiver: Expr) -> syn::Result<Expr> {
+        self.take();
+        let (name, place) = self.name("an axis, as in `v.x`")?;
+        let is_axis = self.blackboard.is_some_and(|is_value| is_value(&name));
+        if is_axis || self.sees(&["("]).is_none() {
+            return node(Form::Component(Box::new(receiver), name), place);
+        }
+        let arguments = [receiver].into_iter().chain(self.list("(", ")")?).collect();
+        node(Form::Builtin(name, arguments), place)
+    }
+
+    fn name(&mut self, wanted: &str) -> syn::Result<(String, Place)> {
+        let Word::Name(ident) = &self.peek().word else {
+            return Err(self.peek().place.error(format!("expected {wanted}")));
+        };
+        Ok((name_of(ident), self.take().place))
+    }
+
+    fn list(&mut self, open: &'static str, close: &'static str) -> syn::Result<Vec<Expr>> {
+        self.expect(open)?;
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(self.inner()?);
+            if !self.eat(",") {
+                self.expect(close)?;
+                break;
+            }
+        }
+        Ok(items)
+    }
+
+    fn enclosed(&mut self, open: &'static str, close: &'static str) -> syn::Result<Expr> {
+        self.expect(open)?;
+        let expr = self.inner()?;
+        self.expect(close).map(|()| expr)
+    }
+
+    fn atom(&mut self) -> syn::Result<Expr> {
+        let Token { word, place, .. } = self.peek().clone();
+        match word {
+            Word::Number(value) => node(Form::Number(value), self.take().place),
+            Word::Name(_) if self.sees_name("if") => self.conditional(),
+            Word::Name(_) | Word::Symbol("::") => self.name_or_call(),
+            Word::Symbol("(") => self.enclosed("(", ")"),
+            Word::Symbol("[") => node(Form::Vector(self.list("[", "]")?), place),
+            Word::Symbol("∇" | "∂") => self.derivative(),
+            _ => Err(self.unexpected("a value")),
+        }
+    }
+
+    fn derivative(&mut self) -> syn::Result<Expr> {
+        let Token { word, place, .. } = self.take();
+        let name = match word {
+            Word::Symbol("∂") => format!("d_{}", self.name("an axis, as in `∂x(s)`")?.0),
+            _ if self.eat("·") => "div".to_owned(),
+            _ if self.eat("×") => "curl".to_owned(),
+            _ if self.eat("²") => "laplace".to_owned(),
+            _ => "grad".to_owned(),
+        };
+        // A gradient has no square, so ∇h² can only be ∇(h²).
+        let operand = self.nested(|parser| parser.postfix(name == "grad"))?;
+        node(Form::Builtin(name, vec![operand]), place)
+    }
+
+    fn conditional(&mut self) -> syn::Result<Expr> {
+        let place = self.take().place;
+        let (condition, yes) = (self.inner()?, self.enclosed("{", "}")?);
+        if !self.sees_name("else") {
+            return Err(place.error("every point needs a value; add `else { 0 }`"));
+        }
+        self.take();
+        let no = if self.sees_name("if") {
+            self.nested(Self::conditional)?
+        } else {
+            self.enclosed("{", "}")?
+        };
+        node(Form::If(Box::new([condition, yes, no])), place)
+    }
+
+    fn name_or_call(&mut self) -> syn::Result<Expr> {
+        let place = self.peek().place.clone();
+        let (mut name, mut path) = (String::new(), quote!());
+        loop {
+            if self.eat("::") {
+                name += "::";
+                path.extend(quote!(::));
+            } else if !name.is_empty() {
+                break;
+            }
+            let Word::Name(ident) = self.peek().word.clone() else {
+                return Err(self.unexpected("a name"));
+            };
+            self.take();
+            name += &name_of(&ident);
+            path.extend(quote!(#ident));
+        }
+        if self.sees(&["("]).is_none() || self.blackboard.is_some_and(|is_value| is_value(&name)) {
+            return node(Form::Name(name), place);
+        }
+        if syn::parse2::<syn::Path>(path.clone()).is_err() {
+            return Err(place.error(format!("`{name}` cannot name a function")));
+        }
+        node(Form::Call(name, path, self.list("(", ")")?), place)
+    }
+}

@@ -1,0 +1,194 @@
+//! The macro on arbitrary input. Its messages are tested in `tests/ui` of the `mpdata` package.
+
+use proc_macro2::TokenStream;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+use quote::quote;
+
+const WORDS: &[&str] = &[
+    "h",
+    "v",
+    "k",
+    "b",
+    "c",
+    "x",
+    "y",
+    "z",
+    "t",
+    "pi",
+    "i",
+    "j",
+    "e_x",
+    "e_z",
+    "grad",
+    "div",
+    "laplace",
+    "curl",
+    "d_x",
+    "d_",
+    "dot",
+    "cross",
+    "powi",
+    "powf",
+    "sqrt",
+    "max",
+    "exp",
+    "mine",
+    "Self",
+    "if",
+    "else",
+    "fn",
+    "_",
+    "0",
+    "1",
+    "2",
+    "0.5",
+    "1e999",
+    "2h",
+    "+",
+    "-",
+    "*",
+    "/",
+    "<",
+    "==",
+    "&&",
+    "!",
+    ",",
+    ".",
+    "::",
+    "^",
+    "=",
+    "#",
+    "scheme",
+    "euler_a",
+    "dims",
+    "opts",
+    "iga",
+    "vip",
+    "real",
+    "f32",
+    "prs_scheme",
+    "fft",
+    "'c'",
+    "\"h\"",
+];
+const SYMBOLS: &[&str] =
+    &["∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "(", ")", "[", "]", "{", "}", " "];
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig {
+        cases: 3000,
+        rng_seed: RngSeed::Fixed(1984),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
+}
+
+/// Words and balanced brackets in any order.
+fn soup() -> impl Strategy<Value = String> {
+    select(WORDS).prop_map(String::from).prop_recursive(4, 24, 5, |inner| {
+        (
+            prop::collection::vec(inner, 0..5),
+            select(&[("", ""), ("(", ")"), ("[", "]"), ("{", "}")][..]),
+        )
+            .prop_map(|(items, (open, close))| format!("{open}{}{close}", items.join(" ")))
+    })
+}
+
+/// Scalar terms that are well typed, so that they reach the plan and the emitter.
+fn scalar() -> impl Strategy<Value = String> {
+    let shapes: &[&str] = &[
+        "(A + B)",
+        "(A * B)",
+        "(A / B)",
+        "(-A)",
+        "d_x(A)",
+        "laplace(A)",
+        "div(A * grad(B))",
+        "curl(A * v)",
+        "mine(A)",
+        "(A)[i + 1/2, j - 1]",
+        "powf(A, B)",
+        "powi(A, -3)",
+        "tanh(A)",
+        "min(A, B)",
+        "(if A < B { A } else { 0 })",
+        "div(if A < B { grad(A) } else { v })",
+    ];
+    select(&["h", "v.x", "k", "b", "x", "t", "0", "1"][..]).prop_map(String::from).prop_recursive(
+        4,
+        16,
+        2,
+        move |inner| {
+            (select(shapes), inner.clone(), inner)
+                .prop_map(|(shape, a, b)| shape.replace('A', &a).replace('B', &b))
+        },
+    )
+}
+
+/// Expands a model and returns whether it was accepted. The output is valid Rust either way.
+fn accepts(arguments: &TokenStream, term: &TokenStream) -> bool {
+    let item = quote!(
+        struct M {
+            #[rhs(#term)]
+            h: Scalar,
+            v: Vector,
+            b: Aux,
+            c: [Scalar; 2],
+            k: f64,
+        }
+    );
+    let output = crate::expand(arguments.clone(), item);
+    syn::parse2::<syn::File>(output.clone()).expect("the output parses");
+    !output.to_string().contains("compile_error")
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn random_tokens_expand_to_valid_rust(arguments in soup(), term in soup()) {
+        let (arguments, term): (TokenStream, TokenStream) = (arguments.parse().unwrap(), term.parse().unwrap());
+        accepts(&quote!(dims(x, y)), &term);
+        accepts(&quote!(dims(x), #arguments), &quote!(k));
+        accepts(&quote!(dims(x, y), vip = #arguments), &quote!(k));
+    }
+
+    #[test]
+    fn random_strings_expand_to_valid_rust(
+        pieces in prop::collection::vec(prop_oneof![
+            4 => select(WORDS).prop_map(|word| format!("{word} ")),
+            4 => select(SYMBOLS).prop_map(String::from),
+            1 => any::<char>().prop_map(String::from),
+        ], 0..10),
+    ) {
+        let text = pieces.concat();
+        accepts(&quote!(dims(x, y, z)), &quote!(#text));
+    }
+
+    #[test]
+    fn every_well_typed_explicit_term_is_accepted(term in scalar()) {
+        let term: TokenStream = term.parse().unwrap();
+        prop_assert!(accepts(&quote!(dims(x, y), opts(nug), rhs_scheme = euler_b), &term));
+        accepts(&quote!(dims(x, y)), &term);
+    }
+}
+
+#[test]
+fn nesting_is_limited_to_64_levels() {
+    for (open, close) in [("(", ")"), ("-", ""), ("∇²", ""), ("sin(", ")")] {
+        for (depth, allowed) in [(64, true), (65, false), (100_000, false)] {
+            let text = format!("{}b{}", open.repeat(depth), close.repeat(depth));
+            assert_eq!(accepts(&quote!(dims(x)), &quote!(#text)), allowed, "{depth} of {open}");
+        }
+    }
+}
+
+#[test]
+fn a_sum_is_limited_to_256_terms() {
+    for (terms, allowed) in [(256, true), (257, false), (100_000, false)] {
+        let text = vec!["h"; terms].join(" + ");
+        assert_eq!(accepts(&quote!(dims(x)), &quote!(#text)), allowed, "{terms} terms");
+    }
+}
