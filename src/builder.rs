@@ -1,0 +1,106 @@
+//! The settings that every model's builder has.
+
+use mpdata_core::{Adaptive, Real, Settings, Simd};
+
+/// What a builder has collected, besides the grid and the parameters.
+#[derive(Debug)]
+pub struct Choices {
+    /// For the solver.
+    pub settings: Settings,
+    pub(crate) progress: bool,
+    pub(crate) warnings: bool,
+}
+
+impl Choices {
+    /// The defaults for a model that computes in `T`.
+    pub fn new<T: Real>() -> Self {
+        Self { settings: Settings::new::<T>(), progress: false, warnings: true }
+    }
+}
+
+fn with<B: Builder>(mut builder: B, change: impl FnOnce(&mut Settings)) -> B {
+    change(&mut builder.__choices().settings);
+    builder
+}
+
+/// The solver's settings, on the builder that `YourModel::builder(grid)` returns.
+///
+/// The builder also has one setter per parameter, and `build`, which checks everything and returns
+/// the model. Only the macro implements this trait.
+pub trait Builder: Sized {
+    #[doc(hidden)]
+    fn __choices(&mut self) -> &mut Choices;
+
+    /// The time step. It defaults to 1 where nothing is forced or prognosed, and is required
+    /// otherwise.
+    fn dt(self, dt: impl Into<f64>) -> Self {
+        with(self, |settings| settings.dt = Some(dt.into()))
+    }
+
+    /// The number of passes: 1 is upwind, and the default is 2. With `iga`, more than 2 mean 2.
+    fn n_iters(self, passes: usize) -> Self {
+        with(self, |settings| settings.n_iters = passes)
+    }
+
+    /// The most threads to use; a small grid uses fewer. The default is `RAYON_NUM_THREADS`, else
+    /// `OMP_NUM_THREADS`, else the number of cores. The result does not depend on it.
+    fn threads(self, threads: usize) -> Self {
+        with(self, |settings| settings.threads = Some(threads))
+    }
+
+    /// The vector instructions to use. The default is the widest that the processor has.
+    fn simd(self, simd: Simd) -> Self {
+        with(self, |settings| settings.simd = simd)
+    }
+
+    /// With `vip = q / h`, the velocity is 0 where h is at most this. The default is machine epsilon.
+    fn vip_eps(self, eps: impl Into<f64>) -> Self {
+        with(self, |settings| settings.vip_eps = eps.into())
+    }
+
+    /// The pressure iteration stops when Δt max|∇·(G v) / G| is at most this. The default is 1e-7,
+    /// or 1e-5 in `f32`.
+    fn prs_tol(self, tolerance: impl Into<f64>) -> Self {
+        with(self, |settings| settings.prs_tol = tolerance.into())
+    }
+
+    /// A step that needs more pressure iterations fails. The default is 10 000.
+    fn prs_max_iters(self, iterations: usize) -> Self {
+        with(self, |settings| settings.prs_max_iters = iterations)
+    }
+
+    /// A prescribed advector with a larger Courant number is refused. The default is 1.1.
+    fn max_courant(self, courant: impl Into<f64>) -> Self {
+        with(self, |settings| settings.max_courant = courant.into())
+    }
+
+    /// Without `dfl`, a prescribed advector with a larger divergence over G is refused. The default
+    /// is 1e-10, or 1e-5 in `f32`. Divergence within the rounding of its terms always passes.
+    fn max_divergence(self, divergence: impl Into<f64>) -> Self {
+        with(self, |settings| settings.max_divergence = divergence.into())
+    }
+
+    /// Lets the time step follow the flow.
+    fn adaptive(self, adaptive: Adaptive) -> Self {
+        with(self, |settings| settings.adaptive = Some(adaptive))
+    }
+
+    /// Splits the first axis over the ranks of `communicator`. Every rank must then make the same
+    /// calls on the model, apart from reading and writing views.
+    #[cfg(feature = "mpi")]
+    fn distributed(self, communicator: &impl mpi::traits::Communicator) -> Self {
+        with(self, |settings| settings.ranks = mpdata_core::Ranks::of(communicator))
+    }
+
+    /// Whether `advance` reports its progress on standard error. The default is no.
+    fn progress(mut self, show: bool) -> Self {
+        self.__choices().progress = show;
+        self
+    }
+
+    /// Whether warnings are printed on standard error. The default is yes.
+    fn warnings(mut self, show: bool) -> Self {
+        self.__choices().warnings = show;
+        self
+    }
+}

@@ -1,0 +1,125 @@
+//! The sink that writes one netCDF-4 file per record.
+
+use std::path::PathBuf;
+
+use hdf5_metno::{Dataset, File};
+use mpdata_core::{Error, Result, ensure};
+
+use super::attributes::{check_header, write_header, write_text};
+use super::writer::{Storage, Writer};
+use super::xdmf::Index;
+use super::{open, scales};
+use crate::output::series::{Series, series_options};
+use crate::output::{Record, Schedule, Sink};
+
+const KIND: &str = "record";
+
+/// Writes each record as `timestep{timestep:010}.h5`, which is valid netCDF-4, and keeps the XDMF
+/// file `series.xmf` up to date for ParaView and VisIt.
+///
+/// ```no_run
+/// # use mpdata::Hdf5;
+/// let sink = Hdf5::new("run").interval(60.0).compress(4).derive("speed", "m/s", |record| {
+///     Ok((record.field("v_x")?.pow2() + record.field("v_z")?.pow2()).sqrt())
+/// });
+/// ```
+pub struct Hdf5 {
+    series: Series,
+    compression: u8,
+    index: Index,
+}
+
+impl Hdf5 {
+    /// Writes into `folder`, which is made if need be.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { series: Series::new(folder.into()), compression: 0, index: Index::default() }
+    }
+
+    series_options!(series);
+
+    /// Compresses the fields without loss, at a deflate level from 1 (fast) to 9 (small). The
+    /// default, 0, does not compress.
+    #[must_use]
+    pub fn compress(mut self, level: u8) -> Self {
+        self.compression = level;
+        self
+    }
+
+    /// Adds a record from before the checkpoint to the index.
+    fn reindex(&mut self, record: &Record<'_>, timestep: usize, fields: &[(String, String)]) -> Result<()> {
+        let path = self.series.path(0, timestep);
+        let file = open(&path)?;
+        let time = check_header(&file, KIND, record.snapshot).and_then(|()| file.dataset("time")?.read_scalar());
+        let time = time.map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
+        let present = fields.iter().map(|(name, _)| name.as_str()).filter(|name| file.link_exists(name));
+        self.index.add(record.snapshot, timestep, &self.series.file_name(0, timestep), time, present);
+        Ok(())
+    }
+
+    fn write_file(&self, record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
+        let (snapshot, path) = (record.snapshot, self.series.path(0, record.timestep()));
+        let storage = if self.compression > 0 { Storage::Compressed(self.compression) } else { Storage::Plain };
+        let mut writer = Writer::create(snapshot, &path);
+        let axes = writer.edit(|file| coordinates(file, record));
+        for (name, unit) in fields {
+            let values = self.series.selection.values(record, name)?;
+            if let Some(dataset) = writer.array(name, &snapshot.arrays[0].part.shape, values, snapshot.real, storage) {
+                writer.edit(|_| {
+                    axes.iter().flatten().enumerate().try_for_each(|(d, axis)| scales::attach(&dataset, axis, d))?;
+                    write_text(&dataset, "coordinates", "time")?;
+                    if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
+                });
+            }
+        }
+        drop(axes);
+        writer.finish()
+    }
+}
+
+/// Writes the header, the time and the axes, and returns the axes.
+fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Dataset>> {
+    write_header(file, KIND, record.snapshot)?;
+    let dataset = || file.new_dataset::<f64>().obj_track_times(false);
+    dataset().create("time")?.write_scalar(&record.time())?;
+    let scale = |(name, axis): (&str, mpdata_core::Axis)| {
+        let scale = dataset().shape(axis.points()).create(name)?;
+        scale.write(&(0..axis.points()).map(|i| axis.coordinate(i)).collect::<Vec<f64>>())?;
+        scales::declare(&scale, name).map(|()| scale)
+    };
+    record.axes().map(scale).collect()
+}
+
+impl Sink for Hdf5 {
+    fn schedule(&self) -> Schedule {
+        self.series.schedule
+    }
+
+    fn start(&mut self, record: &Record<'_>) -> Result<()> {
+        ensure!(self.compression <= 9, "the compression level is {}; choose from 0 to 9", self.compression);
+        let fields = self.series.selection.fields(record)?;
+        let mut taken = vec!["time", "."];
+        for name in record.axes().map(|(name, _)| name).chain(fields.iter().map(|(name, _)| name.as_str())) {
+            ensure!(!taken.contains(&name), "a record cannot hold a second variable named `{name}`; rename it, or leave it out with `fields`");
+            ensure!(
+                !name.contains(|c: char| c.is_control() || "/:".contains(c)) && name.trim() == name,
+                "HDF5 and XDMF cannot address a field named {name:?}; leave out `/`, `:`, control characters and outer spaces"
+            );
+            taken.push(name);
+        }
+        self.series.start(record, vec!["timestep".to_owned()], "h5")?;
+        self.index = Index::default();
+        self.series.kept.clone().into_iter().try_for_each(|timestep| self.reindex(record, timestep, &fields))
+    }
+
+    fn write(&mut self, record: &Record<'_>) -> Result<()> {
+        let (snapshot, timestep) = (record.snapshot, record.timestep());
+        self.index.begin(snapshot, &self.series.folder)?;
+        if self.series.admit(record)? {
+            let fields = self.series.selection.fields(record)?;
+            self.write_file(record, &fields)?;
+            let names = fields.iter().map(|(name, _)| name.as_str());
+            self.index.add(snapshot, timestep, &self.series.file_name(0, timestep), record.time(), names);
+        }
+        self.index.write(snapshot, &self.series.folder)
+    }
+}

@@ -1,0 +1,76 @@
+//! One file that all ranks write together.
+//!
+//! Only rank 0 opens it, and takes the other ranks' slabs one at a time. After an error it keeps
+//! taking them, so that no rank is left waiting, and `finish` reports the error on all.
+
+use std::path::Path;
+
+use hdf5_metno::{Dataset, File};
+use mpdata_core::{Result, Snapshot};
+use ndarray::ArrayD;
+
+use super::selection;
+use crate::output::file::Draft;
+
+/// About how many values make a chunk of a filtered dataset.
+const CHUNK: usize = 1 << 17;
+
+/// How a dataset is stored.
+#[derive(Clone, Copy)]
+pub(super) enum Storage {
+    Plain,
+    /// With this deflate level.
+    Compressed(u8),
+    Checksummed,
+}
+
+pub(super) struct Writer<'a> {
+    snapshot: &'a Snapshot<'a>,
+    /// On rank 0: the file, or the first error. It is closed before its draft is dropped.
+    file: Option<(hdf5_metno::Result<File>, Draft<'a>)>,
+}
+
+impl<'a> Writer<'a> {
+    pub fn create(snapshot: &'a Snapshot<'a>, path: &'a Path) -> Self {
+        let file = (snapshot.ranks.rank() == 0).then(|| {
+            let draft = Draft::of(path);
+            // Version 1.8 of the format checksums its metadata, and every netCDF-4 reader has it.
+            (File::with_options().with_fapl(|access| access.libver_v18()).create(&draft.path), draft)
+        });
+        Self { snapshot, file }
+    }
+
+    /// Runs `work` on rank 0, unless something has failed.
+    pub fn edit<R>(&mut self, work: impl FnOnce(&File) -> hdf5_metno::Result<R>) -> Option<R> {
+        let (file, _) = self.file.as_mut()?;
+        work(file.as_ref().ok()?).map_err(|error| *file = Err(error)).ok()
+    }
+
+    /// Writes an array of the whole `shape` in precision `real`, from each rank's part of it.
+    pub fn array(&mut self, name: &str, shape: &[usize], mine: ArrayD<f64>, real: &str, storage: Storage) -> Option<Dataset> {
+        let dataset = self.edit(|file| {
+            let builder = if real == "f32" { file.new_dataset::<f32>() } else { file.new_dataset::<f64>() };
+            let mut chunk = shape.to_vec();
+            chunk[0] = (CHUNK / shape[1..].iter().product::<usize>()).clamp(1, shape[0]);
+            let builder = match storage {
+                Storage::Plain => builder,
+                Storage::Compressed(level) => builder.chunk(chunk).shuffle().deflate(level),
+                Storage::Checksummed => builder.chunk(chunk).fletcher32(),
+            };
+            builder.obj_track_times(false).shape(shape).create(name)
+        });
+        self.snapshot.funnel(mine, |first, part| {
+            let slabs = selection(shape.len(), 0, first..first + part.shape()[0]);
+            self.edit(|_| dataset.as_ref().map_or(Ok(()), |dataset| dataset.write_slice(&part, slabs)));
+        });
+        dataset
+    }
+
+    /// Puts the file in place. Its datasets must have been dropped.
+    pub fn finish(self) -> Result<()> {
+        self.snapshot.ranks.agree(self.file.map_or(Ok(()), |(file, draft)| {
+            file.and_then(|file| file.flush().and_then(|()| file.close())).map_err(|error| draft.error(error))?;
+            draft.publish()
+        }))
+    }
+}

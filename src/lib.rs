@@ -1,0 +1,82 @@
+//! Write transport equations on a struct, in nabla notation, and call `advance`. The macro
+//! generates a specialised solver for ∂ψ/∂t + (1/G) ∇·(G u ψ) = R by MPDATA, in 1, 2 or 3
+//! dimensions.
+//!
+//! ```
+//! use mpdata::prelude::*;
+//!
+//! #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]
+//! struct ShallowWater {
+//!     h: Scalar,
+//!     #[rhs("-g h ∇h")] // or #[rhs(-g * h * grad(h))]
+//!     q: Vector,
+//!     #[default(9.81)]
+//!     g: f64,
+//! }
+//!
+//! let mut pond = ShallowWater::builder(Grid::new([Axis::rigid(41); 2])).dt(0.05).build()?;
+//! pond.h.set(|[x, y]| if (x - 20.0).hypot(y - 20.0) < 5.0 { 1.1 } else { 1.0 });
+//! let volume = pond.integral(&pond.h);
+//! pond.advance(50)?;
+//! assert!((pond.integral(&pond.h) - volume).abs() < 1e-10);
+//! # Ok::<(), mpdata::Error>(())
+//! ```
+//!
+//! - [`mpdata_model`] describes the equation language.
+//! - [`Builder`] has the settings, and [`Model`] all that a built model can do.
+//! - [`Plot`], [`Gnuplot`] and your own [`Sink`]s take the output.
+//!
+//! The feature `hdf5` adds netCDF-4 output, checkpoints and input files, and `mpi` splits a model
+//! over ranks. The manual is in the `docs` folder of the package.
+
+mod builder;
+mod generated;
+#[cfg(feature = "hdf5")]
+mod hdf5;
+#[cfg(doctest)]
+mod manual;
+mod model;
+mod output;
+mod progress;
+mod simulation;
+mod stop;
+
+pub use builder::Builder;
+#[cfg(feature = "hdf5")]
+pub use hdf5::{Checkpoint, Hdf5};
+pub use model::Model;
+pub use mpdata_core::{Adaptive, Aux, Axis, Boundary, Error, Grid, Real, Result, Scalar, Simd, Vector};
+/// Turns a struct into a model.
+///
+#[doc = include_str!("../docs/language.md")]
+pub use mpdata_macros::mpdata_model;
+#[cfg(feature = "mpi")]
+pub use mpi;
+pub use ndarray;
+pub use output::{Gnuplot, Plot, Record, Schedule, Sink};
+pub use stop::{Outcome, StopHandle};
+
+#[doc(inline)]
+pub use mpdata_core::stencil;
+
+/// All that a typical program needs: `use mpdata::prelude::*;`.
+pub mod prelude {
+    pub use crate::{
+        Adaptive, Aux, Axis, Boundary, Builder as _, Gnuplot, Grid, Model as _, Outcome, Plot, Scalar, Vector, mpdata_model,
+    };
+    #[cfg(feature = "hdf5")]
+    pub use crate::{Checkpoint, Hdf5};
+}
+
+/// For generated code only. Anything here can change in any release.
+#[doc(hidden)]
+pub mod __private {
+    pub use mpdata_core::{
+        Blueprint, Cell, Constants, Description, Forcing, Kernel, Lanes, Options, PressureScheme, Program, Slot, Stages,
+        State, StateMut, System, Tally, Tuning, Vip, solve_linear, solve_newton,
+    };
+
+    pub use crate::builder::Choices;
+    pub use crate::generated::*;
+    pub use crate::simulation::Simulation;
+}

@@ -1,0 +1,138 @@
+//! Output: the sinks of a model, and when each gets a record.
+
+pub(crate) mod file;
+mod gnuplot;
+mod picture;
+mod plot;
+pub(crate) mod record;
+mod schedule;
+pub(crate) mod series;
+mod text;
+
+use std::sync::{Mutex, PoisonError};
+
+pub use gnuplot::Gnuplot;
+use mpdata_core::{Clock, Result, Snapshot};
+pub use plot::Plot;
+pub use record::Record;
+pub use schedule::Schedule;
+#[cfg(feature = "hdf5")]
+pub(crate) use text::printable;
+pub(crate) use text::readable;
+
+/// Takes the records of a run. Attach one with [`Model::output`](crate::Model::output).
+///
+/// ```
+/// use mpdata::{Record, Schedule, Sink};
+///
+/// struct Peak;
+///
+/// impl Sink for Peak {
+///     fn schedule(&self) -> Schedule {
+///         Schedule::every(10)
+///     }
+///
+///     fn write(&mut self, record: &Record) -> mpdata::Result<()> {
+///         let peak = record.field("psi")?.fold(f64::MIN, |a, &b| a.max(b));
+///         println!("{} {peak}", record.time());
+///         Ok(())
+///     }
+/// }
+/// ```
+///
+/// Under MPI each rank has its own sink, and all are called together.
+pub trait Sink: Send {
+    /// When records are due, after the first. The default is every step.
+    fn schedule(&self) -> Schedule {
+        Schedule::every(1)
+    }
+
+    /// Gets ready, when the sink is attached and again after a `restore`. The fields need not have
+    /// their initial values yet.
+    ///
+    /// # Errors
+    /// An error refuses the sink.
+    fn start(&mut self, record: &Record<'_>) -> Result<()> {
+        let _ = record;
+        Ok(())
+    }
+
+    /// Takes a record, whose fields are finite. The first is the initial or the restored state.
+    ///
+    /// # Errors
+    /// An error ends `advance`, and the next `advance` offers the same record again.
+    fn write(&mut self, record: &Record<'_>) -> Result<()>;
+}
+
+struct Attached {
+    /// The mutex is never locked; it only lets a model be shared between threads.
+    sink: Mutex<Box<dyn Sink>>,
+    schedule: Schedule,
+    started: bool,
+    /// The clock at the last record.
+    written: Option<Clock>,
+}
+
+impl Attached {
+    fn is_due(&self, now: Clock) -> bool {
+        self.written.is_none_or(|last| self.schedule.is_due(last, now))
+    }
+
+    fn sink(&mut self) -> &mut dyn Sink {
+        self.sink.get_mut().unwrap_or_else(PoisonError::into_inner).as_mut()
+    }
+
+    fn start(&mut self, record: &Record<'_>) -> Result<()> {
+        if !self.started {
+            record.snapshot.ranks.agree(self.sink().start(record))?;
+            self.started = true;
+        }
+        Ok(())
+    }
+}
+
+/// The sinks of one model.
+#[derive(Default)]
+pub(crate) struct Outputs {
+    sinks: Vec<Attached>,
+    restored: bool,
+}
+
+impl Outputs {
+    pub fn attach(&mut self, sink: Box<dyn Sink>, snapshot: &Snapshot<'_>) -> Result<()> {
+        let schedule = sink.schedule();
+        snapshot.ranks.agree(schedule.check())?;
+        let mut attached = Attached { sink: Mutex::new(sink), schedule, started: false, written: None };
+        attached.start(&Record { snapshot, restored: self.restored })?;
+        self.sinks.push(attached);
+        Ok(())
+    }
+
+    /// After a `restore`, every sink continues from the restored state.
+    #[cfg(feature = "hdf5")]
+    pub fn restart(&mut self) {
+        self.restored = true;
+        for attached in &mut self.sinks {
+            (attached.started, attached.written) = (false, None);
+        }
+    }
+
+    pub fn any_due(&self, now: Clock) -> bool {
+        self.sinks.iter().any(|attached| attached.is_due(now))
+    }
+
+    /// The times of the coming records, which an adaptive step must not pass.
+    pub fn next_times(&self, now: Clock) -> impl Iterator<Item = f64> {
+        self.sinks.iter().filter_map(move |attached| attached.schedule.next_time(now))
+    }
+
+    pub fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<()> {
+        let (record, now) = (Record { snapshot, restored: self.restored }, snapshot.marks.clock);
+        for attached in self.sinks.iter_mut().filter(|attached| attached.is_due(now)) {
+            attached.start(&record)?;
+            snapshot.ranks.agree(attached.sink().write(&record))?;
+            attached.written = Some(now);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,120 @@
+//! What [`Plot`](super::Plot) and [`Gnuplot`](super::Gnuplot) draw: one picture per field and record.
+
+use std::path::PathBuf;
+
+use mpdata_core::{Axis, Result, ensure};
+use ndarray::ArrayD;
+
+use super::record::missing;
+use super::series::Series;
+use super::text::{file_stem, printable, readable};
+use super::{Record, file};
+
+/// A field along one or two axes, with its labels.
+pub(super) struct Picture {
+    /// The number of the field in the sink.
+    pub field: usize,
+    pub title: String,
+    /// The name and unit.
+    pub label: String,
+    pub axes: Vec<(String, Axis)>,
+    /// Values that are not finite are left blank.
+    pub values: ArrayD<f64>,
+}
+
+/// A series of pictures.
+pub(super) struct Pictures {
+    pub series: Series,
+    pub svg: bool,
+    pub range: Option<(f64, f64)>,
+    /// An axis name and an index along it.
+    pub slice: Option<(String, usize)>,
+}
+
+impl Pictures {
+    pub fn new(folder: PathBuf) -> Self {
+        Self { series: Series::new(folder), svg: false, range: None, slice: None }
+    }
+
+    /// Returns the stem of each field's files.
+    pub fn start(&mut self, record: &Record<'_>) -> Result<Vec<String>> {
+        if let Some((low, high)) = self.range {
+            ensure!(low < high && (high - low).is_finite(), "the plot's `range` is {low} to {high}; give finite bounds, the lower first");
+        }
+        self.cut(record)?;
+        let stems: Vec<String> = self.series.selection.fields(record)?.iter().map(|(name, _)| file_stem(name)).collect();
+        let prefixes = stems.iter().map(|stem| format!("{stem}_")).collect();
+        self.series.start(record, prefixes, if self.svg { "svg" } else { "png" }).map(|()| stems)
+    }
+
+    /// The axis and index to cut the grid at. A 3D grid is cut by default halfway along its second axis.
+    fn cut(&self, record: &Record<'_>) -> Result<Option<(usize, usize)>> {
+        let axes = record.snapshot.axes;
+        let Some((name, index)) = &self.slice else { return Ok((axes.len() == 3).then(|| (1, axes[1].points() / 2))) };
+        let names = || record.axes().map(|(name, _)| name);
+        let axis = names().position(|axis| axis == name).ok_or_else(|| missing("axis", name, names()))?;
+        let points = axes[axis].points();
+        ensure!(axes.len() > 1, "a 1D model has nothing to `slice`; leave that option out");
+        ensure!(*index < points, "the slice is at index {index} of axis `{name}`; it must be below {points}");
+        Ok(Some((axis, *index)))
+    }
+
+    /// Has `draw` turn each field into the bytes of its file, on rank 0.
+    pub fn write(&mut self, record: &Record<'_>, mut draw: impl FnMut(Picture) -> Result<Vec<u8>>) -> Result<()> {
+        if !self.series.admit(record)? {
+            return Ok(());
+        }
+        for (field, (name, unit)) in self.series.selection.fields(record)?.into_iter().enumerate() {
+            let whole = record.snapshot.gather(self.series.selection.values(record, &name)?);
+            let label = printable(&if unit.is_empty() { name } else { format!("{name} [{unit}]") });
+            let written = whole.map_or(Ok(()), |values| {
+                let bytes = draw(self.picture(record, field, label, values)?)?;
+                if bytes.is_empty() { Ok(()) } else { file::write(&self.series.path(field, record.timestep()), &bytes) }
+            });
+            record.snapshot.ranks.agree(written)?;
+        }
+        Ok(())
+    }
+
+    fn picture(&self, record: &Record<'_>, field: usize, label: String, mut values: ArrayD<f64>) -> Result<Picture> {
+        let mut title = format!("{label} at t = {}", readable(record.time()));
+        let mut axes: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
+        if let Some((along, index)) = self.cut(record)? {
+            let (name, axis) = axes.remove(along);
+            title += &format!(", {name} = {}", readable(axis.coordinate(index)));
+            values = values.index_axis_move(ndarray::Axis(along), index);
+        }
+        Ok(Picture { field, title, label, axes, values })
+    }
+}
+
+/// The options of a sink that has `pictures`.
+macro_rules! picture_options {
+    () => {
+        $crate::output::series::series_options!(pictures.series);
+
+        /// Writes SVG in place of PNG.
+        #[must_use]
+        pub fn svg(mut self) -> Self {
+            self.pictures.svg = true;
+            self
+        }
+
+        /// Fixes the values at the ends of the colour bar, or of a line's axis. By default each
+        /// picture fits its own values.
+        #[must_use]
+        pub fn range(mut self, low: f64, high: f64) -> Self {
+            self.pictures.range = Some((low, high));
+            self
+        }
+
+        /// Draws the cut at `index` along the axis of this name: a map in 3D, a line in 2D. By
+        /// default a 3D grid is cut halfway along its second axis.
+        #[must_use]
+        pub fn slice(mut self, axis: &str, index: usize) -> Self {
+            self.pictures.slice = Some((axis.to_owned(), index));
+            self
+        }
+    };
+}
+pub(super) use picture_options;

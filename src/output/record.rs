@@ -1,0 +1,93 @@
+//! The state of a model as a sink sees it.
+
+use mpdata_core::{Axis, Error, Result, Snapshot};
+use ndarray::ArrayD;
+
+/// The solver's own arrays that sinks can ask for, where the model has them.
+const DIAGNOSTICS: [&str; 2] = ["pressure", "g_factor"];
+
+/// A model at one moment, for a [`Sink`](super::Sink) or a derived field to read.
+pub struct Record<'a> {
+    pub(crate) snapshot: &'a Snapshot<'a>,
+    pub(crate) restored: bool,
+}
+
+impl Record<'_> {
+    /// The time.
+    pub fn time(&self) -> f64 {
+        self.snapshot.marks.clock.time()
+    }
+
+    /// The number of steps taken.
+    pub fn timestep(&self) -> usize {
+        self.snapshot.marks.clock.timestep
+    }
+
+    /// Whether the run continues from a checkpoint.
+    pub fn is_restored(&self) -> bool {
+        self.restored
+    }
+
+    /// The axes of the whole grid, with their names.
+    pub fn axes(&self) -> impl Iterator<Item = (&str, Axis)> {
+        self.snapshot.description.axes.iter().copied().zip(self.snapshot.axes.iter().copied())
+    }
+
+    /// The names of the transported scalars.
+    pub fn advectees(&self) -> impl Iterator<Item = &str> {
+        let description = self.snapshot.description;
+        description.fields[..description.equations].iter().map(|field| field.name)
+    }
+
+    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"` or `"g_factor"`.
+    /// Under MPI it is this rank's part.
+    ///
+    /// # Errors
+    /// If the model has no such field.
+    pub fn field(&self, name: &str) -> Result<ArrayD<f64>> {
+        Ok((self.array(name)?.values)())
+    }
+
+    /// The `#[unit]` of a field, or an empty string.
+    pub fn unit(&self, name: &str) -> &str {
+        self.snapshot.description.fields.iter().find(|field| field.name == name).map_or("", |field| field.unit)
+    }
+
+    /// The value of a parameter.
+    ///
+    /// # Errors
+    /// If the model has no such parameter.
+    pub fn parameter(&self, name: &str) -> Result<f64> {
+        let names = self.snapshot.description.parameters;
+        let found = names.iter().position(|parameter| *parameter == name);
+        found.map(|nth| self.snapshot.marks.parameters[nth]).ok_or_else(|| missing("parameter", name, names.iter().copied()))
+    }
+
+    /// The whole of a field on rank 0, and `None` on the other ranks. All must call it together.
+    ///
+    /// # Errors
+    /// If the model has no such field.
+    pub fn gather(&self, name: &str) -> Result<Option<ArrayD<f64>>> {
+        Ok(self.snapshot.gather(self.field(name)?))
+    }
+
+    pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
+        let offered = || {
+            self.snapshot.arrays.iter().filter_map(|array| match array.name.strip_prefix("solver/") {
+                Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
+                None => Some((array.name.as_str(), array)),
+            })
+        };
+        let found = offered().find(|(offered, _)| *offered == name);
+        found.map(|(_, array)| array).ok_or_else(|| missing("field", name, offered().map(|(name, _)| name)))
+    }
+
+    /// Whether this is the rank that writes files.
+    pub(crate) fn writes(&self) -> bool {
+        self.snapshot.ranks.rank() == 0
+    }
+}
+
+pub(crate) fn missing<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    Error::invalid(format!("the model has no {kind} `{name}`; choose from {:?}", known.collect::<Vec<_>>()))
+}

@@ -1,0 +1,21 @@
+//! Names and numbers as they appear in pictures, file names and markup.
+
+/// `text` with spaces for the characters that a label, a command line or XML cannot hold.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// A name as part of a file name: what is not plain is percent-encoded.
+pub(super) fn file_stem(name: &str) -> String {
+    let encode = |c: char| match c {
+        _ if c.is_alphanumeric() || "_- ".contains(c) => c.to_string(),
+        _ => c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
+    };
+    name.chars().map(encode).collect()
+}
+
+/// A number to twelve digits, without the noise of binary fractions.
+pub(crate) fn readable(value: f64) -> String {
+    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { format!("{}", rounded + 0.0) } else { format!("{rounded:e}") }
+}
