@@ -50,7 +50,11 @@ impl<T, const N: usize> Fields<T, N> {
 }
 
 /// Names the fields, given how many in a row have each unit.
-pub fn quantities(transported: &[&'static str], aux: &[&'static str], units: &[(usize, &'static str)]) -> Vec<Quantity> {
+pub fn quantities(
+    transported: &[&'static str],
+    aux: &[&'static str],
+    units: &[(usize, &'static str)],
+) -> Vec<Quantity> {
     let units = units.iter().flat_map(|&(count, unit)| std::iter::repeat_n(unit, count));
     transported.iter().chain(aux).zip(units).map(|(name, unit)| Quantity { name, unit }).collect()
 }

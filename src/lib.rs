@@ -45,7 +45,9 @@ pub use builder::Builder;
 #[cfg(feature = "hdf5")]
 pub use hdf5::{Checkpoint, Hdf5};
 pub use model::Model;
-pub use mpdata_core::{Adaptive, Aux, Axis, Boundary, Error, Grid, Real, Result, Scalar, Simd, Vector};
+pub use mpdata_core::{
+    Adaptive, Aux, Axis, Boundary, Error, Grid, Real, Result, Scalar, Simd, Vector,
+};
 /// Turns a struct into a model.
 ///
 #[doc = include_str!("../docs/language.md")]
@@ -62,7 +64,8 @@ pub use mpdata_core::stencil;
 /// All that a typical program needs: `use mpdata::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        Adaptive, Aux, Axis, Boundary, Builder as _, Gnuplot, Grid, Model as _, Outcome, Plot, Scalar, Vector, mpdata_model,
+        Adaptive, Aux, Axis, Boundary, Builder as _, Gnuplot, Grid, Model as _, Outcome, Plot,
+        Scalar, Vector, mpdata_model,
     };
     #[cfg(feature = "hdf5")]
     pub use crate::{Checkpoint, Hdf5};
@@ -72,8 +75,9 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, Constants, Description, Forcing, Kernel, Lanes, Options, PressureScheme, Program, Slot, Stages,
-        State, StateMut, System, Tally, Tuning, Vip, solve_linear, solve_newton,
+        Blueprint, Cell, Constants, Description, Forcing, Kernel, Lanes, Options, PressureScheme,
+        Program, Slot, Stages, State, StateMut, System, Tally, Tuning, Vip, solve_linear,
+        solve_newton,
     };
 
     pub use crate::builder::Choices;

@@ -225,7 +225,12 @@ where
     fn load(&mut self, field: &str, path: impl AsRef<Path>, variable: &str) -> Result<()> {
         let (simulation, mut state) = self.__parts_mut();
         let solver = &simulation.solver;
-        let (index, values) = crate::hdf5::read_field(&solver.snapshot(&state.shared())?, field, path.as_ref(), variable)?;
+        let (index, values) = crate::hdf5::read_field(
+            &solver.snapshot(&state.shared())?,
+            field,
+            path.as_ref(),
+            variable,
+        )?;
         solver.assign(&mut state, index, &values);
         Ok(())
     }

@@ -38,7 +38,17 @@ pub(crate) struct Progress {
 impl Progress {
     pub fn new(model: &'static str, speaks: bool) -> Self {
         let (now, terminal) = (Instant::now(), std::io::stderr().is_terminal());
-        Self { model, speaks, terminal, bar: None, began: now, steps: 0, refreshed: None, line: (now, 0), names: Mutex::default() }
+        Self {
+            model,
+            speaks,
+            terminal,
+            bar: None,
+            began: now,
+            steps: 0,
+            refreshed: None,
+            line: (now, 0),
+            names: Mutex::default(),
+        }
     }
 
     pub fn begin(&mut self) {
@@ -53,7 +63,8 @@ impl Progress {
         }
         self.refreshed = Some(Instant::now());
         each_thread(&|| {
-            let (mut names, me) = (self.names.lock().unwrap_or_else(PoisonError::into_inner), thread::current().id());
+            let (mut names, me) =
+                (self.names.lock().unwrap_or_else(PoisonError::into_inner), thread::current().id());
             if !names.iter().any(|(thread, _)| *thread == me) {
                 names.extend(std::fs::read_to_string(THREAD_NAME).map(|name| (me, name)));
             }
@@ -63,14 +74,23 @@ impl Progress {
         let (quiet, tenths) = (self.line.0.elapsed(), percent(done) / 10);
         if self.terminal && self.speaks && self.steps > 1 {
             let bar = self.bar.get_or_insert_with(|| {
-                let style = ProgressStyle::with_template("{prefix} {wide_bar} {percent}% {msg}, {eta} left");
-                ProgressBar::new(TICKS).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_prefix(self.model)
+                let style = ProgressStyle::with_template(
+                    "{prefix} {wide_bar} {percent}% {msg}, {eta} left",
+                );
+                ProgressBar::new(TICKS)
+                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+                    .with_prefix(self.model)
             });
             bar.set_message(position(clock));
             bar.set_position((done * TICKS as f64) as u64);
-        } else if done > 0.0 && (tenths > self.line.1 && quiet > LINE_SPACING[0] || quiet > LINE_SPACING[1]) {
-            let left = Duration::try_from_secs_f64(self.began.elapsed().as_secs_f64() * (1.0 - done) / done);
-            let left = left.map_or("a very long time".to_owned(), |left| HumanDuration(left).to_string());
+        } else if done > 0.0
+            && (tenths > self.line.1 && quiet > LINE_SPACING[0] || quiet > LINE_SPACING[1])
+        {
+            let left = Duration::try_from_secs_f64(
+                self.began.elapsed().as_secs_f64() * (1.0 - done) / done,
+            );
+            let left =
+                left.map_or("a very long time".to_owned(), |left| HumanDuration(left).to_string());
             self.print(done, clock, &format!("{left} left"));
         }
     }
@@ -95,7 +115,13 @@ impl Progress {
         self.line = (Instant::now(), percent(done) / 10);
         if self.speaks {
             // A closed standard error is no reason to end a run.
-            let _ = writeln!(std::io::stderr(), "{}: {}% {}, {remark}", self.model, percent(done), position(clock));
+            let _ = writeln!(
+                std::io::stderr(),
+                "{}: {}% {}, {remark}",
+                self.model,
+                percent(done),
+                position(clock)
+            );
         }
     }
 }

@@ -47,7 +47,12 @@ pub struct Simulation<T, const N: usize> {
 
 impl<T: Real, const N: usize> Simulation<T, N> {
     /// Checks the builder's choices and allocates the model.
-    pub fn new(blueprint: Blueprint<T, N>, grid: Grid<N>, choices: Choices, parameters: &[Option<T>]) -> Result<(Self, Fields<T, N>)> {
+    pub fn new(
+        blueprint: Blueprint<T, N>,
+        grid: Grid<N>,
+        choices: Choices,
+        parameters: &[Option<T>],
+    ) -> Result<(Self, Fields<T, N>)> {
         let (solver, fields) = Solver::new(blueprint, grid, choices.settings, parameters)?;
         let speaks = solver.ranks().rank() == 0;
         let simulation = Self {
@@ -65,7 +70,11 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     }
 
     #[cfg(feature = "hdf5")]
-    pub(crate) fn restore(&mut self, state: &mut StateMut<'_, T, N>, path: &std::path::Path) -> Result<()> {
+    pub(crate) fn restore(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        path: &std::path::Path,
+    ) -> Result<()> {
         let saved = crate::hdf5::Saved::open(&self.solver.snapshot(&state.shared())?, path)?;
         self.solver.resume(state, &saved.marks, &|name, part| saved.read(name, part))?;
         self.outputs.restart();
@@ -95,7 +104,12 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         outcome
     }
 
-    fn take_steps(&mut self, state: &mut StateMut<'_, T, N>, goal: Goal, start: Clock) -> Result<Outcome> {
+    fn take_steps(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        goal: Goal,
+        start: Clock,
+    ) -> Result<Outcome> {
         let end = if let Goal::Time(time) = goal { Some(time) } else { None };
         loop {
             let now = self.solver.clock();

@@ -6,7 +6,7 @@ use crate::domain::{Domain, Edge, Stagger};
 use crate::halo::{Batch, Halos};
 use crate::parallel::{Ranks, Share, Team};
 use crate::real::Real;
-use crate::simd::{Cell, Kernel, Lanes, Simd, Tally, sweep};
+use crate::simd::{Cell, Job, Kernel, Lanes, Simd, Tally, sweep};
 use crate::stencil::Point;
 use crate::storage::{Block, Index, Layout, Region, Source, Target, moved};
 
@@ -46,7 +46,7 @@ impl<const N: usize> Machine<N> {
         self.team.share(whole, &|Share { region, targets, sums }, _| {
             let mut targets = targets.into_iter();
             let targets = std::array::from_fn(|_| targets.next().expect("a share of each target"));
-            sweep(simd, kernel, region, sources, targets, sums)
+            sweep(kernel, Job { simd, region, sums, upcoming: None }, sources, targets)
         })
     }
 

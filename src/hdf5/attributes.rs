@@ -11,7 +11,8 @@ pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Re
 }
 
 pub(super) fn write_text(on: &Location, name: &str, text: &str) -> Result<()> {
-    let text: VarLenUnicode = text.replace('\0', " ").parse().map_err(|error| format!("{error}"))?;
+    let text: VarLenUnicode =
+        text.replace('\0', " ").parse().map_err(|error| format!("{error}"))?;
     write_number(on, name, text)
 }
 
@@ -38,11 +39,19 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
     };
     let axes = model.axes.iter().zip(snapshot.axes).map(|(name, axis)| {
         let (points, [lower, upper]) = (axis.points(), axis.boundaries().map(edge));
-        format!("{name}: {points} points from {:e} by {:e}, {lower} to {upper}", axis.coordinate(0), axis.spacing())
+        format!(
+            "{name}: {points} points from {:e} by {:e}, {lower} to {upper}",
+            axis.coordinate(0),
+            axis.spacing()
+        )
     });
-    let names = |fields: &mut dyn Iterator<Item = usize>| fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ");
+    let names = |fields: &mut dyn Iterator<Item = usize>| {
+        fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ")
+    };
     let vip = model.vip.as_ref().map_or("none".to_owned(), |vip| {
-        let over = vip.denominator.map_or(String::new(), |field| format!(" / {}", model.fields[field].name));
+        let over = vip
+            .denominator
+            .map_or(String::new(), |field| format!(" / {}", model.fields[field].name));
         names(&mut vip.components.iter().copied()) + &over
     });
     let pressure = match model.pressure {
@@ -51,7 +60,8 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         Some(PressureScheme::Cr) => "cr",
         Some(PressureScheme::Fft) => "fft",
     };
-    let (transported, aux) = (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
+    let (transported, aux) =
+        (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
     [
         ("model", model.name.to_owned()),
         ("grid", axes.collect::<Vec<_>>().join("; ")),
@@ -87,7 +97,10 @@ pub(super) fn check_header(file: &Location, kind: &str, snapshot: &Snapshot<'_>)
     let version: u64 = read_number(file, "mpdata_format_version")?;
     if version > FORMAT_VERSION {
         let known = format!("this mpdata reads up to version {FORMAT_VERSION}");
-        return Err(format!("this {kind} has the newer format version {version}, and {known}; update mpdata").into());
+        return Err(format!(
+            "this {kind} has the newer format version {version}, and {known}; update mpdata"
+        )
+        .into());
     }
     for (name, ours) in identity(snapshot) {
         let theirs = read_text(file, &format!("mpdata_{name}"))?;

@@ -17,10 +17,19 @@ pub(super) fn address(name: &str) -> String {
 }
 
 pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
-    let refusal = |what: String| Error::file(path, format!("not written, because {what}; a checkpoint must be finite, and an earlier one is kept"));
+    let refusal = |what: String| {
+        Error::file(
+            path,
+            format!(
+                "not written, because {what}; a checkpoint must be finite, and an earlier one is kept"
+            ),
+        )
+    };
     let (marks, names) = (&snapshot.marks, snapshot.description.parameters);
     let bad = names.iter().zip(&marks.parameters).find(|(_, value)| !value.is_finite());
-    snapshot.ranks.agree(bad.map_or(Ok(()), |(name, value)| Err(refusal(format!("the parameter `{name}` is {value}")))))?;
+    snapshot.ranks.agree(bad.map_or(Ok(()), |(name, value)| {
+        Err(refusal(format!("the parameter `{name}` is {value}")))
+    }))?;
 
     let mut writer = Writer::create(snapshot, path);
     writer.edit(|file| {
@@ -36,12 +45,20 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
     });
     for array in &snapshot.arrays {
         let values = (array.values)();
-        let bad = values.indexed_iter().find(|(_, value)| !value.is_finite()).map(|(mut index, value)| {
-            index[0] += array.part.slabs.start;
-            refusal(format!("`{}` is {value} at {:?}", array.name, index.slice()))
-        });
+        let bad = values.indexed_iter().find(|(_, value)| !value.is_finite()).map(
+            |(mut index, value)| {
+                index[0] += array.part.slabs.start;
+                refusal(format!("`{}` is {value} at {:?}", array.name, index.slice()))
+            },
+        );
         snapshot.ranks.agree(bad.map_or(Ok(()), Err))?;
-        writer.array(&address(&array.name), &array.part.shape, values, snapshot.real, Storage::Checksummed);
+        writer.array(
+            &address(&array.name),
+            &array.part.shape,
+            values,
+            snapshot.real,
+            Storage::Checksummed,
+        );
     }
     writer.finish()
 }
@@ -88,13 +105,22 @@ impl Sink for Checkpoint {
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
         self.begun = false;
         if self.path.is_dir() {
-            return Err(Error::file(&self.path, "this is a folder; give the checkpoint a file name"));
+            return Err(Error::file(
+                &self.path,
+                "this is a folder; give the checkpoint a file name",
+            ));
         }
         let Some(folder) = self.path.parent().filter(|_| record.writes()) else { return Ok(()) };
-        std::fs::create_dir_all(folder).map_err(|error| Error::file(folder, format!("cannot make this folder ({error}); choose another")))
+        std::fs::create_dir_all(folder).map_err(|error| {
+            Error::file(folder, format!("cannot make this folder ({error}); choose another"))
+        })
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
-        if std::mem::replace(&mut self.begun, true) { write(record.snapshot, &self.path) } else { Ok(()) }
+        if std::mem::replace(&mut self.begun, true) {
+            write(record.snapshot, &self.path)
+        } else {
+            Ok(())
+        }
     }
 }

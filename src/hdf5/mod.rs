@@ -24,7 +24,9 @@ pub(crate) use restore::Saved;
 const FORMAT_VERSION: u64 = 1;
 
 fn open(path: &Path) -> Result<File> {
-    std::fs::metadata(path).map_err(|error| Error::file(path, format!("cannot open this file ({error}); check the path")))?;
+    std::fs::metadata(path).map_err(|error| {
+        Error::file(path, format!("cannot open this file ({error}); check the path"))
+    })?;
     File::open(path).map_err(|error| {
         Error::file(path, format!("this file is truncated, damaged, or not HDF5 or netCDF-4 ({error}); use an intact copy, and convert classic netCDF with `nccopy -k nc4`"))
     })

@@ -46,26 +46,49 @@ impl Hdf5 {
     }
 
     /// Adds a record from before the checkpoint to the index.
-    fn reindex(&mut self, record: &Record<'_>, timestep: usize, fields: &[(String, String)]) -> Result<()> {
+    fn reindex(
+        &mut self,
+        record: &Record<'_>,
+        timestep: usize,
+        fields: &[(String, String)],
+    ) -> Result<()> {
         let path = self.series.path(0, timestep);
         let file = open(&path)?;
-        let time = check_header(&file, KIND, record.snapshot).and_then(|()| file.dataset("time")?.read_scalar());
-        let time = time.map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
-        let present = fields.iter().map(|(name, _)| name.as_str()).filter(|name| file.link_exists(name));
-        self.index.add(record.snapshot, timestep, &self.series.file_name(0, timestep), time, present);
+        let time = check_header(&file, KIND, record.snapshot)
+            .and_then(|()| file.dataset("time")?.read_scalar());
+        let time = time
+            .map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
+        let present =
+            fields.iter().map(|(name, _)| name.as_str()).filter(|name| file.link_exists(name));
+        self.index.add(
+            record.snapshot,
+            timestep,
+            &self.series.file_name(0, timestep),
+            time,
+            present,
+        );
         Ok(())
     }
 
     fn write_file(&self, record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
         let (snapshot, path) = (record.snapshot, self.series.path(0, record.timestep()));
-        let storage = if self.compression > 0 { Storage::Compressed(self.compression) } else { Storage::Plain };
+        let storage = if self.compression > 0 {
+            Storage::Compressed(self.compression)
+        } else {
+            Storage::Plain
+        };
         let mut writer = Writer::create(snapshot, &path);
         let axes = writer.edit(|file| coordinates(file, record));
         for (name, unit) in fields {
             let values = self.series.selection.values(record, name)?;
-            if let Some(dataset) = writer.array(name, &snapshot.arrays[0].part.shape, values, snapshot.real, storage) {
+            if let Some(dataset) =
+                writer.array(name, &snapshot.arrays[0].part.shape, values, snapshot.real, storage)
+            {
                 writer.edit(|_| {
-                    axes.iter().flatten().enumerate().try_for_each(|(d, axis)| scales::attach(&dataset, axis, d))?;
+                    axes.iter()
+                        .flatten()
+                        .enumerate()
+                        .try_for_each(|(d, axis)| scales::attach(&dataset, axis, d))?;
                     write_text(&dataset, "coordinates", "time")?;
                     if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
                 });
@@ -95,11 +118,20 @@ impl Sink for Hdf5 {
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
-        ensure!(self.compression <= 9, "the compression level is {}; choose from 0 to 9", self.compression);
+        ensure!(
+            self.compression <= 9,
+            "the compression level is {}; choose from 0 to 9",
+            self.compression
+        );
         let fields = self.series.selection.fields(record)?;
         let mut taken = vec!["time", "."];
-        for name in record.axes().map(|(name, _)| name).chain(fields.iter().map(|(name, _)| name.as_str())) {
-            ensure!(!taken.contains(&name), "a record cannot hold a second variable named `{name}`; rename it, or leave it out with `fields`");
+        for name in
+            record.axes().map(|(name, _)| name).chain(fields.iter().map(|(name, _)| name.as_str()))
+        {
+            ensure!(
+                !taken.contains(&name),
+                "a record cannot hold a second variable named `{name}`; rename it, or leave it out with `fields`"
+            );
             ensure!(
                 !name.contains(|c: char| c.is_control() || "/:".contains(c)) && name.trim() == name,
                 "HDF5 and XDMF cannot address a field named {name:?}; leave out `/`, `:`, control characters and outer spaces"
@@ -108,7 +140,11 @@ impl Sink for Hdf5 {
         }
         self.series.start(record, vec!["timestep".to_owned()], "h5")?;
         self.index = Index::default();
-        self.series.kept.clone().into_iter().try_for_each(|timestep| self.reindex(record, timestep, &fields))
+        self.series
+            .kept
+            .clone()
+            .into_iter()
+            .try_for_each(|timestep| self.reindex(record, timestep, &fields))
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
@@ -118,7 +154,13 @@ impl Sink for Hdf5 {
             let fields = self.series.selection.fields(record)?;
             self.write_file(record, &fields)?;
             let names = fields.iter().map(|(name, _)| name.as_str());
-            self.index.add(snapshot, timestep, &self.series.file_name(0, timestep), record.time(), names);
+            self.index.add(
+                snapshot,
+                timestep,
+                &self.series.file_name(0, timestep),
+                record.time(),
+                names,
+            );
         }
         self.index.write(snapshot, &self.series.folder)
     }

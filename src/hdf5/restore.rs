@@ -32,13 +32,23 @@ fn marks(file: &File, model: &Snapshot<'_>) -> hdf5_metno::Result<Marks> {
     };
     let marks = Marks {
         clock,
-        parameters: model.description.parameters.iter().map(|name| read_number(file, name)).collect::<Result<_, _>>()?,
+        parameters: model
+            .description
+            .parameters
+            .iter()
+            .map(|name| read_number(file, name))
+            .collect::<Result<_, _>>()?,
         prs_iters: read_number(&solver, "prs_iters")?,
         courant: read_number(&solver, "courant")?,
         edited: solver.attr("edited")?.read_raw()?,
     };
-    let times = [clock.dt, clock.last_dt, clock.anchor_time].iter().all(|time| time.is_finite() && *time >= 0.0);
-    let sound = times && clock.dt > 0.0 && clock.anchor_timestep <= clock.timestep && marks.edited.len() == model.marks.edited.len();
+    let times = [clock.dt, clock.last_dt, clock.anchor_time]
+        .iter()
+        .all(|time| time.is_finite() && *time >= 0.0);
+    let sound = times
+        && clock.dt > 0.0
+        && clock.anchor_timestep <= clock.timestep
+        && marks.edited.len() == model.marks.edited.len();
     if sound { Ok(marks) } else { Err("its clock or flags are impossible".into()) }
 }
 
@@ -46,7 +56,11 @@ impl<'a> Saved<'a> {
     pub fn open(model: &Snapshot<'_>, path: &'a Path) -> Result<Self> {
         model.ranks.agree(open(path).and_then(|file| {
             check_header(&file, KIND, model).map_err(|error| Error::file(path, error))?;
-            Ok(Self { path, marks: marks(&file, model).map_err(|error| damaged(path, error))?, file })
+            Ok(Self {
+                path,
+                marks: marks(&file, model).map_err(|error| damaged(path, error))?,
+                file,
+            })
         }))
     }
 

@@ -22,7 +22,8 @@ pub(super) fn declare(scale: &Dataset, name: &str) -> Result<()> {
 
 pub(super) fn attach(dataset: &Dataset, scale: &Dataset, axis: usize) -> Result<()> {
     // SAFETY: both datasets are open, and `sync` holds the library's lock.
-    sync(|| h5check(unsafe { H5DSattach_scale(dataset.id(), scale.id(), axis as c_uint) })).map(drop)
+    sync(|| h5check(unsafe { H5DSattach_scale(dataset.id(), scale.id(), axis as c_uint) }))
+        .map(drop)
 }
 
 pub(super) fn is_attached(dataset: &Dataset, scale: &Dataset, axis: usize) -> bool {

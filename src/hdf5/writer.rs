@@ -35,7 +35,10 @@ impl<'a> Writer<'a> {
         let file = (snapshot.ranks.rank() == 0).then(|| {
             let draft = Draft::of(path);
             // Version 1.8 of the format checksums its metadata, and every netCDF-4 reader has it.
-            (File::with_options().with_fapl(|access| access.libver_v18()).create(&draft.path), draft)
+            (
+                File::with_options().with_fapl(|access| access.libver_v18()).create(&draft.path),
+                draft,
+            )
         });
         Self { snapshot, file }
     }
@@ -47,9 +50,17 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes an array of the whole `shape` in precision `real`, from each rank's part of it.
-    pub fn array(&mut self, name: &str, shape: &[usize], mine: ArrayD<f64>, real: &str, storage: Storage) -> Option<Dataset> {
+    pub fn array(
+        &mut self,
+        name: &str,
+        shape: &[usize],
+        mine: ArrayD<f64>,
+        real: &str,
+        storage: Storage,
+    ) -> Option<Dataset> {
         let dataset = self.edit(|file| {
-            let builder = if real == "f32" { file.new_dataset::<f32>() } else { file.new_dataset::<f64>() };
+            let builder =
+                if real == "f32" { file.new_dataset::<f32>() } else { file.new_dataset::<f64>() };
             let mut chunk = shape.to_vec();
             chunk[0] = (CHUNK / shape[1..].iter().product::<usize>()).clamp(1, shape[0]);
             let builder = match storage {
@@ -61,7 +72,9 @@ impl<'a> Writer<'a> {
         });
         self.snapshot.funnel(mine, |first, part| {
             let slabs = selection(shape.len(), 0, first..first + part.shape()[0]);
-            self.edit(|_| dataset.as_ref().map_or(Ok(()), |dataset| dataset.write_slice(&part, slabs)));
+            self.edit(|_| {
+                dataset.as_ref().map_or(Ok(()), |dataset| dataset.write_slice(&part, slabs))
+            });
         });
         dataset
     }
@@ -69,7 +82,8 @@ impl<'a> Writer<'a> {
     /// Puts the file in place. Its datasets must have been dropped.
     pub fn finish(self) -> Result<()> {
         self.snapshot.ranks.agree(self.file.map_or(Ok(()), |(file, draft)| {
-            file.and_then(|file| file.flush().and_then(|()| file.close())).map_err(|error| draft.error(error))?;
+            file.and_then(|file| file.flush().and_then(|()| file.close()))
+                .map_err(|error| draft.error(error))?;
             draft.publish()
         }))
     }

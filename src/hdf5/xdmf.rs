@@ -25,29 +25,48 @@ pub(super) struct Index {
 }
 
 fn escaped(text: &str) -> String {
-    let entities = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
+    let entities =
+        [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
     entities.into_iter().fold(printable(text), |text, (c, entity)| text.replace(c, entity))
 }
 
 impl Index {
-    pub fn add<'a>(&mut self, snapshot: &Snapshot<'_>, timestep: usize, file: &str, time: f64, fields: impl Iterator<Item = &'a str>) {
-        let mut lens: Vec<String> = snapshot.axes.iter().map(|axis| axis.points().to_string()).collect();
+    pub fn add<'a>(
+        &mut self,
+        snapshot: &Snapshot<'_>,
+        timestep: usize,
+        file: &str,
+        time: f64,
+        fields: impl Iterator<Item = &'a str>,
+    ) {
+        let mut lens: Vec<String> =
+            snapshot.axes.iter().map(|axis| axis.points().to_string()).collect();
         let shape = lens.join(" ");
         let item = |real: &str, address: String| {
             let bytes = if real == "f32" { 4 } else { 8 };
-            format!(r#"<DataItem Dimensions="{shape}" NumberType="Float" Precision="{bytes}" Format="HDF">{address}</DataItem>"#)
+            format!(
+                r#"<DataItem Dimensions="{shape}" NumberType="Float" Precision="{bytes}" Format="HDF">{address}</DataItem>"#
+            )
         };
         if lens.len() == 1 {
             lens.insert(0, "1".to_owned());
         }
-        let mut grid = format!("<Grid Name=\"step {timestep}\" GridType=\"Uniform\">\n<Time Value=\"{time:?}\"/>\n");
-        grid += &format!("<Topology TopologyType=\"{}DSMesh\" Dimensions=\"{}\"/>\n", lens.len(), lens.join(" "));
+        let mut grid = format!(
+            "<Grid Name=\"step {timestep}\" GridType=\"Uniform\">\n<Time Value=\"{time:?}\"/>\n"
+        );
+        grid += &format!(
+            "<Topology TopologyType=\"{}DSMesh\" Dimensions=\"{}\"/>\n",
+            lens.len(),
+            lens.join(" ")
+        );
         grid += "<Geometry GeometryType=\"X_Y_Z\">\n";
         grid.extend(MESH_AXES.map(|axis| item("f64", format!("{MESH}:/{axis}")) + "\n"));
         grid += "</Geometry>\n";
         for name in fields.map(escaped) {
             let values = item(snapshot.real, format!("{file}:/{name}"));
-            grid += &format!("<Attribute Name=\"{name}\" AttributeType=\"Scalar\" Center=\"Node\">{values}</Attribute>\n");
+            grid += &format!(
+                "<Attribute Name=\"{name}\" AttributeType=\"Scalar\" Center=\"Node\">{values}</Attribute>\n"
+            );
         }
         self.grids.insert(timestep, grid + "</Grid>\n");
     }
@@ -62,8 +81,16 @@ impl Index {
         let mut writer = Writer::create(snapshot, &path);
         for (d, name) in MESH_AXES.into_iter().enumerate() {
             let first = if d == 0 { part.slabs.start } else { 0 };
-            let position = |index: IxDyn| snapshot.axes.get(d).map_or(0.0, |axis| axis.coordinate(first + index[d]));
-            writer.array(name, &part.shape, ArrayD::from_shape_fn(part.local_shape(), position), "f64", Storage::Compressed(1));
+            let position = |index: IxDyn| {
+                snapshot.axes.get(d).map_or(0.0, |axis| axis.coordinate(first + index[d]))
+            };
+            writer.array(
+                name,
+                &part.shape,
+                ArrayD::from_shape_fn(part.local_shape(), position),
+                "f64",
+                Storage::Compressed(1),
+            );
         }
         writer.finish().map(|()| self.has_mesh = true)
     }
@@ -75,7 +102,10 @@ impl Index {
             0 if self.grids.is_empty() => file::remove(&folder.join(INDEX)),
             0 => {
                 let grids: String = self.grids.values().map(String::as_str).collect();
-                file::write(&folder.join(INDEX), format!("{head}{grids}</Grid>\n</Domain>\n</Xdmf>\n").as_bytes())
+                file::write(
+                    &folder.join(INDEX),
+                    format!("{head}{grids}</Grid>\n</Domain>\n</Xdmf>\n").as_bytes(),
+                )
             }
             _ => Ok(()),
         })

@@ -26,7 +26,8 @@ impl<'a> Draft<'a> {
     }
 
     pub fn publish(self) -> Result<()> {
-        let synced = fs::File::options().write(true).open(&self.path).and_then(|file| file.sync_all());
+        let synced =
+            fs::File::options().write(true).open(&self.path).and_then(|file| file.sync_all());
         synced.and_then(|()| fs::rename(&self.path, self.target)).map_err(|error| self.error(error))
     }
 }
@@ -46,9 +47,10 @@ pub(crate) fn write(target: &Path, bytes: &[u8]) -> Result<()> {
 /// Removes a file, if it is there.
 pub(crate) fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
-        Err(error) if error.kind() != std::io::ErrorKind::NotFound => {
-            Err(Error::file(path, format!("cannot remove this outdated file ({error}); remove it yourself")))
-        }
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(Error::file(
+            path,
+            format!("cannot remove this outdated file ({error}); remove it yourself"),
+        )),
         _ => Ok(()),
     }
 }

@@ -39,9 +39,15 @@ impl Gnuplot {
     /// The commands that come before every picture's own.
     fn preamble(&self) -> String {
         let terminal = if self.pictures.svg { "svg background 'white'" } else { "pngcairo" };
-        let range = self.pictures.range.map_or(String::new(), |(low, high)| format!("[{low:e}:{high:e}]"));
-        format!("set encoding utf8\nset terminal {terminal} size 800,600 noenhanced\nunset key\nset autoscale xfix\n")
-            + &if range.is_empty() { range } else { format!("set yrange {range}\nset cbrange {range}\n") }
+        let range =
+            self.pictures.range.map_or(String::new(), |(low, high)| format!("[{low:e}:{high:e}]"));
+        format!(
+            "set encoding utf8\nset terminal {terminal} size 800,600 noenhanced\nunset key\nset autoscale xfix\n"
+        ) + &if range.is_empty() {
+            range
+        } else {
+            format!("set yrange {range}\nset cbrange {range}\n")
+        }
     }
 }
 
@@ -59,27 +65,42 @@ impl Sink for Gnuplot {
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
         let (preamble, commands) = (self.preamble(), self.commands.join("\n"));
-        self.pictures.write(record, |picture| run(&(preamble.clone() + &script(&picture, &commands))))
+        self.pictures
+            .write(record, |picture| run(&(preamble.clone() + &script(&picture, &commands))))
     }
 }
 
 /// A gnuplot string in which nothing can act: all of ASCII but letters is written in octal.
 fn quoted(text: &str) -> String {
-    let escape = |c: char| if c.is_ascii() && !c.is_ascii_alphabetic() { format!("\\{:03o}", c as u8) } else { c.to_string() };
+    let escape = |c: char| {
+        if c.is_ascii() && !c.is_ascii_alphabetic() {
+            format!("\\{:03o}", c as u8)
+        } else {
+            c.to_string()
+        }
+    };
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
 fn script(Picture { title, label, axes, values, .. }: &Picture, commands: &str) -> String {
     let mut script = format!("set title {}\nset xlabel {}\n", quoted(title), quoted(&axes[0].0));
     script += &match axes.get(1) {
-        None => format!("set ylabel {}\n{commands}\nplot '-' with lines linewidth 2\n", quoted(label)),
+        None => {
+            format!("set ylabel {}\n{commands}\nplot '-' with lines linewidth 2\n", quoted(label))
+        }
         Some((name, _)) => {
             let labels = format!("set ylabel {}\nset cblabel {}", quoted(name), quoted(label));
-            format!("{labels}\nset yrange [*:*]\nset autoscale yfix\n{commands}\nplot '-' with image\n")
+            format!(
+                "{labels}\nset yrange [*:*]\nset autoscale yfix\n{commands}\nplot '-' with image\n"
+            )
         }
     };
     for (index, value) in values.indexed_iter() {
-        script.extend(axes.iter().enumerate().map(|(d, (_, axis))| format!("{:e} ", axis.coordinate(index[d]))));
+        script.extend(
+            axes.iter()
+                .enumerate()
+                .map(|(d, (_, axis))| format!("{:e} ", axis.coordinate(index[d]))),
+        );
         script += &format!("{:e}\n", if value.is_finite() { *value } else { f64::NAN });
     }
     script + "e\n"
@@ -87,7 +108,11 @@ fn script(Picture { title, label, axes, values, .. }: &Picture, commands: &str) 
 
 /// What gnuplot prints for `script`. No path passes through gnuplot.
 fn run(script: &str) -> Result<Vec<u8>> {
-    let cannot = |error| Error::invalid(format!("cannot run the `gnuplot` program ({error}); install it, or use `Plot`, which needs nothing"));
+    let cannot = |error| {
+        Error::invalid(format!(
+            "cannot run the `gnuplot` program ({error}); install it, or use `Plot`, which needs nothing"
+        ))
+    };
     let mut command = Command::new("gnuplot");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     // In a group of its own, it outlives a Ctrl-C that asks the run to stop with its output intact.
@@ -101,6 +126,11 @@ fn run(script: &str) -> Result<Vec<u8>> {
         child.wait_with_output().map_err(cannot)
     })?;
     let complaint = String::from_utf8_lossy(&output.stderr);
-    ensure!(output.status.success(), "gnuplot failed ({}); check the commands given to it:\n{}", output.status, complaint.trim_end());
+    ensure!(
+        output.status.success(),
+        "gnuplot failed ({}); check the commands given to it:\n{}",
+        output.status,
+        complaint.trim_end()
+    );
     Ok(output.stdout)
 }

@@ -102,7 +102,8 @@ impl Outputs {
     pub fn attach(&mut self, sink: Box<dyn Sink>, snapshot: &Snapshot<'_>) -> Result<()> {
         let schedule = sink.schedule();
         snapshot.ranks.agree(schedule.check())?;
-        let mut attached = Attached { sink: Mutex::new(sink), schedule, started: false, written: None };
+        let mut attached =
+            Attached { sink: Mutex::new(sink), schedule, started: false, written: None };
         attached.start(&Record { snapshot, restored: self.restored })?;
         self.sinks.push(attached);
         Ok(())

@@ -39,10 +39,14 @@ impl Pictures {
     /// Returns the stem of each field's files.
     pub fn start(&mut self, record: &Record<'_>) -> Result<Vec<String>> {
         if let Some((low, high)) = self.range {
-            ensure!(low < high && (high - low).is_finite(), "the plot's `range` is {low} to {high}; give finite bounds, the lower first");
+            ensure!(
+                low < high && (high - low).is_finite(),
+                "the plot's `range` is {low} to {high}; give finite bounds, the lower first"
+            );
         }
         self.cut(record)?;
-        let stems: Vec<String> = self.series.selection.fields(record)?.iter().map(|(name, _)| file_stem(name)).collect();
+        let stems: Vec<String> =
+            self.series.selection.fields(record)?.iter().map(|(name, _)| file_stem(name)).collect();
         let prefixes = stems.iter().map(|stem| format!("{stem}_")).collect();
         self.series.start(record, prefixes, if self.svg { "svg" } else { "png" }).map(|()| stems)
     }
@@ -50,17 +54,27 @@ impl Pictures {
     /// The axis and index to cut the grid at. A 3D grid is cut by default halfway along its second axis.
     fn cut(&self, record: &Record<'_>) -> Result<Option<(usize, usize)>> {
         let axes = record.snapshot.axes;
-        let Some((name, index)) = &self.slice else { return Ok((axes.len() == 3).then(|| (1, axes[1].points() / 2))) };
+        let Some((name, index)) = &self.slice else {
+            return Ok((axes.len() == 3).then(|| (1, axes[1].points() / 2)));
+        };
         let names = || record.axes().map(|(name, _)| name);
-        let axis = names().position(|axis| axis == name).ok_or_else(|| missing("axis", name, names()))?;
+        let axis =
+            names().position(|axis| axis == name).ok_or_else(|| missing("axis", name, names()))?;
         let points = axes[axis].points();
         ensure!(axes.len() > 1, "a 1D model has nothing to `slice`; leave that option out");
-        ensure!(*index < points, "the slice is at index {index} of axis `{name}`; it must be below {points}");
+        ensure!(
+            *index < points,
+            "the slice is at index {index} of axis `{name}`; it must be below {points}"
+        );
         Ok(Some((axis, *index)))
     }
 
     /// Has `draw` turn each field into the bytes of its file, on rank 0.
-    pub fn write(&mut self, record: &Record<'_>, mut draw: impl FnMut(Picture) -> Result<Vec<u8>>) -> Result<()> {
+    pub fn write(
+        &mut self,
+        record: &Record<'_>,
+        mut draw: impl FnMut(Picture) -> Result<Vec<u8>>,
+    ) -> Result<()> {
         if !self.series.admit(record)? {
             return Ok(());
         }
@@ -69,14 +83,24 @@ impl Pictures {
             let label = printable(&if unit.is_empty() { name } else { format!("{name} [{unit}]") });
             let written = whole.map_or(Ok(()), |values| {
                 let bytes = draw(self.picture(record, field, label, values)?)?;
-                if bytes.is_empty() { Ok(()) } else { file::write(&self.series.path(field, record.timestep()), &bytes) }
+                if bytes.is_empty() {
+                    Ok(())
+                } else {
+                    file::write(&self.series.path(field, record.timestep()), &bytes)
+                }
             });
             record.snapshot.ranks.agree(written)?;
         }
         Ok(())
     }
 
-    fn picture(&self, record: &Record<'_>, field: usize, label: String, mut values: ArrayD<f64>) -> Result<Picture> {
+    fn picture(
+        &self,
+        record: &Record<'_>,
+        field: usize,
+        label: String,
+        mut values: ArrayD<f64>,
+    ) -> Result<Picture> {
         let mut title = format!("{label} at t = {}", readable(record.time()));
         let mut axes: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
         if let Some((along, index)) = self.cut(record)? {

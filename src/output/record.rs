@@ -50,7 +50,12 @@ impl Record<'_> {
 
     /// The `#[unit]` of a field, or an empty string.
     pub fn unit(&self, name: &str) -> &str {
-        self.snapshot.description.fields.iter().find(|field| field.name == name).map_or("", |field| field.unit)
+        self.snapshot
+            .description
+            .fields
+            .iter()
+            .find(|field| field.name == name)
+            .map_or("", |field| field.unit)
     }
 
     /// The value of a parameter.
@@ -60,7 +65,9 @@ impl Record<'_> {
     pub fn parameter(&self, name: &str) -> Result<f64> {
         let names = self.snapshot.description.parameters;
         let found = names.iter().position(|parameter| *parameter == name);
-        found.map(|nth| self.snapshot.marks.parameters[nth]).ok_or_else(|| missing("parameter", name, names.iter().copied()))
+        found
+            .map(|nth| self.snapshot.marks.parameters[nth])
+            .ok_or_else(|| missing("parameter", name, names.iter().copied()))
     }
 
     /// The whole of a field on rank 0, and `None` on the other ranks. All must call it together.
@@ -73,13 +80,17 @@ impl Record<'_> {
 
     pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
         let offered = || {
-            self.snapshot.arrays.iter().filter_map(|array| match array.name.strip_prefix("solver/") {
-                Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
-                None => Some((array.name.as_str(), array)),
+            self.snapshot.arrays.iter().filter_map(|array| {
+                match array.name.strip_prefix("solver/") {
+                    Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
+                    None => Some((array.name.as_str(), array)),
+                }
             })
         };
         let found = offered().find(|(offered, _)| *offered == name);
-        found.map(|(_, array)| array).ok_or_else(|| missing("field", name, offered().map(|(name, _)| name)))
+        found
+            .map(|(_, array)| array)
+            .ok_or_else(|| missing("field", name, offered().map(|(name, _)| name)))
     }
 
     /// Whether this is the rank that writes files.
@@ -89,5 +100,8 @@ impl Record<'_> {
 }
 
 pub(crate) fn missing<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    Error::invalid(format!("the model has no {kind} `{name}`; choose from {:?}", known.collect::<Vec<_>>()))
+    Error::invalid(format!(
+        "the model has no {kind} `{name}`; choose from {:?}",
+        known.collect::<Vec<_>>()
+    ))
 }

@@ -26,8 +26,13 @@ impl Schedule {
 
     pub(super) fn check(self) -> Result<()> {
         match self.0 {
-            Rhythm::Steps(steps) => ensure!(steps > 0, "`every(0)` would never write; give 1 or more steps"),
-            Rhythm::Time(time) => ensure!(time.is_normal() && time > 0.0, "the output `interval` is {time}; it must be finite and positive"),
+            Rhythm::Steps(steps) => {
+                ensure!(steps > 0, "`every(0)` would never write; give 1 or more steps")
+            }
+            Rhythm::Time(time) => ensure!(
+                time.is_normal() && time > 0.0,
+                "the output `interval` is {time}; it must be finite and positive"
+            ),
         }
         Ok(())
     }
@@ -44,7 +49,15 @@ impl Schedule {
     /// Whether the step that led to `now` ended on a record.
     pub(super) fn includes(self, now: Clock) -> bool {
         let Some(timestep) = now.timestep.checked_sub(1) else { return true };
-        self.is_due(Clock { timestep, anchor_timestep: timestep, anchor_time: now.time() - now.last_dt, ..now }, now)
+        self.is_due(
+            Clock {
+                timestep,
+                anchor_timestep: timestep,
+                anchor_time: now.time() - now.last_dt,
+                ..now
+            },
+            now,
+        )
     }
 
     pub(super) fn next_time(self, now: Clock) -> Option<f64> {

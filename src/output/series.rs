@@ -28,24 +28,36 @@ pub(crate) struct Selection {
 impl Selection {
     /// Each name with its unit.
     pub fn fields(&self, record: &Record<'_>) -> Result<Vec<(String, String)>> {
-        let chosen = self.chosen.clone().unwrap_or_else(|| record.advectees().map(String::from).collect());
-        let mut fields: Vec<_> = self.derived.iter().map(|field| (field.name.clone(), field.unit.clone())).collect();
+        let chosen =
+            self.chosen.clone().unwrap_or_else(|| record.advectees().map(String::from).collect());
+        let mut fields: Vec<_> =
+            self.derived.iter().map(|field| (field.name.clone(), field.unit.clone())).collect();
         let is_derived = |name: &String| self.derived.iter().any(|field| field.name == *name);
-        for (nth, name) in chosen.into_iter().filter(|name| self.chosen.is_none() || !is_derived(name)).enumerate() {
+        for (nth, name) in
+            chosen.into_iter().filter(|name| self.chosen.is_none() || !is_derived(name)).enumerate()
+        {
             record.array(&name)?;
             fields.insert(nth, (name.clone(), record.unit(&name).to_owned()));
         }
-        ensure!(!fields.is_empty(), "the output has no fields; name some in `fields`, or `derive` one");
+        ensure!(
+            !fields.is_empty(),
+            "the output has no fields; name some in `fields`, or `derive` one"
+        );
         for (nth, (name, _)) in fields.iter().enumerate() {
             ensure!(!name.is_empty(), "a derived field has an empty name; give it one");
-            ensure!(fields[..nth].iter().all(|(other, _)| other != name), "the output has two fields named `{name}`; rename or drop one");
+            ensure!(
+                fields[..nth].iter().all(|(other, _)| other != name),
+                "the output has two fields named `{name}`; rename or drop one"
+            );
         }
         Ok(fields)
     }
 
     /// This rank's part of a field. A failure on any rank is one on all.
     pub fn values(&self, record: &Record<'_>, name: &str) -> Result<ArrayD<f64>> {
-        let Some(derived) = self.derived.iter().find(|field| field.name == name) else { return record.field(name) };
+        let Some(derived) = self.derived.iter().find(|field| field.name == name) else {
+            return record.field(name);
+        };
         let shape = record.snapshot.arrays[0].part.local_shape();
         record.snapshot.ranks.agree((derived.formula)(record).and_then(|values| {
             let found = values.shape();
@@ -73,8 +85,19 @@ pub(crate) struct Series {
 
 impl Series {
     pub fn new(folder: PathBuf) -> Self {
-        let (schedule, selection, none) = (Schedule::every(1), Selection::default(), BTreeSet::new());
-        Self { folder, schedule, selection, overwrite: false, prefixes: Vec::new(), extension: "", kept: none.clone(), outdated: none, begun: false }
+        let (schedule, selection, none) =
+            (Schedule::every(1), Selection::default(), BTreeSet::new());
+        Self {
+            folder,
+            schedule,
+            selection,
+            overwrite: false,
+            prefixes: Vec::new(),
+            extension: "",
+            kept: none.clone(),
+            outdated: none,
+            begun: false,
+        }
     }
 
     pub fn file_name(&self, prefix: usize, timestep: usize) -> String {
@@ -87,26 +110,46 @@ impl Series {
 
     fn timestep_of(&self, name: &str) -> Option<usize> {
         let stem = name.strip_suffix(self.extension)?.strip_suffix('.')?;
-        let mut numbers = self.prefixes.iter().filter_map(|prefix| stem.strip_prefix(prefix.as_str()));
-        numbers.find(|digits| digits.len() >= 10 && digits.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()
+        let mut numbers =
+            self.prefixes.iter().filter_map(|prefix| stem.strip_prefix(prefix.as_str()));
+        numbers
+            .find(|digits| digits.len() >= 10 && digits.bytes().all(|byte| byte.is_ascii_digit()))?
+            .parse()
+            .ok()
     }
 
     /// Makes the folder and looks at what it holds. Nothing is removed before the first record.
-    pub fn start(&mut self, record: &Record<'_>, prefixes: Vec<String>, extension: &'static str) -> Result<()> {
+    pub fn start(
+        &mut self,
+        record: &Record<'_>,
+        prefixes: Vec<String>,
+        extension: &'static str,
+    ) -> Result<()> {
         (self.prefixes, self.extension, self.begun) = (prefixes, extension, false);
         if !record.writes() {
             return Ok(());
         }
-        let entries = fs::create_dir_all(&self.folder).and_then(|()| fs::read_dir(self.folder.join(".")));
-        let entries = entries.map_err(|error| Error::file(&self.folder, format!("cannot use this folder for output ({error}); choose another")))?;
-        self.outdated = entries.filter_map(|entry| self.timestep_of(entry.ok()?.file_name().to_str()?)).collect();
+        let entries =
+            fs::create_dir_all(&self.folder).and_then(|()| fs::read_dir(self.folder.join(".")));
+        let entries = entries.map_err(|error| {
+            Error::file(
+                &self.folder,
+                format!("cannot use this folder for output ({error}); choose another"),
+            )
+        })?;
+        self.outdated = entries
+            .filter_map(|entry| self.timestep_of(entry.ok()?.file_name().to_str()?))
+            .collect();
         self.kept.clear();
         if record.is_restored() {
             self.kept = std::mem::take(&mut self.outdated);
             self.outdated = self.kept.split_off(&(record.timestep() + 1));
         } else if !self.overwrite && !self.outdated.is_empty() {
             let remedy = "choose another folder, `restore` a checkpoint first to continue them, or add `.overwrite(true)`";
-            return Err(Error::file(&self.folder, format!("this folder holds the records of an earlier run; {remedy}")));
+            return Err(Error::file(
+                &self.folder,
+                format!("this folder holds the records of an earlier run; {remedy}"),
+            ));
         }
         Ok(())
     }
@@ -117,14 +160,16 @@ impl Series {
         let (now, ranks) = (record.timestep(), record.snapshot.ranks);
         let passed = if record.is_restored() { now } else { usize::MAX };
         let cleared = self.outdated.range(..passed).try_for_each(|&timestep| {
-            (0..self.prefixes.len()).try_for_each(|prefix| file::remove(&self.path(prefix, timestep)))
+            (0..self.prefixes.len())
+                .try_for_each(|prefix| file::remove(&self.path(prefix, timestep)))
         });
         ranks.agree(cleared)?;
         self.outdated.retain(|&timestep| timestep >= passed && timestep != now);
 
         let continues = !std::mem::replace(&mut self.begun, true) && !self.kept.is_empty();
         let has_it = || (0..self.prefixes.len()).all(|prefix| self.path(prefix, now).exists());
-        Ok(!ranks.any(continues && (has_it() || !self.schedule.includes(record.snapshot.marks.clock))))
+        Ok(!ranks
+            .any(continues && (has_it() || !self.schedule.includes(record.snapshot.marks.clock))))
     }
 }
 

@@ -75,6 +75,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         let ([u, v, w], [u0, v0, w0]) = (components(&self.now), components(&self.before));
         let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
         let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
+        // These come first, since a sweep writes whole vectors and so spills into the grid.
         for region in boundary_faces.chain([domain.own]) {
             machine.sweep_over(region, kernel, [u, v, w, u0, v0, w0], targets(advector), &mut []);
         }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
 use crate::real::Real;
-use crate::simd::larger;
+use crate::simd::{MAX_LANES, larger};
 use crate::storage::{Region, Target};
 
 /// The arrays that one job writes.
@@ -25,7 +25,9 @@ pub(crate) struct Share<'a, T> {
 impl<T: Real> Share<'_, T> {
     fn split(self, left: usize, total: usize) -> (Self, Self) {
         let Self { region, targets, sums } = self;
-        let slabs = region.len(0) * left / total;
+        // Sweeps write whole vectors, so a 1D grid is cut only between them.
+        let granule = if region.dims == 1 { MAX_LANES } else { 1 };
+        let slabs = region.len(0) * left / total / granule * granule;
         let cut = region.lo[0] + slabs as isize;
         let (below, above) = (region.with(0, region.lo[0]..cut), region.with(0, cut..region.hi[0]));
         let targets: (Targets<T>, Targets<T>) =

@@ -8,14 +8,14 @@ use crate::stencil::Faces;
 /// One vector of cells along the last of `N` axes.
 ///
 /// Only [`sweep`](super::sweep) makes one, after proving that every source can be read within
-/// `reach` of a whole vector here, and that every target holds the `live` cells.
+/// `reach` of a whole vector here, and that every target holds that vector.
 pub struct Cell<'a, V, const N: usize> {
     pub(super) sources: &'a [Address],
     pub(super) targets: &'a [Address],
     pub(super) index: [isize; 3],
     pub(super) reach: isize,
-    /// How many lanes lie in the region; fewer than all at the end of a row.
-    pub(super) live: usize,
+    /// Where the row ends, which can be inside the vector.
+    pub(super) end: isize,
     pub(super) tally: V,
 }
 
@@ -25,7 +25,7 @@ impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
     pub fn points(&self, source: usize) -> Points<'a, V> {
         let reach = [self.reach, self.reach * isize::from(N > 1), self.reach * isize::from(N > 2)];
         // SAFETY: the type's invariant.
-        unsafe { Points::new(self.sources[source], self.index, reach) }
+        unsafe { Points::new(self.sources[source].contiguous::<V::Real, N>(), self.index, reach) }
     }
 
     /// The three sources from `first` on, as the components of a face field.
@@ -37,9 +37,8 @@ impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
     /// The value that a target holds before this sweep writes it.
     #[inline(always)]
     pub fn old(&self, target: usize) -> V {
-        let first = self.targets[target].of(self.index).cast();
         // SAFETY: the type's invariant; nothing writes to the target while the kernel runs.
-        V::load(unsafe { std::slice::from_raw_parts(first, self.live) })
+        unsafe { *self.targets[target].contiguous::<V::Real, N>().of(self.index).cast() }
     }
 
     /// Hands `value` to the kernel's [`Tally`](super::Tally).
@@ -66,7 +65,7 @@ impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
     ) -> V {
         let mut results = V::select(wanted, V::of(1.0), V::of(0.0)).to_array();
         let arguments = arguments.map(V::to_array);
-        for (lane, result) in results[..self.live].iter_mut().enumerate() {
+        for (lane, result) in results[..self.live().min(V::WIDTH)].iter_mut().enumerate() {
             if *result != V::Real::of(0.0) {
                 *result = function(std::array::from_fn(|a| arguments[a][lane]));
             }
@@ -74,15 +73,21 @@ impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
         V::load(&results[..V::WIDTH])
     }
 
+    /// How many cells are left in the row.
+    #[inline(always)]
+    fn live(&self) -> usize {
+        self.end.wrapping_sub(self.index[N - 1]) as usize
+    }
+
     /// Which lanes lie in the region.
     #[inline(always)]
     pub(crate) fn is_live(&self) -> V::Mask {
-        V::lane_numbers().lt(V::of(self.live as f64))
+        V::lane_numbers().lt(V::of(self.live() as isize as f64))
     }
 
     #[inline(always)]
     pub(super) fn live_tally(&self) -> V {
-        if self.live == V::WIDTH {
+        if self.live() >= V::WIDTH {
             return self.tally;
         }
         V::select(self.is_live(), self.tally, V::of(0.0))

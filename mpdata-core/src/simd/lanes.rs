@@ -28,9 +28,9 @@ pub trait Lanes:
     const WIDTH: usize;
 
     fn splat(value: Self::Real) -> Self;
-    /// Reads up to `WIDTH` values; missing lanes are 0.
+    /// Reads the first `WIDTH` values.
     fn load(values: &[Self::Real]) -> Self;
-    /// Writes up to `WIDTH` values.
+    /// Writes the first `WIDTH` values.
     fn store(self, values: &mut [Self::Real]);
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
@@ -57,6 +57,12 @@ pub trait Lanes:
     #[inline(always)]
     fn pos(self) -> Self {
         self.max(Self::of(0.0))
+    }
+
+    /// −min(self, 0), by a subtraction: the units that compare are the busier ones.
+    #[inline(always)]
+    fn neg_part(self) -> Self {
+        self.pos() - self
     }
 
     #[inline(always)]
@@ -154,7 +160,7 @@ macro_rules! vector {
         $add:ident $sub:ident $mul:ident $div:ident $neg:ident $abs:ident $sqrt:ident;
         $min:ident $max:ident $lt:ident $le:ident $eq:ident $int_lt:ident $int_splat:ident;
         $and:ident $or:ident $not:ident $first:ident $select:ident;
-        $splat:ident $load:ident $store:ident
+        $splat:ident
     ) => {
         /// Packed, so that a reference to it may point anywhere in an array of reals.
         #[derive(Clone, Copy)]
@@ -185,19 +191,11 @@ macro_rules! vector {
             }
             #[inline(always)]
             fn load(values: &[$real]) -> Self {
-                if values.len() < Self::WIDTH {
-                    return Self(token::<S>().$load(values));
-                }
-                // SAFETY: the slice holds a whole vector, and `Self` needs no alignment.
-                unsafe { *values.as_ptr().cast() }
+                Self(bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::WIDTH])))
             }
             #[inline(always)]
             fn store(self, values: &mut [$real]) {
-                if values.len() < Self::WIDTH {
-                    return token::<S>().$store(values, self.0);
-                }
-                // SAFETY: as in `load`.
-                unsafe { *values.as_mut_ptr().cast() = self }
+                values[..Self::WIDTH].copy_from_slice(bytemuck::cast_slice(&[self.0]));
             }
             #[inline(always)]
             fn abs(self) -> Self {
@@ -278,7 +276,7 @@ vector! {
     add_f64s sub_f64s mul_f64s div_f64s neg_f64s abs_f64s sqrt_f64s;
     min_f64s max_f64s less_than_f64s less_than_or_equal_f64s equal_f64s less_than_i64s splat_i64s;
     and_m64s or_m64s not_m64s first_true_m64s select_f64s;
-    splat_f64s partial_load_f64s partial_store_f64s
+    splat_f64s
 }
 
 vector! {
@@ -286,5 +284,5 @@ vector! {
     add_f32s sub_f32s mul_f32s div_f32s neg_f32s abs_f32s sqrt_f32s;
     min_f32s max_f32s less_than_f32s less_than_or_equal_f32s equal_f32s less_than_i32s splat_i32s;
     and_m32s or_m32s not_m32s first_true_m32s select_f32s;
-    splat_f32s partial_load_f32s partial_store_f32s
+    splat_f32s
 }

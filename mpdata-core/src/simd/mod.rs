@@ -5,15 +5,17 @@
 #![allow(unsafe_code)]
 
 mod cell;
+mod hints;
 mod lanes;
 mod points;
 mod sweep;
 
 pub use cell::Cell;
+pub(crate) use hints::Upcoming;
 pub use lanes::{Lanes, Vectorised};
 pub use points::Points;
+pub(crate) use sweep::{Job, larger, sweep};
 pub use sweep::{Kernel, Tally};
-pub(crate) use sweep::{larger, sweep};
 
 /// The most lanes that any vector has: sixteen `f32` in AVX-512.
 pub(crate) const MAX_LANES: usize = 16;

@@ -6,6 +6,7 @@ use std::ops::Index;
 use ndarray::{ArrayView, Dim, Dimension};
 
 use crate::stencil::Point;
+use crate::storage::Map;
 
 /// Where the elements of an array lie in memory.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +20,27 @@ pub(super) struct Address {
 }
 
 impl Address {
+    pub const NONE: Self = Self { origin: std::ptr::null(), strides: [0; 3], ring_mask: 0 };
+
+    #[inline(always)]
+    pub fn new<T>(first: *const T, map: &Map) -> Self {
+        let ([a, b, c], size) = (map.strides, size_of::<T>() as isize);
+        Self {
+            origin: first.wrapping_offset(map.origin).cast(),
+            strides: [a * size, b * size, c * size],
+            ring_mask: map.ring_mask,
+        }
+    }
+
+    /// Says again what a sweep has checked, so that the compiler sees a unit stride.
+    #[inline(always)]
+    pub fn contiguous<T, const N: usize>(mut self) -> Self {
+        self.strides[N - 1] = size_of::<T>() as isize;
+        if N == 1 {
+            self.ring_mask = -1;
+        }
+        self
+    }
     #[inline(always)]
     pub fn of(&self, [i, j, k]: [isize; 3]) -> *const u8 {
         self.origin
@@ -42,7 +64,7 @@ pub struct Points<'a, V> {
 
 impl<'a, V> Points<'a, V> {
     pub(crate) const NONE: Self = Self {
-        address: Address { origin: std::ptr::null(), strides: [0; 3], ring_mask: 0 },
+        address: Address::NONE,
         centre: [0; 3],
         least: [1; 3],
         most: [0; 3],
@@ -79,10 +101,10 @@ impl<'a, V> Points<'a, V> {
     }
 
     #[inline(always)]
-    fn index_along(&self, d: usize, point: Point) -> isize {
+    fn checked(&self, d: usize, point: Point) -> isize {
         let offset = point.offset[d];
         assert!(self.least[d] <= offset && offset <= self.most[d], "stencil index out of bounds");
-        self.centre[d].wrapping_add(offset)
+        offset
     }
 }
 
@@ -91,8 +113,10 @@ impl<V> Index<Point> for Points<'_, V> {
 
     #[inline(always)]
     fn index(&self, at: Point) -> &V {
-        let index = [self.index_along(0, at), self.index_along(1, at), self.index_along(2, at)];
+        let [di, dj, dk] = [self.checked(0, at), self.checked(1, at), self.checked(2, at)];
+        let (address, [i, j, k]) = (&self.address, self.centre);
+        let element = address.of([i.wrapping_add(di), j.wrapping_add(dj), k.wrapping_add(dk)]);
         // SAFETY: the offset is within the bounds that the constructor established.
-        unsafe { &*self.address.of(index).cast() }
+        unsafe { &*element.cast() }
     }
 }

@@ -1,6 +1,9 @@
 //! The loop that evaluates a kernel over a region.
 
+use std::marker::PhantomData;
+
 use super::cell::Cell;
+use super::hints::{Upcoming, opaque};
 use super::lanes::{Lanes, WithLanes};
 use super::points::Address;
 use super::{MAX_LANES, Simd};
@@ -27,49 +30,62 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     const REACH: usize;
     /// The reduction that runs beside the formula.
     const TALLY: Tally = Tally::None;
+    /// How many [`Upcoming`] arrays are fetched into the cache while it runs.
+    const FETCHES: usize = 0;
 
     /// The formula.
     fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; OUT];
 }
 
-/// Evaluates `kernel` over `region` on this thread. Returns a [`Tally::Peak`]; a [`Tally::Sum`]
-/// goes into `sums`.
+/// The arguments of [`sweep`] that do not depend on the kernel.
+pub struct Job<'a> {
+    pub(crate) simd: Simd,
+    pub(crate) region: Region,
+    /// Takes a [`Tally::Sum`].
+    pub(crate) sums: &'a mut [f64],
+    pub(crate) upcoming: Option<Upcoming>,
+}
+
+/// Evaluates `kernel` over a region on this thread, and returns a [`Tally::Peak`].
+///
+/// Rows are written in whole vectors, so up to a vector beyond the end of each takes meaningless
+/// values. The layout puts only halo and padding there.
 pub(crate) fn sweep<T: Real, K, const N: usize, const IN: usize, const OUT: usize>(
-    simd: Simd,
     kernel: K,
-    region: Region,
+    job: Job<'_>,
     sources: [Source<'_, T>; IN],
-    targets: [Target<'_, T>; OUT],
-    sums: &mut [f64],
+    mut targets: [Target<'_, T>; OUT],
 ) -> f64
 where
     K: Kernel<T, N, OUT>,
 {
-    if region.is_empty() {
+    if job.region.is_empty() {
         return 0.0;
     }
-    assert_eq!(region.dims, N);
-    let mut read = region.grown(K::REACH, K::REACH);
-    read.hi[N - 1] += MAX_LANES as isize - 1;
-    let sources =
-        sources.map(|Source { data, map }| proven::<T, N>(data.as_ptr(), data.len(), map, &read));
-    let targets = targets
-        .map(|Target { data, map }| proven::<T, N>(data.as_mut_ptr(), data.len(), map, &region));
-    let work = Sweep::<T, K, N, IN, OUT> { kernel, region, sources, targets, sums, real: [] };
+    assert_eq!(job.region.dims, N);
+    let (simd, mut written) = (job.simd, job.region);
+    written.hi[N - 1] +=
+        written.len(N - 1).wrapping_neg() as isize & (simd.lanes::<T>() as isize - 1);
+    let read = written.grown(K::REACH, K::REACH);
+
+    let (reads, writes) = ([Address::NONE; IN], [Address::NONE; OUT]);
+    let mut work = Sweep::<T, K, N, IN, OUT> { kernel, job, reads, writes, real: PhantomData };
+    for (address, Source { data, map }) in work.reads.iter_mut().zip(&sources) {
+        *address = proven::<T, N>(data.as_ptr(), data.len(), map, &read);
+    }
+    for (address, Target { data, map }) in work.writes.iter_mut().zip(&mut targets) {
+        *address = proven::<T, N>(data.as_mut_ptr(), data.len(), map, &written);
+    }
     simd.arch().unwrap_or(pulp::Arch::Scalar).dispatch(work)
 }
 
 /// The addresses of an array, once `region` is shown to lie inside it.
 #[inline(always)]
-fn proven<T, const N: usize>(first: *const T, len: usize, map: Map, region: &Region) -> Address {
+fn proven<T, const N: usize>(first: *const T, len: usize, map: &Map, region: &Region) -> Address {
     let span = map.span(region);
     let contiguous = map.strides[N - 1] == 1 && (N > 1 || map.ring_mask == -1);
     assert!(contiguous && 0 <= span.start && span.end <= len as isize, "sweep out of bounds");
-    Address {
-        origin: first.wrapping_offset(map.origin).cast(),
-        strides: map.strides.map(|stride| stride * size_of::<T>() as isize),
-        ring_mask: map.ring_mask,
-    }
+    Address::new(first, map)
 }
 
 /// The larger of two peaks, where NaN beats every number.
@@ -80,11 +96,10 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 /// A sweep whose bounds are proved.
 struct Sweep<'a, T, K, const N: usize, const IN: usize, const OUT: usize> {
     kernel: K,
-    region: Region,
-    sources: [Address; IN],
-    targets: [Address; OUT],
-    sums: &'a mut [f64],
-    real: [T; 0],
+    job: Job<'a>,
+    reads: [Address; IN],
+    writes: [Address; OUT],
+    real: PhantomData<T>,
 }
 
 impl<T: Real, K, const N: usize, const IN: usize, const OUT: usize> pulp::WithSimd
@@ -109,45 +124,35 @@ where
     fn run<V: Lanes<Real = T>>(self) -> f64 {
         let Self {
             kernel,
-            region: Region { lo, hi, .. },
-            mut sources,
-            mut targets,
-            sums,
-            real: [],
+            job: Job { region: Region { lo, hi, .. }, sums, upcoming, .. },
+            reads,
+            writes,
+            ..
         } = self;
-        // Says again what `proven` checked, so that the compiler sees a unit stride.
-        for address in &mut sources {
-            address.assume_contiguous::<T, N>();
-        }
-        for address in &mut targets {
-            address.assume_contiguous::<T, N>();
-        }
         let slabs = if N > 1 { lo[0]..hi[0] } else { 0..1 };
         let rows = if N > 2 { lo[1]..hi[1] } else { 0..1 };
-        let (first, len) = (lo[N - 1], (hi[N - 1] - lo[N - 1]) as usize);
         let (mut peak, mut poison) = (V::of(0.0), V::of(0.0));
 
         for (nth, slab) in slabs.enumerate() {
             let mut partial_sums = [T::of(0.0); MAX_LANES];
             for row in rows.clone() {
-                let mut done = 0;
-                while done < len {
+                let mut lane = lo[N - 1];
+                while lane < hi[N - 1] {
                     let mut index = [slab, row, 0];
-                    index[N - 1] = first.wrapping_add_unsigned(done);
-                    let mut cell = Cell {
-                        sources: &sources,
-                        targets: &targets,
-                        index,
-                        reach: K::REACH as isize,
-                        live: V::WIDTH.min(len.wrapping_sub(done)),
-                        tally: V::of(0.0),
-                    };
+                    index[N - 1] = lane;
+                    let (reach, end, tally) = (K::REACH as isize, hi[N - 1], V::of(0.0));
+                    let mut cell =
+                        Cell { sources: &reads, targets: &writes, index, reach, end, tally };
                     let values = kernel.at(&mut cell);
-                    for (value, target) in values.iter().zip(&targets) {
-                        let first = target.of(index).cast_mut().cast();
-                        // SAFETY: the live cells lie in the region, which is inside the target,
-                        // and the target is borrowed mutably for the whole sweep.
-                        value.store(unsafe { std::slice::from_raw_parts_mut(first, cell.live) });
+                    for (value, target) in values.iter().zip(&writes) {
+                        // SAFETY: this vector lies in the part of the target that was proved, and
+                        // the target is borrowed mutably for the whole sweep.
+                        unsafe {
+                            *target.contiguous::<T, N>().of(index).cast_mut().cast() = *value
+                        };
+                    }
+                    if let Some(upcoming) = &upcoming {
+                        upcoming.fetch::<T, N>(K::FETCHES, index);
                     }
                     match K::TALLY {
                         Tally::None => {}
@@ -156,11 +161,12 @@ where
                             poison = poison + cell.live_tally() * 0.0;
                         }
                         Tally::Sum => {
-                            let sum = &mut partial_sums[done % MAX_LANES..][..V::WIDTH];
+                            let sum = &mut partial_sums
+                                [lane.abs_diff(lo[N - 1]) % MAX_LANES / V::WIDTH * V::WIDTH..];
                             (V::load(sum) + cell.live_tally()).store(sum);
                         }
                     }
-                    done = done.wrapping_add(V::WIDTH);
+                    lane = opaque(lane.wrapping_add_unsigned(V::WIDTH));
                 }
             }
             if let Tally::Sum = K::TALLY {
@@ -170,16 +176,6 @@ where
         match K::TALLY {
             Tally::Peak => (peak + poison).to_array().into_iter().map(Into::into).fold(0.0, larger),
             _ => 0.0,
-        }
-    }
-}
-
-impl Address {
-    #[inline(always)]
-    fn assume_contiguous<T, const N: usize>(&mut self) {
-        self.strides[N - 1] = size_of::<T>() as isize;
-        if N == 1 {
-            self.ring_mask = -1;
         }
     }
 }

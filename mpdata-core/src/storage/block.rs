@@ -144,7 +144,8 @@ fn shape<D: Dimension>(map: Map, region: Region) -> StrideShape<D> {
 /// Three sources for a vector of any dimension; the last component stands in for missing ones.
 #[inline]
 pub(crate) fn components<T: Real>(vector: &[Block<T>]) -> [Source<'_, T>; 3] {
-    [0, 1, 2].map(|d| vector[d.min(vector.len() - 1)].source())
+    let last = vector[vector.len() - 1].source();
+    [vector[0].source(), vector.get(1).map_or(last, Block::source), last]
 }
 
 /// The components of a vector, to write.

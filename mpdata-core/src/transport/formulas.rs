@@ -65,13 +65,13 @@ pub(crate) fn divergence<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
 /// The sum of the fluxes that leave the cell.
 #[inline(always)]
 pub(crate) fn outflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
-    sum!(D in N => f[D % N][1].pos() - f[D % N][0].min(V::of(0.0)))
+    sum!(D in N => f[D % N][1].pos() + f[D % N][0].neg_part())
 }
 
 /// The sum of the fluxes that enter the cell.
 #[inline(always)]
 fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
-    sum!(D in N => f[D % N][0].pos() - f[D % N][1].min(V::of(0.0)))
+    sum!(D in N => f[D % N][0].pos() + f[D % N][1].neg_part())
 }
 
 /// ψ − Σd (F[i+½] − F[i−½]) / G

@@ -5,7 +5,7 @@
 use crate::domain::Domain;
 use crate::grid::Boundary;
 use crate::real::Real;
-use crate::storage::{Region, Target, moved};
+use crate::storage::{Block, Region, Target, moved};
 
 /// The last point before an open edge.
 struct OpenEdge {
@@ -47,10 +47,10 @@ impl OpenEdges {
         }
     }
 
-    /// Stops the corrective flux through the boundary faces normal to `normal`.
-    pub fn close_faces<T: Real>(&self, normal: usize, v: &mut Target<'_, T>, computed: Region) {
-        for edge in self.0.iter().filter(|edge| edge.axis == normal) {
-            v.copy(computed.plane(normal, edge.index + edge.outward.min(0)), [0; 3], 0);
+    /// Stops the corrective flux through the boundary faces.
+    pub fn close_faces<T: Real>(&self, advector: &mut [Block<T>], computed: Region) {
+        for &OpenEdge { axis, index, outward } in &self.0 {
+            advector[axis].target().copy(computed.plane(axis, index + outward.min(0)), [0; 3], 0);
         }
     }
 }

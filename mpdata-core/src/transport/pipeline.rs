@@ -3,6 +3,7 @@
 use super::Transport;
 use crate::error::Result;
 use crate::real::Real;
+use crate::simd::{Job, Upcoming};
 use crate::storage::{Block, Layout, Map, Memory, Region, Source, Target, components, targets};
 
 /// The intermediate values of one corrective pass, in rings that stay in cache.
@@ -93,6 +94,17 @@ impl Front {
 }
 
 impl<T: Real, const N: usize> Transport<T, N> {
+    fn job(&self, region: Region, upcoming: Option<Upcoming>) -> Job<'static> {
+        Job { simd: self.simd, region, sums: &mut [], upcoming }
+    }
+
+    /// The next batch of `arrays`, if they are too large to be in cache already.
+    fn upcoming(&self, arrays: [Source<'_, T>; 3], margin: usize) -> Option<Upcoming> {
+        let [a, b, c] = &arrays;
+        let arrays = [(a.data, &a.map), (b.data, &b.map), (c.data, &c.map)];
+        self.tiling.prefetch.then(|| Upcoming::new(arrays, (self.tiling.batch + margin) as isize))
+    }
+
     pub(super) fn advect_tile(
         &self,
         workspace: &mut Workspace<T>,
@@ -104,41 +116,40 @@ impl<T: Real, const N: usize> Transport<T, N> {
         let Carrier { advector: [cx, cy, cz], g, .. } = carrier;
         let inputs = [start, g, cx, cy, cz];
         if self.corrections == 0 {
-            return (self.stages.upwind)(self.simd, tile, inputs, [end.reborrow()]);
+            return (self.stages.upwind)(self.job(tile, None), inputs, [end.reborrow()]);
         }
         workspace.move_to(tile);
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
+        let next_advector = self.upcoming(carrier.advector, 1);
+        let next_fields =
+            self.upcoming([start, Source { data: end.data, map: end.map }, g], margin + 1);
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
             let front = Front { tile, slab, batch: batch as isize, lanes };
             let (region, mut psi) = (front.ahead(margin, margin), workspace.passes[0].psi.target());
-            (self.stages.upwind)(self.simd, region, inputs, [psi.reborrow()]);
+            (self.stages.upwind)(self.job(region, None), inputs, [psi.reborrow()]);
             self.open.continue_field(&mut psi, region);
 
-            let mut advector = carrier.advector;
+            let (mut carrier, mut upcoming) = (carrier, next_advector);
             let mut passes = workspace.passes.as_mut_slice();
             while let Some((rings, later)) = passes.split_first_mut() {
                 let margin = later.len() * self.reach;
-                self.prepare_correction(
-                    rings,
-                    front,
-                    margin,
-                    Carrier { advector, ..carrier },
-                    start,
-                );
-                advector = components(&rings.advector);
-                let ([vx, vy, vz], psi) = (advector, rings.psi.source());
-                let [up, down] = [0, 1].map(|n| rings.limiters.get(n).map_or(psi, Block::source));
-                let inputs = [psi, g, vx, vy, vz, up, down];
+                self.prepare_correction(rings, front, margin, &carrier, start, upcoming.take());
+                carrier.advector = components(&rings.advector);
+                let ([vx, vy, vz], psi) = (carrier.advector, rings.psi.source());
+                let limiter = |n| rings.limiters.get(n).map_or(psi, Block::source);
+                let inputs = [psi, g, vx, vy, vz, limiter(0), limiter(1)];
                 match later.first_mut() {
-                    None => {
-                        (self.stages.correct)(self.simd, front.last(), inputs, [end.reborrow()])
-                    }
+                    None => (self.stages.correct)(
+                        self.job(front.last(), next_fields),
+                        inputs,
+                        [end.reborrow()],
+                    ),
                     Some(next) => {
                         let (region, mut psi) = (front.ahead(margin, margin), next.psi.target());
-                        (self.stages.correct)(self.simd, region, inputs, [psi.reborrow()]);
+                        (self.stages.correct)(self.job(region, None), inputs, [psi.reborrow()]);
                         self.open.continue_field(&mut psi, region);
                     }
                 }
@@ -153,24 +164,22 @@ impl<T: Real, const N: usize> Transport<T, N> {
         Rings { psi, advector, limiters }: &mut Rings<T>,
         front: Front,
         margin: usize,
-        Carrier { advector: [cx, cy, cz], g, .. }: Carrier<'_, T>,
+        &Carrier { advector: [cx, cy, cz], g, .. }: &Carrier<'_, T>,
         start: Source<'_, T>,
+        upcoming: Option<Upcoming>,
     ) {
         let cells = margin + usize::from(self.stages.limit.is_some());
         let faces = front.ahead(cells + 1, cells);
         (self.stages.antidiffuse)(
-            self.simd,
-            faces,
+            self.job(faces, upcoming),
             [psi.source(), g, cx, cy, cz],
             targets(advector),
         );
-        for (d, component) in advector.iter_mut().enumerate() {
-            self.open.close_faces(d, &mut component.target(), faces);
-        }
+        self.open.close_faces(advector, faces);
         if let (Some(limit), [up, down]) = (self.stages.limit, limiters.as_mut_slice()) {
             let [vx, vy, vz] = components(advector);
             let inputs = [psi.source(), g, vx, vy, vz, start];
-            limit(self.simd, front.ahead(cells, cells), inputs, [up.target(), down.target()]);
+            limit(self.job(front.ahead(cells, cells), None), inputs, [up.target(), down.target()]);
         }
     }
 }

@@ -7,12 +7,12 @@ use super::formulas::{
 };
 use crate::description::Options;
 use crate::real::Real;
-use crate::simd::{Cell, Kernel, Lanes, Simd, sweep};
+use crate::simd::{Cell, Job, Kernel, Lanes, sweep};
 use crate::stencil::{Faces, Point, Points};
-use crate::storage::{Region, Source, Target};
+use crate::storage::{Source, Target};
 
 type Stage<T, const IN: usize, const OUT: usize> =
-    fn(Simd, Region, [Source<'_, T>; IN], [Target<'_, T>; OUT]);
+    fn(Job<'_>, [Source<'_, T>; IN], [Target<'_, T>; OUT]);
 
 /// The specialised kernels of one model.
 #[derive(Clone, Copy)]
@@ -46,14 +46,13 @@ impl<T: Real, const N: usize> Stages<T, N> {
 }
 
 fn run<T: Real, K, const N: usize, const IN: usize, const OUT: usize>(
-    simd: Simd,
-    region: Region,
+    job: Job<'_>,
     sources: [Source<'_, T>; IN],
     targets: [Target<'_, T>; OUT],
 ) where
     K: Kernel<T, N, OUT> + Default,
 {
-    sweep(simd, K::default(), region, sources, targets, &mut []);
+    sweep(K::default(), job, sources, targets);
 }
 
 #[inline(always)]
@@ -99,6 +98,7 @@ impl<
 > Kernel<T, N, N> for Antidiffuse<IGA, ABS, TOT, DFL, NUG>
 {
     const REACH: usize = if TOT { 2 } else { 1 };
+    const FETCHES: usize = N;
 
     #[inline(always)]
     fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; N] {
@@ -132,6 +132,7 @@ impl<T: Real, const N: usize, const IGA: bool, const FCT: bool, const NUG: bool,
     Kernel<T, N, 1> for Correct<IGA, FCT, NUG, KHN>
 {
     const REACH: usize = 1;
+    const FETCHES: usize = if NUG { 3 } else { 2 };
 
     #[inline(always)]
     fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; 1] {

@@ -16,6 +16,8 @@ pub struct Tuning {
     /// The bytes of one array after which the next field takes its turn, and finds the advector
     /// still in cache.
     pub turn_bytes: usize,
+    /// The bytes of one array above which the next batch is prefetched.
+    pub cached_bytes: usize,
 }
 
 impl Default for Tuning {
@@ -23,6 +25,7 @@ impl Default for Tuning {
         let get = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
         Self {
             grain: 12_000,
+            cached_bytes: get("CACHED", 1 << 20),
             batch_bytes: get("BATCH", 8 << 10),
             slab_bytes: get("SLAB", 32 << 10),
             turn_bytes: get("TURN", 1 << 20),
@@ -38,6 +41,8 @@ pub(super) struct Tiling {
     pub batch: usize,
     /// Slabs per ring, a power of two. A 1D grid has no slabs: each tile is one batch.
     pub ring: Option<usize>,
+    /// Whether the arrays are too large to stay in cache from one step to the next.
+    pub prefetch: bool,
 }
 
 impl Tiling {
@@ -50,11 +55,12 @@ impl Tiling {
             len.div_ceil(len.div_ceil(most.max(2 * halo)))
         };
         let lanes = |most| evenly(own.dims - 1, most).next_multiple_of(MAX_LANES);
+        let prefetch = own.cells() * size_of::<T>() > tuning.cached_bytes;
         let mut tile = [own.len(0), 1, 1];
         match own.dims {
             1 => {
                 tile[0] = lanes(cells(tuning.batch_bytes));
-                return Self { tile, batch: tile[0] + 2 * halo, ring: None };
+                return Self { tile, batch: tile[0] + 2 * halo, ring: None, prefetch };
             }
             2 => tile[1] = lanes(cells(tuning.slab_bytes)),
             _ => {
@@ -67,7 +73,7 @@ impl Tiling {
             tile[0] = evenly(0, (cells(tuning.turn_bytes) / slab).max(8 * halo));
         }
         let ring = ((cells(tuning.batch_bytes) / slab).max(1) + lag).next_power_of_two();
-        Self { tile, batch: ring - lag, ring: Some(ring) }
+        Self { tile, batch: ring - lag, ring: Some(ring), prefetch }
     }
 
     pub fn tiles(&self, region: Region) -> impl Iterator<Item = Region> {

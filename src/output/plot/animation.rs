@@ -44,18 +44,27 @@ impl Animation {
         }
         let (palette, mut known) = (palette(), HashMap::new());
         let mut nearest = |pixel: &[u8; 3]| {
-            let distance = |&n: &u8| (0..3).map(|c| u32::from(palette[usize::from(n)][c].abs_diff(pixel[c])).pow(2)).sum::<u32>();
+            let distance = |&n: &u8| {
+                (0..3)
+                    .map(|c| u32::from(palette[usize::from(n)][c].abs_diff(pixel[c])).pow(2))
+                    .sum::<u32>()
+            };
             *known.entry(*pixel).or_insert_with(|| (0..=255).min_by_key(distance).unwrap_or(0))
         };
         let indices: Vec<u8> = pixels.as_chunks().0.iter().map(&mut nearest).collect();
         let (width, height) = (SIZE.0 as u16, SIZE.1 as u16);
-        let mut frame = Frame { delay: FRAME_TIME, ..Frame::from_indexed_pixels(width, height, indices, None) };
+        let mut frame =
+            Frame { delay: FRAME_TIME, ..Frame::from_indexed_pixels(width, height, indices, None) };
         frame.make_lzw_pre_encoded();
         self.frames.push(frame);
 
-        let mut encoder = Encoder::new(Vec::new(), width, height, palette.as_flattened()).map_err(failed)?;
+        let mut encoder =
+            Encoder::new(Vec::new(), width, height, palette.as_flattened()).map_err(failed)?;
         encoder.set_repeat(Repeat::Infinite).map_err(failed)?;
-        self.frames.iter().try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame)).map_err(failed)?;
+        self.frames
+            .iter()
+            .try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame))
+            .map_err(failed)?;
         file::write(&self.path, &encoder.into_inner().map_err(failed)?)
     }
 }

@@ -53,7 +53,8 @@ impl<B: DrawingBackend> Canvas for DrawingArea<B, Shift> {
             Anchor::End => (HPos::Right, FontTransform::None),
             Anchor::Upright => (HPos::Center, FontTransform::Rotate270),
         };
-        let style = TextStyle::from((FONT, size).into_font().transform(turn)).pos(Pos::new(side, VPos::Center));
+        let style = TextStyle::from((FONT, size).into_font().transform(turn))
+            .pos(Pos::new(side, VPos::Center));
         self.draw_text(text, &style, at).map_err(failed)
     }
 }
@@ -61,7 +62,9 @@ impl<B: DrawingBackend> Canvas for DrawingArea<B, Shift> {
 fn draw(figure: &Figure<'_>, backend: impl DrawingBackend) -> Result<()> {
     static REGISTER: Once = Once::new();
     // If this failed, drawing the first text would say so.
-    REGISTER.call_once(|| drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())));
+    REGISTER.call_once(|| {
+        drop(plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular()))
+    });
     let area = backend.into_drawing_area();
     DrawingArea::fill(&area, &WHITE).map_err(failed)?;
     figure.draw(&area)?;
@@ -79,7 +82,10 @@ pub(super) fn png(figure: &Figure<'_>) -> Result<Vec<u8>> {
     let (pixels, mut bytes) = (pixels(figure)?, Vec::new());
     let mut encoder = png::Encoder::new(&mut bytes, SIZE.0, SIZE.1);
     encoder.set_color(png::ColorType::Rgb);
-    encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).map_err(failed)?;
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(&pixels))
+        .map_err(failed)?;
     Ok(bytes)
 }
 

@@ -29,7 +29,8 @@ pub(super) struct Figure<'a> {
 impl Figure<'_> {
     pub fn draw(&self, canvas: &dyn Canvas) -> Result<()> {
         let Picture { title, label, axes, .. } = self.picture;
-        let (x, y) = if axes.len() == 1 { lines::draw(self, canvas)? } else { map::draw(self, canvas)? };
+        let (x, y) =
+            if axes.len() == 1 { lines::draw(self, canvas)? } else { map::draw(self, canvas)? };
         let ((left, right), (bottom, top)) = (x.pixels, y.pixels);
         outline(canvas, x, y)?;
         for (at, text) in x.ticks() {
@@ -41,7 +42,12 @@ impl Figure<'_> {
             canvas.text(&text, (left - 9, at), Anchor::End, TICK_FONT)?;
         }
         let vertical = axes.get(1).map_or(label, |(name, _)| name);
-        canvas.text(vertical, ((left - 28 - label_width(y)).max(10), (top + bottom) / 2), Anchor::Upright, LABEL_FONT)?;
+        canvas.text(
+            vertical,
+            ((left - 28 - label_width(y)).max(10), (top + bottom) / 2),
+            Anchor::Upright,
+            LABEL_FONT,
+        )?;
         canvas.text(&axes[0].0, ((left + right) / 2, bottom + 42), Anchor::Middle, LABEL_FONT)?;
         canvas.text(title, (SIZE.0 as i32 / 2, top - 26), Anchor::Middle, TITLE_FONT)
     }
@@ -49,7 +55,10 @@ impl Figure<'_> {
 
 pub(super) fn outline(canvas: &dyn Canvas, x: Scale, y: Scale) -> Result<()> {
     let ((left, right), (bottom, top)) = (x.pixels, y.pixels);
-    canvas.line(vec![(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)], BLACK)
+    canvas.line(
+        vec![(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)],
+        BLACK,
+    )
 }
 
 /// About how many pixels the widest tick label takes.

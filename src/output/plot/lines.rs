@@ -23,8 +23,12 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
 
     // The present line is drawn three times over, a pixel apart, to make it bold.
     let strokes = figure.trail.iter().map(|line| (line, EARLIER, (0, 0)));
-    for (line, colour, (dx, dy)) in strokes.chain([(0, 0), (1, 0), (0, 1)].map(|shift| (values, PRESENT, shift))) {
-        let pixel = |(i, &value): (usize, &f64)| value.is_finite().then(|| (x.pixel(axis.coordinate(i)) + dx, y.pixel(value) + dy));
+    for (line, colour, (dx, dy)) in
+        strokes.chain([(0, 0), (1, 0), (0, 1)].map(|shift| (values, PRESENT, shift)))
+    {
+        let pixel = |(i, &value): (usize, &f64)| {
+            value.is_finite().then(|| (x.pixel(axis.coordinate(i)) + dx, y.pixel(value) + dy))
+        };
         let mut pixels: Vec<Option<Pixel>> = line.iter().enumerate().map(pixel).collect();
         pixels.dedup();
         for run in pixels.split(Option::is_none) {

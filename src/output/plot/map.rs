@@ -22,7 +22,11 @@ pub(super) fn colour(level: usize) -> RGBColor {
 }
 
 fn colour_of(value: f64, scale: Scale) -> RGBColor {
-    if value.is_finite() { colour((scale.fraction(value) * (COLOURS - 1) as f64).round() as usize) } else { WHITE }
+    if value.is_finite() {
+        colour((scale.fraction(value) * (COLOURS - 1) as f64).round() as usize)
+    } else {
+        WHITE
+    }
 }
 
 /// Draws the map and returns the scales of its axes.
@@ -30,19 +34,26 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
     let (values, axes) = (&figure.picture.values, [0, 1].map(|d| figure.picture.axes[d].1));
     let lengths = axes.map(|axis| axis.points() as f64 * axis.spacing());
     let aspect = (lengths[0] / lengths[1]).clamp(1.0 / MAX_ASPECT, MAX_ASPECT);
-    let half = ((ROOM.0.min(ROOM.1 * aspect) / 2.0) as i32, (ROOM.1.min(ROOM.0 / aspect) / 2.0) as i32);
+    let half =
+        ((ROOM.0.min(ROOM.1 * aspect) / 2.0) as i32, (ROOM.1.min(ROOM.0 / aspect) / 2.0) as i32);
     let scale = |d: usize, pixels| {
         let low = axes[d].coordinate(0) - axes[d].spacing() / 2.0;
         Scale { low, high: low + lengths[d], pixels }
     };
-    let (x, y) = (scale(0, (CENTRE.0 - half.0, CENTRE.0 + half.0)), scale(1, (CENTRE.1 + half.1, CENTRE.1 - half.1)));
+    let (x, y) = (
+        scale(0, (CENTRE.0 - half.0, CENTRE.0 + half.0)),
+        scale(1, (CENTRE.1 + half.1, CENTRE.1 - half.1)),
+    );
     let (low, high) = figure.style.range.unwrap_or_else(|| extent(values.iter()));
     let colours = Scale { low, high, pixels: y.pixels };
 
     // Runs of one colour are one rectangle, which keeps an SVG small.
     let columns = cells(axes[0], x);
     for (j, top, bottom) in cells(axes[1], y) {
-        let row: Vec<_> = columns.iter().map(|&(i, left, right)| (colour_of(values[[i, j]], colours), left, right)).collect();
+        let row: Vec<_> = columns
+            .iter()
+            .map(|&(i, left, right)| (colour_of(values[[i, j]], colours), left, right))
+            .collect();
         for run in row.chunk_by(|a, b| a.0 == b.0) {
             canvas.fill((run[0].1, top), (run[run.len() - 1].2, bottom), run[0].0)?;
         }
@@ -55,22 +66,39 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
 /// The points that show along an axis, each with the pixels that it covers.
 fn cells(axis: Axis, scale: Scale) -> Vec<(usize, i32, i32)> {
     let (a, b) = scale.pixels;
-    let index = |pixel| (((scale.value(pixel) - scale.low) / axis.spacing()) as usize).min(axis.points() - 1);
+    let index = |pixel| {
+        (((scale.value(pixel) - scale.low) / axis.spacing()) as usize).min(axis.points() - 1)
+    };
     let pixels: Vec<i32> = (a.min(b)..a.max(b)).collect();
-    pixels.chunk_by(|&p, &q| index(p) == index(q)).map(|run| (index(run[0]), run[0], run[0] + run.len() as i32)).collect()
+    pixels
+        .chunk_by(|&p, &q| index(p) == index(q))
+        .map(|run| (index(run[0]), run[0], run[0] + run.len() as i32))
+        .collect()
 }
 
-fn contours(figure: &Figure<'_>, canvas: &dyn Canvas, (x, y): (Scale, Scale), colours: Scale) -> Result<()> {
+fn contours(
+    figure: &Figure<'_>,
+    canvas: &dyn Canvas,
+    (x, y): (Scale, Scale),
+    colours: Scale,
+) -> Result<()> {
     let (values, count) = (&figure.picture.values, figure.style.contours);
     let (nx, ny) = (values.shape()[0], values.shape()[1]);
     let level = |n| colours.low + (colours.high - colours.low) * n as f64 / (count + 1) as f64;
-    let (rows, levels): (Vec<f64>, Vec<f64>) = (values.t().iter().copied().collect(), (1..=count).map(level).collect());
+    let (rows, levels): (Vec<f64>, Vec<f64>) =
+        (values.t().iter().copied().collect(), (1..=count).map(level).collect());
     let lines = ContourBuilder::new(nx, ny, true).lines(&rows, &levels).map_err(failed)?;
     for ring in lines.iter().flat_map(|line| line.geometry()) {
         // Rings are closed along the border and around blanks, where there is no contour to draw.
         let pixel = |i: f64, j: f64| {
-            let inside = (0.5..=nx as f64 - 0.5).contains(&i) && (0.5..=ny as f64 - 0.5).contains(&j);
-            inside.then(|| (x.pixel(x.low + (x.high - x.low) * i / nx as f64), y.pixel(y.low + (y.high - y.low) * j / ny as f64)))
+            let inside =
+                (0.5..=nx as f64 - 0.5).contains(&i) && (0.5..=ny as f64 - 0.5).contains(&j);
+            inside.then(|| {
+                (
+                    x.pixel(x.low + (x.high - x.low) * i / nx as f64),
+                    y.pixel(y.low + (y.high - y.low) * j / ny as f64),
+                )
+            })
         };
         let pixels: Vec<_> = ring.coords().map(|at| pixel(at.x, at.y)).collect();
         for run in pixels.split(Option::is_none).filter(|run| run.len() > 1) {
@@ -90,5 +118,10 @@ fn colour_bar(canvas: &dyn Canvas, left: i32, colours: Scale, label: &str) -> Re
         canvas.line(vec![(right, at), (right + 4, at)], BLACK)?;
         canvas.text(&text, (right + 7, at), Anchor::Start, TICK_FONT)?;
     }
-    canvas.text(label, (right + 26 + label_width(colours), (top + bottom) / 2), Anchor::Upright, LABEL_FONT)
+    canvas.text(
+        label,
+        (right + 26 + label_width(colours), (top + bottom) / 2),
+        Anchor::Upright,
+        LABEL_FONT,
+    )
 }

@@ -42,7 +42,14 @@ impl Plot {
     /// Writes into `folder`, which is made if need be.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
         let pictures = Pictures::new(folder.into());
-        Self { pictures, contours: 0, gif: false, trail: false, animations: Vec::new(), trails: Vec::new() }
+        Self {
+            pictures,
+            contours: 0,
+            gif: false,
+            trail: false,
+            animations: Vec::new(),
+            trails: Vec::new(),
+        }
     }
 
     picture_options!();
@@ -75,17 +82,23 @@ impl Sink for Plot {
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
-        ensure!(self.contours <= MAX_CONTOURS, "a plot has at most {MAX_CONTOURS} `contours`; ask for fewer");
+        ensure!(
+            self.contours <= MAX_CONTOURS,
+            "a plot has at most {MAX_CONTOURS} `contours`; ask for fewer"
+        );
         let stems = self.pictures.start(record)?;
         let series = &self.pictures.series;
-        let animation = |stem| Animation::continuing(series.folder.join(format!("{stem}.gif")), series.kept.len());
+        let animation = |stem| {
+            Animation::continuing(series.folder.join(format!("{stem}.gif")), series.kept.len())
+        };
         self.animations = stems.iter().filter(|_| self.gif).map(animation).collect();
         self.trails = vec![Vec::new(); stems.len()];
         Ok(())
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
-        let (style, svg) = (Style { range: self.pictures.range, contours: self.contours }, self.pictures.svg);
+        let (style, svg) =
+            (Style { range: self.pictures.range, contours: self.contours }, self.pictures.svg);
         self.pictures.write(record, |picture| {
             let trail = &mut self.trails[picture.field];
             let figure = Figure { picture: &picture, trail, style };

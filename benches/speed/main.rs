@@ -1,0 +1,217 @@
+//! Prints the table of `docs/performance.md`.
+//!
+//! `cargo bench --bench speed -- [--peer] [WORD]` runs the rows whose name holds the word. `--peer`
+//! also times PyMPDATA, and `--features mpi` adds the row for ranks.
+
+mod cases;
+mod processes;
+mod timing;
+
+use std::alloc::System;
+
+use cases::{boxed, one_by_one, stepping, streaming, whole_run, with_tails};
+use mpdata::prelude::*;
+use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
+use timing::{Case, best};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+const LINE: [Axis; 1] = [Axis::periodic(1_000_000)];
+const SMALL: [Axis; 2] = [Axis::periodic(100); 2];
+const PLANE: [Axis; 2] = [Axis::periodic(2048); 2];
+const CUBE: [Axis; 3] = [Axis::periodic(192); 3];
+
+#[derive(Clone, Copy)]
+enum Target {
+    AtLeast(f64),
+    AtMost(f64),
+}
+use Target::{AtLeast, AtMost};
+
+struct Table {
+    filter: String,
+    peer: bool,
+}
+
+impl Table {
+    /// `measure` gives a figure, what it is compared with, and the streaming floor if there is one.
+    fn row(
+        &self,
+        name: &str,
+        against: &str,
+        target: Target,
+        measure: impl FnOnce() -> (f64, f64, f64),
+    ) {
+        if !name.contains(&self.filter) {
+            return;
+        }
+        let (ours, other, floor) = measure();
+        let (ratio, goal, met) = match target {
+            AtLeast(goal) => (other / ours, format!("≥ {goal}× faster"), other / ours >= goal),
+            AtMost(goal) => (ours / other, format!("≤ {goal}×"), ours / other <= goal),
+        };
+        let [ours, floor, other, shown] = [ours, floor, other, ratio]
+            .map(|x| if x.is_nan() { String::new() } else { format!("{x:.2}") });
+        let verdict = if met || ratio.is_nan() { "" } else { ", missed" };
+        println!("| {name} | {ours} | {floor} | {against} | {other} | {shown} | {goal}{verdict} |");
+    }
+
+    fn pair(&self, name: &str, against: &str, target: Target, cases: impl FnOnce() -> [Case; 2]) {
+        self.row(name, against, target, || {
+            let [ours, other] = best(cases());
+            (ours, other, f64::NAN)
+        });
+    }
+
+    fn boxed(
+        &self,
+        size: &str,
+        axes: &[Axis],
+        variant: &str,
+        goal: f64,
+        case: impl FnOnce() -> Case,
+    ) {
+        self.row(&format!("box {size}, {variant}"), "PyMPDATA", AtLeast(goal), || {
+            let shape: Vec<usize> = axes.iter().map(Axis::points).collect();
+            let peer = if self.peer { processes::peer(variant, &shape) } else { f64::NAN };
+            let [ours, floor] = best([case(), streaming(shape.iter().product(), shape.len())]);
+            (ours, peer, floor)
+        });
+    }
+}
+
+/// The box problem as a case.
+macro_rules! run {
+    ($($model:tt)*) => { stepping(boxed!($($model)*)) };
+}
+
+fn boxes(table: &Table) {
+    table.boxed("10⁶", &LINE, "basic", 3.0, || run!(Basic1, LINE));
+    table.boxed("10⁶", &LINE, "iga fct", 3.0, || run!(Limited1, LINE));
+    table.boxed("100²", &SMALL, "basic", 3.5, || run!(Basic2, SMALL));
+    table.boxed("100²", &SMALL, "iga fct", 3.5, || run!(Limited2, SMALL));
+    table.boxed("2048²", &PLANE, "basic", 4.0, || run!(Basic2, PLANE));
+    table.boxed("2048²", &PLANE, "iga fct", 3.5, || run!(Limited2, PLANE));
+    table.boxed("192³", &CUBE, "basic", 2.5, || run!(Basic3, CUBE));
+    table.boxed("192³", &CUBE, "iga fct", 3.0, || run!(Limited3, CUBE));
+}
+
+fn scaling(table: &Table) {
+    let (one, f64) = ("one thread", "`f64`");
+    table.pair("two threads, 2048²", one, AtLeast(1.7), || {
+        [run!(Limited2, PLANE, threads(2)), run!(Limited2, PLANE)]
+    });
+    table.pair("two threads, 192³", one, AtLeast(1.7), || {
+        [run!(Limited3, CUBE, threads(2)), run!(Limited3, CUBE)]
+    });
+    table.pair("two threads, 100²", one, AtMost(1.05), || {
+        [run!(Limited2, SMALL, threads(2)), run!(Limited2, SMALL)]
+    });
+    #[cfg(feature = "mpi")]
+    table.row("two ranks, 2048²", "two threads", AtMost(1.15), || {
+        (processes::two_ranks(), best([run!(Limited2, PLANE, threads(2))])[0], f64::NAN)
+    });
+    table
+        .pair("`f32`, 2048²", f64, AtLeast(1.7), || [run!(Single2, PLANE), run!(Limited2, PLANE)]);
+    table.pair("`f32`, 192³", f64, AtLeast(1.7), || [run!(Single3, CUBE), run!(Limited3, CUBE)]);
+
+    let per_tracer = |mut case: Case| -> Case { Box::new(move |steps| 8 * case(steps)) };
+    table.pair("each of 8 tracers, 2048²", "one tracer", AtMost(0.9), || {
+        [per_tracer(run!(Eight2, PLANE)), run!(Limited2, PLANE)]
+    });
+    table.pair("each of 8 tracers, 192³", "one tracer", AtMost(0.9), || {
+        [per_tracer(run!(Eight3, CUBE)), run!(Limited3, CUBE)]
+    });
+    table.pair("ten times the cells, 2048²", "648²", AtMost(1.25), || {
+        [run!(Limited2, PLANE), run!(Limited2, [Axis::periodic(648); 2])]
+    });
+    table.pair("ten times the cells, 192³", "89³", AtMost(1.25), || {
+        [run!(Limited3, CUBE), run!(Limited3, [Axis::periodic(89); 3])]
+    });
+    table.pair("`advance(1)` in a loop, 100²", "`advance(n)`", AtMost(1.1), || {
+        [one_by_one(boxed!(Limited2, SMALL)), run!(Limited2, SMALL)]
+    });
+}
+
+fn edges(table: &Table) {
+    for (size, n) in [("100²", 100), ("2048²", 2048)] {
+        let periodic = Axis::periodic(n);
+        for (name, axes) in [
+            ("open", [Axis::open(n); 2]),
+            ("rigid", [Axis::rigid(n); 2]),
+            ("polar", [periodic, Axis::polar(n)]),
+        ] {
+            table.pair(&format!("{name} edges, {size}"), "periodic", AtMost(1.15), || {
+                [run!(Limited2, axes), run!(Limited2, [periodic; 2])]
+            });
+        }
+    }
+    table.pair("open edges, 192³", "periodic", AtMost(1.15), || {
+        [run!(Limited3, [Axis::open(192); 3]), run!(Limited3, CUBE)]
+    });
+    let axes = [Axis::periodic(1024); 2];
+    table.pair("zero background, 1024², basic", "the box", AtMost(1.15), || {
+        [stepping(with_tails(boxed!(Basic2, axes))), run!(Basic2, axes)]
+    });
+    table.pair("zero background, 1024², iga fct", "the box", AtMost(1.15), || {
+        [stepping(with_tails(boxed!(Limited2, axes))), run!(Limited2, axes)]
+    });
+}
+
+fn dynamics(table: &Table) {
+    let (three, bubble) = ("three tracers", [Axis::cyclic(201); 2]);
+    table.pair("2D drop, 300 steps", three, AtMost(1.4), || {
+        [whole_run(300, cases::drop), run!(ThreeDivergent, [Axis::open(320); 2])]
+    });
+    table.pair("bubble with `fft`, 800 steps", three, AtMost(2.2), || {
+        [whole_run(800, || cases::bubble_fft(1e-7)), run!(Three, bubble)]
+    });
+    table.pair("one `cr` iteration, 201²", "a basic step", AtMost(1.0), || {
+        [cases::cr_iterations(), run!(Basic2, bubble)]
+    });
+}
+
+fn resources(table: &Table) {
+    let five_arrays = 5.0 * 8.0 * 192_f64.powi(3) / 1e6;
+    table.row("peak memory, 192³, in MB", "five arrays", AtMost(1.3), || {
+        (processes::peak_memory() / 1e6, five_arrays, f64::NAN)
+    });
+    table.row("rebuild of `thermal`, in s", "the limit", AtMost(1.0), || {
+        (processes::rebuild(), 20.0, f64::NAN)
+    });
+    if "allocations".contains(&table.filter) {
+        let mut cases = [
+            stepping(cases::drop()),
+            stepping(cases::bubble_fft(1e-7)),
+            stepping(cases::bubble_cr(1e-3)),
+        ];
+        let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
+        run(2);
+        let region = stats_alloc::Region::new(ALLOCATOR);
+        run(20);
+        let count = region.change().allocations;
+        println!(
+            "\nAllocations in 20 steps of the drop and of the bubble with `fft` and `cr`: {count}."
+        );
+    }
+}
+
+fn main() {
+    let mut table = Table { filter: String::new(), peer: false };
+    for argument in std::env::args().skip(1) {
+        match argument.as_str() {
+            "--as-memory-probe" => return processes::memory_probe(),
+            #[cfg(feature = "mpi")]
+            "--as-rank" => return processes::rank(),
+            "--peer" => table.peer = true,
+            "--bench" => {}
+            _ => table.filter = argument,
+        }
+    }
+    println!("| case | mpdata | floor | against | its figure | ratio | target |");
+    println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
+    for section in [boxes, scaling, edges, dynamics, resources] {
+        section(&table);
+    }
+}

@@ -1,0 +1,103 @@
+//! The figures that take another process: the peer, peak memory, ranks and rebuild time.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::{Instant, SystemTime};
+
+use mpdata::prelude::*;
+
+use crate::cases::boxed;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The number that a command prints.
+fn figure(command: &mut Command) -> f64 {
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let text = String::from_utf8_lossy(&output.stdout);
+    text.trim()
+        .parse()
+        .unwrap_or_else(|_| panic!("{command:?} printed no figure; see the message above"))
+}
+
+/// PyMPDATA's nanoseconds per cell-step, with the interpreter named by `PYTHON`.
+pub fn peer(variant: &str, shape: &[usize]) -> f64 {
+    let steps = (30_000_000 / shape.iter().product::<usize>()).max(3);
+    let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    command
+        .arg(Path::new(ROOT).join("benches/pympdata_peer.py"))
+        .args([&variant.replace(' ', "_"), "1"]);
+    figure(command.arg(steps.to_string()).args(shape.iter().map(usize::to_string)))
+}
+
+/// The peak resident bytes of a process that advects one tracer on 192³.
+pub fn peak_memory() -> f64 {
+    figure(Command::new(std::env::current_exe().unwrap()).arg("--as-memory-probe"))
+}
+
+pub fn memory_probe() {
+    boxed!(Limited3, [Axis::periodic(192); 3]).advance(3).unwrap();
+    let status = std::fs::read_to_string("/proc/self/status")
+        .expect("peak memory is read from Linux's /proc");
+    let peak = status.lines().find_map(|line| {
+        line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<f64>().ok()
+    });
+    println!("{}", 1024.0 * peak.unwrap());
+}
+
+/// Nanoseconds per cell-step on two ranks at 2048².
+#[cfg(feature = "mpi")]
+pub fn two_ranks() -> f64 {
+    let mut command = Command::new("mpirun");
+    command.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+    command.args([
+        "-n",
+        "2",
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+    ]);
+    figure(command.arg(std::env::current_exe().unwrap()).arg("--as-rank"))
+}
+
+#[cfg(feature = "mpi")]
+pub fn rank() {
+    use mpdata::mpi::traits::Communicator;
+    let universe = mpdata::mpi::initialize().unwrap();
+    let mut run = crate::cases::stepping(boxed!(
+        Limited2,
+        [Axis::periodic(2048); 2],
+        distributed(&universe.world())
+    ));
+    // The ranks must agree on the steps, so they cannot be chosen by the clock.
+    let [time] = crate::timing::best([Box::new(move |_| run(16))]);
+    if universe.world().rank() == 0 {
+        println!("{time}");
+    }
+}
+
+/// Seconds to rebuild the 3D `thermal` example in release mode after it is touched.
+pub fn rebuild() -> f64 {
+    let build = || {
+        let start = Instant::now();
+        let status = Command::new(env!("CARGO"))
+            .current_dir(ROOT)
+            .args(["build", "--quiet", "--release", "--example", "thermal"])
+            .status();
+        assert!(status.unwrap().success());
+        start.elapsed().as_secs_f64()
+    };
+    build();
+    let source =
+        std::fs::File::options().append(true).open(Path::new(ROOT).join("examples/thermal.rs"));
+    source.and_then(|file| file.set_modified(SystemTime::now())).unwrap();
+    build()
+}
