@@ -76,8 +76,8 @@ pub mod prelude {
 pub mod __private {
     pub use mpdata_core::{
         Blueprint, Cell, Constants, Description, Forcing, Kernel, Lanes, Options, PressureScheme,
-        Program, Slot, Stages, State, StateMut, System, Tally, Tuning, Vip, solve_linear,
-        solve_newton,
+        PressureSolvers, Program, Slot, Stages, State, StateMut, System, Tally, Tuning, Vip,
+        solve_linear, solve_newton,
     };
 
     pub use crate::builder::Choices;

@@ -31,6 +31,7 @@ pub use field::{Aux, Scalar, Vector};
 pub use forcing::{Constants, Forcing, Program, Slot, System, solve_linear, solve_newton};
 pub use grid::{Axis, Boundary, Grid};
 pub use parallel::Ranks;
+pub use pressure::PressureSolvers;
 pub use real::Real;
 pub use settings::{Adaptive, Settings};
 pub use simd::{Cell, Kernel, Lanes, Simd, Tally};

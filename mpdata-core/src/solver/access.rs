@@ -106,11 +106,11 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn pressure<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.pressure.as_ref().map(|pressure| &pressure.p), 0)
+        self.view_or(self.pressure.as_ref().map(|(pressure, _)| &pressure.p), 0)
     }
 
     pub fn prs_iters(&self) -> usize {
-        self.pressure.as_ref().map_or(0, |pressure| pressure.iterations)
+        self.pressure.as_ref().map_or(0, |(pressure, _)| pressure.iterations)
     }
 
     pub fn gather<D: Dimension>(&self, field: &Scalar<T, N>) -> Option<Array<T, D>> {

@@ -23,7 +23,7 @@ use crate::grid::{self, Grid};
 use crate::halo::Halos;
 use crate::machine::Machine;
 use crate::parallel::Team;
-use crate::pressure::{self, Pressure};
+use crate::pressure::{self, Incompressible, PressureSolvers};
 use crate::real::Real;
 use crate::settings::Settings;
 use crate::storage::{Block, Layout, Memory};
@@ -41,6 +41,8 @@ pub struct Blueprint<T, const N: usize> {
     pub program: Program<T, N>,
     /// How far the forcing kernels reach.
     pub reach: usize,
+    /// With a `prs_scheme`.
+    pub pressure: Option<PressureSolvers<T, N>>,
 }
 
 /// Advances the fields of one model.
@@ -59,7 +61,7 @@ pub struct Solver<T, const N: usize> {
     /// One array per equation for the step to write; free to use between steps.
     next: Vec<Block<T>>,
     velocity: Option<Velocity<T, N>>,
-    pressure: Option<Pressure<T, N>>,
+    pressure: Option<Incompressible<T, N>>,
     /// The Courant number of the advector, where it is known.
     courant: Option<f64>,
     /// Per field, then G, then the advector: the revision that passed the checks.
@@ -94,7 +96,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     fn allocate(
-        Blueprint { description, stages, program, reach }: Blueprint<T, N>,
+        Blueprint { description, stages, program, reach, pressure }: Blueprint<T, N>,
         grid: Grid<N>,
         settings: Settings,
         parameters: &[Option<T>],
@@ -131,8 +133,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
             velocity: (description.vip.as_ref())
                 .map(|vip| Velocity::new(vip, settings.vip_eps, &machine, &mut memory))
                 .transpose()?,
-            pressure: (description.pressure)
-                .map(|scheme| Pressure::new(scheme, nug, &settings, &machine, &mut memory))
+            pressure: (description.pressure.zip(pressure))
+                .map(|(scheme, solvers)| solvers.0(scheme, nug, &settings, &machine, &mut memory))
                 .transpose()?,
             transport: Transport::new(stages, &description, &settings, &machine, &mut memory)?,
             courant: None,

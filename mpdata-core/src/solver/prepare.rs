@@ -129,8 +129,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
     ) -> Result<()> {
         let Self { machine, next, clock, .. } = self;
         let held = equations.map(|e| &state.fields[e].block);
-        if let Some(pressure) = &mut self.pressure
-            && let Some(left) = pressure.set_up(machine, self.flow.g.as_ref(), held, clock.dt)?
+        if let Some((_, projection)) = &mut self.pressure
+            && let Some(left) = projection.set_up(machine, self.flow.g.as_ref(), held, clock.dt)?
         {
             let message = format!(
                 "the velocity on the open edges alternates from point to point, which leaves a \
@@ -147,8 +147,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
             component.assign(held[d], machine.domain.own);
             flow::stop_at_walls(machine, d, component);
         }
-        if let Some(pressure) = &mut self.pressure {
-            pressure.project(
+        if let Some((pressure, projection)) = &mut self.pressure {
+            projection.project(
+                pressure,
                 machine,
                 Occasion::Edit,
                 clock.dt,
@@ -156,7 +157,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 held,
             )?;
             if clock.timestep == 0 {
-                pressure.start(machine, v.each_ref().map(|v| &**v));
+                projection.start(pressure, machine, v.each_ref().map(|v| &**v));
             }
         }
         machine.fill_points(v);

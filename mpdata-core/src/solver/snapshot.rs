@@ -141,7 +141,7 @@ macro_rules! solver_arrays {
                 add(format!("last_velocity_{axis}"), block);
             }
         }
-        if let Some(pressure) = $($borrow)+ $solver.pressure {
+        if let Some((pressure, _)) = $($borrow)+ $solver.pressure {
             add("pressure".to_owned(), $($borrow)+ pressure.p);
             for (axis, block) in axes.iter().zip($($borrow)+ pressure.force) {
                 add(format!("pressure_force_{axis}"), block);
@@ -236,7 +236,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         if let Some(velocity) = &mut self.velocity {
             velocity.complete_history(&self.machine);
         }
-        if let Some(pressure) = &mut self.pressure {
+        if let Some((pressure, _)) = &mut self.pressure {
             pressure.iterations = marks.prs_iters;
         }
         Ok(())

@@ -83,7 +83,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             advected: if before { &mut [] } else { &mut self.next },
             scratch: &mut self.scratch,
             g: self.flow.g_source(),
-            pressure_force: self.pressure.as_ref().map_or(&[], |pressure| &pressure.force),
+            pressure_force: self.pressure.as_ref().map_or(&[], |(pressure, _)| &pressure.force),
             clock: if before { self.clock } else { self.clock.ticked() },
         })
     }
@@ -128,9 +128,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
         };
         let v =
             self.next.get_disjoint_mut(equations).expect("the macro refuses a repeated component");
-        if let Some(pressure) = &mut self.pressure {
+        if let Some((pressure, projection)) = &mut self.pressure {
             let held = equations.map(|e| &state.fields[e].block);
-            return pressure.project(&self.machine, Occasion::Step, self.clock.dt, v, held);
+            return projection.project(
+                pressure,
+                &self.machine,
+                Occasion::Step,
+                self.clock.dt,
+                v,
+                held,
+            );
         }
         for (d, component) in v.into_iter().enumerate() {
             flow::stop_at_walls(&self.machine, d, component);

@@ -43,6 +43,7 @@ pub fn function(model: &Model, plan: &Plan) -> TokenStream {
         let variant = format_ident!("{variant}");
         quote!(__mpdata::PressureScheme::#variant)
     }));
+    let solvers = optional(arguments.pressure.map(|_| quote!(__mpdata::PressureSolvers::ALL)));
     let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
     let program = program::expression(model, plan);
     quote! {
@@ -62,6 +63,7 @@ pub fn function(model: &Model, plan: &Plan) -> TokenStream {
                 stages: __mpdata::Stages::new::<#(#chosen),*>(),
                 program: #program,
                 reach: #reach,
+                pressure: #solvers,
             }
         }
     }
