@@ -1,0 +1,111 @@
+//! Assertions and inputs that the test programs share.
+#![allow(dead_code, unused_macros, unused_imports, reason = "no program uses all of it")]
+
+use std::path::Path;
+use std::process::Command;
+
+use mpdata::ndarray::{ArrayRef, Dim, Dimension};
+use mpdata::{Builder, Model, Real};
+
+/// The largest |a − b|, or NaN.
+pub fn distance<D: Dimension>(a: &ArrayRef<f64, D>, b: &ArrayRef<f64, D>) -> f64 {
+    assert_eq!(a.shape(), b.shape());
+    largest(a.iter().zip(b).map(|(a, b)| a - b))
+}
+
+/// The largest magnitude, or NaN.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values
+        .into_iter()
+        .fold(0.0, |most, x| if most.is_nan() || most > x.abs() { most } else { x.abs() })
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} is not within {tolerance:e} of {expected}"
+    );
+}
+
+/// Asserts an error whose message holds each of `phrases`.
+#[track_caller]
+pub fn assert_refused<T>(result: mpdata::Result<T>, phrases: &[&str]) {
+    let Err(error) = result else { panic!("no error about {phrases:?}") };
+    let message = error.to_string();
+    assert!(
+        phrases.iter().all(|phrase| message.contains(phrase)),
+        "{message:?} lacks one of {phrases:?}"
+    );
+}
+
+/// The bits of every transported field.
+pub fn bits<T: Real, const N: usize>(model: &impl Model<T, N>, names: &[&str]) -> Vec<u64>
+where
+    Dim<[usize; N]>: Dimension,
+{
+    (0..names.len())
+        .flat_map(|n| model.advectee(n))
+        .map(|&x| Into::<f64>::into(x).to_bits())
+        .collect()
+}
+
+/// A repeatable value in [0, 1) for each place and seed, with no smoothness.
+pub fn noise(seed: u64, at: &[f64]) -> f64 {
+    let mix = |state: u64, x: &f64| {
+        let state = (state ^ x.to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (state ^ (state >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) ^ (state >> 32)
+    };
+    (at.iter().chain(&[0.3, 0.7]).fold(seed, mix) >> 11) as f64 / (1_u64 << 53) as f64
+}
+
+/// Makes a small grid cross every seam between tiles and between `threads`.
+pub fn finely_cut<B: Builder>(mut builder: B, threads: usize) -> B {
+    let tuning = &mut builder.__choices().settings.tuning;
+    (tuning.grain, tuning.batch_bytes, tuning.slab_bytes) = (1, 64, 128);
+    (tuning.turn_bytes, tuning.cached_bytes) = (256, 0);
+    builder.threads(threads)
+}
+
+/// The names in a folder, in order.
+pub fn listing(folder: &Path) -> Vec<String> {
+    let entries = std::fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+/// The folder for this process to work in, if it is a [`child`].
+pub fn as_child() -> Option<std::path::PathBuf> {
+    std::env::var_os("MPDATA_TEST_CHILD").map(Into::into)
+}
+
+/// Runs the calling test again in another process, in which [`as_child`] gives `folder`.
+pub fn child(folder: &Path) -> Command {
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.args([
+        std::thread::current().name().unwrap(),
+        "--exact",
+        "--include-ignored",
+        "--nocapture",
+    ]);
+    command.env("MPDATA_TEST_CHILD", folder);
+    command
+}
+
+/// The standard output and error of a command that must succeed.
+#[track_caller]
+pub fn printed(command: &mut Command) -> [String; 2] {
+    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let texts =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(
+        output.status.success(),
+        "{command:?} failed ({}):\n{}{}",
+        output.status,
+        texts[0],
+        texts[1]
+    );
+    texts
+}

@@ -1,0 +1,94 @@
+"""The other side of the file tests. usage: readers.py FUNCTION FOLDER"""
+
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import xarray as xr
+
+DERIVED = 'twice <ψ> & "more"'
+
+
+def check_with_xarray(folder):
+    for engine in ("netcdf4", "h5netcdf"):
+        files = sorted((folder / "cube").glob("*.h5"))
+        series = xr.concat([xr.open_dataset(file, engine=engine) for file in files], "time")
+        assert series.psi.dims == ("time", "x", "y", "z")
+        assert list(series.time) == [0, 0.5, 1]
+        assert (series.psi == series.x + 100 * series.y + 1e4 * series.z).all()
+        assert (series[DERIVED] == 2 * series.psi).all()
+        assert (series.psi.units, series[DERIVED].units, series.g) == ("K", "m'", 9.81)
+    line = xr.open_dataset(folder / "line/timestep0000000002.h5")
+    assert line.psi.dtype == np.float32 and line.psi.units == "`touch pwned` \"'<&>$1 @x\\"
+    with h5py.File(files[0]) as file:
+        assert file["psi"].compression == "gzip"
+
+
+def read_xdmf(folder, time):
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+    from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
+    from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
+
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(folder / "series.xmf"))
+    reader.UpdateInformation()
+    times = reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS())
+    reader.UpdateTimeStep(time)
+    grid = reader.GetOutputDataObject(0)
+    points = np.array([grid.GetPoint(n) for n in range(grid.GetNumberOfPoints())]).T
+    return times, points, lambda name: vtk_to_numpy(grid.GetPointData().GetArray(name))
+
+
+def check_with_vtk(folder):
+    times, (x, y, z), field = read_xdmf(folder / "cube", 0.5)
+    assert times == (0, 0.5, 1)
+    assert [len(set(axis)) for axis in (x, y, z)] == [4, 5, 6]
+    assert [x.max(), y.min(), z.max()] == [1.5, -3, 50]
+    assert (field("psi") == x + 100 * y + 1e4 * z).all()
+    assert (field(DERIVED) == 2 * field("psi")).all()
+
+    _, (x, z, _), field = read_xdmf(folder / "plane", 0)
+    assert [x.max(), z.max()] == [7, 6] and (field("ambient") == z / 6).all()
+
+    _, (x, _, _), field = read_xdmf(folder / "line", 1)
+    assert len(x) == 8 and (field("psi") == x + 1).all()
+
+
+def write_inputs(folder):
+    """i + 10 j + 100 k on 4 × 5 × 6 points, in the ways that people store it."""
+    i, j, k = np.indices((4, 5, 6))
+    field = xr.DataArray(i + 10.0 * j + 100 * k, dims=("x", "y", "z"))
+    gappy = field.where((i != 1) | (j != 2) | (k != 3))
+    packed = {"dtype": "int16", "scale_factor": 0.25, "add_offset": 100.0, "_FillValue": -9999}
+    variables = {
+        "plain": (field, {}),
+        "single": (field, {"dtype": "float32", "zlib": True}),
+        "packed": (field, packed),
+        "turned": (field.transpose("z", "x", "y"), {}),
+        "timed": (field.transpose("z", "y", "x").expand_dims("time"), {}),
+        "gappy": (gappy, {}),
+        "packed_gappy": (gappy, packed),
+        "series": (field.expand_dims(times=2), {}),
+        "narrow": (field[:3].rename(x="short"), {}),
+    }
+    data = xr.Dataset({name: array for name, (array, _) in variables.items()})
+    encoding = {name: settings for name, (_, settings) in variables.items()}
+    data.to_netcdf(folder / "netcdf4.nc", engine="netcdf4", encoding=encoding)
+    located = data.assign_coords(x=range(4), y=range(5), z=range(6))
+    located.to_netcdf(folder / "h5netcdf.nc", engine="h5netcdf", encoding=encoding)
+    data[["plain"]].to_netcdf(folder / "classic.nc", format="NETCDF3_CLASSIC")
+    with h5py.File(folder / "h5py.h5", "w") as file:
+        file.create_dataset("group/plain", data=field.values, compression="gzip")
+        turned = file.create_dataset("turned", data=field.values.T.astype("f4"))
+        for axis, label in zip(turned.dims, "zyx"):
+            axis.label = label
+
+
+def raise_version(folder):
+    with h5py.File(folder / "checkpoint.h5", "r+") as file:
+        file.attrs.modify("mpdata_format_version", 2)
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](Path(sys.argv[2]))

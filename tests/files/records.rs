@@ -1,0 +1,86 @@
+//! The records of `Hdf5`, as other programs read them.
+
+use std::process::Command;
+
+use mpdata::prelude::*;
+use tempfile::tempdir;
+
+use crate::common::{assert_refused, listing, printed};
+use crate::models::{anelastic, cube, line};
+use crate::python;
+
+#[test]
+fn a_series_is_its_records_an_index_and_a_mesh() {
+    let (folder, mut model) = (tempdir().unwrap(), line());
+    model.output(Hdf5::new(folder.path()).interval(1)).and_then(|()| model.advance(3)).unwrap();
+    assert_eq!(
+        listing(folder.path()),
+        ["mesh.hdf", "series.xmf", "timestep0000000000.h5", "timestep0000000002.h5"]
+    );
+    model.load("psi", folder.path().join("timestep0000000002.h5"), "psi").unwrap();
+    assert_eq!(model.psi.view()[3], 4.0);
+
+    assert_refused(line().output(Hdf5::new(folder.path())), &["earlier run"]);
+    let mut model = line();
+    model.output(Hdf5::new(folder.path()).overwrite(true)).and_then(|()| model.advance(0)).unwrap();
+    assert_eq!(listing(folder.path()), ["mesh.hdf", "series.xmf", "timestep0000000000.h5"]);
+}
+
+#[test]
+fn names_that_a_record_cannot_hold_are_refused() {
+    let folder = tempdir().unwrap();
+    let named = |name| {
+        line().output(Hdf5::new(folder.path()).derive(name, "", |record| record.field("psi")))
+    };
+    assert_refused(named("time"), &["`time`", "rename"]);
+    assert_refused(named("a/b"), &["a/b", "leave out"]);
+    assert_refused(line().output(Hdf5::new(folder.path()).compress(10)), &["0 to 9"]);
+}
+
+/// Series in 1D, 2D and 3D, in a folder with an awkward name.
+fn written() -> (tempfile::TempDir, std::path::PathBuf) {
+    let root = tempdir().unwrap();
+    let folder = root.path().join("a \"run\" <1> & `more`");
+    let sink = |name| Hdf5::new(folder.join(name)).every(2);
+    let (mut cube, mut plane, mut line) = (cube(), anelastic(), line());
+    let doubled = sink("cube")
+        .compress(4)
+        .derive("twice <ψ> & \"more\"", "m'", |record| Ok(record.field("psi")? * 2.0));
+    cube.output(doubled).and_then(|()| cube.advance(4)).unwrap();
+    plane
+        .output(sink("plane").fields(["ambient", "pressure"]))
+        .and_then(|()| plane.advance(2))
+        .unwrap();
+    line.output(sink("line")).and_then(|()| line.advance(2)).unwrap();
+    (root, folder)
+}
+
+#[test]
+#[ignore = "needs ncdump"]
+fn ncdump_reads_a_record() {
+    let (_root, folder) = written();
+    let [text, _] = printed(Command::new("ncdump").arg(folder.join("cube/timestep0000000002.h5")));
+    for expected in [
+        "double psi(x, y, z)",
+        "psi:units = \"K\"",
+        "time = 0.5",
+        "y = -3, -1, 1, 3, 5",
+        ":g = 9.81",
+        "mpdata_format_version = 1",
+        "[iga fct]",
+    ] {
+        assert!(text.contains(expected), "{expected} is not in {text}");
+    }
+}
+
+#[test]
+#[ignore = "needs xarray"]
+fn xarray_reads_a_series() {
+    python("check_with_xarray", &written().1);
+}
+
+#[test]
+#[ignore = "needs VTK"]
+fn vtk_finds_each_value_at_its_position() {
+    python("check_with_vtk", &written().1);
+}

@@ -1,0 +1,132 @@
+//! Checkpoints continue a run bit for bit.
+
+use std::fs;
+
+use mpdata::ndarray::{Dim, Dimension};
+use mpdata::prelude::*;
+use mpdata::{Model, Real};
+use tempfile::tempdir;
+
+use crate::common::{assert_near, bits, distance, listing, noise};
+use crate::models::{Anelastic, Line, anelastic, blank_anelastic, line};
+
+/// Checkpoints `model` before its first step, later, and after an edit, and restores each into a
+/// `blank` model.
+fn assert_continues<M: Model<T, N>, T: Real, const N: usize>(
+    mut model: M,
+    blank: impl Fn() -> M,
+    names: &[&str],
+) where
+    Dim<[usize; N]>: Dimension,
+{
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("checkpoint.h5");
+    for round in 0..3 {
+        if round == 2 {
+            model.advectee_mut(names.len() - 1).mapv_inplace(|x| x * T::of(0.75));
+            model.set_dt(0.9 * model.dt()).unwrap();
+        }
+        let mut restored = blank();
+        model.checkpoint(&path).and_then(|()| restored.restore(&path)).unwrap();
+        let state = |model: &M| {
+            (
+                bits(model, names),
+                model.timestep(),
+                model.time(),
+                model.dt(),
+                model.courant(),
+                model.prs_iters(),
+            )
+        };
+        assert!(state(&restored) == state(&model), "round {round}");
+        model.advance(4).and_then(|_| restored.advance(4)).unwrap();
+        assert!(state(&restored) == state(&model), "round {round}");
+    }
+}
+
+#[test]
+fn a_prescribed_flow_continues() {
+    let (mut model, grid) = (line(), line().grid());
+    model.rate = -0.3;
+    model.set_velocity(|_| [0.7]);
+    assert_continues(model, || Line::builder(grid).dt(1).build().unwrap(), Line::ADVECTEES);
+}
+
+#[test]
+fn an_iterated_pressure_continues() {
+    assert_continues(anelastic(), blank_anelastic, Anelastic::ADVECTEES);
+}
+
+#[test]
+fn adaptive_shallow_water_between_open_edges_continues() {
+    #[mpdata_model(dims(x, y), opts(abs, fct, dfl), vip = q / h)]
+    struct Water {
+        h: Scalar,
+        #[rhs("-h ∇h")]
+        #[rhs("-0.1 t q", scheme = euler_a)]
+        q: Vector,
+    }
+    let blank = || {
+        Water::builder(Grid::new([Axis::open(9), Axis::open(6)]))
+            .adaptive(Adaptive::courant(0.05).max_dt(0.3))
+            .build()
+            .unwrap()
+    };
+    let mut model = blank();
+    model.h.set(|at| 1.0 + noise(0, &at));
+    assert_continues(model, blank, Water::ADVECTEES);
+}
+
+#[test]
+fn a_direct_pressure_continues_in_3d() {
+    #[mpdata_model(dims(x, y, z), real = f32, vip = v, prs_scheme = fft)]
+    struct Channel {
+        dye: [Scalar; 2],
+        v: Vector,
+    }
+    let blank = || {
+        Channel::builder(Grid::new([Axis::open(6), Axis::cyclic(5), Axis::rigid(7)]))
+            .dt(0.2)
+            .build()
+            .unwrap()
+    };
+    let mut model = blank();
+    model.dye[1].set(|[x, _, z]| x * z);
+    model.v.set(|[x, y, z]| [0.5, noise(0, &[x, y % 4.0, z]), noise(1, &[x, y % 4.0, z])]);
+    assert_continues(model, blank, Channel::ADVECTEES);
+}
+
+#[test]
+fn a_restored_run_continues_its_series_with_each_record_once() {
+    let [whole, broken] = [(); 2].map(|()| tempdir().unwrap());
+    let run = |folder: &std::path::Path, restored: bool, end: f64| {
+        let (mut model, checkpoint) = (line(), folder.join("checkpoint.h5"));
+        if restored {
+            model.restore(&checkpoint).unwrap();
+        }
+        model.output(Hdf5::new(folder).every(2)).unwrap();
+        model.output(Plot::new(folder).every(4).gif()).unwrap();
+        model.output(Checkpoint::new(checkpoint).every(5)).unwrap();
+        model.advance_to(end).unwrap();
+    };
+    run(whole.path(), false, 8.0);
+    for (restored, end) in [(false, 4.5), (true, 6.0), (true, 8.0)] {
+        run(broken.path(), restored, end);
+    }
+    assert_eq!(listing(broken.path()), listing(whole.path()));
+    for name in listing(whole.path()) {
+        let [a, b] = [&whole, &broken].map(|folder| fs::read(folder.path().join(&name)).unwrap());
+        assert!(a == b, "{name} differs");
+    }
+}
+
+/// The fixture is `anelastic()` after five steps. Never write it again: it stands for users' files.
+#[test]
+fn a_version_1_checkpoint_continues() {
+    let (mut restored, mut fresh) = (blank_anelastic(), anelastic());
+    restored.restore(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/checkpoint_v1.h5")).unwrap();
+    restored.advance(3).and_then(|_| fresh.advance(8)).unwrap();
+    assert_eq!((restored.timestep(), restored.dt(), restored.g), (8, 0.2, 0.5));
+    (0..3)
+        .for_each(|n| assert_near(distance(&restored.advectee(n), &fresh.advectee(n)), 0.0, 1e-6));
+}

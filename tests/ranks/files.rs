@@ -1,0 +1,60 @@
+//! Files do not show how many ranks wrote them.
+
+use std::fs;
+use std::path::Path;
+
+use mpdata::mpi::topology::SimpleCommunicator;
+use mpdata::mpi::traits::Communicator;
+use mpdata::prelude::*;
+
+use crate::agreement::{Water, difference, water};
+use crate::common::listing;
+
+const AXES: [Axis; 2] = [Axis::open(14), Axis::rigid(6)];
+
+pub fn output_is_the_serial_files(world: &SimpleCommunicator, folder: &Path) {
+    let run = |name: &str, ranks| {
+        let (mut model, folder) =
+            (water(AXES, ranks), folder.join(format!("{name} {}", world.size())));
+        model
+            .output(
+                Hdf5::new(&folder)
+                    .every(2)
+                    .derive("surface", "m", |record| Ok(record.field("h")? + record.field("b")?)),
+            )
+            .unwrap();
+        model.output(Plot::new(&folder).every(4).fields(["h"])).unwrap();
+        model.output(Checkpoint::new(folder.join("checkpoint.h5")).every(3)).unwrap();
+        model.advance(4).unwrap();
+        folder
+    };
+    let split = run("split", Some(world));
+    if world.rank() == 0 {
+        let serial = run("serial", None);
+        assert_eq!(listing(&split), listing(&serial));
+        for name in listing(&serial) {
+            assert!(
+                fs::read(split.join(&name)).unwrap() == fs::read(serial.join(&name)).unwrap(),
+                "{name} differs"
+            );
+        }
+    }
+}
+
+/// Each launch continues the checkpoint of the one before.
+pub fn a_checkpoint_restores_on_another_number_of_ranks(world: &SimpleCommunicator, folder: &Path) {
+    let (path, mut split, mut serial) =
+        (folder.join("relay.h5"), water(AXES, Some(world)), water(AXES, None));
+    if world.size() > 1 {
+        split.restore(&path).unwrap();
+        assert!(split.timestep() > 0);
+    }
+    split.advance(3).and_then(|_| serial.advance(split.timestep())).unwrap();
+    assert_eq!(difference(&split, &serial, Water::ADVECTEES), 0.0);
+    split.checkpoint(&path).unwrap();
+
+    serial.h.set(|_| 0.0);
+    split.h.set(|_| 1.0);
+    split.load("h", &path, "fields/h").and_then(|()| serial.load("h", &path, "fields/h")).unwrap();
+    assert_eq!(difference(&split, &serial, Water::ADVECTEES), 0.0);
+}

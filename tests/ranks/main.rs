@@ -1,0 +1,73 @@
+//! The feature `mpi`. This program starts itself under `mpirun` on 1 to 4 ranks of this machine.
+
+mod agreement;
+#[path = "../common/mod.rs"]
+mod common;
+mod failures;
+mod files;
+
+use std::path::Path;
+use std::process::Command;
+
+use mpdata::Builder;
+use mpdata::mpi::topology::SimpleCommunicator;
+use mpdata::mpi::traits::Communicator;
+use mpdata::mpi::{self, Threading};
+
+/// Shared memory and loopback only, with a limit in seconds.
+const MPIRUN: &str = "--oversubscribe --bind-to none --timeout 120 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo";
+
+/// The ranks to run on, or none for a serial run.
+type World<'a> = Option<&'a SimpleCommunicator>;
+
+fn placed<B: Builder>(builder: B, world: World) -> B {
+    match world {
+        Some(world) => {
+            common::finely_cut(builder.distributed(world), 1 + world.rank() as usize % 2)
+        }
+        None => builder,
+    }
+}
+
+macro_rules! tests {
+    ($($test:path,)*) => { [$((stringify!($test), $test as fn(&SimpleCommunicator, &Path))),*] };
+}
+
+fn on_each_rank(folder: &Path) {
+    let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).unwrap();
+    let (world, report) = (universe.world(), std::panic::take_hook());
+    // Unwinding would wait for the other ranks.
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::abort();
+    }));
+    let tests = tests![
+        agreement::transport_has_the_serial_bits_on_every_edge,
+        agreement::forcings_and_adaptive_steps_have_the_serial_bits,
+        agreement::pressure_agrees_with_a_serial_run,
+        failures::thin_slabs_are_refused_with_the_least_size,
+        failures::an_error_on_one_rank_comes_back_on_all,
+        failures::a_stop_on_one_rank_stops_all,
+        files::output_is_the_serial_files,
+        files::a_checkpoint_restores_on_another_number_of_ranks,
+    ];
+    for (name, test) in tests {
+        test(&world, folder);
+        if world.rank() == 0 {
+            println!("test {name} on {} ranks ... ok", world.size());
+        }
+    }
+}
+
+fn main() {
+    if let Some(folder) = common::as_child() {
+        return on_each_rank(&folder);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for ranks in ["1", "3", "2", "4"] {
+        let mut mpirun = Command::new("mpirun");
+        mpirun.args(MPIRUN.split(' ')).args(["-n", ranks]).arg(std::env::current_exe().unwrap());
+        mpirun.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+        print!("{}", common::printed(mpirun.env("MPDATA_TEST_CHILD", folder.path()))[0]);
+    }
+}

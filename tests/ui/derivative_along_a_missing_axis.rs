@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, z))]
+struct Model {
+    #[rhs(d_y(b))]
+    psi: Scalar,
+    b: Aux,
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, y))]
+struct Model {
+    #[rhs(div(b))]
+    psi: Scalar,
+    b: Aux,
+}
+
+fn main() {}

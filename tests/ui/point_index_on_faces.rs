@@ -1,0 +1,7 @@
+use mpdata::stencil::{Faces, Point};
+
+fn on_point(c: Faces<f64>, i: Point) -> f64 {
+    c[i + 1]
+}
+
+fn main() {}

@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, y))]
+struct Model {
+    #[rhs(v * v)]
+    psi: Scalar,
+    v: Vector,
+}
+
+fn main() {}
