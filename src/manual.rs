@@ -1,1 +1,24 @@
+//! Makes the Rust snippets of the manual doctests. `language.md` is the macro's own documentation.
 
+macro_rules! pages {
+    ($($(#[$gate:meta])? $name:ident: $path:literal,)*) => {$(
+        $(#[$gate])?
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme: "../README.md",
+    tutorial: "../docs/tutorial.md",
+    numerics: "../docs/numerics.md",
+    output: "../docs/output.md",
+    #[cfg(feature = "hdf5")]
+    files: "../docs/files.md",
+    #[cfg(feature = "mpi")]
+    mpi: "../docs/mpi.md",
+    validation: "../docs/validation.md",
+    performance: "../docs/performance.md",
+    migration: "../docs/migration.md",
+    architecture: "../docs/architecture.md",
+}
