@@ -112,7 +112,6 @@ pub const fn spell<const LEN: usize>(names: &[Names]) -> [u8; LEN] {
 
 /// The `COUNT` names in a text from [`spell`].
 pub const fn words<const COUNT: usize>(mut text: &'static [u8]) -> [&'static str; COUNT] {
-    assert!(COUNT > 0, "the model transports nothing; give its array at least one tracer");
     let (mut words, mut nth) = ([""; COUNT], 0);
     while nth < COUNT {
         let mut len = 0;

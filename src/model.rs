@@ -172,8 +172,8 @@ where
         self.__parts_mut().0.solver.g_factor_mut()
     }
 
-    /// The kinematic pressure p, whose force is −∇p. It is defined only up to a constant on each
-    /// set of points that centred differences link.
+    /// The kinematic pressure p, whose force is −∇p, as a mean over the last step. It is defined
+    /// only up to a constant on each set of points that centred differences link.
     fn pressure(&self) -> ArrayView<'_, T, Dim<[usize; N]>>
     where
         Self: HasPressure,

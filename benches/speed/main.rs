@@ -160,7 +160,7 @@ fn edges(table: &Table) {
 }
 
 fn dynamics(table: &Table) {
-    let (three, bubble) = ("three tracers", [Axis::cyclic(201); 2]);
+    let (three, bubble) = ("three tracers", [Axis::periodic(200); 2]);
     table.pair("2D drop, 300 steps", three, AtMost(1.4), || {
         [whole_run(300, cases::drop), run!(ThreeDivergent, [Axis::open(320); 2])]
     });

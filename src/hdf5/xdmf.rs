@@ -49,7 +49,7 @@ impl Index {
             )
         };
         if lens.len() == 1 {
-            lens.insert(0, "1".to_owned());
+            lens.push("1".to_owned());
         }
         let mut grid = format!(
             "<Grid Name=\"step {timestep}\" GridType=\"Uniform\">\n<Time Value=\"{time:?}\"/>\n"

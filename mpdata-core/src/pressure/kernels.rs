@@ -139,6 +139,13 @@ kernel! {
 }
 
 kernel! {
+    /// (a + b) / 2, from a and b.
+    Mean { half: T } -> 1, reach 0, None, |cell| {
+        [(cell.points(0)[HERE] + cell.points(1)[HERE]) * V::splat(half)]
+    }
+}
+
+kernel! {
     /// x √G or x / √G, from G and x.
     Rescale { nabla: Nabla<T>, divide: bool } -> 1, reach 0, None, |cell| {
         let (x, root) = (cell.points(1)[HERE], nabla.g(cell).times(HERE, V::of(1.0)).sqrt());

@@ -29,8 +29,11 @@ pub(crate) enum Occasion {
 
 /// What the last projection left.
 pub(crate) struct Pressure<T> {
-    /// The kinematic pressure.
+    /// The kinematic pressure at the end of the step.
     pub p: Block<T>,
+    /// The mean of p before and after the step, which is all that the flow feels. This is what
+    /// users see, since p itself alternates about it by the error of its first value.
+    pub mean: Block<T>,
     /// P = (v − v̂) / (½Δt)
     pub force: Vec<Block<T>>,
     pub iterations: usize,
@@ -76,7 +79,8 @@ impl<T: Real, const N: usize> PressureSolvers<T, N> {
     /// Naming this is what compiles them.
     pub const ALL: Self = Self(|scheme, nug, settings, machine, memory| {
         let projector = Projector::new(scheme, nug, settings, machine, memory)?;
-        let (p, force) = (memory.block(machine.layout)?, memory.blocks(machine.layout, N)?);
-        Ok((Pressure { p, force, iterations: 0 }, Box::new(projector)))
+        let (p, mean) = (memory.block(machine.layout)?, memory.block(machine.layout)?);
+        let force = memory.blocks(machine.layout, N)?;
+        Ok((Pressure { p, mean, force, iterations: 0 }, Box::new(projector)))
     });
 }

@@ -1,11 +1,12 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
 use super::iteration::{Goal, Iteration};
-use super::kernels::{AddScaled, Divergence, Energy, Push};
+use super::kernels::{AddScaled, Divergence, Energy, Mean, Push};
 use super::space::Space;
 use super::transform::Transform;
 use super::{Occasion, Pressure, Projection, balance};
 use crate::description::PressureScheme;
+use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::Result;
 use crate::grid::Boundary;
@@ -171,6 +172,7 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T> {
             machine.sweep(push, [self.trial.source()], [v[D % N].target(), force.target()]);
         });
         if occasion == Occasion::Step {
+            average(machine, [&last.p, &self.trial], &mut last.mean);
             std::mem::swap(&mut last.p, &mut self.trial);
             let mut edge_force = self.edge_force.iter();
             for edge in machine.domain.edges() {
@@ -197,5 +199,11 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T> {
             machine.sweep(push, [last.p.source()], [self.residual.target(), last.force[D].target()]);
         });
         self.space.fill(machine, [&mut last.p]);
+        average(machine, [&last.p; 2], &mut last.mean);
     }
+}
+
+fn average<T: Real, const N: usize>(machine: &Machine<N>, of: [&Block<T>; 2], mean: &mut Block<T>) {
+    let (kernel, visible) = (Mean { half: T::of(0.5) }, machine.domain.visible(Stagger::Points));
+    machine.sweep_over(visible, kernel, of.map(Block::source), [mean.target()], &mut []);
 }

@@ -106,7 +106,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn pressure<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.pressure.as_ref().map(|(pressure, _)| &pressure.p), 0)
+        self.view_or(self.pressure.as_ref().map(|(pressure, _)| &pressure.mean), 0)
     }
 
     pub fn prs_iters(&self) -> usize {

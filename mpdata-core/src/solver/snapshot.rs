@@ -142,7 +142,8 @@ macro_rules! solver_arrays {
             }
         }
         if let Some((pressure, _)) = $($borrow)+ $solver.pressure {
-            add("pressure".to_owned(), $($borrow)+ pressure.p);
+            add("pressure".to_owned(), $($borrow)+ pressure.mean);
+            add("end_pressure".to_owned(), $($borrow)+ pressure.p);
             for (axis, block) in axes.iter().zip($($borrow)+ pressure.force) {
                 add(format!("pressure_force_{axis}"), block);
             }

@@ -82,10 +82,18 @@ fn advectees(model: &Model) -> TokenStream {
             .map(|name| quote!(__mpdata::Names::One(#name)))
             .collect(),
     });
-    let counts = transported.map(|f| count(model, f));
+    let counts = transported.clone().map(|f| count(model, f));
+    // Only the compiler knows the length of an array. Other empty models are reported already.
+    let has_array =
+        transported.into_iter().any(|f| matches!(model.fields[f].kind, Kind::Tracers(_)));
+    let check = has_array.then(|| {
+        let message = "the model transports nothing; give its array at least one tracer";
+        quote!(::core::assert!(!__TEXT.is_empty(), #message);)
+    });
     quote! {{
         const __NAMES: &[__mpdata::Names] = &[#(#groups),*];
         const __TEXT: &[::core::primitive::u8] = &__mpdata::spell::<{ __mpdata::spell_into(__NAMES, &mut []) }>(__NAMES);
+        #check
         &__mpdata::words::<{ 0 #(+ #counts)* }>(__TEXT)
     }}
 }
