@@ -27,7 +27,7 @@ pub(crate) struct Progress {
     terminal: bool,
     bar: Option<ProgressBar>,
     began: Instant,
-    steps: usize,
+    first_step: usize,
     refreshed: Option<Instant>,
     /// When the last line was printed, and the tenths that were done then.
     line: (Instant, u64),
@@ -44,20 +44,19 @@ impl Progress {
             terminal,
             bar: None,
             began: now,
-            steps: 0,
+            first_step: 0,
             refreshed: None,
             line: (now, 0),
             names: Mutex::default(),
         }
     }
 
-    pub fn begin(&mut self) {
-        (self.began, self.steps, self.line.1) = (Instant::now(), 0, 0);
+    pub fn begin(&mut self, clock: Clock) {
+        (self.began, self.first_step, self.line.1) = (Instant::now(), clock.timestep, 0);
     }
 
-    /// Before each step.
+    /// Between steps.
     pub fn update(&mut self, done: f64, clock: Clock, each_thread: EachThread<'_>) {
-        self.steps += 1;
         if self.refreshed.is_some_and(|at| at.elapsed() < REFRESH) {
             return;
         }
@@ -72,7 +71,7 @@ impl Progress {
         });
 
         let (quiet, tenths) = (self.line.0.elapsed(), percent(done) / 10);
-        if self.terminal && self.speaks && self.steps > 1 {
+        if self.terminal && self.speaks && clock.timestep > self.first_step {
             let bar = self.bar.get_or_insert_with(|| {
                 let style = ProgressStyle::with_template(
                     "{prefix} {wide_bar} {percent}% {msg}, {eta} left",
@@ -106,7 +105,7 @@ impl Progress {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }
-        if self.steps >= 10 || self.line.0.elapsed() > 10 * LINE_SPACING[0] {
+        if clock.timestep - self.first_step >= 10 || self.line.0.elapsed() > 10 * LINE_SPACING[0] {
             self.print(done, clock, &format!("took {:.1?}", self.began.elapsed()));
         }
     }

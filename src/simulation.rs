@@ -26,6 +26,14 @@ impl Goal {
         }
     }
 
+    /// An estimate, if the time step adapts.
+    fn steps_left(self, start: Clock, now: Clock) -> usize {
+        match self {
+            Self::Steps(steps) => steps - (now.timestep - start.timestep),
+            Self::Time(time) => ((time - now.time()) / now.dt).ceil() as usize,
+        }
+    }
+
     /// The share of the run that is done.
     fn done(self, start: Clock, now: Clock) -> f64 {
         match self {
@@ -93,7 +101,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         }
         self.solver.prepare(state)?;
         if let Some(progress) = &mut self.progress {
-            progress.begin();
+            progress.begin(start);
         }
         let outcome = self.take_steps(state, goal, start);
         if let Some(progress) = &mut self.progress {
@@ -126,7 +134,11 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             if let Some(progress) = &mut self.progress {
                 progress.update(goal.done(start, now), now, &|job| self.solver.on_each_thread(job));
             }
-            self.solver.step(state, self.outputs.next_times(now).chain(end).reduce(f64::min))?;
+            let Self { solver, stop, outputs, .. } = self;
+            let go_on =
+                |now| !(stop.is_asked() || outputs.any_due(now) || goal.is_reached(start, now));
+            let landing = outputs.next_times(now).chain(end).reduce(f64::min);
+            solver.steps(state, goal.steps_left(start, now), landing, &go_on)?;
         }
     }
 

@@ -27,6 +27,10 @@ impl StopHandle {
         self.0.store(true, Ordering::Relaxed);
     }
 
+    pub(crate) fn is_asked(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
     /// Whether a stop was asked for since the last call.
     pub(crate) fn take(&self) -> bool {
         self.0.swap(false, Ordering::Relaxed)

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::ensure;
 use crate::error::Result;
-use crate::grid::{Axis, Boundary};
+use crate::grid::{Axis, Boundary, Grid};
 use crate::parallel::{Ranks, portion};
-use crate::storage::{Index, Region};
+use crate::storage::Region;
 
 /// Where an array's values sit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,9 +112,8 @@ impl Domain {
         self.edges().filter(move |edge| edge.boundary == boundary)
     }
 
-    /// The coordinates at `index`, moved by fractions of a step.
-    pub fn position<const N: usize>(&self, index: Index, shift: [f64; N]) -> [f64; N] {
-        std::array::from_fn(|d| self.axes[d].position(index[d] as f64 + shift[d]))
+    pub fn grid<const N: usize>(&self) -> Grid<N> {
+        Grid::new(std::array::from_fn(|d| self.axes[d]))
     }
 
     pub fn cell_volume(&self) -> f64 {

@@ -2,6 +2,7 @@
 
 use crate::ensure;
 use crate::error::Result;
+use crate::storage::Index;
 
 /// What lies beyond one end of an axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -98,7 +99,8 @@ impl Axis {
     }
 
     /// The coordinate at an index that may be fractional or outside the axis.
-    pub(crate) fn position(&self, index: f64) -> f64 {
+    #[inline]
+    fn position(&self, index: f64) -> f64 {
         self.origin + index * self.step
     }
 
@@ -162,6 +164,12 @@ impl<const N: usize> Grid<N> {
     /// The number of points along each axis.
     pub fn shape(&self) -> [usize; N] {
         self.axes.map(|axis| axis.points)
+    }
+
+    /// The coordinates at `index`, moved by fractions of a step.
+    #[inline]
+    pub(crate) fn position(&self, index: Index, shift: [f64; N]) -> [f64; N] {
+        std::array::from_fn(|d| self.axes[d].position(index[d] as f64 + shift[d]))
     }
 }
 

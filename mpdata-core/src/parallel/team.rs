@@ -12,6 +12,10 @@ use crate::real::Real;
 use crate::simd::{MAX_LANES, larger};
 use crate::storage::{Region, Target};
 
+/// Entering the pool puts one thread to sleep and wakes others. It takes this many times the work
+/// that pays for a fork inside the pool.
+const ENTRY_COST: usize = 8;
+
 /// The arrays that one job writes.
 pub(crate) type Targets<'a, T> = SmallVec<[Target<'a, T>; 16]>;
 
@@ -52,7 +56,7 @@ pub(crate) struct Team {
 impl Team {
     pub fn new(threads: Option<usize>, region: Region, grain: usize) -> Result<Self> {
         let mut team = Self { pool: None, size: threads.unwrap_or_else(default_threads), grain };
-        team.size = team.workers(region);
+        team.size = team.worth(region.cells()).min(region.len(0));
         if team.size > 1 {
             let builder = ThreadPoolBuilder::new().num_threads(team.size);
             let pool = builder.thread_name(|n| format!("mpdata {n}")).build().map_err(|error| {
@@ -68,15 +72,24 @@ impl Team {
         self.size
     }
 
-    fn workers(&self, region: Region) -> usize {
-        self.size.min(region.cells() / self.grain).min(region.len(0)).max(1)
+    fn worth(&self, cells: usize) -> usize {
+        self.size.min(cells / self.grain).max(1)
     }
 
-    /// Runs `work` on the pool, where the forks inside it are cheap.
-    pub fn enter<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+    /// How many threads the calling one should spread work on this many `cells` over.
+    pub fn workers(&self, cells: usize) -> usize {
         match &self.pool {
-            Some(pool) => pool.install(work),
-            None => work(),
+            None => 1,
+            Some(pool) if pool.current_thread_index().is_some() => self.worth(cells),
+            Some(_) => self.worth(cells / ENTRY_COST),
+        }
+    }
+
+    /// Runs `work` on the pool, where the forks inside it are cheap, if its `cells` are worth that.
+    pub fn enter<R: Send>(&self, cells: usize, work: impl FnOnce() -> R + Send) -> R {
+        match &self.pool {
+            Some(pool) if self.workers(cells) > 1 => pool.install(work),
+            _ => work(),
         }
     }
 
@@ -94,7 +107,8 @@ impl Team {
         whole: Share<'a, T>,
         job: &(dyn Fn(Share<'a, T>, usize) -> f64 + Sync),
     ) -> f64 {
-        self.fork(self.workers(whole.region), whole, &Share::split, job)
+        let workers = self.workers(whole.region.cells()).min(whole.region.len(0)).max(1);
+self.fork(workers, whole, &Share::split, job)
     }
 
     /// Cuts `whole` with `split(part, left, total)` into one part for each of `workers`.
@@ -105,10 +119,9 @@ impl Team {
         split: &(dyn Fn(P, usize, usize) -> (P, P) + Sync),
         job: &(dyn Fn(P, usize) -> f64 + Sync),
     ) -> f64 {
-        if workers == 1 {
-            job(whole, 0)
-        } else {
-            self.enter(|| halve(0..workers, whole, split, job))
+        match &self.pool {
+            Some(pool) if workers > 1 => pool.install(|| halve(0..workers, whole, split, job)),
+            _ => job(whole, 0),
         }
     }
 }

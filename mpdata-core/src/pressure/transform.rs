@@ -103,26 +103,11 @@ impl<T: Real> Transform<T> {
     /// Transforms, divides by the eigenvalues and transforms back. `first` numbers the first line.
     fn along_first_axis(&self, team: &Team, values: ArrayViewMut3<'_, T>, first: usize) {
         let (lines, lanes) = (&self.axes[0], values.len_of(Axis(2)));
-        let inverse = |eigenvalue: T| {
-            if eigenvalue == T::zero() { eigenvalue } else { self.normalisation / eigenvalue }
-        };
         self.share(team, values, Axis(2), &|mut values, lane, buffers| {
             for (row, plane) in values.axis_iter_mut(Axis(1)).enumerate() {
                 let transverse = &self.transverse[first + row * lanes + lane..][..plane.ncols()];
                 buffers.visit_columns(plane, lines.period, &|pairs, scratch, column| {
-                    lines.transform(pairs, scratch);
-                    for (pair, across) in
-                        pairs.chunks_exact_mut(lines.period).zip(transverse[column..].chunks(2))
-                    {
-                        let (a, b) = (across[0], across[across.len() - 1]);
-                        for (modes, &along) in pair.iter_mut().zip(&lines.eigenvalues) {
-                            *modes = Complex::new(
-                                modes.re * inverse(along + a),
-                                modes.im * inverse(along + b),
-                            );
-                        }
-                    }
-                    lines.transform(pairs, scratch);
+                    lines.solve(pairs, scratch, &transverse[column..], self.normalisation);
                 });
             }
         });
@@ -138,7 +123,7 @@ impl<T: Real> Transform<T> {
         job: &(dyn Fn(ArrayViewMut3<'_, T>, usize, &mut Buffers<T>) + Sync),
     ) {
         team.fork(
-            team.size(),
+            team.workers(values.len()),
             (values, 0),
             &|(values, first), left, total| {
                 let cut = values.len_of(axis) * left / total / 2 * 2;

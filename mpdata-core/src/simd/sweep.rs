@@ -30,7 +30,7 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     const REACH: usize;
     /// The reduction that runs beside the formula.
     const TALLY: Tally = Tally::None;
-    /// How many [`Upcoming`] arrays are fetched into the cache while it runs.
+    /// How many of the job's upcoming arrays are fetched into the cache while it runs.
     const FETCHES: usize = 0;
 
     /// The formula.
@@ -43,18 +43,19 @@ pub struct Job<'a> {
     pub(crate) region: Region,
     /// Takes a [`Tally::Sum`].
     pub(crate) sums: &'a mut [f64],
-    pub(crate) upcoming: Option<Upcoming>,
+    pub(crate) upcoming: Option<&'a Upcoming>,
 }
 
 /// Evaluates `kernel` over a region on this thread, and returns a [`Tally::Peak`].
 ///
 /// Rows are written in whole vectors, so up to a vector beyond the end of each takes meaningless
 /// values. The layout puts only halo and padding there.
+#[inline(always)]
 pub(crate) fn sweep<T: Real, K, const N: usize, const IN: usize, const OUT: usize>(
     kernel: K,
     job: Job<'_>,
-    sources: [Source<'_, T>; IN],
-    mut targets: [Target<'_, T>; OUT],
+    sources: [&Source<'_, T>; IN],
+    targets: &mut [Target<'_, T>; OUT],
 ) -> f64
 where
     K: Kernel<T, N, OUT>,
@@ -70,10 +71,10 @@ where
 
     let (reads, writes) = ([Address::NONE; IN], [Address::NONE; OUT]);
     let mut work = Sweep::<T, K, N, IN, OUT> { kernel, job, reads, writes, real: PhantomData };
-    for (address, Source { data, map }) in work.reads.iter_mut().zip(&sources) {
+    for (address, Source { data, map }) in work.reads.iter_mut().zip(sources) {
         *address = proven::<T, N>(data.as_ptr(), data.len(), map, &read);
     }
-    for (address, Target { data, map }) in work.writes.iter_mut().zip(&mut targets) {
+    for (address, Target { data, map }) in work.writes.iter_mut().zip(targets) {
         *address = proven::<T, N>(data.as_mut_ptr(), data.len(), map, &written);
     }
     simd.arch().unwrap_or(pulp::Arch::Scalar).dispatch(work)
@@ -131,6 +132,7 @@ where
         } = self;
         let slabs = if N > 1 { lo[0]..hi[0] } else { 0..1 };
         let rows = if N > 2 { lo[1]..hi[1] } else { 0..1 };
+        let upcoming = upcoming.copied();
         let (mut peak, mut poison) = (V::of(0.0), V::of(0.0));
 
         for (nth, slab) in slabs.enumerate() {

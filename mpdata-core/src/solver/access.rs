@@ -23,7 +23,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn grid(&self) -> Grid<N> {
-        Grid::new(std::array::from_fn(|d| self.machine.domain.axes[d]))
+        self.machine.domain.grid()
     }
 
     pub fn clock(&self) -> Clock {

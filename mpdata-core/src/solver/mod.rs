@@ -26,7 +26,7 @@ use crate::parallel::Team;
 use crate::pressure::{self, Incompressible, PressureSolvers};
 use crate::real::Real;
 use crate::settings::Settings;
-use crate::storage::{Block, Layout, Memory};
+use crate::storage::{Block, Index, Layout, Memory};
 use crate::transport::{self, Stages, Transport};
 pub use snapshot::{Array, Marks, Part, Snapshot};
 pub use state::{State, StateMut};
@@ -182,11 +182,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
             g.view_mut::<ndarray::Ix3>(domain.visible(Stagger::Points)).fill(T::one());
         }
         for &(axis, slot) in &self.program.coordinates {
-            let mut values = self.scratch[slot].target();
-            domain
-                .own
-                .indices()
-                .for_each(|at| values[at] = T::of(domain.position(at, [0.0; N])[axis]));
+            let coordinate = |at: Index| domain.axes[axis].coordinate(at[axis] as usize);
+            self.scratch[slot].target().set::<N>(domain.own, coordinate);
             self.machine.fill_points([&mut self.scratch[slot]]);
         }
     }

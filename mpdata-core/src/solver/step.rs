@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::checks::Warning;
 use super::{Solver, StateMut};
+use crate::clock::Clock;
 use crate::error::Result;
 use crate::flow::{self, on_faces};
 use crate::forcing::Forcing;
@@ -16,6 +17,9 @@ use crate::storage::{Block, Source};
 /// A value that turns non-finite is found at most this many steps later.
 const CHECK_EVERY: usize = 16;
 
+/// The work after which [`Solver::steps`] returns, so that progress and warnings are not held up.
+const CELLS_PER_STRETCH: usize = 1 << 22;
+
 /// The fields that share one sweep; more would not fit the inline list of targets.
 const FIELDS_PER_SWEEP: usize = 16;
 
@@ -26,14 +30,37 @@ enum Half {
 }
 
 impl<T: Real, const N: usize> Solver<T, N> {
-    /// Takes one step, after [`prepare`](Self::prepare). An adaptive step does not pass `landing`.
-    pub fn step(&mut self, state: &mut StateMut<'_, T, N>, landing: Option<f64>) -> Result<()> {
+    /// Takes at least one step, after [`prepare`](Self::prepare), and more while `go_on` allows.
+    /// It expects about `planned` steps, and returns several times a second even if there are more.
+    /// An adaptive step does not pass `landing`.
+    ///
+    /// The threads stay awake from one of these steps to the next.
+    pub fn steps(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        planned: usize,
+        landing: Option<f64>,
+        go_on: &(dyn Fn(Clock) -> bool + Sync),
+    ) -> Result<()> {
         // Ranks talk only from the calling thread, so under MPI each sweep enters the pool alone.
-        let team = self.machine.team.clone();
-        let outcome = match self.machine.ranks.size() {
-            1 => team.enter(|| self.take_step(state, landing)),
-            _ => self.take_step(state, landing),
-        };
+        if self.machine.team.size() == 1 || self.machine.ranks.size() > 1 {
+            return self.step(state, landing);
+        }
+        let cells = self.machine.domain.own.cells() * self.description.equations;
+        let steps = planned.min(CELLS_PER_STRETCH / cells).max(1);
+        self.machine.team.clone().enter(steps * cells, || {
+            for _ in 0..steps {
+                self.step(state, landing)?;
+                if !go_on(self.clock) {
+                    break;
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn step(&mut self, state: &mut StateMut<'_, T, N>, landing: Option<f64>) -> Result<()> {
+        let outcome = self.take_step(state, landing);
         // A solve that fails on values that had already blown up is not the cause.
         if outcome.is_err() || self.clock.timestep.is_multiple_of(CHECK_EVERY) {
             self.check_run(state)?;

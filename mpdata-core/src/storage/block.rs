@@ -6,7 +6,7 @@ use std::ops::{self, Range};
 use memmap2::MmapMut;
 use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
 
-use super::region::{Index, Region};
+use super::region::{Index, Region, moved};
 use crate::real::Real;
 use crate::simd::MAX_LANES;
 
@@ -177,11 +177,6 @@ pub struct Target<'a, T> {
 }
 
 impl<'a, T: Real> Target<'a, T> {
-    #[inline]
-    pub(crate) fn reborrow(&mut self) -> Target<'_, T> {
-        Target { data: self.data, map: self.map }
-    }
-
     /// The parts before `index` and from it on.
     pub(crate) fn split(self, index: Index) -> (Self, Self) {
         let (map, cut) = (self.map, self.map.position(index));
@@ -194,6 +189,16 @@ impl<'a, T: Real> Target<'a, T> {
     #[inline]
     pub(crate) fn row(&mut self, start: Index, len: usize) -> &mut [T] {
         &mut self.data[self.map.position(start)..][..len]
+    }
+
+    /// Sets each value in `region`, which has `N` axes, from its index.
+    #[inline]
+    pub(crate) fn set<const N: usize>(&mut self, region: Region, mut value: impl FnMut(Index) -> f64) {
+        for start in region.lines(N - 1) {
+            for (n, element) in self.row(start, region.len(N - 1)).iter_mut().enumerate() {
+                *element = T::of(value(moved(start, N - 1, n as isize)));
+            }
+        }
     }
 
     /// Sets each value in `region` to `sign` times the one at `offset` from it. A `sign` of 0

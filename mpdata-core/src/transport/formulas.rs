@@ -92,6 +92,13 @@ pub(super) fn update<V: Lanes, const N: usize>(
     new.sum + new.lost
 }
 
+/// 0 in place of a subnormal. The tails of a field on a zero background would otherwise linger
+/// there, where arithmetic is many times slower.
+#[inline(always)]
+pub(super) fn flushed<V: Lanes>(psi: V) -> V {
+    V::select(psi.abs().lt(V::of(V::Real::TINY)), V::of(0.0), psi)
+}
+
 /// A sum, with what rounding has taken from it.
 #[derive(Clone, Copy)]
 struct Compensated<V> {

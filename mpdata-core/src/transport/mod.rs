@@ -22,6 +22,7 @@ use crate::storage::{Memory, Source};
 use open::OpenEdges;
 pub(crate) use pipeline::Carrier;
 use pipeline::Workspace;
+use stages::GROUP;
 pub use stages::Stages;
 use tiling::Tiling;
 pub use tiling::Tuning;
@@ -92,8 +93,18 @@ impl<T: Real, const N: usize> Transport<T, N> {
             let mut workspace =
                 self.workspaces[worker].lock().unwrap_or_else(PoisonError::into_inner);
             for tile in self.tiling.tiles(region) {
-                for (start, end) in starts.iter().zip(&mut targets) {
-                    self.advect_tile(&mut workspace, tile, carrier, *start, end);
+                workspace.move_to(tile);
+                let (mut starts, mut ends) = (starts, targets.as_mut_slice());
+                if let (3, Some(leading)) = (N, self.stages.grouped) {
+                    let (groups, group_ends);
+                    ((groups, starts), (group_ends, ends)) = (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
+                    for (starts, ends) in groups.iter().zip(group_ends) {
+                        self.advect_tile(leading, &mut workspace, tile, &carrier, starts, ends);
+                    }
+                }
+                for (&start, end) in starts.iter().zip(ends) {
+                    let (leading, end) = (self.stages.single, std::array::from_mut(end));
+                    self.advect_tile(leading, &mut workspace, tile, &carrier, &[start], end);
                 }
             }
             0.0

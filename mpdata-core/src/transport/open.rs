@@ -5,7 +5,7 @@
 use crate::domain::Domain;
 use crate::grid::Boundary;
 use crate::real::Real;
-use crate::storage::{Block, Region, Target, moved};
+use crate::storage::{Region, Target, moved};
 
 /// The last point before an open edge.
 struct OpenEdge {
@@ -48,9 +48,9 @@ impl OpenEdges {
     }
 
     /// Stops the corrective flux through the boundary faces.
-    pub fn close_faces<T: Real>(&self, advector: &mut [Block<T>], computed: Region) {
+    pub fn close_faces<T: Real>(&self, advector: &mut [Target<'_, T>], computed: Region) {
         for &OpenEdge { axis, index, outward } in &self.0 {
-            advector[axis].target().copy(computed.plane(axis, index + outward.min(0)), [0; 3], 0);
+            advector[axis].copy(computed.plane(axis, index + outward.min(0)), [0; 3], 0);
         }
     }
 }

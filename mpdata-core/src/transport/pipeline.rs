@@ -1,6 +1,7 @@
-//! One field's whole step on one tile: every stage of every pass, a few slabs behind the last.
+//! A whole step on one tile: every stage of every pass, a few slabs behind the last.
 
 use super::Transport;
+use super::stages::{GROUP, Leading};
 use crate::error::Result;
 use crate::real::Real;
 use crate::simd::{Job, Upcoming};
@@ -15,9 +16,10 @@ pub(super) struct Rings<T> {
     limiters: Vec<Block<T>>,
 }
 
-/// One worker's rings, for every corrective pass.
+/// One worker's rings.
 pub(super) struct Workspace<T> {
-    passes: Vec<Rings<T>>,
+    /// For each field of a group, and each corrective pass.
+    fields: Vec<Vec<Rings<T>>>,
     /// The corner of the tile that the rings are addressed for.
     corner: [isize; 3],
 }
@@ -38,23 +40,22 @@ impl<T: Real> Workspace<T> {
         halo[N - 1] = halo[N - 1].next_multiple_of(transport.simd.lanes::<T>());
         let layout = Layout::new::<T>(tile, halo, transport.tiling.ring);
         let limiters = if transport.stages.limit.is_some() { 2 } else { 0 };
-        let rings = |_| {
+        let mut rings = |_| {
             Ok(Rings {
                 psi: memory.block(layout)?,
                 advector: memory.blocks(layout, N)?,
                 limiters: memory.blocks(layout, limiters)?,
             })
         };
-        Ok(Self {
-            passes: (0..transport.corrections).map(rings).collect::<Result<_>>()?,
-            corner: [0; 3],
-        })
+        let group = if transport.stages.grouped.is_some() { GROUP } else { 1 };
+        let fields = (0..group).map(|_| (0..transport.corrections).map(&mut rings).collect());
+        Ok(Self { fields: fields.collect::<Result<_>>()?, corner: [0; 3] })
     }
 
     /// Addresses the rings by the global indices of `tile`.
-    fn move_to(&mut self, tile: Region) {
+    pub fn move_to(&mut self, tile: Region) {
         let from = std::mem::replace(&mut self.corner, tile.lo);
-        for Rings { psi, advector, limiters } in &mut self.passes {
+        for Rings { psi, advector, limiters } in self.fields.iter_mut().flatten() {
             for Block { map: Map { origin, strides, ring_mask }, .. } in
                 [psi].into_iter().chain(advector).chain(limiters)
             {
@@ -94,7 +95,7 @@ impl Front {
 }
 
 impl<T: Real, const N: usize> Transport<T, N> {
-    fn job(&self, region: Region, upcoming: Option<Upcoming>) -> Job<'static> {
+    fn job<'a>(&self, region: Region, upcoming: Option<&'a Upcoming>) -> Job<'a> {
         Job { simd: self.simd, region, sums: &mut [], upcoming }
     }
 
@@ -105,81 +106,91 @@ impl<T: Real, const N: usize> Transport<T, N> {
         self.tiling.prefetch.then(|| Upcoming::new(arrays, (self.tiling.batch + margin) as isize))
     }
 
-    pub(super) fn advect_tile(
+    /// Advects `F` fields, with the `leading` stages for that many.
+    pub(super) fn advect_tile<const F: usize>(
         &self,
+        leading: Leading<T>,
         workspace: &mut Workspace<T>,
         tile: Region,
-        carrier: Carrier<'_, T>,
-        start: Source<'_, T>,
-        end: &mut Target<'_, T>,
+        carrier: &Carrier<'_, T>,
+        starts: &[Source<'_, T>; F],
+        ends: &mut [Target<'_, T>; F],
     ) {
-        let Carrier { advector: [cx, cy, cz], g, .. } = carrier;
-        let inputs = [start, g, cx, cy, cz];
         if self.corrections == 0 {
-            return (self.stages.upwind)(self.job(tile, None), inputs, [end.reborrow()]);
+            return (leading.upwind)(self.job(tile, None), carrier, starts, ends);
         }
-        workspace.move_to(tile);
+        let fields: &mut [_; F] = workspace.fields.first_chunk_mut().expect("rings for a group");
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
         let next_advector = self.upcoming(carrier.advector, 1);
-        let next_fields =
-            self.upcoming([start, Source { data: end.data, map: end.map }, g], margin + 1);
+        let next_fields: [_; F] = std::array::from_fn(|f| {
+            let end = Source { data: ends[f].data, map: ends[f].map };
+            self.upcoming([starts[f], end, carrier.g], margin + 1)
+        });
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
             let front = Front { tile, slab, batch: batch as isize, lanes };
-            let (region, mut psi) = (front.ahead(margin, margin), workspace.passes[0].psi.target());
-            (self.stages.upwind)(self.job(region, None), inputs, [psi.reborrow()]);
-            self.open.continue_field(&mut psi, region);
+            let region = front.ahead(margin, margin);
+            let mut psi = fields.each_mut().map(|passes| passes[0].psi.target());
+            (leading.upwind)(self.job(region, None), carrier, starts, &mut psi);
+            psi.iter_mut().for_each(|psi| self.open.continue_field(psi, region));
 
-            let (mut carrier, mut upcoming) = (carrier, next_advector);
-            let mut passes = workspace.passes.as_mut_slice();
-            while let Some((rings, later)) = passes.split_first_mut() {
-                let margin = later.len() * self.reach;
-                self.prepare_correction(rings, front, margin, &carrier, start, upcoming.take());
-                carrier.advector = components(&rings.advector);
-                let ([vx, vy, vz], psi) = (carrier.advector, rings.psi.source());
-                let limiter = |n| rings.limiters.get(n).map_or(psi, Block::source);
-                let inputs = [psi, g, vx, vy, vz, limiter(0), limiter(1)];
-                match later.first_mut() {
-                    None => (self.stages.correct)(
-                        self.job(front.last(), next_fields),
-                        inputs,
-                        [end.reborrow()],
-                    ),
-                    Some(next) => {
-                        let (region, mut psi) = (front.ahead(margin, margin), next.psi.target());
-                        (self.stages.correct)(self.job(region, None), inputs, [psi.reborrow()]);
-                        self.open.continue_field(&mut psi, region);
-                    }
-                }
-                passes = later;
+            let first = fields.each_mut().map(|passes| &mut passes[0]);
+            self.antidiffuse(leading, first, front, margin, carrier, next_advector.as_ref());
+            for (f, passes) in fields.iter_mut().enumerate() {
+                self.correct(passes, front, carrier, starts[f], &mut ends[f], next_fields[f].as_ref());
             }
         }
     }
 
-    /// The antidiffusive advector and the limiters, for a pass whose result must cover `margin`.
-    fn prepare_correction(
+    /// Fills the advector in the `rings` of each field from its ψ, which covers `margin`.
+    #[inline(always)]
+    fn antidiffuse<const F: usize>(
         &self,
-        Rings { psi, advector, limiters }: &mut Rings<T>,
+        leading: Leading<T>,
+        rings: [&mut Rings<T>; F],
         front: Front,
         margin: usize,
-        &Carrier { advector: [cx, cy, cz], g, .. }: &Carrier<'_, T>,
-        start: Source<'_, T>,
-        upcoming: Option<Upcoming>,
+        carrier: &Carrier<'_, T>,
+        upcoming: Option<&Upcoming>,
     ) {
-        let cells = margin + usize::from(self.stages.limit.is_some());
-        let faces = front.ahead(cells + 1, cells);
-        (self.stages.antidiffuse)(
-            self.job(faces, upcoming),
-            [psi.source(), g, cx, cy, cz],
-            targets(advector),
-        );
-        self.open.close_faces(advector, faces);
-        if let (Some(limit), [up, down]) = (self.stages.limit, limiters.as_mut_slice()) {
-            let [vx, vy, vz] = components(advector);
-            let inputs = [psi.source(), g, vx, vy, vz, start];
-            limit(self.job(front.ahead(cells, cells), None), inputs, [up.target(), down.target()]);
+        let cells = margin - self.reach + usize::from(self.stages.limit.is_some());
+        let (faces, rings) = (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
+        let psi = rings.each_ref().map(|&(psi, _)| psi.source());
+        let mut advectors = rings.map(|(_, advector)| targets::<T, N>(advector));
+        (leading.antidiffuse)(self.job(faces, upcoming), carrier, &psi, advectors.as_flattened_mut());
+        advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
+    }
+
+    /// Takes one field from the advector of its first corrective pass to the end of the step.
+    fn correct(
+        &self,
+        mut passes: &mut [Rings<T>],
+        front: Front,
+        carrier: &Carrier<'_, T>,
+        start: Source<'_, T>,
+        end: &mut Target<'_, T>,
+        upcoming: Option<&Upcoming>,
+    ) {
+        while let Some((Rings { psi, advector, limiters }, later)) = passes.split_first_mut() {
+            let (psi, margin) = (psi.source(), later.len() * self.reach);
+            let carrier = &Carrier { advector: components(advector), ..*carrier };
+            let mut inputs = [psi; 3];
+            if let (Some(limit), [up, down]) = (self.stages.limit, limiters.as_mut_slice()) {
+                let job = self.job(front.ahead(margin + 1, margin + 1), None);
+                limit(job, carrier, &[psi, start], &mut [up.target(), down.target()]);
+                inputs = [psi, up.source(), down.source()];
+            }
+            let Some(next) = later.first_mut() else {
+                let job = self.job(front.last(), upcoming);
+                return (self.stages.correct)(job, carrier, &inputs, std::slice::from_mut(end));
+            };
+            let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
+            (self.stages.correct)(self.job(region, None), carrier, &inputs, &mut psi);
+            self.open.continue_field(&mut psi[0], region);
+            self.antidiffuse(self.stages.single, [next], front, margin, carrier, None);
+            passes = later;
         }
     }
 }

@@ -13,8 +13,8 @@ pub struct Tuning {
     pub batch_bytes: usize,
     /// The most bytes in one slab of a tile.
     pub slab_bytes: usize,
-    /// The bytes of one array after which the next field takes its turn, and finds the advector
-    /// still in cache.
+    /// The bytes of one 2D array after which the next field takes its turn, and finds the
+    /// advector still in cache.
     pub turn_bytes: usize,
     /// The bytes of one array above which the next batch is prefetched.
     pub cached_bytes: usize,
@@ -27,7 +27,7 @@ impl Default for Tuning {
             grain: 12_000,
             cached_bytes: get("CACHED", 1 << 20),
             batch_bytes: get("BATCH", 8 << 10),
-            slab_bytes: get("SLAB", 32 << 10),
+            slab_bytes: get("SLAB", 48 << 10),
             turn_bytes: get("TURN", 1 << 20),
         }
     }
@@ -69,7 +69,7 @@ impl Tiling {
             }
         }
         let slab = tile[1] * tile[2];
-        if fields > 1 {
+        if own.dims == 2 && fields > 1 {
             tile[0] = evenly(0, (cells(tuning.turn_bytes) / slab).max(8 * halo));
         }
         let ring = ((cells(tuning.batch_bytes) / slab).max(1) + lag).next_power_of_two();

@@ -60,7 +60,7 @@ pub fn function(model: &Model, plan: &Plan) -> TokenStream {
                     vip: #vip,
                     pressure: #pressure,
                 },
-                stages: __mpdata::Stages::new::<#(#chosen),*>(),
+                stages: __mpdata::Stages::new::<#(#chosen,)* { #target::ADVECTEES.len() }>(),
                 program: #program,
                 reach: #reach,
                 pressure: #solvers,
