@@ -10,6 +10,7 @@ struct Channel {
     h: Scalar,
     #[rhs("-g h ∇(h + b)")]
     #[rhs(f * [q.y, -q.x])]
+    #[rhs("nu ∇²q", scheme = euler_b)]
     #[unit("m²/s")]
     q: Vector,
     /// The height of the bottom.
@@ -20,11 +21,14 @@ struct Channel {
     /// The Coriolis parameter.
     #[default(1e-4)]
     f: f64,
+    /// A viscosity that damps gravity waves at the scale of the grid.
+    #[default(250.0)]
+    nu: f64,
 }
 
 fn main() -> mpdata::Result<()> {
     let grid = Grid::new([Axis::periodic(200).step(5e3), Axis::rigid(101).step(5e3)]);
-    let mut model = Channel::builder(grid).dt(30.0).progress(true).build()?;
+    let mut model = Channel::builder(grid).dt(20.0).progress(true).build()?;
 
     let (current, slope) = (0.5, -0.5 * model.f / model.g);
     let bottom = |[x, y]: [f64; 2]| 30.0 * (-((x - 300e3).hypot(y - 250e3) / 50e3).powi(2)).exp();
@@ -38,10 +42,10 @@ fn main() -> mpdata::Result<()> {
     let plot = plot
         .derive("surface", "m", |record| Ok(record.field("h")? + record.field("b")?))
         .derive("v", "m/s", |record| Ok(record.field("q_y")? / record.field("h")?));
-    support::advance(&mut model, 8 * 2880, Some(plot))?;
+    support::advance(&mut model, 6 * 4320, Some(plot))?;
 
     println!(
-        "relative change of volume in 8 days: {:.1e}",
+        "relative change of volume in 6 days: {:.1e}",
         model.integral(&model.h) / volume - 1.0
     );
     println!("Pictures: output/seamount");

@@ -82,7 +82,7 @@ impl<T: Real, const N: usize> Vector<T, N> {
     /// Sets every component at every point from its coordinates.
     pub fn set<R: Into<f64>>(&mut self, mut value: impl FnMut([f64; N]) -> [R; N]) {
         let domain = &self.0[0].domain;
-let (grid, visible) = (domain.grid(), domain.visible(Stagger::Points));
+        let (grid, visible) = (domain.grid(), domain.visible(Stagger::Points));
         let mut components = self.0.each_mut().map(|component| {
             component.revision = Revision::new();
             component.block.target()

@@ -45,8 +45,14 @@ impl<const N: usize> Machine<N> {
         let whole = Share { region, targets: targets.into_iter().collect(), sums };
         self.team.share(whole, &|Share { region, targets, sums }, _| {
             let mut targets = targets.into_iter();
-            let mut targets = std::array::from_fn(|_| targets.next().expect("a share of each target"));
-            sweep(kernel, Job { simd, region, sums, upcoming: None }, sources.each_ref(), &mut targets)
+            let mut targets =
+                std::array::from_fn(|_| targets.next().expect("a share of each target"));
+            sweep(
+                kernel,
+                Job { simd, region, sums, upcoming: None },
+                sources.each_ref(),
+                &mut targets,
+            )
         })
     }
 

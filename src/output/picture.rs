@@ -101,11 +101,11 @@ impl Pictures {
         label: String,
         mut values: ArrayD<f64>,
     ) -> Result<Picture> {
-        let mut title = format!("{label} at t = {}", readable(record.time()));
+        let mut title = format!("{label} at t = {}", readable(record.time(), 7));
         let mut axes: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
         if let Some((along, index)) = self.cut(record)? {
             let (name, axis) = axes.remove(along);
-            title += &format!(", {name} = {}", readable(axis.coordinate(index)));
+            title += &format!(", {name} = {}", readable(axis.coordinate(index), 7));
             values = values.index_axis_move(ndarray::Axis(along), index);
         }
         Ok(Picture { field, title, label, axes, values })

@@ -14,9 +14,9 @@ pub(super) fn file_stem(name: &str) -> String {
     name.chars().map(encode).collect()
 }
 
-/// A number to twelve digits, without the noise of binary fractions.
-pub(crate) fn readable(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
+/// A number to at most this many `digits`, without the noise of binary fractions.
+pub(crate) fn readable(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)
     } else {

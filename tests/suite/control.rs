@@ -182,3 +182,22 @@ fn the_thread_count_comes_from_the_builder_then_rayon_then_openmp() {
         assert!(output.contains(&format!("[{expected} workers]")), "{output}");
     }
 }
+
+#[test]
+fn threads_keep_the_records_and_the_end_of_a_serial_run() {
+    let [serial, threaded] = [1, 3].map(|threads| {
+        let builder = finely_cut(Line::builder(LINE), threads).adaptive(Adaptive::courant(0.4));
+        let (mut model, (sink, records)) =
+            (builder.build().unwrap(), times(Schedule::interval(0.7)));
+        model.psi.set(|[x]| x.sin());
+        model.set_velocity(|_| [0.9]);
+        model
+            .output(sink)
+            .and_then(|()| model.advance_to(3))
+            .and_then(|_| model.advance(9))
+            .unwrap();
+        (records.try_iter().collect::<Vec<_>>(), model.timestep(), bits(&model, Line::ADVECTEES))
+    });
+    assert_eq!(serial.0.len(), 5);
+    assert_eq!(serial, threaded);
+}

@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-use crate::catalogue::{LISTED, SINGLE, Setup, combinations};
+use crate::catalogue::{LISTED, SINGLE, Setup, assign, combinations};
 use crate::common::{assert_near, distance, largest, noise};
 use crate::plain::{self, distinct, wraps};
 
@@ -324,4 +324,35 @@ fn more_tracers_than_one_sweep_takes_are_each_advected_alone() {
     for (nth, c) in model.c.iter().enumerate() {
         assert_eq!(c.view(), &model.c[0].view() * 2_f64.powi(nth as i32));
     }
+}
+
+#[test]
+fn fields_that_share_their_stages_in_3d_get_the_bits_of_one_alone() {
+    #[mpdata_model(dims(x, y, z), opts(tot, fct))]
+    struct Five {
+        c: [Scalar; 5],
+    }
+    let setups = (grids(3, ANY), 1..=3_usize).prop_map(|(axes, n)| rough(axes, "tot fct", n, 5));
+    for_all(20, setups, |mut setup| {
+        setup.threads = Some(2);
+        let first = setup.fields[0].clone();
+        setup.fields = (1..=5).map(|power| first.powi(power)).collect();
+        let builder = setup.configure(Five::builder(setup.grid()));
+        let mut model = builder.max_divergence(f64::MAX).build().unwrap();
+        (0..3).for_each(|d| assign(model.advector_mut(d), &setup.advector[d]));
+        let mut together = setup.start(model);
+        together.advance(2);
+        for (nth, field) in setup.fields.iter().enumerate() {
+            let alone = Setup { fields: vec![field.clone()], ..setup.clone() };
+            assert_eq!(together.field(nth), alone.after(2));
+        }
+    });
+}
+
+#[test]
+fn a_drained_region_ends_at_zero_and_not_in_subnormals() {
+    let mut setup = rough(vec![Axis::open(40)], "", 2, 0);
+    setup.advector[0].fill(0.3);
+    setup.fields[0][0] = 0.0;
+    assert!(setup.after(4000).iter().all(|&psi| psi == 0.0));
 }

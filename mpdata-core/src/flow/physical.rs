@@ -9,7 +9,12 @@ use crate::real::Real;
 use crate::storage::{Block, Index, moved};
 
 impl<T: Real> Flow<T> {
-    fn set_faces<const N: usize>(&mut self, domain: &Domain, d: usize, value: impl FnMut(Index) -> f64) {
+    fn set_faces<const N: usize>(
+        &mut self,
+        domain: &Domain,
+        d: usize,
+        value: impl FnMut(Index) -> f64,
+    ) {
         self.advector_revision = Revision::new();
         self.advector[d].target().set::<N>(domain.visible(Stagger::Faces(d)), value);
     }
@@ -48,13 +53,15 @@ impl<T: Real> Flow<T> {
     ) {
         let (grid, scale) = (domain.grid(), dt / domain.cell_volume());
         for (d, e, sign) in [(0, 1, 1.0), (1, 0, -1.0)] {
-            let (walls, last) = (domain.axes[e].ends.map(|end| end == Boundary::Rigid), domain.whole.hi[e] - 1);
+            let (walls, last) =
+                (domain.axes[e].ends.map(|end| end == Boundary::Rigid), domain.whole.hi[e] - 1);
             self.set_faces::<2>(domain, d, |at| {
                 // A cell on a wall ends at the wall, and is half as wide.
                 let below = if walls[0] && at[e] == 0 { 0.0 } else { -0.5 };
                 let above = if walls[1] && at[e] == last { 0.0 } else { 0.5 };
-                let mut corner =
-                    |shift| chi(grid.position(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] }));
+                let mut corner = |shift| {
+                    chi(grid.position(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] }))
+                };
                 sign * (corner(above) - corner(below)) / (above - below) * scale
             });
         }

@@ -20,7 +20,7 @@ use routes::{Planner, Route};
 pub(crate) type Batch<'a, T> = SmallVec<[(&'a mut Block<T>, Stagger); 32]>;
 
 /// Below this many cells, the halos within slabs are not worth a hand-off to other threads.
-const THREADED_CELLS: usize = 1 << 19;
+const THREADED_CELLS: usize = 1 << 16;
 
 /// The routes along one axis.
 struct Stage {

@@ -1,5 +1,6 @@
 //! Threads and MPI ranks. Both split the first axis.
 
+mod awake;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod ranks;

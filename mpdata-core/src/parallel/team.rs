@@ -7,6 +7,7 @@ use std::sync::Arc;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use smallvec::SmallVec;
 
+use super::awake;
 use crate::error::{Error, Result};
 use crate::real::Real;
 use crate::simd::{MAX_LANES, larger};
@@ -14,7 +15,7 @@ use crate::storage::{Region, Target};
 
 /// Entering the pool puts one thread to sleep and wakes others. It takes this many times the work
 /// that pays for a fork inside the pool.
-const ENTRY_COST: usize = 8;
+const ENTRY_COST: usize = 16;
 
 /// The arrays that one job writes.
 pub(crate) type Targets<'a, T> = SmallVec<[Target<'a, T>; 16]>;
@@ -88,7 +89,9 @@ impl Team {
     /// Runs `work` on the pool, where the forks inside it are cheap, if its `cells` are worth that.
     pub fn enter<R: Send>(&self, cells: usize, work: impl FnOnce() -> R + Send) -> R {
         match &self.pool {
-            Some(pool) if self.workers(cells) > 1 => pool.install(work),
+            Some(pool) if self.workers(cells) > 1 => {
+                pool.install(|| awake::attended(self.size - 1, work))
+            }
             _ => work(),
         }
     }
@@ -108,7 +111,7 @@ impl Team {
         job: &(dyn Fn(Share<'a, T>, usize) -> f64 + Sync),
     ) -> f64 {
         let workers = self.workers(whole.region.cells()).min(whole.region.len(0)).max(1);
-self.fork(workers, whole, &Share::split, job)
+        self.fork(workers, whole, &Share::split, job)
     }
 
     /// Cuts `whole` with `split(part, left, total)` into one part for each of `workers`.
@@ -137,7 +140,7 @@ fn halve<P: Send>(
     }
     let middle = workers.start + workers.len() / 2;
     let (left, right) = split(part, middle - workers.start, workers.len());
-    let (a, b) = rayon::join(
+    let (a, b) = awake::join(
         || halve(workers.start..middle, left, split, job),
         || halve(middle..workers.end, right, split, job),
     );

@@ -68,7 +68,13 @@ impl<T: Real> Lines<T> {
 
     /// Transforms, multiplies each mode by `factor` over its eigenvalue, and transforms back. Line
     /// n adds `across[n]` to its eigenvalues, and a mode whose sum is 0 is dropped.
-    pub fn solve(&self, pairs: &mut [Complex<T>], scratch: &mut [Complex<T>], across: &[T], factor: T) {
+    pub fn solve(
+        &self,
+        pairs: &mut [Complex<T>],
+        scratch: &mut [Complex<T>],
+        across: &[T],
+        factor: T,
+    ) {
         self.mirror(pairs);
         self.fft(pairs, scratch);
         let inverse = |sum: T| if sum == T::zero() { sum } else { factor * T::of(0.5) / sum };

@@ -35,6 +35,9 @@ pub(super) struct Transform<T> {
 /// Work on a batch of pairs, given the number of its first line.
 type Visit<'a, T> = dyn Fn(&mut [Complex<T>], &mut [Complex<T>], usize) + Sync + 'a;
 
+/// Work on one thread's part of an array, given where that starts along the axis of the split.
+type Part<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize, &mut Buffers<T>) + Sync + 'a;
+
 impl<T: Real> Transform<T> {
     pub fn new<const N: usize>(machine: &Machine<N>, memory: &mut Memory) -> Result<Self> {
         let domain = &machine.domain;
@@ -115,13 +118,7 @@ impl<T: Real> Transform<T> {
 
     /// Splits `values` between the threads, never inside a pair of lines: a line's rounding depends
     /// on its partner.
-    fn share(
-        &self,
-        team: &Team,
-        values: ArrayViewMut3<'_, T>,
-        axis: Axis,
-        job: &(dyn Fn(ArrayViewMut3<'_, T>, usize, &mut Buffers<T>) + Sync),
-    ) {
+    fn share(&self, team: &Team, values: ArrayViewMut3<'_, T>, axis: Axis, job: &Part<T>) {
         team.fork(
             team.workers(values.len()),
             (values, 0),

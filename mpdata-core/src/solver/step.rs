@@ -17,7 +17,7 @@ use crate::storage::{Block, Source};
 /// A value that turns non-finite is found at most this many steps later.
 const CHECK_EVERY: usize = 16;
 
-/// The work after which [`Solver::steps`] returns, so that progress and warnings are not held up.
+/// The work per thread after which [`Solver::steps`] returns, so that progress and warnings are not held up.
 const CELLS_PER_STRETCH: usize = 1 << 22;
 
 /// The fields that share one sweep; more would not fit the inline list of targets.
@@ -47,7 +47,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             return self.step(state, landing);
         }
         let cells = self.machine.domain.own.cells() * self.description.equations;
-        let steps = planned.min(CELLS_PER_STRETCH / cells).max(1);
+        let steps = planned.min(CELLS_PER_STRETCH * self.machine.team.size() / cells).max(1);
         self.machine.team.clone().enter(steps * cells, || {
             for _ in 0..steps {
                 self.step(state, landing)?;

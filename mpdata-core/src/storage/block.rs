@@ -193,7 +193,11 @@ impl<'a, T: Real> Target<'a, T> {
 
     /// Sets each value in `region`, which has `N` axes, from its index.
     #[inline]
-    pub(crate) fn set<const N: usize>(&mut self, region: Region, mut value: impl FnMut(Index) -> f64) {
+    pub(crate) fn set<const N: usize>(
+        &mut self,
+        region: Region,
+        mut value: impl FnMut(Index) -> f64,
+    ) {
         for start in region.lines(N - 1) {
             for (n, element) in self.row(start, region.len(N - 1)).iter_mut().enumerate() {
                 *element = T::of(value(moved(start, N - 1, n as isize)));

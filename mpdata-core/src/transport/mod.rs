@@ -97,7 +97,8 @@ impl<T: Real, const N: usize> Transport<T, N> {
                 let (mut starts, mut ends) = (starts, targets.as_mut_slice());
                 if let (3, Some(leading)) = (N, self.stages.grouped) {
                     let (groups, group_ends);
-                    ((groups, starts), (group_ends, ends)) = (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
+                    ((groups, starts), (group_ends, ends)) =
+                        (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
                     for (starts, ends) in groups.iter().zip(group_ends) {
                         self.advect_tile(leading, &mut workspace, tile, &carrier, starts, ends);
                     }

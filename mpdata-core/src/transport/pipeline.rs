@@ -139,7 +139,14 @@ impl<T: Real, const N: usize> Transport<T, N> {
             let first = fields.each_mut().map(|passes| &mut passes[0]);
             self.antidiffuse(leading, first, front, margin, carrier, next_advector.as_ref());
             for (f, passes) in fields.iter_mut().enumerate() {
-                self.correct(passes, front, carrier, starts[f], &mut ends[f], next_fields[f].as_ref());
+                self.correct(
+                    passes,
+                    front,
+                    carrier,
+                    starts[f],
+                    &mut ends[f],
+                    next_fields[f].as_ref(),
+                );
             }
         }
     }
@@ -156,10 +163,16 @@ impl<T: Real, const N: usize> Transport<T, N> {
         upcoming: Option<&Upcoming>,
     ) {
         let cells = margin - self.reach + usize::from(self.stages.limit.is_some());
-        let (faces, rings) = (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
+        let (faces, rings) =
+            (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
         let psi = rings.each_ref().map(|&(psi, _)| psi.source());
         let mut advectors = rings.map(|(_, advector)| targets::<T, N>(advector));
-        (leading.antidiffuse)(self.job(faces, upcoming), carrier, &psi, advectors.as_flattened_mut());
+        (leading.antidiffuse)(
+            self.job(faces, upcoming),
+            carrier,
+            &psi,
+            advectors.as_flattened_mut(),
+        );
         advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
     }
 

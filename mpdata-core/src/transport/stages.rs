@@ -55,7 +55,13 @@ impl<T: Real, const N: usize> Stages<T, N> {
             ($fields:expr, $advectors:expr) => {
                 Leading {
                     upwind: run::<T, Upwind<NUG, KHN>, N, { FIELD + $fields }, $fields>,
-                    antidiffuse: run::<T, Antidiffuse<IGA, ABS, TOT, DFL, NUG>, N, { FIELD + $fields }, $advectors>,
+                    antidiffuse: run::<
+                        T,
+                        Antidiffuse<IGA, ABS, TOT, DFL, NUG>,
+                        N,
+                        { FIELD + $fields },
+                        $advectors,
+                    >,
                 }
             };
         }
@@ -63,8 +69,16 @@ impl<T: Real, const N: usize> Stages<T, N> {
         const {
             Self {
                 single: leading!(1, N),
-                grouped: if N == 3 && EQUATIONS >= GROUP { Some(leading!(GROUP, { 3 * GROUP })) } else { None },
-                limit: if FCT { Some(run::<T, Limit<IGA, NUG>, N, { FIELD + 2 }, 2>) } else { None },
+                grouped: if N == 3 && EQUATIONS >= GROUP {
+                    Some(leading!(GROUP, { 3 * GROUP }))
+                } else {
+                    None
+                },
+                limit: if FCT {
+                    Some(run::<T, Limit<IGA, NUG>, N, { FIELD + 2 }, 2>)
+                } else {
+                    None
+                },
                 correct: run::<T, Correct<IGA, FCT, NUG, KHN>, N, { FIELD + 3 }, 1>,
             }
         }
@@ -171,7 +185,8 @@ impl<T: Real, const N: usize, const IGA: bool, const NUG: bool> Kernel<T, N, 2>
 
     #[inline(always)]
     fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; 2] {
-        let ((g, v, i), psi, start) = (carrier(cell, NUG), cell.points(FIELD), cell.points(FIELD + 1));
+        let ((g, v, i), psi, start) =
+            (carrier(cell, NUG), cell.points(FIELD), cell.points(FIELD + 1));
         let f = fluxes!(face around i in N => corrective(IGA, psi, v, face));
         limiters(psi, start, f, g, i)
     }

@@ -22,13 +22,12 @@ pub struct Tuning {
 
 impl Default for Tuning {
     fn default() -> Self {
-        let get = |n: &str, d: usize| std::env::var(n).map_or(d, |v| v.parse().unwrap());
         Self {
             grain: 12_000,
-            cached_bytes: get("CACHED", 1 << 20),
-            batch_bytes: get("BATCH", 8 << 10),
-            slab_bytes: get("SLAB", 48 << 10),
-            turn_bytes: get("TURN", 1 << 20),
+            batch_bytes: 16 << 10,
+            slab_bytes: 48 << 10,
+            turn_bytes: 1 << 20,
+            cached_bytes: 1 << 20,
         }
     }
 }
@@ -59,7 +58,8 @@ impl Tiling {
         let mut tile = [own.len(0), 1, 1];
         match own.dims {
             1 => {
-                tile[0] = lanes(cells(tuning.batch_bytes));
+                // With no slabs to hold over, half a batch of every ring fits the innermost cache.
+                tile[0] = lanes(cells(tuning.batch_bytes / 2));
                 return Self { tile, batch: tile[0] + 2 * halo, ring: None, prefetch };
             }
             2 => tile[1] = lanes(cells(tuning.slab_bytes)),

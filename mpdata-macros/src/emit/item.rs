@@ -88,7 +88,9 @@ fn advectees(model: &Model) -> TokenStream {
         transported.into_iter().any(|f| matches!(model.fields[f].kind, Kind::Tracers(_)));
     let check = has_array.then(|| {
         let message = "the model transports nothing; give its array at least one tracer";
-        quote!(const _: () = ::core::assert!(!__TEXT.is_empty(), #message);)
+        quote!(
+            const _: () = ::core::assert!(!__TEXT.is_empty(), #message);
+        )
     });
     quote! {{
         const __NAMES: &[__mpdata::Names] = &[#(#groups),*];

@@ -45,7 +45,7 @@ impl Scale {
 
     /// Pixels and labels, at multiples of 1, 2 or 5 times a power of ten.
     pub fn ticks(&self) -> impl Iterator<Item = (i32, String)> {
-        let most = (self.pixels.0.abs_diff(self.pixels.1) / 60).max(2);
+        let most = (self.pixels.0.abs_diff(self.pixels.1) / 60).max(6);
         let least = (self.high - self.low) / f64::from(most);
         let power = 10_f64.powf(least.log10().floor());
         let step = [1.0, 2.0, 5.0]
@@ -57,6 +57,6 @@ impl Scale {
             (0..=most).map(move |n| ((self.low / step - 1e-6).ceil() + f64::from(n)) * step);
         values
             .filter(move |&value| value <= self.high + 1e-6 * step)
-            .map(|value| (self.pixel(value), readable(value)))
+            .map(|value| (self.pixel(value), readable(value, 12)))
     }
 }
