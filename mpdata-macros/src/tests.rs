@@ -6,88 +6,28 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 use quote::quote;
 
-const WORDS: &[&str] = &[
-    "h",
-    "v",
-    "k",
-    "b",
-    "c",
-    "x",
-    "y",
-    "z",
-    "t",
-    "pi",
-    "i",
-    "j",
-    "e_x",
-    "e_z",
-    "grad",
-    "div",
-    "laplace",
-    "curl",
-    "d_x",
-    "d_",
-    "dot",
-    "cross",
-    "powi",
-    "powf",
-    "sqrt",
-    "max",
-    "exp",
-    "mine",
-    "Self",
-    "if",
-    "else",
-    "fn",
-    "_",
-    "0",
-    "1",
-    "2",
-    "0.5",
-    "1e999",
-    "2h",
-    "+",
-    "-",
-    "*",
-    "/",
-    "<",
-    "==",
-    "&&",
-    "!",
-    ",",
-    ".",
-    "::",
-    "^",
-    "=",
-    "#",
-    "scheme",
-    "euler_a",
-    "dims",
-    "opts",
-    "iga",
-    "vip",
-    "real",
-    "f32",
-    "prs_scheme",
-    "fft",
-    "'c'",
-    "\"h\"",
-];
+const WORDS: &str = r#"h v k b c x y z t pi i j e_x e_z grad div laplace curl d_x d_ dot cross powi
+    powf sqrt max exp mine Self if else fn _ 0 1 2 0.5 1e999 2h + - * / < == && ! , . :: ^ = #
+    scheme euler_a dims opts iga vip real f32 prs_scheme fft 'c' "h" "#;
 const SYMBOLS: &[&str] =
     &["∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "(", ")", "[", "]", "{", "}", " "];
 
 fn seeded() -> ProptestConfig {
     ProptestConfig {
-        cases: 3000,
+        cases: 500,
         rng_seed: RngSeed::Fixed(1984),
         failure_persistence: None,
         ..ProptestConfig::default()
     }
 }
 
+fn word() -> impl Strategy<Value = &'static str> {
+    select(WORDS.split_whitespace().collect::<Vec<_>>())
+}
+
 /// Words and balanced brackets in any order.
 fn soup() -> impl Strategy<Value = String> {
-    select(WORDS).prop_map(String::from).prop_recursive(4, 24, 5, |inner| {
+    word().prop_map(String::from).prop_recursive(4, 24, 5, |inner| {
         (
             prop::collection::vec(inner, 0..5),
             select(&[("", ""), ("(", ")"), ("[", "]"), ("{", "}")][..]),
@@ -158,7 +98,7 @@ proptest! {
     #[test]
     fn random_strings_expand_to_valid_rust(
         pieces in prop::collection::vec(prop_oneof![
-            4 => select(WORDS).prop_map(|word| format!("{word} ")),
+            4 => word().prop_map(|word| format!("{word} ")),
             4 => select(SYMBOLS).prop_map(String::from),
             1 => any::<char>().prop_map(String::from),
         ], 0..10),

@@ -12,7 +12,7 @@ const MAX_NEWTON_ITERATIONS: usize = 100;
 pub struct System<V, const M: usize> {
     /// R
     pub rate: [V; M],
-    /// ∂R[row] / ∂x[column]
+    /// ∂R/∂x, with a row per equation.
     pub jacobian: [[V; M]; M],
     /// The size of the terms of R before they cancel, which bounds its rounding error.
     pub size: [V; M],

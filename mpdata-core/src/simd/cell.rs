@@ -7,7 +7,7 @@ use crate::stencil::Faces;
 
 /// One vector of cells along the last of `N` axes.
 ///
-/// Only [`sweep`](super::sweep) makes one, after proving that every source can be read within
+/// Only a sweep makes one, after proving that every source can be read within
 /// `reach` of a whole vector here, and that every target holds that vector.
 pub struct Cell<'a, V, const N: usize> {
     pub(super) sources: &'a [Address],
