@@ -162,13 +162,13 @@ pub fn cr_iterations() -> Case {
     })
 }
 
-/// A small hill on a zero background, spread until its tails are subnormal.
+/// A small hill on a zero background, whose tails underflow as they spread.
 pub fn with_tails<M: Model<f64, 2>>(mut model: M) -> M {
     let hill = |(i, j): (usize, usize)| {
         (-((i as f64 - 512.0).hypot(j as f64 - 512.0) / 15.0).powi(2)).exp()
     };
     model.advectee_mut(0).indexed_iter_mut().for_each(|(at, psi)| *psi = hill(at));
-    model.advance(50).unwrap();
     assert!(model.advectee(0).iter().any(|psi| psi.is_subnormal()));
+    model.advance(50).unwrap();
     model
 }
