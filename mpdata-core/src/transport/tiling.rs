@@ -58,8 +58,7 @@ impl Tiling {
         let mut tile = [own.len(0), 1, 1];
         match own.dims {
             1 => {
-                // With no slabs to hold over, half a batch of every ring fits the innermost cache.
-                tile[0] = lanes(cells(tuning.batch_bytes / 2));
+                tile[0] = lanes(cells(tuning.batch_bytes));
                 return Self { tile, batch: tile[0] + 2 * halo, ring: None, prefetch };
             }
             2 => tile[1] = lanes(cells(tuning.slab_bytes)),
