@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
+use std::sync::Once;
 
 use mpdata_core::{Blueprint, Clock, Grid, Real, Result, Solver, State, StateMut, ensure};
 
@@ -10,6 +11,9 @@ use crate::generated::Fields;
 use crate::output::{Outputs, Sink};
 use crate::progress::Progress;
 use crate::stop::{Outcome, StopHandle};
+
+/// The cell-steps that take an unoptimised build some seconds.
+const LONG_RUN: usize = 1_000_000;
 
 /// Where a run ends.
 #[derive(Clone, Copy)]
@@ -100,6 +104,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             );
         }
         self.solver.prepare(state)?;
+        if cfg!(unoptimised) {
+            self.warn_if_long(start.timestep.saturating_add(goal.steps_left(start, start)));
+        }
         if let Some(progress) = &mut self.progress {
             progress.begin(start);
         }
@@ -144,10 +151,25 @@ impl<T: Real, const N: usize> Simulation<T, N> {
 
     fn warn(&mut self) {
         for warning in self.solver.take_warnings().into_iter().filter(|_| self.warnings) {
-            // A closed standard error is no reason to end a run.
-            let _ = writeln!(std::io::stderr(), "mpdata warning: {warning}");
+            print_warning(&warning);
         }
     }
+
+    /// A long run without optimisation looks like a hang.
+    fn warn_if_long(&self, steps: usize) {
+        static WARNING: Once = Once::new();
+        let cells: usize = self.solver.grid().shape().iter().product();
+        if self.warnings && steps.saturating_mul(cells) > LONG_RUN {
+            WARNING.call_once(|| {
+                print_warning("a debug build is hundreds of times slower; run with `--release`");
+            });
+        }
+    }
+}
+
+fn print_warning(warning: &str) {
+    // A closed standard error is no reason to end a run.
+    let _ = writeln!(std::io::stderr(), "mpdata warning: {warning}");
 }
 
 impl<T: Real, const N: usize> fmt::Debug for Simulation<T, N> {
