@@ -1,4 +1,6 @@
 //! A cone carried once around the globe, over both poles (Jaruga et al. 2015).
+//!
+//! The published set-up has a Courant number just above 1, so each run prints a warning.
 
 mod support;
 
