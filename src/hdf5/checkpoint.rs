@@ -34,8 +34,9 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
     let mut writer = Writer::create(snapshot, path);
     writer.edit(|file| {
         write_header(file, KIND, snapshot)?;
-        file.create_group("fields")?;
-        let solver = file.create_group("solver")?;
+        let groups = file.create_group_builder().obj_track_times(false);
+        groups.create("fields")?;
+        let solver = groups.create("solver")?;
         write_number(&solver, "last_dt", marks.clock.last_dt)?;
         write_number(&solver, "anchor_timestep", marks.clock.anchor_timestep as u64)?;
         write_number(&solver, "anchor_time", marks.clock.anchor_time)?;

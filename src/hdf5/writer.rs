@@ -35,10 +35,12 @@ impl<'a> Writer<'a> {
         let file = (snapshot.ranks.rank() == 0).then(|| {
             let draft = Draft::of(path);
             // Version 1.8 of the format checksums its metadata, and every netCDF-4 reader has it.
-            (
-                File::with_options().with_fapl(|access| access.libver_v18()).create(&draft.path),
-                draft,
-            )
+            // Without time stamps, the same state gives the same bytes.
+            let file = File::with_options()
+                .with_fapl(|access| access.libver_v18())
+                .with_fcpl(|root| root.obj_track_times(false))
+                .create(&draft.path);
+            (file, draft)
         });
         Self { snapshot, file }
     }

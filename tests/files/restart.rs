@@ -110,6 +110,8 @@ fn a_restored_run_continues_its_series_with_each_record_once() {
         model.advance_to(end).unwrap();
     };
     run(whole.path(), false, 8.0);
+    // HDF5 counts time in seconds, so a time stamp in a file would now show.
+    std::thread::sleep(std::time::Duration::from_millis(1100));
     for (restored, end) in [(false, 4.5), (true, 6.0), (true, 8.0)] {
         run(broken.path(), restored, end);
     }
