@@ -170,5 +170,7 @@ pub fn with_tails<M: Model<f64, 2>>(mut model: M) -> M {
     model.advectee_mut(0).indexed_iter_mut().for_each(|(at, psi)| *psi = hill(at));
     assert!(model.advectee(0).iter().any(|psi| psi.is_subnormal()));
     model.advance(50).unwrap();
+    // A step flushes subnormals, so the tails that are timed lie just above them.
+    assert!(model.advectee(0).iter().any(|&psi| 0.0 < psi && psi < 1e3 * f64::MIN_POSITIVE));
     model
 }
