@@ -9,12 +9,13 @@ pub struct Choices {
     pub settings: Settings,
     pub(crate) progress: bool,
     pub(crate) warnings: bool,
+    pub(crate) is_optimised: bool,
 }
 
 impl Choices {
-    /// The defaults for a model that computes in `T`.
-    pub fn new<T: Real>() -> Self {
-        Self { settings: Settings::new::<T>(), progress: false, warnings: true }
+    /// The defaults for a model that computes in `T`, and whose crate `is_optimised` or not.
+    pub fn new<T: Real>(is_optimised: bool) -> Self {
+        Self { settings: Settings::new::<T>(), progress: false, warnings: true, is_optimised }
     }
 }
 
@@ -43,7 +44,8 @@ pub trait Builder: Sized {
     }
 
     /// The most threads to use; a small grid uses fewer. The default is `RAYON_NUM_THREADS`, else
-    /// `OMP_NUM_THREADS`, else the number of cores. The result does not depend on it.
+    /// `OMP_NUM_THREADS`, else the number of cores, divided among the MPI ranks that have them in
+    /// common. The result does not depend on it.
     fn threads(self, threads: usize) -> Self {
         with(self, |settings| settings.threads = Some(threads))
     }
@@ -59,7 +61,8 @@ pub trait Builder: Sized {
     }
 
     /// The pressure iteration stops when Δt max|∇·(G v) / G| is at most this. The default is 1e-7,
-    /// or 1e-5 in `f32`.
+    /// or 1e-5 in `f32`. For a weak flow it shrinks in proportion, so that a wave of any amplitude
+    /// is solved to the same relative accuracy.
     fn prs_tol(self, tolerance: impl Into<f64>) -> Self {
         with(self, |settings| settings.prs_tol = tolerance.into())
     }
@@ -86,7 +89,8 @@ pub trait Builder: Sized {
     }
 
     /// Splits the first axis over the ranks of `communicator`. Every rank must then make the same
-    /// calls on the model, apart from reading and writing views.
+    /// calls on the model, apart from reading and writing views. Threads need MPI at the level
+    /// `Funneled`, and a model off the thread that started MPI needs `Serialized`.
     #[cfg(feature = "mpi")]
     fn distributed(self, communicator: &impl mpi::traits::Communicator) -> Self {
         with(self, |settings| settings.ranks = mpdata_core::Ranks::of(communicator))

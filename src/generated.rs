@@ -1,6 +1,6 @@
 //! Helpers that keep the generated code thin.
 
-use mpdata_core::{Quantity, Scalar};
+use mpdata_core::{FieldDescription, Scalar};
 
 /// A model whose advector the user sets.
 #[diagnostic::on_unimplemented(
@@ -49,14 +49,19 @@ impl<T, const N: usize> Fields<T, N> {
     }
 }
 
-/// Names the fields, given how many in a row have each unit.
-pub fn quantities(
+/// Gives the fields their names. Each of `runs` describes that many fields in a row.
+pub fn named(
     transported: &[&'static str],
     aux: &[&'static str],
-    units: &[(usize, &'static str)],
-) -> Vec<Quantity> {
-    let units = units.iter().flat_map(|&(count, unit)| std::iter::repeat_n(unit, count));
-    transported.iter().chain(aux).zip(units).map(|(name, unit)| Quantity { name, unit }).collect()
+    runs: &[(usize, FieldDescription)],
+) -> Vec<FieldDescription> {
+    let fields = runs.iter().flat_map(|&(count, field)| std::iter::repeat_n(field, count));
+    transported
+        .iter()
+        .chain(aux)
+        .zip(fields)
+        .map(|(name, field)| FieldDescription { name, ..field })
+        .collect()
 }
 
 /// Part of a model's `ADVECTEES`. The length of an array may be a constant that the macro cannot

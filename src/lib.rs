@@ -31,6 +31,7 @@
 
 mod builder;
 mod generated;
+mod goal;
 #[cfg(feature = "hdf5")]
 mod hdf5;
 #[cfg(doctest)]
@@ -75,9 +76,10 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, Constants, Description, Forcing, Kernel, Lanes, Options, PressureScheme,
-        PressureSolvers, Program, Slot, Stages, State, StateMut, System, Tally, Tuning, Vip,
-        solve_linear, solve_newton,
+        Blueprint, Cell, Constants, Description, FieldDescription, Forcing, Kernel, Lanes, Off, On,
+        OnPoints, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolvers, Program,
+        Slot, State, StateMut, System, Tally, TransportKernels, Tuning, Vip, solve_linear,
+        solve_newton,
     };
 
     pub use crate::builder::Choices;

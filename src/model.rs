@@ -8,8 +8,9 @@ use mpdata_core::{Grid, Real, Result, Scalar, State, StateMut};
 use ndarray::{Array, ArrayView, ArrayViewMut, Dim, Dimension};
 
 use crate::generated::{HasGFactor, HasPrescribedAdvector, HasPressure, HasTwoAxes};
+use crate::goal::Goal;
 use crate::output::Sink;
-use crate::simulation::{Goal, Simulation};
+use crate::simulation::Simulation;
 use crate::stop::{Outcome, StopHandle};
 
 /// The methods of a `#[mpdata_model]` struct that computes in `T` on `N` axes.
@@ -31,14 +32,16 @@ where
     ///
     /// # Errors
     /// Bad input is refused before anything changes. A step whose pressure or implicit solve fails
-    /// is not taken, so the fields stay as the step before left them.
+    /// is not taken, so the fields stay as the step before left them. Nor is one in which a
+    /// function of yours panics.
     fn advance(&mut self, steps: usize) -> Result<Outcome> {
         let (simulation, mut state) = self.__parts_mut();
         simulation.run(&mut state, Goal::Steps(steps))
     }
 
     /// Steps until the time has reached `time`. Adaptive steps land on it exactly; fixed ones keep
-    /// their length, and so may pass it by less than one step.
+    /// their length, and so may pass it by less than one step. Unless it is stopped,
+    /// [`time`](Self::time) is not below `time` afterwards.
     ///
     /// # Errors
     /// As for [`advance`](Self::advance), and if `time` lies in the past.
@@ -63,7 +66,7 @@ where
 
     /// The time, from 0.
     fn time(&self) -> f64 {
-        self.__parts().0.solver.clock().time()
+        self.__parts().0.solver.clock().reported_time()
     }
 
     /// The number of steps taken.
@@ -79,7 +82,7 @@ where
     /// Changes the time step. A prescribed advector is rescaled, so its velocity stays the same.
     ///
     /// # Errors
-    /// If `dt` is not finite and positive.
+    /// If `dt` is not finite and positive, or takes the advector out of the real type's range.
     fn set_dt(&mut self, dt: impl Into<f64>) -> Result<()> {
         self.__parts_mut().0.solver.set_dt(dt.into())
     }

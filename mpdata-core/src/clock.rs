@@ -15,11 +15,23 @@ pub struct Clock {
     pub anchor_timestep: usize,
     /// The time at that step.
     pub anchor_time: f64,
+    /// The last end time that a run counted as reached, which rounding can leave ahead of the time.
+    pub reached_goal: f64,
 }
 
 impl Clock {
+    /// Times that differ by this fraction are the same but for rounding.
+    pub const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
     pub(crate) fn new(dt: f64) -> Self {
-        Self { timestep: 0, dt, last_dt: 0.0, anchor_timestep: 0, anchor_time: 0.0 }
+        Self {
+            timestep: 0,
+            dt,
+            last_dt: 0.0,
+            anchor_timestep: 0,
+            anchor_time: 0.0,
+            reached_goal: 0.0,
+        }
     }
 
     /// The time now.
@@ -27,10 +39,21 @@ impl Clock {
         self.anchor_time + (self.timestep - self.anchor_timestep) as f64 * self.dt
     }
 
-    /// The latest time that counts as reached. The slack covers a `dt` that was rounded to `f32`.
+    /// The time for users, which is not short of a goal that was reached. So a loop such as
+    /// `while time() < end { advance_to(end) }` ends.
+    pub fn reported_time(&self) -> f64 {
+        self.time().max(self.reached_goal)
+    }
+
+    /// The latest time that counts as reached.
     pub fn reached(&self) -> f64 {
-        let time = self.time();
-        time + (f64::from(f32::EPSILON) * time).min(0.01 * self.last_dt)
+        self.time() + Self::slack(self.time(), self.last_dt)
+    }
+
+    /// How far a step of `dt` may fall short of `time` and still reach it. This covers a `dt` or an
+    /// interval that was rounded to `f32`.
+    pub fn slack(time: f64, dt: f64) -> f64 {
+        (f64::from(f32::EPSILON) * time).min(0.01 * dt)
     }
 
     /// The clock one step later.

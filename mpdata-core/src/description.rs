@@ -19,7 +19,55 @@ pub struct Options {
     pub khn: bool,
 }
 
+/// An option that is [`On`] or [`Off`], as a type.
+pub trait Switch: Copy + Default + Sync {
+    /// Whether it is on.
+    const ON: bool;
+}
+
+/// A chosen option.
+#[derive(Clone, Copy, Default)]
+pub struct On;
+
+/// An option that is not chosen.
+#[derive(Clone, Copy, Default)]
+pub struct Off;
+
+impl Switch for On {
+    const ON: bool = true;
+}
+
+impl Switch for Off {
+    const ON: bool = false;
+}
+
+/// A model's [`Options`] as a type. Each kernel takes only the switches that it depends on, so
+/// models that agree in those share its code.
+#[allow(missing_docs, reason = "each is a field of `Options`")]
+pub trait OptionSet {
+    type Iga: Switch;
+    type Abs: Switch;
+    type Fct: Switch;
+    type Tot: Switch;
+    type Dfl: Switch;
+    type Nug: Switch;
+    type Khn: Switch;
+}
+
 impl Options {
+    /// The options that `O` stands for.
+    pub const fn of<O: OptionSet>() -> Self {
+        Self {
+            iga: O::Iga::ON,
+            abs: O::Abs::ON,
+            fct: O::Fct::ON,
+            tot: O::Tot::ON,
+            dfl: O::Dfl::ON,
+            nug: O::Nug::ON,
+            khn: O::Khn::ON,
+        }
+    }
+
     /// The chosen options, separated by spaces. Checkpoints store this text.
     pub fn names(&self) -> String {
         let Self { iga, abs, fct, tot, dfl, nug, khn } = *self;
@@ -49,13 +97,26 @@ pub struct Vip {
     pub denominator: Option<usize>,
 }
 
-/// A gridded field's name and unit.
+/// How a quantity continues across a pole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Parity {
+    /// It keeps its sign, as a scalar does.
+    Even,
+    /// It changes its sign, as the eastward and northward components of a vector do.
+    Odd,
+}
+
+/// One gridded field: its names, and how it behaves at the edges.
 #[derive(Clone, Copy, Debug)]
-pub struct Quantity {
+pub struct FieldDescription {
     /// The name, such as `q_x`.
     pub name: &'static str,
     /// The unit, or nothing.
     pub unit: &'static str,
+    /// How it continues across a pole.
+    pub parity: Parity,
+    /// For a component of the prognosed velocity, the axis on whose walls it is 0.
+    pub wall_axis: Option<usize>,
 }
 
 /// A model's names and choices.
@@ -70,7 +131,7 @@ pub struct Description {
     /// The model's `rhs_scheme`.
     pub rhs_scheme: &'static str,
     /// The transported fields, then the `Aux` fields.
-    pub fields: Vec<Quantity>,
+    pub fields: Vec<FieldDescription>,
     /// How many fields are transported.
     pub equations: usize,
     /// The parameter names.

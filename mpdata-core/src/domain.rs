@@ -112,6 +112,10 @@ impl Domain {
         self.edges().filter(move |edge| edge.boundary == boundary)
     }
 
+    pub fn has(&self, boundary: Boundary) -> bool {
+        self.edges_of(boundary).next().is_some()
+    }
+
     pub fn grid<const N: usize>(&self) -> Grid<N> {
         Grid::new(std::array::from_fn(|d| self.axes[d]))
     }

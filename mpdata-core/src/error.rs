@@ -20,8 +20,9 @@ pub enum Error {
 
     /// The model does not fit in memory.
     #[error(
-        "the grid is too large: it needs at least {gigabytes:.3e} GB of memory, more than can be \
-         allocated; use fewer points or passes (`n_iters`), `real = f32`, or more MPI ranks"
+        "the grid is too large: it needs at least {gigabytes:.3e} GB of memory, more than this \
+         process may use; use fewer points or passes (`n_iters`), `real = f32`, or MPI ranks on \
+         more nodes"
     )]
     #[non_exhaustive]
     TooLarge { gigabytes: f64 },
@@ -80,11 +81,10 @@ pub enum Error {
     /// The pressure iteration did not converge.
     #[error(
         "the pressure solver did not converge in {iterations} iterations: the residual is \
-         {residual:.3e}, above `prs_tol` = {tolerance:e}; raise `prs_max_iters` or `prs_tol`, \
-         or use `prs_scheme = fft`"
+         {residual:.3e}, above the {tolerance:.3e} that `prs_tol` asks for; {remedy}"
     )]
     #[non_exhaustive]
-    Pressure { iterations: usize, residual: f64, tolerance: f64 },
+    Pressure { iterations: usize, residual: f64, tolerance: f64, remedy: &'static str },
 
     /// Open edges of an incompressible flow do not balance.
     #[error(

@@ -8,11 +8,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use ndarray::{ArrayView, ArrayViewMut, Dim, Dimension};
 
 use crate::domain::{Domain, Stagger};
-use crate::real::Real;
+use crate::simd::Real;
 use crate::storage::Block;
 
-/// Names one state of an array, so that the solver checks it again only after users had the
-/// chance to change it. No two are alike, so a field moved to another place counts as changed.
+/// Names one state of an array. Whatever may change the array gives it a new revision: a mutable
+/// borrow, a step, a restore. No two are alike, so a field that was moved here from another place
+/// or model counts as changed too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Revision(u64);
 

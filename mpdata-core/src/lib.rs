@@ -4,36 +4,54 @@
 #[macro_use]
 mod axes;
 
+// The layers, from the lowest on. A module imports only from the groups before its own.
 mod clock;
 mod description;
-mod domain;
 mod error;
+mod history;
+mod index;
+mod simd;
+
+mod storage;
+
+mod grid;
+mod kernel;
+
+mod parallel;
+pub mod stencil;
+
+mod domain;
+mod settings;
+
 mod field;
+mod halo;
+
+mod executor;
+
+mod geometry;
+mod operators;
+
 mod flow;
 mod forcing;
-mod grid;
-mod halo;
-mod machine;
-mod parallel;
+mod integral;
 mod pressure;
-mod real;
-mod settings;
-mod simd;
-mod solver;
-pub mod stencil;
-mod storage;
 mod transport;
 
+mod solver;
+
 pub use clock::Clock;
-pub use description::{Description, Options, PressureScheme, Quantity, Vip};
+pub use description::{
+    Description, FieldDescription, Off, On, OptionSet, Options, Parity, PressureScheme, Vip,
+};
 pub use error::{Error, Result};
 pub use field::{Aux, Scalar, Vector};
 pub use forcing::{Constants, Forcing, Program, Slot, System, solve_linear, solve_newton};
 pub use grid::{Axis, Boundary, Grid};
+pub use history::History;
+pub use kernel::{Cell, Kernel, OnPoints, Operand, Tally};
 pub use parallel::Ranks;
 pub use pressure::PressureSolvers;
-pub use real::Real;
-pub use settings::{Adaptive, Settings};
-pub use simd::{Cell, Kernel, Lanes, Simd, Tally};
-pub use solver::{Array, Blueprint, Marks, Part, Snapshot, Solver, State, StateMut};
-pub use transport::{Stages, Tuning};
+pub use settings::{Adaptive, Settings, Tuning};
+pub use simd::{Lanes, Real, Simd};
+pub use solver::{Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut};
+pub use transport::TransportKernels;

@@ -4,9 +4,7 @@ use crate::description::Description;
 use crate::ensure;
 use crate::error::{Result, positive};
 use crate::parallel::Ranks;
-use crate::real::{Real, by_precision};
-use crate::simd::Simd;
-use crate::transport::Tuning;
+use crate::simd::{Real, Simd, by_precision};
 
 /// A time step that follows the flow, for the builder's `adaptive`.
 ///
@@ -22,7 +20,8 @@ pub struct Adaptive {
 }
 
 impl Adaptive {
-    /// Takes the longest steps that keep the Courant number at or below `courant`.
+    /// Takes the longest steps that keep the Courant number at or below `courant`. With forcings or
+    /// a prognosed velocity, the first step is no longer than the builder's `dt`.
     pub const fn courant(courant: f64) -> Self {
         Self { courant, min_dt: None, max_dt: None }
     }
@@ -55,6 +54,40 @@ impl Adaptive {
     }
 }
 
+/// Sizes that change the speed and never the result. Tests shrink them, so that small grids cross
+/// every seam between tiles and threads.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// The fewest cells that are worth a thread.
+    pub grain: usize,
+    /// The bytes of one array that a kernel computes before the next kernel runs.
+    pub batch_bytes: usize,
+    /// The most bytes in one slab of a tile.
+    pub slab_bytes: usize,
+    /// The bytes of one 2D array that are advected before the next field starts, so that it finds
+    /// the advector still in cache.
+    pub turn_bytes: usize,
+    /// The bytes of one array above which the next batch is prefetched.
+    pub cached_bytes: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            grain: 12_000,
+            batch_bytes: 16 << 10,
+            slab_bytes: 48 << 10,
+            turn_bytes: 1 << 20,
+            cached_bytes: 1 << 20,
+        }
+    }
+}
+
+/// The default of `prs_tol`.
+pub(crate) fn default_prs_tol<T: Real>() -> f64 {
+    by_precision::<T>(1e-7, 1e-5)
+}
+
 /// The builder's settings. Each is documented at its setter.
 #[derive(Debug)]
 #[allow(missing_docs)]
@@ -82,7 +115,7 @@ impl Settings {
             threads: None,
             simd: Simd::widest(),
             vip_eps: T::EPS,
-            prs_tol: by_precision::<T>(1e-7, 1e-5),
+            prs_tol: default_prs_tol::<T>(),
             prs_max_iters: 10_000,
             max_courant: 1.1,
             max_divergence: by_precision::<T>(1e-10, 1e-5),
@@ -97,9 +130,10 @@ impl Settings {
         self.dt.or(self.adaptive.and_then(|adaptive| adaptive.max_dt))
     }
 
-    pub(crate) fn check(&self, model: &Description, forced: bool) -> Result<()> {
+    /// `is_dynamic` tells whether the model has forcings or a prognosed velocity.
+    pub(crate) fn check(&self, model: &Description, is_dynamic: bool) -> Result<()> {
         ensure!(
-            self.first_dt().is_some() || !(forced || model.vip.is_some()),
+            self.first_dt().is_some() || !is_dynamic,
             "`{}` has forcings or a prognosed velocity, so it needs a time step; \
              call `.dt(..)` on the builder",
             model.name

@@ -12,6 +12,12 @@ pub struct Id(pub usize);
 /// Steps along each axis.
 pub type Offset = [isize; 3];
 
+/// The functions of [`Op::Elementary`].
+pub const ELEMENTARY: [&str; 5] = ["exp", "ln", "sin", "cos", "tanh"];
+
+/// The only axis that can end at poles.
+pub const LATITUDE: usize = 1;
+
 /// A gridded array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Array {
@@ -66,6 +72,8 @@ pub enum Op {
     Not,
     /// Whether the point lies on the lower (0) or upper (1) wall of an axis.
     OnWall(usize, usize),
+    /// Whether the point lies next to the lower (0) or upper (1) pole.
+    BesidePole(usize),
     /// The centred derivative along an axis. This and the next two become loads in the plan.
     Derivative(usize),
     /// Of the components of a vector.
@@ -76,8 +84,11 @@ pub enum Op {
 
 impl Op {
     pub fn is_condition(self) -> bool {
-        use Op::{And, Equal, Less, LessOrEqual, Not, OnWall, Or, True};
-        matches!(self, True | Less | LessOrEqual | Equal | And | Or | Not | OnWall(..))
+        use Op::{And, BesidePole, Equal, Less, LessOrEqual, Not, OnWall, Or, True};
+        matches!(
+            self,
+            True | Less | LessOrEqual | Equal | And | Or | Not | OnWall(..) | BesidePole(_)
+        )
     }
 }
 
@@ -160,6 +171,16 @@ impl Graph {
     pub fn sum(&mut self, terms: impl IntoIterator<Item = Id>) -> Id {
         let zero = self.number(0.0);
         terms.into_iter().fold(zero, |sum, term| self.add(sum, term))
+    }
+
+    pub fn select(&mut self, condition: Id, yes: Id, no: Id) -> Id {
+        self.make(Op::Select, &[condition, yes, no])
+    }
+
+    /// Whether the point lies on either wall of `axis`.
+    pub fn on_walls(&mut self, axis: usize) -> Id {
+        let walls = [0, 1].map(|end| self.leaf(Op::OnWall(axis, end)));
+        self.make(Op::Or, &walls)
     }
 
     pub fn value(&self, id: Id) -> Option<f64> {

@@ -1,11 +1,34 @@
 //! A model as the user declared it.
 
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
 
 use crate::syntax::Expr;
 
-/// The options, in the order of the constants of `Stages::new`.
+/// The options. Each is a field of the core's `Options` and a type of its `OptionSet`.
 pub const OPTIONS: [&str; 7] = ["iga", "abs", "fct", "tot", "dfl", "nug", "khn"];
+
+/// The built-in names that stand for a number.
+pub const CONSTANTS: [&str; 3] = ["pi", "π", "t"];
+
+/// A parameter's setter would hide the builder's own. A setting added later must not join this
+/// list: a model that already has such a parameter keeps its setter.
+const SETTERS: [&str; 14] = [
+    "adaptive",
+    "build",
+    "distributed",
+    "dt",
+    "max_courant",
+    "max_divergence",
+    "n_iters",
+    "progress",
+    "prs_max_iters",
+    "prs_tol",
+    "simd",
+    "threads",
+    "vip_eps",
+    "warnings",
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scheme {
@@ -34,6 +57,12 @@ pub struct Arguments {
 impl Arguments {
     pub fn has(&self, option: &str) -> bool {
         self.options.contains(&option)
+    }
+
+    /// The path of the real type.
+    pub fn real_type(&self) -> TokenStream {
+        let real = Ident::new(self.real, Span::call_site());
+        quote!(::core::primitive::#real)
     }
 }
 
@@ -65,6 +94,12 @@ pub struct Field {
 }
 
 impl Field {
+    /// Whether generated code needs its name.
+    pub fn is_reserved(&self) -> bool {
+        self.name.starts_with("__")
+            || matches!(self.kind, Kind::Parameter(_)) && SETTERS.contains(&self.name.as_str())
+    }
+
     pub fn is_transported(&self) -> bool {
         matches!(self.kind, Kind::Scalar | Kind::Vector | Kind::Tracers(_))
     }

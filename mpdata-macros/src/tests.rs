@@ -132,3 +132,26 @@ fn a_sum_is_limited_to_256_terms() {
         assert_eq!(accepts(&quote!(dims(x)), &quote!(#text)), allowed, "{terms} terms");
     }
 }
+
+#[test]
+fn digits_that_would_be_read_as_a_product_are_refused() {
+    let accepted = |text: &str| accepts(&quote!(dims(x)), &quote!(#text));
+    for text in [
+        "1½ k",
+        "1 ½ k",
+        "1 000 h",
+        "1\u{202f}000 h",
+        "-1 000.5",
+        "1 1/2",
+        "1. 5",
+        "b[i + 1½]",
+        "10²³ k",
+    ] {
+        assert!(!accepted(text), "{text}");
+    }
+    for text in
+        ["1.5 k", "1_000 h", "2 * 3", "2 k 3", "½ 3 k", "2 (3)", "10² 3", "(k²)³", "b[i + 1 + ½]"]
+    {
+        assert!(accepted(text), "{text}");
+    }
+}

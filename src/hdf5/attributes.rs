@@ -4,7 +4,9 @@ use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{H5Type, Location, Result};
 use mpdata_core::{Boundary, PressureScheme, Snapshot};
 
-use super::FORMAT_VERSION;
+use super::format::Format;
+use super::integrity;
+use super::open::Opened;
 
 pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
     on.new_attr::<V>().create(name)?.write_scalar(&value)
@@ -76,38 +78,57 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
 }
 
 /// The attributes of every record and checkpoint. Each parameter has its own name.
-pub(super) fn write_header(file: &Location, kind: &str, snapshot: &Snapshot<'_>) -> Result<()> {
-    write_text(file, "mpdata_format", kind)?;
-    write_number(file, "mpdata_format_version", FORMAT_VERSION)?;
+pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<'_>) -> Result<()> {
+    write_text(file, "mpdata_format", format.kind)?;
+    write_number(file, "mpdata_format_version", format.version)?;
     for (name, text) in identity(snapshot) {
         write_text(file, &format!("mpdata_{name}"), &text)?;
     }
     write_number(file, "mpdata_n_iters", snapshot.n_iters as u64)?;
-    write_number(file, "mpdata_timestep", snapshot.marks.clock.timestep as u64)?;
-    write_number(file, "mpdata_dt", snapshot.marks.clock.dt)?;
-    let mut parameters = snapshot.description.parameters.iter().zip(&snapshot.marks.parameters);
+    write_number(file, "mpdata_timestep", snapshot.metadata.clock.timestep as u64)?;
+    write_number(file, "mpdata_dt", snapshot.metadata.clock.dt)?;
+    let mut parameters = snapshot.description.parameters.iter().zip(&snapshot.metadata.parameters);
     parameters.try_for_each(|(name, &value)| write_number(file, name, value))
 }
 
-/// Refuses a file that is not a `kind` of this model in a known format.
-pub(super) fn check_header(file: &Location, kind: &str, snapshot: &Snapshot<'_>) -> Result<()> {
-    if read_text(file, "mpdata_format").ok().as_deref() != Some(kind) {
-        return Err(format!("this file is not an mpdata {kind}; check the path").into());
+/// The message for a file of this `kind` that cannot be read.
+pub(super) fn damaged(kind: &str, cause: impl std::fmt::Display) -> String {
+    format!("this {kind} is damaged ({cause}); use an intact copy")
+}
+
+/// Refuses a file that is not of this model, in the `format` or an earlier version of it, or that
+/// the library cannot read safely. Returns its version.
+pub(super) fn check_header(
+    opened: &Opened,
+    format: Format,
+    snapshot: &Snapshot<'_>,
+) -> Result<u64> {
+    let (file, Format { kind, version: newest }) = (&opened.file, format);
+    let damaged = |cause| hdf5_metno::Error::from(damaged(kind, cause));
+    let foreign = || {
+        Err(format!("this file is not an mpdata {kind}, or it is damaged; check the path").into())
+    };
+    let Ok(version) = read_number::<u64>(file, "mpdata_format_version") else { return foreign() };
+    let heaps = integrity::check_heaps(opened).map_err(damaged)?;
+    if read_text(file, "mpdata_format").map_err(damaged)? != kind {
+        return foreign();
     }
-    let version: u64 = read_number(file, "mpdata_format_version")?;
-    if version > FORMAT_VERSION {
-        let known = format!("this mpdata reads up to version {FORMAT_VERSION}");
+    if version > newest {
+        let known = format!("this mpdata reads up to version {newest}");
         return Err(format!(
             "this {kind} has the newer format version {version}, and {known}; update mpdata"
         )
         .into());
     }
     for (name, ours) in identity(snapshot) {
-        let theirs = read_text(file, &format!("mpdata_{name}"))?;
+        let theirs = read_text(file, &format!("mpdata_{name}")).map_err(damaged)?;
         if theirs != ours {
             let remedy = "build the model as it was, or take single fields with `load`";
             return Err(format!("this {kind} is of another model or grid: its `{name}` is \"{theirs}\", not \"{ours}\"; {remedy}").into());
         }
     }
-    Ok(())
+    if format == Format::CHECKPOINT && version == 1 {
+        integrity::check_chunk_indexes(opened, heaps).map_err(damaged)?;
+    }
+    Ok(version)
 }

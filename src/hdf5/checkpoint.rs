@@ -6,10 +6,9 @@ use mpdata_core::{Error, Result, Snapshot};
 use ndarray::Dimension;
 
 use super::attributes::{write_header, write_number};
+use super::format::Format;
 use super::writer::{Storage, Writer};
 use crate::output::{Record, Schedule, Sink};
-
-pub(super) const KIND: &str = "checkpoint";
 
 /// Where an array of a snapshot is kept.
 pub(super) fn address(name: &str) -> String {
@@ -25,24 +24,29 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
             ),
         )
     };
-    let (marks, names) = (&snapshot.marks, snapshot.description.parameters);
-    let bad = names.iter().zip(&marks.parameters).find(|(_, value)| !value.is_finite());
+    let (metadata, names) = (&snapshot.metadata, snapshot.description.parameters);
+    let bad = names.iter().zip(&metadata.parameters).find(|(_, value)| !value.is_finite());
     snapshot.ranks.agree(bad.map_or(Ok(()), |(name, value)| {
         Err(refusal(format!("the parameter `{name}` is {value}")))
     }))?;
 
-    let mut writer = Writer::create(snapshot, path);
+    let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
-        write_header(file, KIND, snapshot)?;
+        write_header(file, Format::CHECKPOINT, snapshot)?;
         let groups = file.create_group_builder().obj_track_times(false);
         groups.create("fields")?;
         let solver = groups.create("solver")?;
-        write_number(&solver, "last_dt", marks.clock.last_dt)?;
-        write_number(&solver, "anchor_timestep", marks.clock.anchor_timestep as u64)?;
-        write_number(&solver, "anchor_time", marks.clock.anchor_time)?;
-        write_number(&solver, "prs_iters", marks.prs_iters as u64)?;
-        write_number(&solver, "courant", marks.courant)?;
-        solver.new_attr_builder().with_data(&marks.edited).create("edited")
+        write_number(&solver, "last_dt", metadata.clock.last_dt)?;
+        write_number(&solver, "anchor_timestep", metadata.clock.anchor_timestep as u64)?;
+        write_number(&solver, "anchor_time", metadata.clock.anchor_time)?;
+        write_number(&solver, "prs_iters", metadata.prs_iters as u64)?;
+        write_number(&solver, "courant", metadata.courant)?;
+        write_number(&solver, "reported_time", metadata.clock.reported_time())?;
+        write_number(&solver, "history_span", metadata.history.span)?;
+        write_number(&solver, "shortest_dt", metadata.history.shortest)?;
+        write_number(&solver, "has_unedited_velocity", u8::from(metadata.has_unedited_velocity))?;
+        let edited: Vec<u8> = metadata.edited.iter().map(u8::from).collect();
+        solver.new_attr_builder().with_data(&edited).create("edited")
     });
     for array in &snapshot.arrays {
         let values = (array.values)();

@@ -7,7 +7,8 @@ use hdf5_metno::{Dataset, File, Result};
 use mpdata_core::{Error, Part, Snapshot};
 use ndarray::{ArrayD, Axis, Dimension};
 
-use super::{open, scales, selection};
+use super::open::{Opened, open};
+use super::{ffi, selection};
 use crate::output::record::missing;
 
 /// What netCDF leaves in a float variable that was never written and names no `_FillValue`.
@@ -23,7 +24,7 @@ pub(crate) fn read_field(
     let names = || model.description.fields.iter().map(|field| field.name);
     let index =
         names().position(|name| name == field).ok_or_else(|| missing("field", field, names()))?;
-    let values = open(path).and_then(|file| {
+    let values = open(path).and_then(|Opened { file, .. }| {
         let values = read(&file, variable, model.description.axes, &model.arrays[index].part);
         values.map_err(|error| Error::file(path, format!("cannot load `{variable}`: {error}")))
     });
@@ -78,7 +79,7 @@ fn order(file: &File, dataset: &Dataset, axes: &[&str], skipped: usize) -> Resul
             .filter_map(|(end, _)| file.dataset(&format!("{}/{name}", &path[..end])).ok());
         let scales: Vec<Dataset> = beside.collect();
         let scale_of =
-            |d: usize| scales.iter().find(|scale| scales::is_attached(dataset, scale, skipped + d));
+            |d: usize| scales.iter().find(|scale| ffi::is_attached(dataset, scale, skipped + d));
         let is_named = |&d: &usize| {
             scale_of(d).is_some() || labels.get(skipped + d).is_some_and(|label| label == name)
         };

@@ -6,13 +6,13 @@ use hdf5_metno::{Dataset, File};
 use mpdata_core::{Error, Result, ensure};
 
 use super::attributes::{check_header, write_header, write_text};
+use super::ffi;
+use super::format::Format;
+use super::open::open;
 use super::writer::{Storage, Writer};
 use super::xdmf::Index;
-use super::{open, scales};
 use crate::output::series::{Series, series_options};
 use crate::output::{Record, Schedule, Sink};
-
-const KIND: &str = "record";
 
 /// Writes each record as `timestep{timestep:010}.h5`, which is valid netCDF-4, and keeps the XDMF
 /// file `series.xmf` up to date for ParaView and VisIt.
@@ -53,9 +53,10 @@ impl Hdf5 {
         fields: &[(String, String)],
     ) -> Result<()> {
         let path = self.series.path(0, timestep);
-        let file = open(&path)?;
-        let time = check_header(&file, KIND, record.snapshot)
-            .and_then(|()| file.dataset("time")?.read_scalar());
+        let opened = open(&path)?;
+        let file = &opened.file;
+        let time = check_header(&opened, Format::RECORD, record.snapshot)
+            .and_then(|_| file.dataset("time")?.read_scalar());
         let time = time
             .map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
         let present =
@@ -77,7 +78,7 @@ impl Hdf5 {
         } else {
             Storage::Plain
         };
-        let mut writer = Writer::create(snapshot, &path);
+        let mut writer = Writer::create(snapshot, &path, Format::RECORD)?;
         let axes = writer.edit(|file| coordinates(file, record));
         for (name, unit) in fields {
             let values = self.series.selection.values(record, name)?;
@@ -88,7 +89,7 @@ impl Hdf5 {
                     axes.iter()
                         .flatten()
                         .enumerate()
-                        .try_for_each(|(d, axis)| scales::attach(&dataset, axis, d))?;
+                        .try_for_each(|(d, axis)| ffi::attach_scale(&dataset, axis, d))?;
                     write_text(&dataset, "coordinates", "time")?;
                     if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
                 });
@@ -101,13 +102,13 @@ impl Hdf5 {
 
 /// Writes the header, the time and the axes, and returns the axes.
 fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Dataset>> {
-    write_header(file, KIND, record.snapshot)?;
+    write_header(file, Format::RECORD, record.snapshot)?;
     let dataset = || file.new_dataset::<f64>().obj_track_times(false);
     dataset().create("time")?.write_scalar(&record.time())?;
     let scale = |(name, axis): (&str, mpdata_core::Axis)| {
         let scale = dataset().shape(axis.points()).create(name)?;
         scale.write(&(0..axis.points()).map(|i| axis.coordinate(i)).collect::<Vec<f64>>())?;
-        scales::declare(&scale, name).map(|()| scale)
+        ffi::declare_scale(&scale, name).map(|()| scale)
     };
     record.axes().map(scale).collect()
 }

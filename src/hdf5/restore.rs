@@ -3,64 +3,72 @@
 use std::path::Path;
 
 use hdf5_metno::File;
-use mpdata_core::{Clock, Error, Marks, Part, Result, Snapshot};
+use mpdata_core::{Clock, Error, History, Metadata, Part, PerArray, Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::attributes::{check_header, read_number};
-use super::checkpoint::{KIND, address};
-use super::{open, selection};
+use super::attributes::{self, check_header, read_number};
+use super::checkpoint::address;
+use super::format::Format;
+use super::open::open;
+use super::selection;
 
 /// An open checkpoint of the right model.
 pub(crate) struct Saved<'a> {
     path: &'a Path,
     file: File,
-    pub marks: Marks,
+    pub metadata: Metadata,
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::file(path, format!("this checkpoint is damaged ({cause}); restore from an intact one"))
+    Error::file(path, attributes::damaged(Format::CHECKPOINT.kind, cause))
 }
 
-fn marks(file: &File, model: &Snapshot<'_>) -> hdf5_metno::Result<Marks> {
+fn metadata(file: &File, version: u64, model: &Snapshot<'_>) -> hdf5_metno::Result<Metadata> {
     let solver = file.group("solver")?;
-    let clock = Clock {
-        timestep: read_number(file, "mpdata_timestep")?,
-        dt: read_number(file, "mpdata_dt")?,
-        last_dt: read_number(&solver, "last_dt")?,
-        anchor_timestep: read_number(&solver, "anchor_timestep")?,
-        anchor_time: read_number(&solver, "anchor_time")?,
-    };
-    let marks = Marks {
-        clock,
-        parameters: model
-            .description
-            .parameters
-            .iter()
-            .map(|name| read_number(file, name))
-            .collect::<Result<_, _>>()?,
+    let last_dt = read_number(&solver, "last_dt")?;
+    let edited = solver.attr("edited")?.read_raw::<u8>()?.into_iter().map(|flag| flag != 0);
+    let parameters = model.description.parameters.iter().map(|name| read_number(file, name));
+    // What version 1 lacks starts as that version behaved: every step renewed the history.
+    let mut metadata = Metadata {
+        clock: Clock {
+            timestep: read_number(file, "mpdata_timestep")?,
+            dt: read_number(file, "mpdata_dt")?,
+            last_dt,
+            anchor_timestep: read_number(&solver, "anchor_timestep")?,
+            anchor_time: read_number(&solver, "anchor_time")?,
+            reached_goal: 0.0,
+        },
+        history: History::after_step(last_dt),
+        parameters: parameters.collect::<Result<_, _>>()?,
         prs_iters: read_number(&solver, "prs_iters")?,
         courant: read_number(&solver, "courant")?,
-        edited: solver.attr("edited")?.read_raw()?,
+        edited: PerArray::from_values(edited).ok_or("it has too few flags")?,
+        has_unedited_velocity: false,
     };
-    let times = [clock.dt, clock.last_dt, clock.anchor_time]
-        .iter()
-        .all(|time| time.is_finite() && *time >= 0.0);
-    let sound = times
+    if version >= 2 {
+        metadata.clock.reached_goal = read_number(&solver, "reported_time")?;
+        metadata.history.span = read_number(&solver, "history_span")?;
+        metadata.history.shortest = read_number(&solver, "shortest_dt")?;
+        metadata.has_unedited_velocity = read_number::<u8>(&solver, "has_unedited_velocity")? != 0;
+    }
+    let Metadata { clock, history, .. } = metadata;
+    let times =
+        [clock.dt, last_dt, clock.anchor_time, clock.reached_goal, history.span, history.shortest];
+    let sound = times.iter().all(|time| time.is_finite() && *time >= 0.0)
         && clock.dt > 0.0
         && clock.anchor_timestep <= clock.timestep
-        && marks.edited.len() == model.marks.edited.len();
-    if sound { Ok(marks) } else { Err("its clock or flags are impossible".into()) }
+        && metadata.edited.fields.len() == model.description.fields.len();
+    if sound { Ok(metadata) } else { Err("its clock or flags are impossible".into()) }
 }
 
 impl<'a> Saved<'a> {
     pub fn open(model: &Snapshot<'_>, path: &'a Path) -> Result<Self> {
-        model.ranks.agree(open(path).and_then(|file| {
-            check_header(&file, KIND, model).map_err(|error| Error::file(path, error))?;
-            Ok(Self {
-                path,
-                marks: marks(&file, model).map_err(|error| damaged(path, error))?,
-                file,
-            })
+        model.ranks.agree(open(path).and_then(|opened| {
+            let version = check_header(&opened, Format::CHECKPOINT, model)
+                .map_err(|error| Error::file(path, error))?;
+            let metadata =
+                metadata(&opened.file, version, model).map_err(|error| damaged(path, error))?;
+            Ok(Self { path, file: opened.file, metadata })
         }))
     }
 

@@ -5,10 +5,12 @@
 
 use std::path::Path;
 
+use hdf5_metno::file::LibraryVersion;
 use hdf5_metno::{Dataset, File};
 use mpdata_core::{Result, Snapshot};
 use ndarray::ArrayD;
 
+use super::format::Format;
 use super::selection;
 use crate::output::file::Draft;
 
@@ -31,18 +33,22 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    pub fn create(snapshot: &'a Snapshot<'a>, path: &'a Path) -> Self {
-        let file = (snapshot.ranks.rank() == 0).then(|| {
-            let draft = Draft::of(path);
-            // Version 1.8 of the format checksums its metadata, and every netCDF-4 reader has it.
+    pub fn create(snapshot: &'a Snapshot<'a>, path: &'a Path, format: Format) -> Result<Self> {
+        let draft = (snapshot.ranks.rank() == 0).then(|| Draft::of(path)).transpose();
+        let file = snapshot.ranks.agree(draft)?.map(|draft| {
+            let mut options = File::with_options();
+            // Every netCDF-4 reader has HDF5 1.8, whose headers have checksums. From 1.10 on, the
+            // indexes of chunks have them too.
+            if format == Format::CHECKPOINT {
+                options.fapl().libver_bounds(LibraryVersion::V110, LibraryVersion::V110);
+            } else {
+                options.fapl().libver_v18();
+            }
             // Without time stamps, the same state gives the same bytes.
-            let file = File::with_options()
-                .with_fapl(|access| access.libver_v18())
-                .with_fcpl(|root| root.obj_track_times(false))
-                .create(&draft.path);
-            (file, draft)
+            options.fcpl().obj_track_times(false);
+            (options.create(&draft.path), draft)
         });
-        Self { snapshot, file }
+        Ok(Self { snapshot, file })
     }
 
     /// Runs `work` on rank 0, unless something has failed.

@@ -9,6 +9,7 @@ use std::path::Path;
 use mpdata_core::{Result, Snapshot};
 use ndarray::{ArrayD, IxDyn};
 
+use super::format::Format;
 use super::writer::{Storage, Writer};
 use crate::output::{file, printable};
 
@@ -17,17 +18,52 @@ const INDEX: &str = "series.xmf";
 const MESH: &str = "mesh.hdf";
 const MESH_AXES: [&str; 3] = ["X", "Y", "Z"];
 
+const HEAD: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n\
+                    <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+/// Opens the room for later records: a processing instruction, which readers skip.
+const ROOM: &str = "<?room  ";
+/// Takes the place of [`ROOM`] before each record.
+const INDENT: &str = "        ";
+const FOOT: &str = "?>\n</Grid>\n</Domain>\n</Xdmf>\n";
+/// XML readers refuse a single node of over 10 MB.
+const MAX_ROOM: usize = 4 << 20;
+
+/// A new record is written into the room, and becomes visible when the room's opening is blanked
+/// out. The file is written afresh only when the room is used up, and then doubles in size.
 #[derive(Default)]
 pub(super) struct Index {
     /// One `<Grid>` per timestep.
     grids: BTreeMap<usize, String>,
+    /// What the file holds, if it lacks no more than the newest record.
+    written: Option<Written>,
     has_mesh: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Written {
+    last_timestep: usize,
+    /// The offset of [`ROOM`].
+    room: usize,
+}
+
+/// `text` for XML, in ASCII, so that no write can end in the middle of a character.
 fn escaped(text: &str) -> String {
-    let entities =
-        [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&apos;")];
-    entities.into_iter().fold(printable(text), |text, (c, entity)| text.replace(c, entity))
+    let escape = |c: char| match c {
+        _ if c.is_ascii() && !"&<>\"'".contains(c) => c.to_string(),
+        _ => format!("&#{};", u32::from(c)),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+/// `text` with spaces up to a whole number of [`ROOM`]s, so that no opening straddles two pages.
+fn aligned(text: &str) -> String {
+    text.to_owned() + &" ".repeat(text.len().next_multiple_of(ROOM.len()) - text.len())
+}
+
+/// The offset of [`FOOT`] in a file whose room opens at `room`.
+fn foot_offset(room: usize) -> usize {
+    let used = room + ROOM.len();
+    used.next_power_of_two().min(used.next_multiple_of(MAX_ROOM))
 }
 
 impl Index {
@@ -68,7 +104,8 @@ impl Index {
                 "<Attribute Name=\"{name}\" AttributeType=\"Scalar\" Center=\"Node\">{values}</Attribute>\n"
             );
         }
-        self.grids.insert(timestep, grid + "</Grid>\n");
+        self.grids.insert(timestep, aligned(&(grid + "</Grid>\n")));
+        self.written = self.written.filter(|written| written.last_timestep < timestep);
     }
 
     /// Before the first record: replaces an index that may list outdated records, and writes the mesh.
@@ -78,7 +115,7 @@ impl Index {
         }
         self.write(snapshot, folder)?;
         let (path, part) = (folder.join(MESH), &snapshot.arrays[0].part);
-        let mut writer = Writer::create(snapshot, &path);
+        let mut writer = Writer::create(snapshot, &path, Format::RECORD)?;
         for (d, name) in MESH_AXES.into_iter().enumerate() {
             let first = if d == 0 { part.slabs.start } else { 0 };
             let position = |index: IxDyn| {
@@ -95,19 +132,44 @@ impl Index {
         writer.finish().map(|()| self.has_mesh = true)
     }
 
-    pub fn write(&self, snapshot: &Snapshot<'_>, folder: &Path) -> Result<()> {
-        let head = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n\
-                    <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-        snapshot.ranks.agree(match snapshot.ranks.rank() {
-            0 if self.grids.is_empty() => file::remove(&folder.join(INDEX)),
-            0 => {
-                let grids: String = self.grids.values().map(String::as_str).collect();
-                file::write(
-                    &folder.join(INDEX),
-                    format!("{head}{grids}</Grid>\n</Domain>\n</Xdmf>\n").as_bytes(),
-                )
+    /// Brings the file up to date.
+    pub fn write(&mut self, snapshot: &Snapshot<'_>, folder: &Path) -> Result<()> {
+        let is_writer = snapshot.ranks.rank() == 0;
+        snapshot.ranks.agree(if is_writer { self.update(&folder.join(INDEX)) } else { Ok(()) })
+    }
+
+    fn update(&mut self, path: &Path) -> Result<()> {
+        let Some((&last_timestep, grid)) = self.grids.last_key_value() else {
+            return file::remove(path);
+        };
+        // After an error the file is written afresh, and likewise if someone else has changed it.
+        let is_intact =
+            |written: &Written| file::len(path) == (foot_offset(written.room) + FOOT.len()) as u64;
+        let room = match self.written.take().filter(is_intact) {
+            Some(written) if written.last_timestep == last_timestep => written.room,
+            Some(Written { room, .. })
+                if foot_offset(room + INDENT.len() + grid.len()) == foot_offset(room) =>
+            {
+                let (start, content) = (room + INDENT.len(), format!("{grid}{ROOM}"));
+                file::extend(
+                    path,
+                    (start as u64, content.as_bytes()),
+                    (room as u64, INDENT.as_bytes()),
+                )?;
+                start + grid.len()
             }
-            _ => Ok(()),
-        })
+            _ => self.write_afresh(path)?,
+        };
+        self.written = Some(Written { last_timestep, room });
+        Ok(())
+    }
+
+    /// Returns the offset of the room.
+    fn write_afresh(&self, path: &Path) -> Result<usize> {
+        let mut text = aligned(HEAD);
+        text.extend(self.grids.values().flat_map(|grid| [INDENT, grid]));
+        let room = text.len();
+        text.extend([ROOM, &" ".repeat(foot_offset(room) - room - ROOM.len()), FOOT]);
+        file::write(path, text.as_bytes()).map(|()| room)
     }
 }

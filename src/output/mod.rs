@@ -128,7 +128,7 @@ impl Outputs {
     }
 
     pub fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<()> {
-        let (record, now) = (Record { snapshot, restored: self.restored }, snapshot.marks.clock);
+        let (record, now) = (Record { snapshot, restored: self.restored }, snapshot.metadata.clock);
         for attached in self.sinks.iter_mut().filter(|attached| attached.is_due(now)) {
             attached.start(&record)?;
             snapshot.ranks.agree(attached.sink().write(&record))?;

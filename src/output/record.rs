@@ -15,12 +15,12 @@ pub struct Record<'a> {
 impl Record<'_> {
     /// The time.
     pub fn time(&self) -> f64 {
-        self.snapshot.marks.clock.time()
+        self.snapshot.metadata.clock.time()
     }
 
     /// The number of steps taken.
     pub fn timestep(&self) -> usize {
-        self.snapshot.marks.clock.timestep
+        self.snapshot.metadata.clock.timestep
     }
 
     /// Whether the run continues from a checkpoint.
@@ -66,7 +66,7 @@ impl Record<'_> {
         let names = self.snapshot.description.parameters;
         let found = names.iter().position(|parameter| *parameter == name);
         found
-            .map(|nth| self.snapshot.marks.parameters[nth])
+            .map(|nth| self.snapshot.metadata.parameters[nth])
             .ok_or_else(|| missing("parameter", name, names.iter().copied()))
     }
 

@@ -168,8 +168,9 @@ impl Series {
 
         let continues = !std::mem::replace(&mut self.begun, true) && !self.kept.is_empty();
         let has_it = || (0..self.prefixes.len()).all(|prefix| self.path(prefix, now).exists());
-        Ok(!ranks
-            .any(continues && (has_it() || !self.schedule.includes(record.snapshot.marks.clock))))
+        Ok(!ranks.any(
+            continues && (has_it() || !self.schedule.includes(record.snapshot.metadata.clock)),
+        ))
     }
 }
 

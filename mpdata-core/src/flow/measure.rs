@@ -1,105 +1,131 @@
 //! The Courant number and the divergence of an advector.
 
+use super::Advector;
 use crate::error::{Error, Result};
-use crate::machine::Machine;
-use crate::real::Real;
-use crate::simd::{Cell, Kernel, Lanes, Tally};
-use crate::stencil::Point;
-use crate::storage::{Block, Target};
-use crate::transport::Carrier;
-use crate::transport::formulas::{GFactor, divergence, fluxes, outflow};
+use crate::executor::Executor;
+use crate::geometry::Geometry;
+use crate::index::Point;
+use crate::kernel::{Cell, Kernel, OnFaces, Reads, Tally, Windowed};
+use crate::operators::{Carrier, G, divergence, fluxes, outflow};
+use crate::simd::{Lanes, Real};
+use crate::storage::Block;
 
+/// A flow counts as oblique where no axis has this much of a cell's outflow.
+const ALONG_AN_AXIS: f64 = 0.999;
+
+/// A kernel that finds the peak of a quantity, and with one output also stores it.
 #[derive(Clone, Copy)]
-enum Of {
+enum Measure {
     /// The outgoing components over G.
     Courant,
+    /// The same, where the flow is oblique to the axes.
+    ObliqueCourant,
     /// |divergence| over G, where it is more than the rounding of its terms.
     Divergence,
 }
 
-/// Finds the peak of a quantity, and with one output also stores it.
-#[derive(Clone, Copy)]
-struct Measure {
-    of: Of,
-    nug: bool,
-}
-
 impl<T: Real, const N: usize, const OUT: usize> Kernel<T, N, OUT> for Measure {
+    type Reads = Carrier<N>;
     const REACH: usize = 1;
     const TALLY: Tally = Tally::Peak;
 
     #[inline(always)]
-    fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; OUT] {
-        let (g, c, i) =
-            (GFactor { nug: self.nug, values: cell.points(0) }, cell.faces(1), Point::HERE);
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Carrier<N>>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; OUT] {
+        let (c, g, i) =
+            (OnFaces::window(reads.advector, cell), G::window(reads.g, cell), Point::HERE);
         let faces = fluxes!(face around i in N => c[face]);
-        let value = match self.of {
-            Of::Courant => outflow(faces),
-            Of::Divergence => {
+        let value = match self {
+            Self::Courant => outflow(faces),
+            Self::ObliqueCourant => {
+                let (all, mut most) = (outflow(faces), V::of(0.0));
+                each_axis!(D in N => most = most.max(outflow([faces[D % N]])));
+                V::select(most.lt(all * ALONG_AN_AXIS), all, V::of(0.0))
+            }
+            Self::Divergence => {
                 let rounding =
                     sum!(D in N => faces[D % N][0].abs() + faces[D % N][1].abs()) * (4.0 * T::EPS);
                 let net = divergence(faces).abs();
                 V::select(net.le(rounding), V::of(0.0), net)
             }
-        };
-        let value = g.divides(i, value);
+        } / g.at(i);
         cell.tally(value);
         [value; OUT]
     }
 }
 
-fn measure<T: Real, const N: usize, const OUT: usize>(
-    of: Of,
-    machine: &Machine<N>,
-    Carrier { advector: [cx, cy, cz], g, nug }: Carrier<'_, T>,
-    store: [Target<'_, T>; OUT],
-) -> f64 {
-    machine.ranks.peak(machine.sweep(Measure { of, nug }, [g, cx, cy, cz], store))
-}
-
-/// The peak, or `error` about the worst point if that is above `limit`.
-fn bounded<T: Real, const N: usize>(
-    (of, limit): (Of, f64),
-    machine: &Machine<N>,
-    carrier: Carrier<'_, T>,
-    spare: &mut Block<T>,
-    error: fn(Vec<usize>, f64, f64) -> Error,
-) -> Result<f64> {
-    let peak = measure(of, machine, carrier, []);
-    if peak <= limit {
-        return Ok(peak);
+impl<T: Real, const N: usize> Advector<T, N> {
+    /// The largest Courant number on any rank.
+    pub fn courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+        self.known_courant.unwrap_or_else(|| self.peak(Measure::Courant, executor, geometry, []))
     }
-    measure(of, machine, carrier, [spare.target()]);
-    let worst =
-        machine.find(spare, machine.domain.own, |value| value >= peak || !value.is_finite());
-    machine.ranks.agree(worst.map_or(Ok(peak), |(point, value)| Err(error(point, value, limit))))
-}
 
-/// The largest Courant number on any rank.
-pub(crate) fn courant<T: Real, const N: usize>(
-    machine: &Machine<N>,
-    carrier: Carrier<'_, T>,
-) -> f64 {
-    measure(Of::Courant, machine, carrier, [])
-}
+    /// The [`courant`](Self::courant) number, which is kept until the advector changes.
+    pub fn measure_courant(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+        *self.known_courant.insert(self.courant(executor, geometry))
+    }
 
-/// Returns the Courant number.
-pub(crate) fn check_courant<T: Real, const N: usize>(
-    machine: &Machine<N>,
-    carrier: Carrier<'_, T>,
-    limit: f64,
-    spare: &mut Block<T>,
-) -> Result<f64> {
-    let error = |point, value, limit| Error::Courant { point, value, limit };
-    bounded((Of::Courant, limit), machine, carrier, spare, error)
-}
+    /// The largest Courant number of the cells that the flow does not cross along an axis.
+    pub fn oblique_courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+        self.peak(Measure::ObliqueCourant, executor, geometry, [])
+    }
 
-pub(crate) fn check_divergence<T: Real, const N: usize>(
-    machine: &Machine<N>,
-    carrier: Carrier<'_, T>,
-    limit: f64,
-    spare: &mut Block<T>,
-) -> Result<()> {
-    let error = |point, value, limit| Error::Divergence { point, value, limit };
-    bounded((Of::Divergence, limit), machine, carrier, spare, error).map(drop)
+    /// Measures the Courant number, and refuses one above `limit`.
+    pub fn check_courant(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        limit: f64,
+        spare: &mut Block<T>,
+    ) -> Result<()> {
+        let error = |point, value| Error::Courant { point, value, limit };
+        self.known_courant =
+            Some(self.bounded(Measure::Courant, limit, executor, geometry, spare, error)?);
+        Ok(())
+    }
+
+    pub fn check_divergence(
+        &self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        limit: f64,
+        spare: &mut Block<T>,
+    ) -> Result<()> {
+        let error = |point, value| Error::Divergence { point, value, limit };
+        self.bounded(Measure::Divergence, limit, executor, geometry, spare, error).map(drop)
+    }
+
+    fn peak<const OUT: usize>(
+        &self,
+        measure: Measure,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        store: [&mut Block<T>; OUT],
+    ) -> f64 {
+        let reads = Carrier { advector: self.components.each_ref(), g: geometry.g() };
+        executor.ranks.peak(executor.run(executor.domain.own, measure, reads, store, &mut []))
+    }
+
+    /// The peak, or `error` about the worst point if that is above `limit`.
+    fn bounded(
+        &self,
+        measure: Measure,
+        limit: f64,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        spare: &mut Block<T>,
+        error: impl Fn(Vec<usize>, f64) -> Error,
+    ) -> Result<f64> {
+        let peak = self.peak(measure, executor, geometry, []);
+        if peak <= limit {
+            return Ok(peak);
+        }
+        self.peak(measure, executor, geometry, [&mut *spare]);
+        let worst =
+            executor.find(spare, executor.domain.own, |value| value >= peak || !value.is_finite());
+        executor.ranks.agree(worst.map_or(Ok(peak), |(point, value)| Err(error(point, value))))
+    }
 }

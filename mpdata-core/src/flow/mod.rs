@@ -1,63 +1,40 @@
-//! The advector and the G factor, whether prescribed by the user or prognosed.
+//! The advector, whether prescribed by the user or made from a prognosed velocity.
 
 mod measure;
 mod physical;
 mod prescribed;
-mod vip;
+mod velocity;
 
-use crate::domain::Stagger;
 use crate::error::Result;
+use crate::executor::Executor;
 use crate::field::Revision;
-use crate::machine::Machine;
-use crate::real::Real;
-use crate::storage::{Block, Memory, Source, components};
-use crate::transport::Carrier;
-pub(crate) use measure::{check_courant, check_divergence, courant};
-pub(crate) use prescribed::{complete, rescale};
-pub(crate) use vip::{Velocity, stop_at_walls};
+use crate::geometry::Geometry;
+use crate::halo::Halo;
+use crate::operators::Carrier;
+use crate::simd::Real;
+use crate::storage::{Block, Memory, Source};
+pub(crate) use velocity::Velocity;
 
-/// What carries the fields.
-pub(crate) struct Flow<T> {
-    /// C = G u Δt/Δx, one array per axis.
-    pub advector: Vec<Block<T>>,
-    pub advector_revision: Revision,
-    /// With `nug`.
-    pub g: Option<Block<T>>,
-    pub g_revision: Revision,
+/// C = G u Δt/Δx on the faces.
+pub(crate) struct Advector<T, const N: usize> {
+    pub components: [Block<T>; N],
+    pub revision: Revision,
+    /// The Courant number, where it has been measured.
+    pub known_courant: Option<f64>,
 }
 
-impl<T: Real> Flow<T> {
-    pub fn new<const N: usize>(
-        nug: bool,
-        machine: &Machine<N>,
-        memory: &mut Memory,
-    ) -> Result<Self> {
-        Ok(Self {
-            advector: memory.blocks(machine.layout, N)?,
-            advector_revision: Revision::new(),
-            g: nug.then(|| memory.block(machine.layout)).transpose()?,
-            g_revision: Revision::new(),
-        })
+impl<T: Real, const N: usize> Advector<T, N> {
+    pub fn new(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+        let components = memory.vector(executor.layout)?;
+        Ok(Self { components, revision: Revision::new(), known_courant: None })
     }
 
-    /// G, or without `nug` a stand-in that kernels do not read.
-    pub fn g_source(&self) -> Source<'_, T> {
-        self.g.as_ref().unwrap_or(&self.advector[0]).source()
+    pub fn halos(&mut self) -> impl Iterator<Item = Halo<'_, T>> {
+        Halo::on_faces(&mut self.components)
     }
 
-    pub fn carrier(&self) -> Carrier<'_, T> {
-        self.carrier_of(&self.advector)
+    pub fn carrier<'a>(&'a self, geometry: &'a Geometry<T>) -> Carrier<N, Source<'a, T>> {
+        let advector = self.components.each_ref().map(Block::source);
+        Carrier { advector, g: geometry.g().map(Block::source) }
     }
-
-    /// Another advector, with this flow's G.
-    pub fn carrier_of<'a>(&'a self, advector: &'a [Block<T>]) -> Carrier<'a, T> {
-        Carrier { advector: components(advector), g: self.g_source(), nug: self.g.is_some() }
-    }
-}
-
-/// The components of an advector, for a halo fill.
-pub(crate) fn on_faces<T>(
-    advector: &mut [Block<T>],
-) -> impl Iterator<Item = (&mut Block<T>, Stagger)> {
-    advector.iter_mut().enumerate().map(|(d, component)| (component, Stagger::Faces(d)))
 }

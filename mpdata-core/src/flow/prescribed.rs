@@ -1,68 +1,69 @@
-//! Extends a user's advector beyond the faces that they give.
+//! Extends a user's advector beyond the faces that they give, and fits it to another step.
 
 use smallvec::SmallVec;
 
-use super::on_faces;
+use super::Advector;
 use crate::domain::Edge;
+use crate::ensure;
+use crate::error::Result;
+use crate::executor::Executor;
 use crate::grid::Boundary;
-use crate::machine::Machine;
-use crate::real::Real;
-use crate::simd::{Cell, Kernel, Lanes};
-use crate::storage::{Block, Target, moved};
+use crate::operators::Scale;
+use crate::simd::Real;
+use crate::storage::{Block, moved};
 
-/// Sets the boundary faces of open edges, and fills the halos.
-///
-/// A boundary face copies the nearest given face. Then each edge cell's remaining divergence is
-/// removed through its open faces, in equal shares.
-pub(crate) fn complete<T: Real, const N: usize>(machine: &Machine<N>, advector: &mut [Block<T>]) {
-    let open: SmallVec<[Edge; 6]> = machine.domain.edges_of(Boundary::Open).collect();
-    for edge in &open {
-        let faces = edge.points.shifted(moved([0; 3], edge.axis, edge.outer_face()));
-        advector[edge.axis].target().copy(faces, moved([0; 3], edge.axis, -edge.outward), 1);
-    }
-    machine.fill(on_faces(advector).collect());
-    if open.is_empty() {
-        return;
-    }
-    let mut c: SmallVec<[Target<T>; 3]> = advector.iter_mut().map(Block::target).collect();
-    for (nth, edge) in open.iter().enumerate() {
-        for at in edge.points.indices() {
-            let on = |edge: &&Edge| at[edge.axis] == edge.index;
-            if open[..nth].iter().any(|earlier| on(&earlier)) {
-                continue;
-            }
-            let divergence =
-                (0..N).fold(T::zero(), |sum, d| sum + (c[d][at] - c[d][moved(at, d, -1)]));
-            let share = divergence / T::of(open.iter().filter(on).count() as f64);
-            for edge in open.iter().filter(on) {
-                c[edge.axis][moved(at, edge.axis, edge.outer_face())] -=
-                    T::of(edge.outward as f64) * share;
+impl<T: Real, const N: usize> Advector<T, N> {
+    /// Sets the boundary faces of open edges, and fills the halos.
+    ///
+    /// A boundary face copies the nearest given face. Then each edge cell's remaining divergence is
+    /// removed through its open faces, in equal parts.
+    pub fn complete(&mut self, executor: &Executor<N>) {
+        self.known_courant = None;
+        let open: SmallVec<[Edge; 6]> = executor.domain.edges_of(Boundary::Open).collect();
+        for edge in &open {
+            let faces = edge.points.shifted(moved([0; 3], edge.axis, edge.outer_face()));
+            self.components[edge.axis].target().copy(
+                faces,
+                moved([0; 3], edge.axis, -edge.outward),
+                1,
+            );
+        }
+        executor.fill(self.halos());
+        if open.is_empty() {
+            return;
+        }
+        let mut c = self.components.each_mut().map(Block::target);
+        for (nth, edge) in open.iter().enumerate() {
+            for at in edge.points.indices() {
+                let on = |edge: &&Edge| at[edge.axis] == edge.index;
+                if open[..nth].iter().any(|earlier| on(&earlier)) {
+                    continue;
+                }
+                let divergence =
+                    (0..N).fold(T::zero(), |sum, d| sum + (c[d][at] - c[d][moved(at, d, -1)]));
+                let per_face = divergence / T::of(open.iter().filter(on).count() as f64);
+                for edge in open.iter().filter(on) {
+                    c[edge.axis][moved(at, edge.axis, edge.outer_face())] -=
+                        T::of(edge.outward as f64) * per_face;
+                }
             }
         }
+        executor.fill(self.halos());
     }
-    drop(c);
-    machine.fill(on_faces(advector).collect());
-}
 
-/// Multiplies the given faces by `factor`, which keeps the velocity when Δt changes by it.
-pub(crate) fn rescale<T: Real, const N: usize>(
-    machine: &Machine<N>,
-    advector: &mut [Block<T>],
-    factor: f64,
-) {
-    for component in advector {
-        machine.sweep(Scale(factor), [], [component.target()]);
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Scale(f64);
-
-impl<T: Real, const N: usize> Kernel<T, N, 1> for Scale {
-    const REACH: usize = 0;
-
-    #[inline(always)]
-    fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; 1] {
-        [cell.old(0) * self.0]
+    /// Scales the given faces from a step of `old_dt` to one of `dt`, which keeps the velocity.
+    /// Refuses a ratio at which their digits would be lost.
+    pub fn rescale(&mut self, executor: &Executor<N>, old_dt: f64, dt: f64) -> Result<()> {
+        let (factor, least) = (dt / old_dt, T::TINY / T::EPS);
+        ensure!(
+            (least..=1.0 / least).contains(&factor),
+            "a step of {dt:e} after one of {old_dt:e} puts the advector outside the range of `{}`; \
+             leave such a step out",
+            T::NAME
+        );
+        for component in &mut self.components {
+            executor.sweep(Scale { factor, y: component });
+        }
+        Ok(())
     }
 }

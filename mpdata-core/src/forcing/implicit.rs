@@ -3,8 +3,8 @@
 //! Every lane pivots and stops on its own, so its bits do not depend on its neighbours.
 #![allow(clippy::needless_range_loop, reason = "matrix algebra reads best with indices")]
 
-use crate::real::{Real, by_precision};
-use crate::simd::{Cell, Lanes};
+use crate::kernel::Cell;
+use crate::simd::{Lanes, Real, by_precision};
 
 const MAX_NEWTON_ITERATIONS: usize = 100;
 

@@ -9,15 +9,44 @@ use std::sync::{Mutex, PoisonError};
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::description::Parity;
 use crate::domain::{Domain, Stagger};
 use crate::grid::Axis;
-use crate::parallel::{Message, Ranks, Share, Team};
-use crate::real::Real;
+use crate::parallel::{Chunk, Message, Ranks, Team};
+use crate::simd::Real;
 use crate::storage::{Block, Region};
 use routes::{Planner, Route};
 
+/// An array whose halo is to be filled, with the rules by which it continues beyond the edges.
+pub(crate) struct Halo<'a, T> {
+    block: &'a mut Block<T>,
+    stagger: Stagger,
+    parity: Parity,
+}
+
+impl<'a, T> Halo<'a, T> {
+    /// A scalar on the points.
+    pub fn scalar(block: &'a mut Block<T>) -> Self {
+        Self::on_points(block, Parity::Even)
+    }
+
+    pub fn on_points(block: &'a mut Block<T>, parity: Parity) -> Self {
+        Self { block, stagger: Stagger::Points, parity }
+    }
+
+    /// The components of an advector. Only the one that is normal to an edge changes its sign.
+    pub fn on_faces(advector: &'a mut [Block<T>]) -> impl Iterator<Item = Self> {
+        let components = advector.iter_mut().enumerate();
+        components.map(|(d, block)| Self {
+            block,
+            stagger: Stagger::Faces(d),
+            parity: Parity::Even,
+        })
+    }
+}
+
 /// Arrays whose halos are filled together, in one message per neighbour.
-pub(crate) type Batch<'a, T> = SmallVec<[(&'a mut Block<T>, Stagger); 32]>;
+type Batch<'a, T> = [Halo<'a, T>];
 
 /// Below this many cells, the halos within slabs are not worth a hand-off to other threads.
 const THREADED_CELLS: usize = 1 << 16;
@@ -60,10 +89,22 @@ impl Halos {
         }
     }
 
-    pub fn fill<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
+    pub fn fill<'a, T: Real>(
+        &self,
+        team: &Team,
+        ranks: &Ranks,
+        halos: impl IntoIterator<Item = Halo<'a, T>>,
+    ) {
+        let mut batch: SmallVec<[Halo<T>; 32]> = halos.into_iter().collect();
+        if !batch.is_empty() {
+            self.fill_batch(team, ranks, &mut batch);
+        }
+    }
+
+    fn fill_batch<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         self.poles.run(ranks, batch);
         if !self.inner.is_empty() {
-            for (block, stagger) in batch.iter_mut() {
+            for Halo { block, stagger, .. } in batch.iter_mut() {
                 self.fill_within_slabs(team, block, *stagger);
             }
         }
@@ -73,21 +114,20 @@ impl Halos {
     fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, stagger: Stagger) {
         // The ends of a few hundred rows stay in cache from one route to the next.
         let at_once = if self.stored.dims == 3 { 1 } else { 256 };
-        let fill = |Share { region, mut targets, .. }: Share<T>, _| {
+        let fill = |Chunk { region, mut targets, .. }: Chunk<T>, _| {
             for slabs in region.pieces(0, at_once) {
                 for route in self.inner.iter().flat_map(|stage| stage.routes(stagger)) {
                     targets[0].copy(route.region.with(0, slabs.range(0)), route.offset, route.sign);
                 }
             }
-            0.0
         };
         let whole =
-            Share { region: self.stored, targets: smallvec![block.target()], sums: &mut [] };
+            Chunk { region: self.stored, targets: smallvec![block.target()], sums: &mut [] };
         if self.stored.cells() < THREADED_CELLS {
-            fill(whole, 0)
+            fill(whole, 0);
         } else {
-            team.share(whole, &fill)
-        };
+            team.for_each_chunk(whole, &fill);
+        }
     }
 }
 
@@ -102,9 +142,9 @@ impl Stage {
 
     fn run<T: Real>(&self, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         let me = ranks.rank();
-        for (block, stagger) in batch.iter_mut() {
+        for Halo { block, stagger, parity } in batch.iter_mut() {
             for route in self.between(*stagger, me, me) {
-                block.target().copy(route.region, route.offset, route.sign);
+                block.target().copy(route.region, route.offset, route.sign_for(*parity));
             }
         }
         let mut messages = self.messages.lock().unwrap_or_else(PoisonError::into_inner);
@@ -122,14 +162,14 @@ impl Stage {
 
     fn pack<T: Real>(&self, me: usize, batch: &Batch<'_, T>, message: &mut Message) {
         let words = |from, to| {
-            let routes = batch.iter().flat_map(|(_, stagger)| self.between(*stagger, from, to));
+            let routes = batch.iter().flat_map(|halo| self.between(halo.stagger, from, to));
             let cells: usize = routes.map(|route| route.region.cells()).sum();
             (cells * size_of::<T>()).div_ceil(size_of::<f64>())
         };
         message.send.resize(words(me, message.peer), 0.0);
         message.receive.resize(words(message.peer, me), 0.0);
         let mut free: &mut [T] = bytemuck::cast_slice_mut(&mut message.send);
-        for (block, stagger) in batch {
+        for Halo { block, stagger, .. } in batch {
             for route in self.between(*stagger, me, message.peer) {
                 let (region, last) = (route.region.shifted(route.offset), route.region.dims - 1);
                 for start in region.lines(last) {
@@ -143,7 +183,7 @@ impl Stage {
 
     fn unpack<T: Real>(&self, me: usize, batch: &mut Batch<'_, T>, message: &Message) {
         let mut rest: &[T] = bytemuck::cast_slice(&message.receive);
-        for (block, stagger) in batch {
+        for Halo { block, stagger, parity } in batch {
             let mut target = block.target();
             for route in self.between(*stagger, message.peer, me) {
                 let (region, last) = (route.region, route.region.dims - 1);
@@ -152,8 +192,9 @@ impl Stage {
                     (row, rest) = rest.split_at(region.len(last));
                     target.row(start, row.len()).copy_from_slice(row);
                 }
-                if route.sign != 1 {
-                    target.copy(region, [0; 3], route.sign);
+                let sign = route.sign_for(*parity);
+                if sign != 1 {
+                    target.copy(region, [0; 3], sign);
                 }
             }
         }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::image::Image;
+use crate::description::Parity;
 use crate::domain::Domain;
 use crate::grid::Axis;
 use crate::storage::{Index, Region, moved};
@@ -15,6 +16,13 @@ pub(super) struct Route {
     pub region: Region,
     pub offset: Index,
     pub sign: i8,
+    crosses_pole: bool,
+}
+
+impl Route {
+    pub fn sign_for(&self, parity: Parity) -> i8 {
+        if self.crosses_pole && parity == Parity::Odd { -self.sign } else { self.sign }
+    }
 }
 
 /// The routes that this rank takes part in, for values on points or for normal components.
@@ -39,6 +47,7 @@ impl Planner<'_> {
             region: self.domain.padded().with(axis, index..index + 1),
             offset: moved([0; 3], axis, image.index - index),
             sign: image.sign,
+            crosses_pole: image.turned,
         }
     }
 

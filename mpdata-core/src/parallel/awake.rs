@@ -16,9 +16,9 @@ thread_local! {
 }
 
 /// Runs `work` on this thread of a pool, while this many `others` stay ready for its forks.
-pub(super) fn attended<R: Send>(others: usize, work: impl FnOnce() -> R + Send) -> R {
+pub(super) fn with_others_awake<R: Send>(others: usize, work: impl FnOnce() -> R + Send) -> R {
     let done = AtomicBool::new(false);
-    rayon::join(|| announced(work, &done), || attend(others, &done)).0
+    rayon::join(|| signal_when_done(work, &done), || keep_awake(others, &done)).0
 }
 
 /// Like `rayon::join`, but this thread stays awake if it finishes first.
@@ -29,23 +29,35 @@ pub(super) fn join<R: Send>(a: impl FnOnce() -> R + Send, b: impl FnOnce() -> R 
         take_jobs_until(&done);
         result
     };
-    rayon::join(first, || announced(b, &done))
+    rayon::join(first, || signal_when_done(b, &done))
 }
 
-fn announced<R>(work: impl FnOnce() -> R, done: &AtomicBool) -> R {
-    let outer = WORKING.replace(true);
-    let result = work();
-    WORKING.set(outer);
-    done.store(true, Ordering::Relaxed);
-    result
+/// Runs `work`, and sets `done` when it returns or panics.
+fn signal_when_done<R>(work: impl FnOnce() -> R, done: &AtomicBool) -> R {
+    struct Signal<'a> {
+        was_working: bool,
+        done: &'a AtomicBool,
+    }
+    impl Drop for Signal<'_> {
+        fn drop(&mut self) {
+            WORKING.set(self.was_working);
+            self.done.store(true, Ordering::Relaxed);
+        }
+    }
+    let _signal = Signal { was_working: WORKING.replace(true), done };
+    work()
 }
 
-fn attend(threads: usize, done: &AtomicBool) {
+/// Has this many `threads` poll for jobs until `done` is set.
+fn keep_awake(threads: usize, done: &AtomicBool) {
     match threads {
         // A thread that picked this up in the middle of the work would wait for itself.
         _ if WORKING.get() => {}
         0 | 1 => take_jobs_until(done),
-        _ => drop(rayon::join(|| attend(threads / 2, done), || attend(threads.div_ceil(2), done))),
+        _ => drop(rayon::join(
+            || keep_awake(threads / 2, done),
+            || keep_awake(threads.div_ceil(2), done),
+        )),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Threads and MPI ranks. Both split the first axis.
 
 mod awake;
+mod host;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod ranks;
@@ -8,9 +9,10 @@ mod team;
 
 use std::ops::Range;
 
+pub(crate) use host::Host;
 pub(crate) use ranks::Message;
 pub use ranks::Ranks;
-pub(crate) use team::{Share, Targets, Team};
+pub(crate) use team::{Chunk, Targets, Team};
 
 /// Part `part` of `0..len` cut into `parts` whose lengths differ by at most one.
 pub(crate) fn portion(len: usize, parts: usize, part: usize) -> Range<usize> {

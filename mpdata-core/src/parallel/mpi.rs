@@ -1,24 +1,68 @@
 //! The link between ranks, over MPI.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 
+use mpi::Threading;
+use mpi::attribute::CommAttribute;
 use mpi::datatype::{Partition, PartitionMut};
 use mpi::request::WaitGuard;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+use mpi::traits::{
+    AnyCommunicator, Communicator, CommunicatorCollectives, Destination, Root, Source,
+};
 
-use super::ranks::{Link, Message, Ranks};
+use super::ranks::{Link, Message, Ranks, ThreadSupport};
+
+/// The exit code of a Rust program that panicked.
+const PANIC_EXIT_CODE: i32 = 101;
 
 impl Ranks {
     /// The ranks of `communicator`. It is duplicated, so the model's messages meet no others.
     pub fn of(communicator: &impl Communicator) -> Self {
+        let level = mpi::environment::threading_support();
+        let may_call = if level >= Threading::Serialized { || true } else { is_main_thread };
+        let support = Some(ThreadSupport { threads: level >= Threading::Funneled, may_call });
         let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
         if size == 1 {
-            return Self::default();
+            return Self { link: None, support };
         }
+        static WATCH: Once = Once::new();
+        WATCH.call_once(|| SimpleCommunicator::self_comm().set_attr(AbortOnPanic));
         let handle = Mutex::new(Handle(std::mem::ManuallyDrop::new(communicator.duplicate())));
-        Self { link: Some(Arc::new(Mpi { handle, rank, size })) }
+        Self { link: Some(Arc::new(Mpi { _abort: AbortOnPanic, handle, rank, size })), support }
+    }
+}
+
+#[allow(unsafe_code)]
+fn is_main_thread() -> bool {
+    let mut is_main = 1;
+    if !mpi::environment::is_finalized() {
+        // SAFETY: MPI is running, any thread may ask this, and the pointer is valid.
+        unsafe { mpi::ffi::MPI_Is_thread_main(&raw mut is_main) };
+    }
+    is_main != 0
+}
+
+fn abort() -> ! {
+    SimpleCommunicator::world().abort(PANIC_EXIT_CODE)
+}
+
+/// Ends the job if a panic drops it, since the other ranks would wait for this one for ever.
+///
+/// Each model holds one. Another is an attribute of `MPI_COMM_SELF`, which MPI drops first when it
+/// shuts down, so a panic is also seen after the last model is gone. Unlike a panic hook, this
+/// leaves alone the panics that a program catches.
+#[derive(Clone)]
+struct AbortOnPanic;
+
+impl CommAttribute for AbortOnPanic {}
+
+impl Drop for AbortOnPanic {
+    fn drop(&mut self) {
+        if std::thread::panicking() && !mpi::environment::is_finalized() {
+            abort();
+        }
     }
 }
 
@@ -39,6 +83,8 @@ impl Drop for Handle {
 }
 
 struct Mpi {
+    /// First, so that it is dropped before the communicator is freed, which is collective.
+    _abort: AbortOnPanic,
     handle: Mutex<Handle>,
     rank: usize,
     size: usize,
@@ -63,6 +109,14 @@ impl Link for Mpi {
 
     fn size(&self) -> usize {
         self.size
+    }
+
+    fn node(&self) -> String {
+        mpi::environment::processor_name().unwrap_or_default()
+    }
+
+    fn abort(&self) -> ! {
+        abort()
     }
 
     fn all_gather(&self, mine: &[u8], all: &mut [u8]) {

@@ -1,10 +1,12 @@
 //! The processes that share one model, and the collective operations between them.
 
 use std::fmt::Debug;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use crate::ensure;
 use crate::error::{Error, Result};
-use crate::simd::larger;
+use crate::kernel::larger;
 
 /// What passes between this rank and one other. An empty buffer is not sent or awaited.
 #[derive(Debug, Default)]
@@ -18,6 +20,10 @@ pub(crate) struct Message {
 pub(crate) trait Link: Debug + Send + Sync {
     fn rank(&self) -> usize;
     fn size(&self) -> usize;
+    /// The name of the machine that this rank runs on.
+    fn node(&self) -> String;
+    /// Ends the processes of all ranks.
+    fn abort(&self) -> !;
     /// Fills `all` with every rank's `mine`, in order of rank.
     fn all_gather(&self, mine: &[u8], all: &mut [u8]);
     fn broadcast(&self, root: usize, bytes: &mut [u8]);
@@ -26,12 +32,24 @@ pub(crate) trait Link: Debug + Send + Sync {
     fn all_to_all(&self, send: (&[u32], &[usize]), receive: (&mut [u32], &[usize]));
 }
 
+/// What the level at which MPI was started allows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ThreadSupport {
+    /// Whether the process may have several threads.
+    pub threads: bool,
+    /// Whether the calling thread may talk to MPI.
+    pub may_call: fn() -> bool,
+}
+
 /// The ranks of a model. The default is this process alone.
 ///
-/// Every method but `rank` and `size` is collective: all ranks must call it together.
+/// A method that involves the other ranks is collective: all must call it together.
 #[derive(Clone, Debug, Default)]
 pub struct Ranks {
+    /// With more than one rank.
     pub(crate) link: Option<Arc<dyn Link>>,
+    /// Under MPI, even with one rank.
+    pub(super) support: Option<ThreadSupport>,
 }
 
 impl Ranks {
@@ -43,6 +61,41 @@ impl Ranks {
     /// The number of processes.
     pub fn size(&self) -> usize {
         self.link.as_ref().map_or(1, |link| link.size())
+    }
+
+    pub(super) fn node(&self) -> Option<String> {
+        self.link.as_ref().map(|link| link.node())
+    }
+
+    pub(super) fn allow_threads(&self) -> bool {
+        self.support.is_none_or(|support| support.threads)
+    }
+
+    /// Refuses a model of this many `threads`, built on the calling one, unless MPI allows that.
+    pub(super) fn check_threading(&self, threads: usize) -> Result<()> {
+        self.check_calling_thread()?;
+        ensure!(
+            threads == 1 || self.allow_threads(),
+            "MPI was started at level `Single`, which forbids the model's {threads} threads; start \
+             it with `mpi::initialize_with_threading(Threading::Funneled)`, or set `.threads(1)`"
+        );
+        Ok(())
+    }
+
+    fn check_calling_thread(&self) -> Result<()> {
+        ensure!(
+            self.support.is_none_or(|support| (support.may_call)()),
+            "the model is used off the thread that started MPI; keep it on that thread, or start \
+             MPI with `mpi::initialize_with_threading(Threading::Serialized)`"
+        );
+        Ok(())
+    }
+
+    /// Runs `work`, which the other ranks take part in. If it panics, they would wait for this rank
+    /// for ever, so the job ends once the message is printed.
+    pub fn abort_on_panic<R>(&self, work: impl FnOnce() -> R) -> R {
+        let Some(link) = &self.link else { return work() };
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|_| link.abort())
     }
 
     /// Every rank's values, in order of rank. All must give equally many.
@@ -77,9 +130,11 @@ impl Ranks {
         }
     }
 
-    /// Fails on every rank if it failed on any. A rank that failed keeps its own error.
+    /// Fails on every rank if it failed on any. A rank that failed keeps its own error. A call
+    /// from a thread that may not talk to MPI is such a failure.
     pub fn agree<R>(&self, result: Result<R>) -> Result<R> {
         let Some(link) = &self.link else { return result };
+        let result = self.check_calling_thread().and(result);
         let message = result.as_ref().err().map(Error::to_string);
         let lens = self.all_gather(&[message.as_ref().map_or(-1, |text| text.len() as i64)]);
         let Some(rank) = lens.iter().position(|&len| len >= 0) else { return result };

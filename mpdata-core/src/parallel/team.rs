@@ -1,6 +1,5 @@
 //! The threads of one model.
 
-use std::num::NonZero;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -9,25 +8,24 @@ use smallvec::SmallVec;
 
 use super::awake;
 use crate::error::{Error, Result};
-use crate::real::Real;
-use crate::simd::{MAX_LANES, larger};
+use crate::simd::{MAX_LANES, Real};
 use crate::storage::{Region, Target};
 
-/// Entering the pool puts one thread to sleep and wakes others. It takes this many times the work
-/// that pays for a fork inside the pool.
+/// Entering the pool from outside puts one thread to sleep and wakes others. So it needs this many
+/// times more cells to pay off than a fork inside the pool does.
 const ENTRY_COST: usize = 16;
 
 /// The arrays that one job writes.
 pub(crate) type Targets<'a, T> = SmallVec<[Target<'a, T>; 16]>;
 
 /// A region, with the parts of the targets and of the per-slab sums that belong to it.
-pub(crate) struct Share<'a, T> {
+pub(crate) struct Chunk<'a, T> {
     pub region: Region,
     pub targets: Targets<'a, T>,
     pub sums: &'a mut [f64],
 }
 
-impl<T: Real> Share<'_, T> {
+impl<T: Real> Chunk<'_, T> {
     fn split(self, left: usize, total: usize) -> (Self, Self) {
         let Self { region, targets, sums } = self;
         // Sweeps write whole vectors, so a 1D grid is cut only between them.
@@ -55,9 +53,9 @@ pub(crate) struct Team {
 }
 
 impl Team {
-    pub fn new(threads: Option<usize>, region: Region, grain: usize) -> Result<Self> {
-        let mut team = Self { pool: None, size: threads.unwrap_or_else(default_threads), grain };
-        team.size = team.worth(region.cells()).min(region.len(0));
+    pub fn new(threads: usize, region: Region, grain: usize) -> Result<Self> {
+        let mut team = Self { pool: None, size: threads, grain };
+        team.size = team.threads_for(region.cells()).min(region.len(0));
         if team.size > 1 {
             let builder = ThreadPoolBuilder::new().num_threads(team.size);
             let pool = builder.thread_name(|n| format!("mpdata {n}")).build().map_err(|error| {
@@ -73,7 +71,7 @@ impl Team {
         self.size
     }
 
-    fn worth(&self, cells: usize) -> usize {
+    fn threads_for(&self, cells: usize) -> usize {
         self.size.min(cells / self.grain).max(1)
     }
 
@@ -81,8 +79,8 @@ impl Team {
     pub fn workers(&self, cells: usize) -> usize {
         match &self.pool {
             None => 1,
-            Some(pool) if pool.current_thread_index().is_some() => self.worth(cells),
-            Some(_) => self.worth(cells / ENTRY_COST),
+            Some(pool) if pool.current_thread_index().is_some() => self.threads_for(cells),
+            Some(_) => self.threads_for(cells / ENTRY_COST),
         }
     }
 
@@ -90,7 +88,7 @@ impl Team {
     pub fn enter<R: Send>(&self, cells: usize, work: impl FnOnce() -> R + Send) -> R {
         match &self.pool {
             Some(pool) if self.workers(cells) > 1 => {
-                pool.install(|| awake::attended(self.size - 1, work))
+                pool.install(|| awake::with_others_awake(self.size - 1, work))
             }
             _ => work(),
         }
@@ -104,52 +102,70 @@ impl Team {
         }
     }
 
-    /// Gives each worker a run of slabs, and returns the largest of their results.
-    pub fn share<'a, T: Real>(
+    /// Runs `job(chunk, worker)` on a run of slabs for each worker.
+    pub fn for_each_chunk<'a, T: Real>(
         &self,
-        whole: Share<'a, T>,
-        job: &(dyn Fn(Share<'a, T>, usize) -> f64 + Sync),
-    ) -> f64 {
-        let workers = self.workers(whole.region.cells()).min(whole.region.len(0)).max(1);
-        self.fork(workers, whole, &Share::split, job)
+        whole: Chunk<'a, T>,
+        job: &(dyn Fn(Chunk<'a, T>, usize) + Sync),
+    ) {
+        self.for_each(self.workers_on(whole.region), whole, &Chunk::split, job);
     }
 
-    /// Cuts `whole` with `split(part, left, total)` into one part for each of `workers`.
-    pub fn fork<P: Send>(
+    /// Maps a run of slabs for each worker to a number, and combines the numbers with `reduce`.
+    pub fn map_reduce_chunks<'a, T: Real>(
+        &self,
+        whole: Chunk<'a, T>,
+        map: &(dyn Fn(Chunk<'a, T>) -> f64 + Sync),
+        reduce: fn(f64, f64) -> f64,
+    ) -> f64 {
+        let fork = Fork { split: &Chunk::split, map: &|chunk, _| map(chunk), reduce };
+        self.run(self.workers_on(whole.region), whole, &fork)
+    }
+
+    /// Cuts `whole` with `split` into one part for each of `workers`, and runs `job(part, worker)`.
+    pub fn for_each<P: Send>(
         &self,
         workers: usize,
         whole: P,
-        split: &(dyn Fn(P, usize, usize) -> (P, P) + Sync),
-        job: &(dyn Fn(P, usize) -> f64 + Sync),
-    ) -> f64 {
+        split: &Split<'_, P>,
+        job: &(dyn Fn(P, usize) + Sync),
+    ) {
+        self.run(workers, whole, &Fork { split, map: job, reduce: |(), ()| () });
+    }
+
+    fn workers_on(&self, region: Region) -> usize {
+        self.workers(region.cells()).min(region.len(0)).max(1)
+    }
+
+    fn run<P: Send, R: Send>(&self, workers: usize, whole: P, fork: &Fork<'_, P, R>) -> R {
         match &self.pool {
-            Some(pool) if workers > 1 => pool.install(|| halve(0..workers, whole, split, job)),
-            _ => job(whole, 0),
+            Some(pool) if workers > 1 => pool.install(|| fork.run(0..workers, whole)),
+            _ => (fork.map)(whole, 0),
         }
     }
 }
 
-fn halve<P: Send>(
-    workers: Range<usize>,
-    part: P,
-    split: &(dyn Fn(P, usize, usize) -> (P, P) + Sync),
-    job: &(dyn Fn(P, usize) -> f64 + Sync),
-) -> f64 {
-    if workers.len() == 1 {
-        return job(part, workers.start);
-    }
-    let middle = workers.start + workers.len() / 2;
-    let (left, right) = split(part, middle - workers.start, workers.len());
-    let (a, b) = awake::join(
-        || halve(workers.start..middle, left, split, job),
-        || halve(middle..workers.end, right, split, job),
-    );
-    larger(a, b)
+/// `split(part, left, total)` cuts a part in the ratio of `left` to `total - left`.
+type Split<'a, P> = dyn Fn(P, usize, usize) -> (P, P) + Sync + 'a;
+
+/// Work that is halved until each worker has one part.
+struct Fork<'a, P, R> {
+    split: &'a Split<'a, P>,
+    map: &'a (dyn Fn(P, usize) -> R + Sync),
+    reduce: fn(R, R) -> R,
 }
 
-fn default_threads() -> usize {
-    // OpenMP takes a list with one count per level of nesting.
-    let from = |name| std::env::var(name).ok()?.split(',').next()?.trim().parse().ok();
-    let threads = from("RAYON_NUM_THREADS").or_else(|| from("OMP_NUM_THREADS"));
-    threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
+impl<P: Send, R: Send> Fork<'_, P, R> {
+    fn run(&self, workers: Range<usize>, part: P) -> R {
+        if workers.len() == 1 {
+            return (self.map)(part, workers.start);
+        }
+        let middle = workers.start + workers.len() / 2;
+        let (left, right) = (self.split)(part, middle - workers.start, workers.len());
+        let (a, b) = awake::join(
+            || self.run(workers.start..middle, left),
+            || self.run(middle..workers.end, right),
+        );
+        (self.reduce)(a, b)
+    }
 }

@@ -11,7 +11,7 @@ use rustfft::Fft;
 use rustfft::num_complex::Complex;
 
 use crate::grid::Axis;
-use crate::real::Real;
+use crate::simd::Real;
 
 pub(super) struct Lines<T> {
     /// The length of the FFT: the period, or that of the line with its mirror image.
@@ -24,12 +24,17 @@ pub(super) struct Lines<T> {
 }
 
 impl<T: Real> Lines<T> {
-    pub fn new(axis: &Axis) -> Self {
+    /// Lengths are counted in `unit`s.
+    pub fn new(axis: &Axis, unit: f64) -> Self {
         let (len, wraps) = (axis.distinct(), axis.wraps());
         let period = if wraps { len } else { 2 * (len - 1) };
         let eigenvalue = |mode: usize| {
             let sine = (TAU * mode.min(period - mode) as f64 / period as f64).sin();
-            T::of(if (2 * mode).is_multiple_of(period) { 0.0 } else { -(sine / axis.step).powi(2) })
+            T::of(if (2 * mode).is_multiple_of(period) {
+                0.0
+            } else {
+                -(sine / (axis.step / unit)).powi(2)
+            })
         };
         Self {
             period,

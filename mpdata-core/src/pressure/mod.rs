@@ -1,86 +1,95 @@
 //! The projection v = v̂ − ½Δt ∇p that makes ∇·(G v) = 0.
+//!
+//! The elliptic problem has three parts: an operator (`laplacian`), a preconditioner or direct
+//! solver (`preconditioner`, `transform`), and the `iteration`, which knows them only by traits.
 
 mod balance;
+mod inner_product;
 mod iteration;
-mod kernels;
+mod laplacian;
 mod lines;
+mod preconditioner;
 mod projector;
-mod space;
+mod tolerance;
 mod transform;
 mod transpose;
 
-use crate::description::PressureScheme;
+use crate::description::Description;
 use crate::error::Result;
-use crate::machine::Machine;
-use crate::real::Real;
+use crate::executor::Executor;
+use crate::geometry::Geometry;
 use crate::settings::Settings;
+use crate::simd::Real;
 use crate::storage::{Block, Memory};
+pub(crate) use laplacian::HALO;
 use projector::Projector;
-pub(crate) use space::HALO;
-
-/// Why the velocity is projected.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Occasion {
-    /// A step ends: the pressure and its force are kept.
-    Step,
-    /// The user set the velocity: the correction is no force, and is forgotten.
-    Edit,
-}
 
 /// What the last projection left.
-pub(crate) struct Pressure<T> {
+pub(crate) struct Pressure<T, const N: usize> {
     /// The kinematic pressure at the end of the step.
     pub p: Block<T>,
     /// The mean of p before and after the step, which is all that the flow feels. This is what
     /// users see, since p itself alternates about it by the error of its first value.
     pub mean: Block<T>,
     /// P = (v − v̂) / (½Δt)
-    pub force: Vec<Block<T>>,
+    pub force: [Block<T>; N],
     pub iterations: usize,
 }
 
 /// The solver knows the projection only by this trait, so a model without one never compiles it.
+///
+/// Both kinds of projection hold the normal component of `v` on open edges at its value in `held`,
+/// and leave the halos of `v` undefined. On an error the pressure and its force are unchanged.
 pub(crate) trait Projection<T, const N: usize>: Send + Sync {
+    fn pressure(&self) -> &Pressure<T, N>;
+
+    fn pressure_mut(&mut self) -> &mut Pressure<T, N>;
+
     /// Takes in a new G or new velocities on the open edges. Returns Δt times the divergence that
     /// will remain, if that is above the tolerance.
     fn set_up(
         &mut self,
-        machine: &Machine<N>,
-        g: Option<&Block<T>>,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>>;
 
-    /// Projects `v`, holding its normal component on open edges at the values in `held`. The halos
-    /// of `v` are left undefined. On an error the pressure and its force are unchanged.
-    fn project(
+    /// Ends a step of `dt`: projects `v`, and keeps the pressure and its force.
+    fn end_step(
         &mut self,
-        last: &mut Pressure<T>,
-        machine: &Machine<N>,
-        occasion: Occasion,
+        executor: &Executor<N>,
         dt: f64,
         v: [&mut Block<T>; N],
         held: [&Block<T>; N],
     ) -> Result<()>;
 
-    /// Starts a run from p = −½|v|², whose force is one-sided at the edges.
-    fn start(&mut self, last: &mut Pressure<T>, machine: &Machine<N>, v: [&Block<T>; N]);
+    /// Projects `v` as closely as a step of `dt` needs, and leaves the pressure and its force alone.
+    fn remove_divergence(
+        &mut self,
+        executor: &Executor<N>,
+        dt: f64,
+        v: [&mut Block<T>; N],
+        held: [&Block<T>; N],
+    ) -> Result<()>;
+
+    /// Starts the pressure afresh from p = −½|v|², as a run does.
+    fn start_from_velocity(&mut self, executor: &Executor<N>, v: [&Block<T>; N]);
+
+    /// Starts the pressure afresh from its mean over the last step, which does not alternate.
+    fn start_from_mean(&mut self, executor: &Executor<N>);
 }
 
-pub(crate) type Incompressible<T, const N: usize> = (Pressure<T>, Box<dyn Projection<T, N>>);
-
 type Allocate<T, const N: usize> =
-    fn(PressureScheme, bool, &Settings, &Machine<N>, &mut Memory) -> Result<Incompressible<T, N>>;
+    fn(&Description, &Settings, &Executor<N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
 
-/// The code of the pressure solvers.
+/// The code of the pressure solvers, as a function that allocates one.
 pub struct PressureSolvers<T, const N: usize>(pub(crate) Allocate<T, N>);
 
 impl<T: Real, const N: usize> PressureSolvers<T, N> {
-    /// Naming this is what compiles them.
-    pub const ALL: Self = Self(|scheme, nug, settings, machine, memory| {
-        let projector = Projector::new(scheme, nug, settings, machine, memory)?;
-        let (p, mean) = (memory.block(machine.layout)?, memory.block(machine.layout)?);
-        let force = memory.blocks(machine.layout, N)?;
-        Ok((Pressure { p, mean, force, iterations: 0 }, Box::new(projector)))
+    /// The macro mentions this only for a model with a `prs_scheme`, so no other model spends
+    /// compile time on the solvers.
+    pub const ALL: Self = Self(|model, settings, executor, memory| {
+        Ok(Box::new(Projector::new(model, settings, executor, memory)?))
     });
 }

@@ -1,26 +1,41 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
-use super::iteration::{Goal, Iteration};
-use super::kernels::{AddScaled, Divergence, Energy, Mean, Push};
-use super::space::Space;
+use super::iteration::{Iteration, Preconditioner, Stop};
+use super::laplacian::{Laplacian, length_unit};
+use super::preconditioner::ScaledTransform;
+use super::tolerance::Tolerance;
 use super::transform::Transform;
-use super::{Occasion, Pressure, Projection, balance};
-use crate::description::PressureScheme;
+use super::{Pressure, Projection, balance};
+use crate::description::{Description, PressureScheme};
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::Result;
-use crate::grid::Boundary;
-use crate::machine::Machine;
-use crate::real::Real;
+use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
+use crate::grid::{Axis, Boundary};
+use crate::index::Point;
+use crate::kernel::OnPoints;
+use crate::operators::{AddScaled, Mean, Nabla};
 use crate::settings::Settings;
-use crate::storage::{Block, Memory, moved};
+use crate::simd::Real;
+use crate::storage::{Block, Memory};
 
-enum Method<T> {
+const HERE: Point = Point::HERE;
+
+enum Method<T, const N: usize> {
     Direct(Transform<T>),
-    Iterative(Box<Iteration<T>>),
+    Iterative(Box<Iteration<T, N>>),
 }
 
-pub(super) struct Projector<T> {
+/// What an iteration starts from.
+#[derive(Clone, Copy)]
+enum Guess {
+    LastPressure,
+    Zero,
+}
+
+pub(super) struct Projector<T, const N: usize> {
+    pressure: Pressure<T, N>,
     /// The next `p`; it takes over only once it has converged.
     trial: Block<T>,
     residual: Block<T>,
@@ -28,182 +43,248 @@ pub(super) struct Projector<T> {
     defect: Option<Block<T>>,
     /// The force that held the normal velocity, for each point of each edge.
     edge_force: Vec<T>,
-    space: Space<T>,
-    method: Method<T>,
-    tolerance: f64,
-    max_iterations: usize,
+    /// In the user's units.
+    nabla: Nabla<T>,
+    laplacian: Laplacian<T>,
+    method: Method<T, N>,
+    tolerance: Tolerance,
 }
 
-impl<T: Real> Projector<T> {
-    pub fn new<const N: usize>(
-        scheme: PressureScheme,
-        nug: bool,
+impl<T: Real, const N: usize> Projector<T, N> {
+    pub fn new(
+        model: &Description,
         settings: &Settings,
-        machine: &Machine<N>,
+        executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let has = |boundary| machine.domain.edges_of(boundary).next().is_some();
+        let (domain, layout, nug) = (&executor.domain, executor.layout, model.options.nug);
+        let scheme = model.pressure.expect("only a model with a `prs_scheme` has the solvers");
         ensure!(
-            !has(Boundary::Polar),
+            !domain.has(Boundary::Polar),
             "the pressure solvers do not support polar edges; use rigid ones, or drop `prs_scheme`"
         );
         Ok(Self {
-            trial: memory.block(machine.layout)?,
-            residual: memory.block(machine.layout)?,
-            defect: has(Boundary::Open).then(|| memory.block(machine.layout)).transpose()?,
+            trial: memory.block(layout)?,
+            residual: memory.block(layout)?,
+            defect: domain.has(Boundary::Open).then(|| memory.block(layout)).transpose()?,
             edge_force: Vec::new(),
-            method: match scheme {
-                PressureScheme::Fft if !nug => Method::Direct(Transform::new(machine, memory)?),
-                _ => Method::Iterative(Box::new(Iteration::new(scheme, machine, memory)?)),
+            method: if scheme == PressureScheme::Fft && !nug {
+                Method::Direct(Transform::new(executor, memory)?)
+            } else {
+                let preconditioner: Option<Box<dyn Preconditioner<T, N>>> = match scheme {
+                    PressureScheme::Fft => Some(Box::new(ScaledTransform::new(executor, memory)?)),
+                    PressureScheme::Cr | PressureScheme::Mr => None,
+                };
+                Method::Iterative(Box::new(Iteration::new(
+                    scheme,
+                    preconditioner,
+                    executor,
+                    memory,
+                )?))
             },
-            space: Space::new(nug, machine, memory)?,
-            tolerance: settings.prs_tol,
-            max_iterations: settings.prs_max_iters,
+            nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
+            laplacian: Laplacian::new(nug, executor, memory)?,
+            tolerance: Tolerance::new::<T>(scheme, settings),
+            pressure: Pressure {
+                p: memory.block(layout)?,
+                mean: memory.block(layout)?,
+                force: memory.vector(layout)?,
+                iterations: 0,
+            },
         })
     }
 
-    fn hold_edges<const N: usize>(
+    fn hold_edges(
         &mut self,
-        machine: &Machine<N>,
-        h: f64,
+        executor: &Executor<N>,
+        dt: f64,
         v: &mut [&mut Block<T>; N],
         held: [&Block<T>; N],
     ) {
         self.edge_force.clear();
-        for edge in machine.domain.edges() {
+        for edge in executor.domain.edges() {
             let (mut normal, held) = (v[edge.axis].target(), held[edge.axis].source());
             edge.points.indices().for_each(|at| {
                 let value = if edge.boundary == Boundary::Open { held[at] } else { T::zero() };
-                self.edge_force.push((value - normal[at]) / T::of(h));
+                self.edge_force.push((value - normal[at]) / T::of(dt / 2.0));
                 normal[at] = value;
             });
         }
     }
 
-    /// Solves L p = ∇·(G v) / (G ½Δt) into `trial`, and returns the number of iterations.
-    fn solve<const N: usize>(
+    /// Solves L p = ∇·(G v) / (G ½Δt) into `trial`, with its halos.
+    fn solve(
         &mut self,
-        machine: &Machine<N>,
-        guess: Option<&Block<T>>,
+        executor: &Executor<N>,
+        guess: Guess,
         dt: f64,
         v: &mut [&mut Block<T>; N],
-    ) -> Result<usize> {
-        let Self { space, residual, trial, .. } = self;
-        space.fill(machine, v.iter_mut().map(|component| &mut **component));
-        // Continuing G v linearly makes the centred divergence one-sided.
-        for edge in machine.domain.edges() {
-            let mut normal = v[edge.axis].target();
-            edge.points.indices().for_each(|at| {
-                let inside = moved(at, edge.axis, -edge.outward);
-                let on_edge = normal[at] * space.g_at(at) / space.g_at(inside);
-                normal[moved(at, edge.axis, edge.outward)] = on_edge + on_edge - normal[inside];
-            });
-        }
-        let (factor, [vx, vy, vz]) = (T::of(2.0 / dt), [0, 1, 2].map(|d| v[d % N].source()));
-        let divergence = Divergence { nabla: space.nabla, factor };
-        let peak = machine.ranks.peak(machine.sweep(
-            divergence,
-            [space.g(), vx, vy, vz],
-            [residual.target()],
-        ));
+    ) -> Result<()> {
+        let Self { laplacian, residual, trial, tolerance, .. } = self;
+        // The operator's differences are per unit of length, so its rates are times that unit.
+        let dt = dt / length_unit(&executor.domain);
+        let (factor, own) = (T::of(2.0 / dt), executor.domain.own);
+        let is_divergent = laplacian.divergence(executor, factor, v, residual) != 0.0;
 
-        match &mut self.method {
-            Method::Iterative(iteration) if peak != 0.0 => {
+        self.pressure.iterations = match &mut self.method {
+            Method::Iterative(iteration) if is_divergent => {
                 if let Some(defect) = &self.defect {
-                    machine.sweep(
-                        AddScaled { factor: -factor },
-                        [defect.source()],
-                        [residual.target()],
-                    );
+                    executor.sweep(AddScaled { factor: -factor, x: defect, y: residual });
                 }
                 match guess {
-                    Some(guess) => trial.assign(guess, machine.domain.own),
-                    None => trial.target().copy(machine.domain.own, [0; 3], 0),
+                    Guess::LastPressure => trial.assign(&self.pressure.p, own),
+                    Guess::Zero => trial.target().copy(own, [0; 3], 0),
                 }
-                space.fill(machine, [&mut *trial]);
-                let goal = Goal {
-                    scale: dt * dt / 2.0,
-                    tolerance: self.tolerance,
-                    max_iterations: self.max_iterations,
+                // This turns a size of the right-hand side into a divergence per step.
+                let per_step = dt * dt / 2.0;
+                let v = v.each_ref().map(|v| &**v);
+                let courant = || dt * laplacian.crossing_rate(executor, v);
+                let tighten = |p: &mut Block<T>, residual: f64| {
+                    let stretching = per_step * laplacian.stretching(executor, factor, v, p);
+                    tolerance.for_flow(stretching, per_step * residual, courant) / per_step
                 };
-                return iteration.solve(machine, space, goal, trial, residual);
+                let stop = Stop {
+                    tolerance: tolerance.prs_tol / per_step,
+                    tighten: &tighten,
+                    max_iterations: tolerance.max_iterations,
+                };
+                let progress = iteration.solve(executor, laplacian, stop, trial, residual);
+                // Rounding may end the iteration short of a weak flow's tighter tolerance.
+                let has_stalled = progress.iterations < tolerance.max_iterations;
+                let is_at_rounding =
+                    has_stalled && per_step * progress.residual <= tolerance.prs_tol;
+                if !(progress.has_converged() || is_at_rounding) {
+                    let [left, allowed] =
+                        [progress.residual, progress.tolerance].map(|r| per_step * r);
+                    return Err(tolerance.failure(progress.iterations, left, allowed, courant()));
+                }
+                progress.iterations
             }
-            Method::Direct(transform) if peak != 0.0 => transform.solve(machine, residual),
-            // There is no divergence, and the zeros in `residual` are the solution.
-            _ => {}
-        }
-        std::mem::swap(trial, residual);
-        Ok(usize::from(peak != 0.0))
+            Method::Direct(transform) if is_divergent => {
+                transform.solve(executor, residual);
+                std::mem::swap(trial, residual);
+                1
+            }
+            // The zeros in `residual` are the solution.
+            _ => {
+                std::mem::swap(trial, residual);
+                0
+            }
+        };
+        laplacian.fill(executor, [trial]);
+        Ok(())
+    }
+
+    /// Gives `p` its force, which is one-sided at the edges, and makes it the mean too.
+    fn start(&mut self, executor: &Executor<N>) {
+        let Self { pressure: Pressure { p, mean, force, .. }, nabla, .. } = self;
+        self.laplacian.fill(executor, [&mut *p]);
+        executor.extrapolate(p, executor.domain.edges());
+        each_axis!(D in N => {
+            let (nabla, v, force) = (*nabla, &mut self.residual, &mut force[D % N]);
+            executor.sweep(SubtractGradient::<T, N, D> { nabla, h: T::zero(), p, v, force });
+        });
+        self.laplacian.fill(executor, [&mut *p]);
+        executor.sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: p, mean });
     }
 }
 
-impl<T: Real, const N: usize> Projection<T, N> for Projector<T> {
+impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
+    fn pressure(&self) -> &Pressure<T, N> {
+        &self.pressure
+    }
+
+    fn pressure_mut(&mut self) -> &mut Pressure<T, N> {
+        &mut self.pressure
+    }
+
     fn set_up(
         &mut self,
-        machine: &Machine<N>,
-        g: Option<&Block<T>>,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>> {
-        self.space.set_g(machine, g);
+        self.laplacian.set_geometry(executor, geometry);
         let Some(defect) = &mut self.defect else { return Ok(None) };
-        let left =
-            dt * balance::defect(machine, &self.space, velocity, self.tolerance / dt, defect)?;
-        Ok(Some(left).filter(|&left| left > self.tolerance))
+        let (prs_tol, dt) = (self.tolerance.prs_tol, dt / length_unit(&executor.domain));
+        let left = dt * balance::defect(executor, &self.laplacian, velocity, prs_tol / dt, defect)?;
+        Ok(Some(left).filter(|&left| left > prs_tol))
     }
 
-    fn project(
+    fn end_step(
         &mut self,
-        last: &mut Pressure<T>,
-        machine: &Machine<N>,
-        occasion: Occasion,
+        executor: &Executor<N>,
         dt: f64,
         mut v: [&mut Block<T>; N],
         held: [&Block<T>; N],
     ) -> Result<()> {
-        let (h, nabla) = (dt / 2.0, self.space.nabla);
-        self.hold_edges(machine, h, &mut v, held);
-        let guess = (occasion == Occasion::Step).then_some(&last.p);
-        last.iterations = self.solve(machine, guess, dt, &mut v)?;
-        self.space.fill(machine, [&mut self.trial]);
+        self.hold_edges(executor, dt, &mut v, held);
+        self.solve(executor, Guess::LastPressure, dt, &mut v)?;
+        let Self { pressure: Pressure { p, mean, force, .. }, trial, .. } = self;
+        let (nabla, h) = (self.nabla, T::of(dt / 2.0));
         each_axis!(D in N => {
-            let force = if occasion == Occasion::Step { &mut last.force[D] } else { &mut self.residual };
-            let push = Push::<T, D> { nabla, h: T::of(h) };
-            machine.sweep(push, [self.trial.source()], [v[D % N].target(), force.target()]);
+            let (v, force) = (&mut *v[D % N], &mut force[D % N]);
+            executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p: trial, v, force });
         });
-        if occasion == Occasion::Step {
-            average(machine, [&last.p, &self.trial], &mut last.mean);
-            std::mem::swap(&mut last.p, &mut self.trial);
-            let mut edge_force = self.edge_force.iter();
-            for edge in machine.domain.edges() {
-                let mut force = last.force[edge.axis].target();
-                edge.points
-                    .indices()
-                    .zip(&mut edge_force)
-                    .for_each(|(at, &value)| force[at] = value);
-            }
+        executor
+            .sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: trial, mean });
+        std::mem::swap(p, trial);
+        let mut edge_force = self.edge_force.iter();
+        for edge in executor.domain.edges() {
+            let mut force = force[edge.axis].target();
+            edge.points.indices().zip(&mut edge_force).for_each(|(at, &value)| force[at] = value);
         }
         Ok(())
     }
 
-    fn start(&mut self, last: &mut Pressure<T>, machine: &Machine<N>, v: [&Block<T>; N]) {
-        machine.sweep(
-            Energy { factor: T::of(-0.5) },
-            [0, 1, 2].map(|d| v[d % N].source()),
-            [last.p.target()],
-        );
-        self.space.fill(machine, [&mut last.p]);
-        machine.extrapolate(&mut last.p, machine.domain.edges());
+    fn remove_divergence(
+        &mut self,
+        executor: &Executor<N>,
+        dt: f64,
+        mut v: [&mut Block<T>; N],
+        held: [&Block<T>; N],
+    ) -> Result<()> {
+        self.hold_edges(executor, dt, &mut v, held);
+        self.solve(executor, Guess::Zero, dt, &mut v)?;
+        let (nabla, h, p) = (self.nabla, T::of(dt / 2.0), &self.trial);
         each_axis!(D in N => {
-            let push = Push::<T, D> { nabla: self.space.nabla, h: T::zero() };
-            machine.sweep(push, [last.p.source()], [self.residual.target(), last.force[D].target()]);
+            let (v, force) = (&mut *v[D % N], &mut self.residual);
+            executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p, v, force });
         });
-        self.space.fill(machine, [&mut last.p]);
-        average(machine, [&last.p; 2], &mut last.mean);
+        Ok(())
+    }
+
+    fn start_from_velocity(&mut self, executor: &Executor<N>, v: [&Block<T>; N]) {
+        executor.sweep(Bernoulli { v, p: &mut self.pressure.p });
+        self.start(executor);
+    }
+
+    fn start_from_mean(&mut self, executor: &Executor<N>) {
+        self.pressure.p.assign(&self.pressure.mean, executor.domain.own);
+        self.start(executor);
     }
 }
 
-fn average<T: Real, const N: usize>(machine: &Machine<N>, of: [&Block<T>; 2], mean: &mut Block<T>) {
-    let (kernel, visible) = (Mean { half: T::of(0.5) }, machine.domain.visible(Stagger::Points));
-    machine.sweep_over(visible, kernel, of.map(Block::source), [mean.target()], &mut []);
+kernel! {
+    /// One component of the force P = −∇p, and of v ← v + h P.
+    struct SubtractGradient<const AXIS> {
+        constants { nabla: Nabla<T>, h: T }
+        reads { p: OnPoints } within 1
+        writes { v, force }
+    }
+    |_| {
+        force = -nabla.gradient(p, AXIS);
+        v = v + V::splat(h) * force
+    }
+}
+
+kernel! {
+    /// p = −½|v|²
+    struct Bernoulli {
+        constants {}
+        reads { v: [OnPoints; N] } within 0
+        writes { p }
+    }
+    |_| p = sum!(D in N => v[D][HERE] * v[D][HERE]) * -0.5
 }

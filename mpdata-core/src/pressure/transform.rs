@@ -5,12 +5,13 @@ use std::sync::{Mutex, PoisonError};
 use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, Ix3};
 use rustfft::num_complex::Complex;
 
+use super::laplacian::length_unit;
 use super::lines::Lines;
 use super::transpose::Transpose;
 use crate::error::Result;
-use crate::machine::Machine;
+use crate::executor::Executor;
 use crate::parallel::Team;
-use crate::real::Real;
+use crate::simd::Real;
 use crate::storage::{Block, Memory};
 
 /// Lines per batch: a few cache lines of neighbouring columns.
@@ -39,10 +40,11 @@ type Visit<'a, T> = dyn Fn(&mut [Complex<T>], &mut [Complex<T>], usize) + Sync +
 type Part<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize, &mut Buffers<T>) + Sync + 'a;
 
 impl<T: Real> Transform<T> {
-    pub fn new<const N: usize>(machine: &Machine<N>, memory: &mut Memory) -> Result<Self> {
-        let domain = &machine.domain;
+    pub fn new<const N: usize>(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+        let domain = &executor.domain;
         let transpose = (domain.ranks > 1).then(|| Transpose::new(domain, memory)).transpose()?;
-        let axes: Vec<Lines<T>> = domain.axes.iter().map(Lines::new).collect();
+        let axes: Vec<Lines<T>> =
+            domain.axes.iter().map(|axis| Lines::new(axis, length_unit(domain))).collect();
         let longest = |len: fn(&Lines<T>) -> usize| axes.iter().map(len).max().unwrap_or(0);
         let buffers = |_| {
             Mutex::new(Buffers {
@@ -56,36 +58,36 @@ impl<T: Real> Transform<T> {
         Ok(Self {
             transverse: domain.whole.lines(0).map(transverse).collect(),
             normalisation: T::of(1.0 / axes.iter().map(Lines::gain).product::<f64>()),
-            buffers: (0..machine.team.size()).map(buffers).collect(),
+            buffers: (0..executor.team.size()).map(buffers).collect(),
             transpose,
             axes,
         })
     }
 
     /// Replaces r by p, whose null modes are 0.
-    pub fn solve<const N: usize>(&mut self, machine: &Machine<N>, block: &mut Block<T>) {
-        let mut values = block.view_mut::<Ix3>(machine.domain.own);
+    pub fn solve<const N: usize>(&mut self, executor: &Executor<N>, block: &mut Block<T>) {
+        let mut values = block.view_mut::<Ix3>(executor.domain.own);
         if N == 2 {
             values.swap_axes(1, 2);
         }
-        self.along_later_axes(&machine.team, values.view_mut());
+        self.along_later_axes(&executor.team, values.view_mut());
         match self.transpose.take() {
-            None => self.along_first_axis(&machine.team, values.view_mut(), 0),
+            None => self.along_first_axis(&executor.team, values.view_mut(), 0),
             Some(mut transpose) => {
-                transpose.with_whole_lines(machine, values.view_mut(), |lines, first| {
-                    self.along_first_axis(&machine.team, lines, first);
+                transpose.with_whole_lines(executor, values.view_mut(), |lines, first| {
+                    self.along_first_axis(&executor.team, lines, first);
                 });
                 self.transpose = Some(transpose);
             }
         }
-        self.along_later_axes(&machine.team, values);
+        self.along_later_axes(&executor.team, values);
     }
 
     /// `values` has slabs, rows and contiguous lanes; a 2D grid has one row.
     fn along_later_axes(&self, team: &Team, values: ArrayViewMut3<'_, T>) {
         let last = &self.axes[self.axes.len() - 1];
         let along_last: &Visit<T> = &|pairs, scratch, _| last.transform(pairs, scratch);
-        self.share(team, values, Axis(0), &|mut values, _, buffers| {
+        self.for_each_part(team, values, Axis(0), &|mut values, _, buffers| {
             if self.axes.len() == 2 {
                 return buffers.visit_rows(
                     values.index_axis_mut(Axis(1), 0),
@@ -106,7 +108,7 @@ impl<T: Real> Transform<T> {
     /// Transforms, divides by the eigenvalues and transforms back. `first` numbers the first line.
     fn along_first_axis(&self, team: &Team, values: ArrayViewMut3<'_, T>, first: usize) {
         let (lines, lanes) = (&self.axes[0], values.len_of(Axis(2)));
-        self.share(team, values, Axis(2), &|mut values, lane, buffers| {
+        self.for_each_part(team, values, Axis(2), &|mut values, lane, buffers| {
             for (row, plane) in values.axis_iter_mut(Axis(1)).enumerate() {
                 let transverse = &self.transverse[first + row * lanes + lane..][..plane.ncols()];
                 buffers.visit_columns(plane, lines.period, &|pairs, scratch, column| {
@@ -118,8 +120,8 @@ impl<T: Real> Transform<T> {
 
     /// Splits `values` between the threads, never inside a pair of lines: a line's rounding depends
     /// on its partner.
-    fn share(&self, team: &Team, values: ArrayViewMut3<'_, T>, axis: Axis, job: &Part<T>) {
-        team.fork(
+    fn for_each_part(&self, team: &Team, values: ArrayViewMut3<'_, T>, axis: Axis, job: &Part<T>) {
+        team.for_each(
             team.workers(values.len()),
             (values, 0),
             &|(values, first), left, total| {
@@ -135,7 +137,6 @@ impl<T: Real> Transform<T> {
                         &mut self.buffers[worker].lock().unwrap_or_else(PoisonError::into_inner),
                     );
                 }
-                0.0
             },
         );
     }

@@ -5,9 +5,9 @@ use ndarray::{ArrayViewMut3, s};
 use crate::domain::Domain;
 use crate::ensure;
 use crate::error::Result;
-use crate::machine::Machine;
+use crate::executor::Executor;
 use crate::parallel::portion;
-use crate::real::Real;
+use crate::simd::Real;
 use crate::storage::Memory;
 
 pub(super) struct Transpose<T> {
@@ -38,15 +38,15 @@ impl<T: Real> Transpose<T> {
         Ok(Self { slabs: vec![T::zero(); lens[0]], lines: vec![T::zero(); lens[1]], counts })
     }
 
-    /// Lets `work` change this rank's share of the lines, given the number of the first.
+    /// Lets `work` change this rank's part of the lines, given the number of the first.
     pub fn with_whole_lines<const N: usize>(
         &mut self,
-        machine: &Machine<N>,
+        executor: &Executor<N>,
         mut values: ArrayViewMut3<'_, T>,
         work: impl FnOnce(ArrayViewMut3<'_, T>, usize),
     ) {
-        let (domain, [by_slab, by_line]) = (&machine.domain, &self.counts);
-        let Some(link) = &machine.ranks.link else { return };
+        let (domain, [by_slab, by_line]) = (&executor.domain, &self.counts);
+        let Some(link) = &executor.ranks.link else { return };
         let mine = portion(domain.whole.len(1) * domain.whole.len(2), domain.ranks, domain.rank);
 
         sorted(domain.ranks, &mut values, &mut self.slabs, |run, buffer| {

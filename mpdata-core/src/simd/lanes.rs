@@ -6,7 +6,7 @@ use bytemuck::{Pod, cast};
 use pulp::Simd;
 
 use super::MAX_LANES;
-use crate::real::Real;
+use super::real::Real;
 
 /// The values of neighbouring cells, side by side. No operation is fused or reordered, so each
 /// lane gets the bits that scalar arithmetic would give it.
@@ -20,6 +20,7 @@ pub trait Lanes:
     + Neg<Output = Self>
     + Mul<f64, Output = Self>
     + Div<f64, Output = Self>
+    + Div<OrOne<Self>, Output = Self>
     + 'static
 {
     type Real: Real;
@@ -59,7 +60,7 @@ pub trait Lanes:
         self.max(Self::of(0.0))
     }
 
-    /// −min(self, 0), by a subtraction: the units that compare are the busier ones.
+    /// −min(self, 0). It subtracts, because the limiter already keeps the comparing units busy.
     #[inline(always)]
     fn neg_part(self) -> Self {
         self.pos() - self
@@ -102,6 +103,21 @@ pub trait Lanes:
             values[lane] = f(values[lane], others[lane]);
         }
         Self::load(&values[..Self::WIDTH])
+    }
+}
+
+/// A factor or divisor that is 1 where it is absent, and then costs nothing.
+#[derive(Clone, Copy)]
+pub struct OrOne<V>(pub(crate) Option<V>);
+
+impl<V: Lanes> Mul<V> for OrOne<V> {
+    type Output = V;
+    #[inline(always)]
+    fn mul(self, value: V) -> V {
+        match self.0 {
+            Some(factor) => factor * value,
+            None => value,
+        }
     }
 }
 
@@ -171,6 +187,17 @@ macro_rules! vector {
         operator!($vector, Sub, sub, $sub);
         operator!($vector, Mul, mul, $mul);
         operator!($vector, Div, div, $div);
+
+        impl<S: Simd> Div<OrOne<Self>> for $vector<S> {
+            type Output = Self;
+            #[inline(always)]
+            fn div(self, divisor: OrOne<Self>) -> Self {
+                match divisor.0 {
+                    Some(divisor) => self / divisor,
+                    None => self,
+                }
+            }
+        }
 
         impl<S: Simd> Neg for $vector<S> {
             type Output = Self;

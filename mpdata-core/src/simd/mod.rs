@@ -1,21 +1,13 @@
-//! The one layer that touches raw memory and vector instructions. Everything above it is safe.
-//!
-//! A [`Kernel`] is a formula for one cell. [`sweep`] proves once that a region and its stencil lie
-//! inside every array, then evaluates the kernel over it without further checks.
-#![allow(unsafe_code)]
+//! Real numbers, and vectors of them in each instruction set.
 
-mod cell;
-mod hints;
+#[allow(unsafe_code)]
 mod lanes;
-mod points;
-mod sweep;
+mod real;
 
-pub use cell::Cell;
-pub(crate) use hints::Upcoming;
-pub use lanes::{Lanes, Vectorised};
-pub use points::Points;
-pub(crate) use sweep::{Job, larger, sweep};
-pub use sweep::{Kernel, Tally};
+pub(crate) use lanes::WithLanes;
+pub use lanes::{Lanes, OrOne};
+pub use real::Real;
+pub(crate) use real::{by_precision, power_of_two};
 
 /// The most lanes that any vector has: sixteen `f32` in AVX-512.
 pub(crate) const MAX_LANES: usize = 16;
@@ -60,7 +52,7 @@ impl Simd {
     }
 
     #[inline]
-    fn arch(self) -> Option<pulp::Arch> {
+    pub(crate) fn arch(self) -> Option<pulp::Arch> {
         match self {
             Self::Portable => Some(pulp::Arch::Scalar),
             #[cfg(target_arch = "aarch64")]

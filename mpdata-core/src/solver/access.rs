@@ -2,19 +2,25 @@
 
 use std::ops::Range;
 
-use ndarray::{Array, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
+use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 
-use super::{Solver, State, snapshot};
+use super::changes::revisions;
+use super::dynamics::Dynamics;
+use super::restart::{Capture, ReadArray, Restore, narrow};
+use super::{Metadata, Snapshot, Solver, State, StateMut, checks, snapshot};
 use crate::clock::Clock;
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::error::{Result, positive};
 use crate::field::{Revision, Scalar};
-use crate::flow::{self, Flow, Velocity, on_faces};
+use crate::flow::Advector;
+use crate::geometry::Geometry;
 use crate::grid::Grid;
+use crate::halo::Halo;
+use crate::integral::integral;
 use crate::parallel::Ranks;
-use crate::real::Real;
-use crate::storage::{Block, Memory};
+use crate::simd::Real;
+use crate::storage::Block;
 
 #[allow(missing_docs, reason = "documented on the `Model` trait of `mpdata`")]
 impl<T: Real, const N: usize> Solver<T, N> {
@@ -23,66 +29,91 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn grid(&self) -> Grid<N> {
-        self.machine.domain.grid()
+        self.executor.domain.grid()
     }
 
     pub fn clock(&self) -> Clock {
-        self.clock
+        self.control.clock
+    }
+
+    pub fn is_adaptive(&self) -> bool {
+        self.control.adaptive.is_some()
+    }
+
+    /// Notes that a run has counted `time` as reached.
+    pub fn reach(&mut self, time: f64) {
+        self.control.clock.reached_goal = time.max(self.control.clock.reached_goal);
     }
 
     pub fn ranks(&self) -> &Ranks {
-        &self.machine.ranks
+        &self.executor.ranks
     }
 
     pub fn local_range(&self) -> Range<usize> {
-        snapshot::Part::of(&self.machine.domain, Stagger::Points).slabs
+        snapshot::Part::of(&self.executor.domain, Stagger::Points).slabs
     }
 
     pub fn take_warnings(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.warnings.pending)
+        std::mem::take(&mut self.monitor.pending_warnings)
     }
 
     /// Runs `job` once on every thread that computes.
     pub fn on_each_thread(&self, job: &(dyn Fn() + Sync)) {
-        self.machine.team.on_each(job);
+        self.executor.team.on_each(job);
     }
 
     pub fn set_dt(&mut self, dt: f64) -> Result<()> {
-        self.machine.ranks.agree(positive("dt", dt))?;
-        if self.velocity.is_none() && dt != self.clock.dt {
-            flow::rescale(&self.machine, &mut self.flow.advector, dt / self.clock.dt);
-            self.flow.advector_revision = Revision::new();
+        self.executor.ranks.agree(positive("dt", dt))?;
+        let (Dynamics { advector, velocity, .. }, clock) =
+            (&mut self.dynamics, &mut self.control.clock);
+        if velocity.is_none() && dt != clock.dt {
+            advector.rescale(&self.executor, clock.dt, dt)?;
+            advector.revision = Revision::new();
         }
-        self.clock.set_dt(dt);
+        clock.set_dt(dt);
         Ok(())
     }
 
     pub fn advector<D: Dimension>(&self, axis: usize) -> ArrayView<'_, T, D> {
         assert!(axis < N, "there is no advector({axis}): the model has {N} axes");
-        self.flow.advector[axis].view(self.machine.domain.visible(Stagger::Faces(axis)))
+        self.dynamics.advector.components[axis]
+            .view(self.executor.domain.visible(Stagger::Faces(axis)))
     }
 
     pub fn advector_mut<D: Dimension>(&mut self, axis: usize) -> ArrayViewMut<'_, T, D> {
         assert!(axis < N, "there is no advector_mut({axis}): the model has {N} axes");
-        self.flow.advector_revision = Revision::new();
-        self.flow.advector[axis].view_mut(self.machine.domain.visible(Stagger::Faces(axis)))
+        let advector = &mut self.dynamics.advector;
+        advector.revision = Revision::new();
+        advector.components[axis].view_mut(self.executor.domain.visible(Stagger::Faces(axis)))
     }
 
     pub fn set_velocity(&mut self, velocity: impl FnMut([f64; N]) -> [f64; N]) {
-        self.flow.set_velocity(&self.machine, self.clock.dt, &mut self.next[0], velocity);
+        let Dynamics { advector, geometry, next, .. } = &mut self.dynamics;
+        advector.set_velocity(
+            &self.executor,
+            geometry,
+            self.control.clock.dt,
+            &mut next[0],
+            velocity,
+        );
     }
 
     pub fn set_stream_function(&mut self, chi: impl FnMut([f64; 2]) -> f64) {
-        self.flow.set_stream_function(&self.machine.domain, self.clock.dt, chi);
+        self.dynamics.advector.set_stream_function(
+            &self.executor.domain,
+            self.control.clock.dt,
+            chi,
+        );
     }
 
-    /// A view of `block`, or of the lane number `constant` everywhere if there is none.
+    /// A view of `block`, or if there is none, one that shows the small whole number `constant`
+    /// everywhere.
     fn view_or<'a, D: Dimension>(
         &self,
         block: Option<&'a Block<T>>,
         constant: usize,
     ) -> ArrayView<'a, T, D> {
-        let visible = self.machine.domain.visible(Stagger::Points);
+        let visible = self.executor.domain.visible(Stagger::Points);
         block.map_or_else(
             || {
                 let mut shape = D::zeros(N);
@@ -96,72 +127,99 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn g_factor<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.flow.g.as_ref(), 1)
+        self.view_or(self.dynamics.geometry.g_factor.as_ref(), 1)
     }
 
     pub fn g_factor_mut<D: Dimension>(&mut self) -> ArrayViewMut<'_, T, D> {
-        self.flow.g_revision = Revision::new();
-        let g = self.flow.g.as_mut().expect("only a model with `nug` can call this");
-        g.view_mut(self.machine.domain.visible(Stagger::Points))
+        let geometry = &mut self.dynamics.geometry;
+        geometry.revision = Revision::new();
+        let g = geometry.g_factor.as_mut().expect("only a model with `nug` can call this");
+        g.view_mut(self.executor.domain.visible(Stagger::Points))
     }
 
     pub fn pressure<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.pressure.as_ref().map(|(pressure, _)| &pressure.mean), 0)
+        self.view_or(self.dynamics.pressure().map(|pressure| &pressure.mean), 0)
     }
 
     pub fn prs_iters(&self) -> usize {
-        self.pressure.as_ref().map_or(0, |(pressure, _)| pressure.iterations)
+        self.dynamics.pressure().map_or(0, |pressure| pressure.iterations)
     }
 
     pub fn gather<D: Dimension>(&self, field: &Scalar<T, N>) -> Option<Array<T, D>> {
-        let whole = snapshot::gather(
-            self.ranks(),
-            snapshot::widened(&field.block, &field.domain, Stagger::Points),
-        )?;
-        whole.mapv(T::of).into_dimensionality().ok()
+        let mine = snapshot::widened(&field.block, &field.domain, Stagger::Points);
+        snapshot::gather(self.ranks(), mine)?.mapv(T::of).into_dimensionality().ok()
+    }
+
+    pub fn integral(&self, field: &Scalar<T, N>) -> f64 {
+        let domain = &self.executor.domain;
+        if field.domain.axes != domain.axes || field.domain.own != domain.own {
+            return f64::NAN;
+        }
+        integral(&self.executor, &self.dynamics.geometry, &field.block)
+    }
+
+    /// The model as it is now. No array is copied until it is asked for.
+    pub fn snapshot<'a, 's: 'a>(&'a self, state: &State<'s, T, N>) -> Result<Snapshot<'a>> {
+        let Self { description: model, executor, dynamics, control, changes, .. } = self;
+        Capture { model, executor, dynamics, control, changes }.run(state)
+    }
+
+    /// Continues from a snapshot of the same model. `read` gives this rank's part of each array;
+    /// nothing changes unless all of them arrive on all ranks.
+    pub fn resume(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        metadata: &Metadata,
+        read: ReadArray<'_>,
+    ) -> Result<()> {
+        let Self { description: model, executor, dynamics, control, changes, .. } = self;
+        Restore { model, executor, dynamics, control, changes, state }.run(metadata, read)
+    }
+
+    /// Sets this rank's part of a field.
+    pub fn assign(&self, state: &mut StateMut<'_, T, N>, field: usize, values: &ArrayD<f64>) {
+        let field = &mut *state.fields[field];
+        field.revision = Revision::new();
+        narrow(field.block.view_mut(field.domain.visible(Stagger::Points)), values);
     }
 
     pub fn courant(&self, state: &State<'_, T, N>) -> f64 {
-        let outdated = match self.velocity {
-            Some(_) => self.clock.timestep == 0,
-            None => {
-                self.checked[state.fields.len()..]
-                    != [self.flow.g_revision, self.flow.advector_revision]
-            }
+        let is_outdated = if self.dynamics.velocity.is_some() {
+            self.control.clock.timestep == 0
+        } else {
+            let present = revisions(state.fields.iter().copied(), &self.dynamics);
+            let unchecked = self.changes.unchecked(&present, self.ranks());
+            unchecked.g_factor || unchecked.advector
         };
-        if self.machine.ranks.any(outdated) {
+        if is_outdated {
             return self.foreseen_courant(state).unwrap_or(f64::NAN);
         }
-        self.last_courant()
-    }
-
-    pub(super) fn last_courant(&self) -> f64 {
-        self.courant.unwrap_or_else(|| flow::courant(&self.machine, self.flow.carrier()))
+        self.dynamics.advector.courant(&self.executor, &self.dynamics.geometry)
     }
 
     /// The Courant number of a flow that no step has taken in yet, worked out on copies.
     fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
-        let machine = &self.machine;
-        let copies = |blocks: &mut dyn Iterator<Item = &Block<T>>| -> Result<Vec<Block<T>>> {
-            machine.ranks.agree(blocks.map(|block| self.copy_of(block)).collect())
-        };
-        let advector = copies(&mut self.flow.advector.iter())?;
-        let mut flow = Flow { advector, g: copies(&mut self.flow.g.iter())?.pop(), ..self.flow };
-        machine.fill_points(&mut flow.g);
-        if let Some(vip) = &self.description.vip {
-            machine.ranks.agree(
-                state.fields.iter().try_for_each(|field| self.check_owner("a field", field)),
-            )?;
-            let mut fields = copies(&mut state.fields.iter().map(|field| &field.block))?;
-            machine.fill_points(&mut fields);
-            let velocity = Velocity::new(vip, self.settings.vip_eps, machine, &mut Memory::new());
-            let mut velocity = machine.ranks.agree(velocity)?;
-            velocity.sample(machine, |f| fields[f].source(), flow.g.as_ref());
-            velocity.interpolate(machine, &self.clock, &mut flow.advector);
-            machine.fill(on_faces(&mut flow.advector).collect());
-        } else {
-            flow::complete(machine, &mut flow.advector);
+        let Self { description: model, executor, dynamics, .. } = self;
+        let (ranks, mut memory) = (&executor.ranks, executor.memory());
+        let mut advector = ranks.agree(Advector::new(executor, &mut memory))?;
+        let mut geometry = ranks.agree(Geometry::new(model.options.nug, executor, &mut memory))?;
+        let copy = |to: &mut Block<T>, from: &Block<T>| to.assign(from, executor.domain.own);
+        if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
+            copy(g, given);
+            executor.fill([Halo::scalar(g)]);
         }
-        Ok(flow::courant(machine, flow.carrier()))
+        if let Some(velocity) = &dynamics.velocity {
+            ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+            let mut velocity = ranks.agree(velocity.blank(executor, &mut memory))?;
+            velocity.sample(executor, &geometry, &|f| &state.fields[f].block);
+            velocity.complete(executor);
+            velocity.interpolate(executor, self.control.clock.dt, 0.0, &mut advector);
+            executor.fill(advector.halos());
+        } else {
+            let given = &dynamics.advector.components;
+            advector.components.iter_mut().zip(given).for_each(|(to, from)| copy(to, from));
+            advector.complete(executor);
+        }
+        Ok(advector.courant(executor, &geometry))
     }
 }

@@ -1,10 +1,13 @@
 //! The time loop of a model, as ordinary generic code.
 
 mod access;
-mod adaptive;
+mod changes;
 mod checks;
-mod integral;
-mod prepare;
+mod control;
+mod dynamics;
+mod intake;
+mod monitor;
+mod restart;
 mod snapshot;
 mod state;
 mod step;
@@ -13,96 +16,79 @@ use std::sync::Arc;
 
 use crate::clock::Clock;
 use crate::description::Description;
-use crate::domain::{Domain, Stagger};
 use crate::ensure;
 use crate::error::Result;
+use crate::executor::Executor;
 use crate::field::{Revision, Scalar};
-use crate::flow::{Flow, Velocity};
-use crate::forcing::Program;
 use crate::grid::{self, Grid};
-use crate::halo::Halos;
-use crate::machine::Machine;
-use crate::parallel::Team;
-use crate::pressure::{self, Incompressible, PressureSolvers};
-use crate::real::Real;
+use crate::history::History;
+use crate::parallel::Host;
 use crate::settings::Settings;
-use crate::storage::{Block, Index, Layout, Memory};
-use crate::transport::{self, Stages, Transport};
-pub use snapshot::{Array, Marks, Part, Snapshot};
+use crate::simd::Real;
+use changes::Changes;
+pub use changes::PerArray;
+use control::StepControl;
+pub use dynamics::Blueprint;
+use dynamics::Dynamics;
+use intake::Intake;
+use monitor::Monitor;
+pub use snapshot::{Array, Metadata, Part, Snapshot};
 pub use state::{State, StateMut};
+use step::Step;
 
-/// All that the macro generates for the solver.
-pub struct Blueprint<T, const N: usize> {
-    /// Names and choices.
-    pub description: Description,
-    /// The transport kernels.
-    pub stages: Stages<T, N>,
-    /// The forcing kernels.
-    pub program: Program<T, N>,
-    /// How far the forcing kernels reach.
-    pub reach: usize,
-    /// With a `prs_scheme`.
-    pub pressure: Option<PressureSolvers<T, N>>,
-}
+/// A value that turns non-finite is found at most this many steps later.
+const CHECK_EVERY: usize = 16;
+
+/// The cell-steps per thread after which [`Solver::steps`] returns, so that progress and warnings
+/// are not held up.
+const CELL_STEPS_PER_CALL: usize = 1 << 22;
 
 /// Advances the fields of one model.
-///
-/// A step writes into arrays of its own and swaps them in at the end, so one that fails leaves
-/// the fields as they were.
-pub struct Solver<T, const N: usize> {
+pub struct Solver<T: Real, const N: usize> {
     description: Description,
-    settings: Settings,
-    machine: Machine<N>,
-    clock: Clock,
-    flow: Flow<T>,
-    transport: Transport<T, N>,
-    program: Program<T, N>,
-    scratch: Vec<Block<T>>,
-    /// One array per equation for the step to write; free to use between steps.
-    next: Vec<Block<T>>,
-    velocity: Option<Velocity<T, N>>,
-    pressure: Option<Incompressible<T, N>>,
-    /// The Courant number of the advector, where it is known.
-    courant: Option<f64>,
-    /// Per field, then G, then the advector: the revision that passed the checks.
-    checked: Vec<Revision>,
-    /// Likewise: the revision that a checkpoint gave back exactly as a step had left it.
-    restored: Vec<Revision>,
-    /// Whether a step was taken since the fields were last found finite.
-    stepped: bool,
-    warnings: checks::Warnings,
+    executor: Executor<N>,
+    dynamics: Dynamics<T, N>,
+    control: StepControl,
+    changes: Changes,
+    monitor: Monitor,
 }
 
 impl<T: Real, const N: usize> Solver<T, N> {
     /// A solver and its fields, or the reason why the settings cannot work.
     pub fn new(
+        description: Description,
         blueprint: Blueprint<T, N>,
         grid: Grid<N>,
-        settings: Settings,
+        settings: &Settings,
         parameters: &[Option<T>],
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
-        let ranks = settings.ranks.clone();
+        let (ranks, host) = (&settings.ranks, Host::of(&settings.ranks));
+        let allocated = Self::allocate(description, blueprint, grid, settings, parameters, &host);
+        let (mut solver, fields) = ranks.agree(allocated)?;
         let setup = format!("{grid:?} {:?}", (settings.dt, settings.n_iters, settings.adaptive));
-        let (mut solver, fields) =
-            ranks.agree(Self::allocate(blueprint, grid, settings, parameters))?;
         let digest =
             setup.bytes().fold(0_u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
         ensure!(
             ranks.all_gather(&[digest]).iter().all(|&other| other == digest),
             "the ranks built different models; give each the same whole grid, `dt` and `n_iters`"
         );
-        solver.fill_constant_arrays();
+        solver.dynamics.geometry.reset(&solver.executor);
+        solver.dynamics.forcings.fill_coordinates(&solver.executor);
         Ok((solver, fields))
     }
 
+    /// Involves no other rank, and touches no array.
     fn allocate(
-        Blueprint { description, stages, program, reach, pressure }: Blueprint<T, N>,
+        description: Description,
+        blueprint: Blueprint<T, N>,
         grid: Grid<N>,
-        settings: Settings,
+        settings: &Settings,
         parameters: &[Option<T>],
+        host: &Host,
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
+        let is_dynamic = !blueprint.program.forced.is_empty() || description.vip.is_some();
         grid::check(grid.axes(), description.axes)?;
-        settings.check(&description, !program.forced.is_empty())?;
+        settings.check(&description, is_dynamic)?;
         for (name, value) in description.parameters.iter().zip(parameters) {
             ensure!(
                 value.is_some(),
@@ -112,86 +98,87 @@ impl<T: Real, const N: usize> Solver<T, N> {
         }
         checks::parameters(&description, parameters.iter().flatten().copied())?;
 
-        let projects = description.pressure.map_or(0, |_| pressure::HALO);
-        let halo = transport::halo(description.options, settings.n_iters).max(reach).max(projects);
-        let mut memory = Memory::new();
-        let machine = Self::machine(&grid, halo, &settings, &memory)?;
-        let (layout, nug) = (machine.layout, description.options.nug);
+        let halo = blueprint.halo(&description, settings);
+        let executor = Executor::new::<T>(&grid, halo, settings, host)?;
+        let mut memory = executor.memory();
         let field = |block| Scalar {
             block,
-            domain: Arc::clone(&machine.domain),
+            domain: Arc::clone(&executor.domain),
             revision: Revision::new(),
         };
-        let fields: Vec<_> =
-            memory.blocks(layout, description.fields.len())?.into_iter().map(field).collect();
-
+        let fields: Vec<_> = memory
+            .blocks(executor.layout, description.fields.len())?
+            .into_iter()
+            .map(field)
+            .collect();
         let solver = Self {
-            clock: Clock::new(settings.first_dt().unwrap_or(1.0)),
-            flow: Flow::new(nug, &machine, &mut memory)?,
-            scratch: memory.blocks(layout, program.scratch)?,
-            next: memory.blocks(layout, description.equations)?,
-            velocity: (description.vip.as_ref())
-                .map(|vip| Velocity::new(vip, settings.vip_eps, &machine, &mut memory))
-                .transpose()?,
-            pressure: (description.pressure.zip(pressure))
-                .map(|(scheme, solvers)| solvers.0(scheme, nug, &settings, &machine, &mut memory))
-                .transpose()?,
-            transport: Transport::new(stages, &description, &settings, &machine, &mut memory)?,
-            courant: None,
-            stepped: false,
-            checked: vec![Revision::NONE; fields.len() + 2],
-            restored: vec![Revision::NONE; fields.len() + 2],
-            warnings: checks::Warnings::default(),
+            dynamics: Dynamics::new(&description, blueprint, settings, &executor, &mut memory)?,
+            control: StepControl::new(&description, settings, is_dynamic),
+            changes: Changes::new(fields.len()),
+            monitor: Monitor::new(&description, settings),
             description,
-            settings,
-            machine,
-            program,
+            executor,
         };
         Ok((solver, fields))
     }
 
-    fn machine(
-        grid: &Grid<N>,
-        halo: usize,
-        settings: &Settings,
-        memory: &Memory,
-    ) -> Result<Machine<N>> {
-        // In floating point, since the sizes of a hopeless grid overflow integers. Every model has
-        // at least a field, its next value and an advector.
-        let mut lens = grid.shape().map(|len| len as f64);
-        lens[0] /= settings.ranks.size() as f64;
-        let cells: f64 = lens.iter().map(|len| len + 2.0 * halo as f64).product();
-        memory.check(cells * ((2 + N) * size_of::<T>()) as f64)?;
+    /// Checks whatever was borrowed mutably and makes it ready for a step. A refusal leaves every
+    /// field as it was.
+    pub fn prepare(&mut self, state: &mut StateMut<'_, T, N>) -> Result<()> {
+        let Self { description: model, executor, dynamics, control, changes, monitor } = self;
+        Intake { model, executor, dynamics, control, monitor, state }.run(changes)
+    }
 
-        let domain = Domain::new(grid.axes(), halo, &settings.ranks)?;
-        Ok(Machine {
-            layout: Layout::new::<T>(domain.own, [halo; 3], None),
-            halos: Halos::new(&domain, &domain.axes, halo),
-            team: Team::new(settings.threads, domain.own, settings.tuning.grain)?,
-            ranks: settings.ranks.clone(),
-            simd: settings.simd,
-            domain: Arc::new(domain),
+    /// Takes at least one step, after [`prepare`](Self::prepare), and more while `go_on` allows.
+    /// It expects about `planned` steps, and returns several times a second even if there are more.
+    /// An adaptive step does not pass `landing`.
+    ///
+    /// The threads stay awake from one of these steps to the next.
+    pub fn steps(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        planned: usize,
+        landing: Option<f64>,
+        go_on: &(dyn Fn(Clock) -> bool + Sync),
+    ) -> Result<()> {
+        // Ranks talk only from the calling thread, so under MPI each sweep enters the pool alone.
+        let threads = self.executor.team.size();
+        if threads == 1 || self.executor.ranks.size() > 1 {
+            return self.step(state, landing);
+        }
+        let cells = self.executor.domain.own.cells() * self.description.equations;
+        let steps = planned.min(CELL_STEPS_PER_CALL * threads / cells).max(1);
+        self.executor.team.clone().enter(steps * cells, || {
+            for _ in 0..steps {
+                self.step(state, landing)?;
+                if !go_on(self.control.clock) {
+                    break;
+                }
+            }
+            Ok(())
         })
     }
 
-    /// G starts at 1. Coordinates have the halos of any scalar, so a forcing that is written with
-    /// them equals one that reads the same values from an `Aux` field.
-    fn fill_constant_arrays(&mut self) {
-        let domain = &self.machine.domain;
-        if let Some(g) = &mut self.flow.g {
-            g.view_mut::<ndarray::Ix3>(domain.visible(Stagger::Points)).fill(T::one());
+    fn step(&mut self, state: &mut StateMut<'_, T, N>, landing: Option<f64>) -> Result<()> {
+        let Self { description: model, executor, dynamics, control, changes, monitor } = self;
+        let outcome =
+            Step { model, executor, dynamics, control, changes, monitor, state, landing }.run();
+        // A solve that fails on values that had already blown up is not the cause.
+        if outcome.is_err() || self.control.clock.timestep.is_multiple_of(CHECK_EVERY) {
+            self.check_run(state)?;
         }
-        for &(axis, slot) in &self.program.coordinates {
-            let coordinate = |at: Index| domain.axes[axis].coordinate(at[axis] as usize);
-            self.scratch[slot].target().set::<N>(domain.own, coordinate);
-            self.machine.fill_points([&mut self.scratch[slot]]);
-        }
+        outcome
     }
 
-    /// A copy of this rank's part of `block`.
-    fn copy_of(&self, block: &Block<T>) -> Result<Block<T>> {
-        let mut copy = Memory::new().block(self.machine.layout)?;
-        copy.assign(block, self.machine.domain.own);
-        Ok(copy)
+    /// Fails if the run has made a value that is not finite.
+    pub fn check_run(&mut self, state: &StateMut<'_, T, N>) -> Result<()> {
+        let timestep = self.control.clock.timestep;
+        let outcome = self.monitor.check_finite(&self.description, &self.executor, state, timestep);
+        if outcome.is_err() {
+            // The next `advance` must refuse these fields too, or start afresh from mended ones.
+            self.changes.forget();
+            self.control.history = History::NONE;
+        }
+        outcome
     }
 }

@@ -39,10 +39,14 @@ impl<'a, T: Copy, const N: usize> StateMut<'a, T, N> {
         }
     }
 
+    pub(super) fn each_field(&self) -> impl Iterator<Item = &Scalar<T, N>> {
+        self.fields.iter().map(|field| &**field)
+    }
+
     /// The same state, to read.
     pub fn shared(&self) -> State<'_, T, N> {
         State {
-            fields: self.fields.iter().map(|field| &**field).collect(),
+            fields: self.each_field().collect(),
             parameters: self.parameters.iter().map(|value| **value).collect(),
         }
     }

@@ -1,14 +1,13 @@
 //! Arrays, and the borrowed forms that sweeps read and write.
 
 use std::marker::PhantomData;
-use std::ops::{self, Range};
+use std::ops;
 
 use memmap2::MmapMut;
 use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
 
 use super::region::{Index, Region, moved};
-use crate::real::Real;
-use crate::simd::MAX_LANES;
+use crate::simd::{MAX_LANES, Real};
 
 pub(super) const CACHE_LINE: usize = 64;
 
@@ -23,24 +22,9 @@ pub struct Map {
 
 impl Map {
     #[inline(always)]
-    fn signed(&self, [i, j, k]: Index) -> isize {
+    pub(crate) fn position(&self, [i, j, k]: Index) -> usize {
         let [si, sj, sk] = self.strides;
-        self.origin + (i & self.ring_mask) * si + j * sj + k * sk
-    }
-
-    #[inline(always)]
-    pub(crate) fn position(&self, index: Index) -> usize {
-        self.signed(index) as usize
-    }
-
-    /// Positions that include all of `region`. No stride is negative.
-    #[inline(always)]
-    pub(crate) fn span(&self, region: &Region) -> Range<isize> {
-        let (mut first, mut last) = (region.lo, region.hi.map(|hi| hi - 1));
-        if self.ring_mask != -1 {
-            (first[0], last[0]) = (0, self.ring_mask);
-        }
-        self.signed(first)..self.signed(last) + 1
+        (self.origin + (i & self.ring_mask) * si + j * sj + k * sk) as usize
     }
 }
 
@@ -139,20 +123,6 @@ fn shape<D: Dimension>(map: Map, region: Region) -> StrideShape<D> {
         (lens[axis], strides[axis]) = (region.len(axis), map.strides[axis] as usize);
     }
     lens.strides(strides)
-}
-
-/// Three sources for a vector of any dimension; the last component stands in for missing ones.
-#[inline]
-pub(crate) fn components<T: Real>(vector: &[Block<T>]) -> [Source<'_, T>; 3] {
-    let last = vector[vector.len() - 1].source();
-    [vector[0].source(), vector.get(1).map_or(last, Block::source), last]
-}
-
-/// The components of a vector, to write.
-#[inline]
-pub(crate) fn targets<T: Real, const N: usize>(vector: &mut [Block<T>]) -> [Target<'_, T>; N] {
-    let vector: &mut [Block<T>; N] = vector.first_chunk_mut().expect("one array per axis");
-    vector.each_mut().map(Block::target)
 }
 
 /// An array to read.

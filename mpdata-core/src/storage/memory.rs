@@ -7,7 +7,7 @@ use memmap2::MmapMut;
 use super::block::{Block, CACHE_LINE, Layout, Map};
 use crate::error::{Error, Result};
 
-/// Hands out zeroed arrays while their total fits in the machine.
+/// Hands out zeroed arrays while their total is within a limit.
 ///
 /// Linux grants more memory than it has and kills the process that uses it, so the total is
 /// checked here.
@@ -18,8 +18,9 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub fn new() -> Self {
-        Self { limit: installed().unwrap_or(2_f64.powi(46)), used: 0.0, arrays: 0 }
+    /// `limit` is in bytes.
+    pub fn new(limit: f64) -> Self {
+        Self { limit, used: 0.0, arrays: 0 }
     }
 
     /// Refuses `bytes` more, if they would not fit.
@@ -32,7 +33,7 @@ impl Memory {
     }
 
     pub fn block<T>(&mut self, layout: Layout) -> Result<Block<T>> {
-        // Each array starts at another place in a page, so that they share no cache sets.
+        // Each array starts at another place in a page, so that they fall into different cache sets.
         let stagger = self.arrays * 7 % 64 * CACHE_LINE;
         let bytes = layout.len * size_of::<T>() + stagger;
         self.check(bytes as f64)?;
@@ -49,19 +50,13 @@ impl Memory {
     pub fn blocks<T>(&mut self, layout: Layout, count: usize) -> Result<Vec<Block<T>>> {
         (0..count).map(|_| self.block(layout)).collect()
     }
-}
 
-/// Memory and swap in bytes, where the system tells.
-fn installed() -> Option<f64> {
-    let table = std::fs::read_to_string("/proc/meminfo").ok()?;
-    let kilobytes = |key: &str| -> Option<f64> {
-        table
-            .lines()
-            .find_map(|line| line.strip_prefix(key))?
-            .split_whitespace()
-            .next()?
-            .parse()
-            .ok()
-    };
-    Some(1024.0 * (kilobytes("MemTotal:")? + kilobytes("SwapTotal:")?))
+    /// One array for each of `N` axes.
+    pub fn vector<T, const N: usize>(&mut self, layout: Layout) -> Result<[Block<T>; N]> {
+        let mut components = std::array::from_fn(|_| Block::default());
+        for component in &mut components {
+            *component = self.block(layout)?;
+        }
+        Ok(components)
+    }
 }

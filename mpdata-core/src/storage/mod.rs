@@ -4,6 +4,6 @@ mod block;
 mod memory;
 mod region;
 
-pub(crate) use block::{Block, Layout, Map, Source, Target, components, targets};
+pub(crate) use block::{Block, Layout, Map, Source, Target};
 pub(crate) use memory::Memory;
 pub(crate) use region::{Index, Region, moved};

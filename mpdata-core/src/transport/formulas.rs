@@ -4,74 +4,15 @@
 //! Sums pair their terms symmetrically, so a mirrored field gives exactly mirrored fluxes.
 
 use crate::description::Options;
-use crate::real::Real;
-use crate::simd::Lanes;
-use crate::stencil::{Face, Faces, HALF, Point, Points};
-
-/// The G factor, which is 1 without `nug`.
-#[derive(Clone, Copy)]
-pub(crate) struct GFactor<'a, V> {
-    pub nug: bool,
-    pub values: Points<'a, V>,
-}
-
-impl<V: Lanes> GFactor<'_, V> {
-    /// G x
-    #[inline(always)]
-    pub fn times(&self, i: Point, x: V) -> V {
-        if self.nug { self.values[i] * x } else { x }
-    }
-
-    /// x / G
-    #[inline(always)]
-    pub fn divides(&self, i: Point, x: V) -> V {
-        if self.nug { x / self.values[i] } else { x }
-    }
-
-    /// 1 / Ḡ
-    #[inline(always)]
-    fn inverse_on(&self, face: Face) -> V {
-        let g = self.values;
-        if self.nug { V::of(2.0) / (g[face - HALF] + g[face + HALF]) } else { V::of(1.0) }
-    }
-}
-
-/// The fluxes through the lower and upper face of a cell, for each axis.
-pub(crate) type Fluxes<V, const N: usize> = [[V; 2]; N];
-
-/// Evaluates `$flux` on every face of the cell `$i`.
-macro_rules! fluxes {
-    ($face:ident around $i:ident in $n:ident => $flux:expr) => {
-        per_axis!(D in $n => [
-            { let $face = $i.along(D) - $crate::stencil::HALF; $flux },
-            { let $face = $i.along(D) + $crate::stencil::HALF; $flux },
-        ])
-    };
-}
-pub(crate) use fluxes;
+use crate::index::{Face, HALF, Point};
+use crate::kernel::{Faces, Points};
+use crate::operators::{Fluxes, GFactor, divergence, fluxes, inflow, outflow};
+use crate::simd::{Lanes, Real};
 
 /// F = max(C, 0) ψ[i] + min(C, 0) ψ[i+1]
 #[inline(always)]
 pub(super) fn upwind<V: Lanes>(psi: Points<V>, c: Faces<V>, face: Face) -> V {
     c[face] * V::select(c[face].is_sign_negative(), psi[face + HALF], psi[face - HALF])
-}
-
-/// Σd (F[i+½] − F[i−½])
-#[inline(always)]
-pub(crate) fn divergence<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
-    sum!(D in N => f[D % N][1] - f[D % N][0])
-}
-
-/// The sum of the fluxes that leave the cell.
-#[inline(always)]
-pub(crate) fn outflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
-    sum!(D in N => f[D % N][1].pos() + f[D % N][0].neg_part())
-}
-
-/// The sum of the fluxes that enter the cell.
-#[inline(always)]
-fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
-    sum!(D in N => f[D % N][0].pos() + f[D % N][1].neg_part())
 }
 
 /// ψ − Σd (F[i+½] − F[i−½]) / G
@@ -84,11 +25,11 @@ pub(super) fn update<V: Lanes, const N: usize>(
     i: Point,
 ) -> V {
     if !khn {
-        return psi - g.divides(i, divergence(f));
+        return psi - divergence(f) / g.at(i);
     }
     let mut net = Compensated { sum: V::of(0.0), lost: V::of(0.0) };
     each_axis!(D in N => net = net.plus(f[D % N][0]).plus(-f[D % N][1]));
-    let new = Compensated { sum: psi, lost: g.divides(i, net.lost) }.plus(g.divides(i, net.sum));
+    let new = Compensated { sum: psi, lost: net.lost / g.at(i) }.plus(net.sum / g.at(i));
     new.sum + new.lost
 }
 
@@ -209,7 +150,7 @@ pub(super) fn corrective<V: Lanes>(iga: bool, psi: Points<V>, v: Faces<V>, face:
     if iga { v[face] } else { upwind(psi, v, face) }
 }
 
-/// β↑ and β↓: the shares of the corrective inflow and outflow that make no new extremum.
+/// β↑ and β↓: the fractions of the corrective inflow and outflow that make no new extremum.
 #[inline(always)]
 pub(super) fn limiters<V: Lanes, const N: usize>(
     psi: Points<V>,
@@ -224,13 +165,13 @@ pub(super) fn limiters<V: Lanes, const N: usize>(
         max = max.max(psi[a].max(psi[b]).max(start[a].max(start[b])));
         min = min.min(psi[a].min(psi[b]).min(start[a].min(start[b])));
     });
-    [share(g.times(i, max - psi[i]), inflow(f)), share(g.times(i, psi[i] - min), outflow(f))]
+    [beta(g.at(i) * (max - psi[i]), inflow(f)), beta(g.at(i) * (psi[i] - min), outflow(f))]
 }
 
-/// The margin of 8ε outweighs the rounding of the update. The result is never NaN, even for the
-/// meaningless values beyond an open edge.
+/// min(1, room / flow), with a margin of 8ε that outweighs the rounding of the update. The result
+/// is never NaN, even for the meaningless values beyond an open edge.
 #[inline(always)]
-fn share<V: Lanes>(room: V, flow: V) -> V {
+fn beta<V: Lanes>(room: V, flow: V) -> V {
     (room / (flow * (1.0 + 8.0 * V::Real::EPS) + V::of(V::Real::TINY))).min(V::of(1.0))
 }
 

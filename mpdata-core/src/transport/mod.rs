@@ -3,29 +3,27 @@
 //! Halos are as deep as the whole step's stencil, so tiles, threads and ranks recompute a thin
 //! overlap and need not meet during the step.
 
-pub(crate) mod formulas;
+mod formulas;
+mod kernels;
 mod open;
 mod pipeline;
-mod stages;
 mod tiling;
 
 use std::sync::{Mutex, PoisonError};
 
 use crate::description::{Description, Options};
 use crate::error::Result;
-use crate::machine::Machine;
-use crate::parallel::{Share, Targets};
-use crate::real::Real;
+use crate::executor::Executor;
+use crate::operators::Carrier;
+use crate::parallel::{Chunk, Targets};
 use crate::settings::Settings;
-use crate::simd::Simd;
+use crate::simd::{Real, Simd};
 use crate::storage::{Memory, Source};
+use kernels::GROUP;
+pub use kernels::TransportKernels;
 use open::OpenEdges;
-pub(crate) use pipeline::Carrier;
 use pipeline::Workspace;
-use stages::GROUP;
-pub use stages::Stages;
 use tiling::Tiling;
-pub use tiling::Tuning;
 
 /// The number of corrective passes, and how far each reaches.
 fn corrections(opts: Options, n_iters: usize) -> (usize, usize) {
@@ -39,38 +37,58 @@ pub(crate) fn halo(opts: Options, n_iters: usize) -> usize {
     corrections.saturating_mul(reach).saturating_add(1)
 }
 
+/// Whether a field must keep one sign: the corrective passes divide by sums of its values.
+pub(crate) fn needs_one_sign(opts: Options, n_iters: usize) -> bool {
+    n_iters > 1 && !opts.iga && !opts.abs
+}
+
+/// The Courant number up to which the scheme is linearly stable in a flow oblique to the axes, if
+/// that is below 1. A von Neumann analysis finds the same limits for any number of corrective
+/// passes and with `tot`. Upwind is stable up to 1, and `fct` keeps any ripples bounded.
+pub(crate) fn oblique_courant_limit(opts: Options, n_iters: usize, dims: usize) -> Option<f64> {
+    match dims {
+        _ if n_iters == 1 || opts.fct => None,
+        2 => Some(0.59),
+        3 => Some(0.52),
+        _ => None,
+    }
+}
+
 /// The plan and the buffers of the fused sweep.
-pub(crate) struct Transport<T, const N: usize> {
-    stages: Stages<T, N>,
+pub(crate) struct Transport<T: Real, const N: usize> {
+    kernels: TransportKernels<T, N>,
     simd: Simd,
+    /// As the builder was given it.
+    pub n_iters: usize,
     corrections: usize,
     reach: usize,
     tiling: Tiling,
     open: OpenEdges,
     /// One for each worker, so no lock is ever contended.
-    workspaces: Vec<Mutex<Workspace<T>>>,
+    workspaces: Vec<Mutex<Workspace<T, N>>>,
 }
 
 impl<T: Real, const N: usize> Transport<T, N> {
     pub fn new(
-        stages: Stages<T, N>,
+        kernels: TransportKernels<T, N>,
         model: &Description,
         settings: &Settings,
-        machine: &Machine<N>,
+        executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
         let (corrections, reach) = corrections(model.options, settings.n_iters);
-        let (own, halo) = (machine.domain.own, halo(model.options, settings.n_iters));
+        let (own, halo) = (executor.domain.own, halo(model.options, settings.n_iters));
         let mut transport = Self {
-            stages,
-            simd: machine.simd,
+            kernels,
+            simd: executor.simd,
+            n_iters: settings.n_iters,
             corrections,
             reach,
             tiling: Tiling::new::<T>(own, halo, reach + 1, model.equations, settings.tuning),
-            open: OpenEdges::new(&machine.domain),
+            open: OpenEdges::new(&executor.domain),
             workspaces: Vec::new(),
         };
-        for _ in 0..machine.team.size() {
+        for _ in 0..executor.team.size() {
             transport.workspaces.push(Mutex::new(Workspace::new(&transport, memory)?));
         }
         Ok(transport)
@@ -83,32 +101,31 @@ impl<T: Real, const N: usize> Transport<T, N> {
     /// Advects each of `starts`, whose halos are filled, into the same place in `ends`.
     pub fn advect(
         &self,
-        machine: &Machine<N>,
-        carrier: Carrier<'_, T>,
+        executor: &Executor<N>,
+        carrier: Carrier<N, Source<'_, T>>,
         starts: &[Source<'_, T>],
         ends: Targets<'_, T>,
     ) {
-        let whole = Share { region: machine.domain.own, targets: ends, sums: &mut [] };
-        machine.team.share(whole, &|Share { region, mut targets, .. }, worker| {
+        let whole = Chunk { region: executor.domain.own, targets: ends, sums: &mut [] };
+        executor.team.for_each_chunk(whole, &|Chunk { region, mut targets, .. }, worker| {
             let mut workspace =
                 self.workspaces[worker].lock().unwrap_or_else(PoisonError::into_inner);
             for tile in self.tiling.tiles(region) {
                 workspace.move_to(tile);
                 let (mut starts, mut ends) = (starts, targets.as_mut_slice());
-                if let (3, Some(leading)) = (N, self.stages.grouped) {
+                if let (3, Some(kernels)) = (N, self.kernels.grouped) {
                     let (groups, group_ends);
                     ((groups, starts), (group_ends, ends)) =
                         (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
                     for (starts, ends) in groups.iter().zip(group_ends) {
-                        self.advect_tile(leading, &mut workspace, tile, &carrier, starts, ends);
+                        self.advect_tile(kernels, &mut workspace, tile, &carrier, starts, ends);
                     }
                 }
                 for (&start, end) in starts.iter().zip(ends) {
-                    let (leading, end) = (self.stages.single, std::array::from_mut(end));
-                    self.advect_tile(leading, &mut workspace, tile, &carrier, &[start], end);
+                    let (kernels, end) = (self.kernels.single, std::array::from_mut(end));
+                    self.advect_tile(kernels, &mut workspace, tile, &carrier, &[start], end);
                 }
             }
-            0.0
         });
     }
 }

@@ -4,7 +4,7 @@
 
 use crate::domain::Domain;
 use crate::grid::Boundary;
-use crate::real::Real;
+use crate::simd::Real;
 use crate::storage::{Region, Target, moved};
 
 /// The last point before an open edge.

@@ -1,53 +1,45 @@
-//! A whole step on one tile: every stage of every pass, a few slabs behind the last.
+//! A whole step on one tile: every kernel of every pass, a few slabs behind the last.
 
 use super::Transport;
-use super::stages::{GROUP, Leading};
+use super::kernels::{CorrectReads, GROUP, GroupKernels, GroupReads, LimitReads};
 use crate::error::Result;
-use crate::real::Real;
-use crate::simd::{Job, Upcoming};
-use crate::storage::{Block, Layout, Map, Memory, Region, Source, Target, components, targets};
+use crate::kernel::{Job, Upcoming};
+use crate::operators::Carrier;
+use crate::simd::Real;
+use crate::storage::{Block, Layout, Map, Memory, Region, Source, Target};
 
 /// The intermediate values of one corrective pass, in rings that stay in cache.
-pub(super) struct Rings<T> {
+pub(super) struct Rings<T, const N: usize> {
     /// ψ before the pass.
     psi: Block<T>,
-    advector: Vec<Block<T>>,
+    advector: [Block<T>; N],
     /// β↑ and β↓, with `fct`.
     limiters: Vec<Block<T>>,
 }
 
 /// One worker's rings.
-pub(super) struct Workspace<T> {
+pub(super) struct Workspace<T, const N: usize> {
     /// For each field of a group, and each corrective pass.
-    fields: Vec<Vec<Rings<T>>>,
+    fields: Vec<Vec<Rings<T, N>>>,
     /// The corner of the tile that the rings are addressed for.
     corner: [isize; 3],
 }
 
-/// What a step reads besides the field.
-#[derive(Clone, Copy)]
-pub(crate) struct Carrier<'a, T> {
-    pub advector: [Source<'a, T>; 3],
-    /// Read only with `nug`.
-    pub g: Source<'a, T>,
-    pub nug: bool,
-}
-
-impl<T: Real> Workspace<T> {
-    pub fn new<const N: usize>(transport: &Transport<T, N>, memory: &mut Memory) -> Result<Self> {
+impl<T: Real, const N: usize> Workspace<T, N> {
+    pub fn new(transport: &Transport<T, N>, memory: &mut Memory) -> Result<Self> {
         let tile = Region::of_shape(transport.tiling.tile.into_iter().take(N));
         let mut halo = [transport.halo(); 3];
         halo[N - 1] = halo[N - 1].next_multiple_of(transport.simd.lanes::<T>());
         let layout = Layout::new::<T>(tile, halo, transport.tiling.ring);
-        let limiters = if transport.stages.limit.is_some() { 2 } else { 0 };
+        let limiters = if transport.kernels.limit.is_some() { 2 } else { 0 };
         let mut rings = |_| {
             Ok(Rings {
                 psi: memory.block(layout)?,
-                advector: memory.blocks(layout, N)?,
+                advector: memory.vector(layout)?,
                 limiters: memory.blocks(layout, limiters)?,
             })
         };
-        let group = if transport.stages.grouped.is_some() { GROUP } else { 1 };
+        let group = if transport.kernels.grouped.is_some() { GROUP } else { 1 };
         let fields = (0..group).map(|_| (0..transport.corrections).map(&mut rings).collect());
         Ok(Self { fields: fields.collect::<Result<_>>()?, corner: [0; 3] })
     }
@@ -66,8 +58,8 @@ impl<T: Real> Workspace<T> {
     }
 }
 
-/// The part of a tile that the stages have come to. A stage that must cover a margin around the
-/// tile runs ahead by that margin, so the stage after it always finds its input.
+/// The part of a tile that the kernels have come to. A kernel that must cover a margin around the
+/// tile runs ahead by that margin, so the kernel after it always finds its input.
 #[derive(Clone, Copy)]
 struct Front {
     tile: Region,
@@ -77,12 +69,12 @@ struct Front {
 }
 
 impl Front {
-    /// The next batch of a stage that writes to the field itself.
+    /// The next batch of a kernel that writes to the field itself.
     fn last(&self) -> Region {
         self.tile.within(0, self.slab..self.slab + self.batch)
     }
 
-    /// The next batch of a stage that writes to a ring, in whole aligned vectors.
+    /// The next batch of a kernel that writes to a ring, in whole aligned vectors.
     fn ahead(&self, below: usize, above: usize) -> Region {
         let (tile, last) = (self.tile, self.tile.dims - 1);
         let mut region = tile.grown(below, above);
@@ -101,43 +93,42 @@ impl<T: Real, const N: usize> Transport<T, N> {
 
     /// The next batch of `arrays`, if they are too large to be in cache already.
     fn upcoming(&self, arrays: [Source<'_, T>; 3], margin: usize) -> Option<Upcoming> {
-        let [a, b, c] = &arrays;
-        let arrays = [(a.data, &a.map), (b.data, &b.map), (c.data, &c.map)];
         self.tiling.prefetch.then(|| Upcoming::new(arrays, (self.tiling.batch + margin) as isize))
     }
 
-    /// Advects `F` fields, with the `leading` stages for that many.
+    /// Advects `F` fields, with the `kernels` for that many.
     pub(super) fn advect_tile<const F: usize>(
         &self,
-        leading: Leading<T>,
-        workspace: &mut Workspace<T>,
+        kernels: GroupKernels<T, N, F>,
+        workspace: &mut Workspace<T, N>,
         tile: Region,
-        carrier: &Carrier<'_, T>,
+        carrier: &Carrier<N, Source<'_, T>>,
         starts: &[Source<'_, T>; F],
         ends: &mut [Target<'_, T>; F],
     ) {
+        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts };
         if self.corrections == 0 {
-            return (leading.upwind)(self.job(tile, None), carrier, starts, ends);
+            return (kernels.upwind)(self.job(tile, None), &reads, ends);
         }
         let fields: &mut [_; F] = workspace.fields.first_chunk_mut().expect("rings for a group");
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
-        let next_advector = self.upcoming(carrier.advector, 1);
+        let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N]), 1);
         let next_fields: [_; F] = std::array::from_fn(|f| {
             let end = Source { data: ends[f].data, map: ends[f].map };
-            self.upcoming([starts[f], end, carrier.g], margin + 1)
+            self.upcoming([starts[f], end, carrier.g.unwrap_or(end)], margin + 1)
         });
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
             let front = Front { tile, slab, batch: batch as isize, lanes };
             let region = front.ahead(margin, margin);
             let mut psi = fields.each_mut().map(|passes| passes[0].psi.target());
-            (leading.upwind)(self.job(region, None), carrier, starts, &mut psi);
+            (kernels.upwind)(self.job(region, None), &reads, &mut psi);
             psi.iter_mut().for_each(|psi| self.open.continue_field(psi, region));
 
             let first = fields.each_mut().map(|passes| &mut passes[0]);
-            self.antidiffuse(leading, first, front, margin, carrier, next_advector.as_ref());
+            self.antidiffuse(kernels, first, front, margin, carrier, next_advector.as_ref());
             for (f, passes) in fields.iter_mut().enumerate() {
                 self.correct(
                     passes,
@@ -155,54 +146,51 @@ impl<T: Real, const N: usize> Transport<T, N> {
     #[inline(always)]
     fn antidiffuse<const F: usize>(
         &self,
-        leading: Leading<T>,
-        rings: [&mut Rings<T>; F],
+        kernels: GroupKernels<T, N, F>,
+        rings: [&mut Rings<T, N>; F],
         front: Front,
         margin: usize,
-        carrier: &Carrier<'_, T>,
+        carrier: &Carrier<N, Source<'_, T>>,
         upcoming: Option<&Upcoming>,
     ) {
-        let cells = margin - self.reach + usize::from(self.stages.limit.is_some());
+        let cells = margin - self.reach + usize::from(self.kernels.limit.is_some());
         let (faces, rings) =
             (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
-        let psi = rings.each_ref().map(|&(psi, _)| psi.source());
-        let mut advectors = rings.map(|(_, advector)| targets::<T, N>(advector));
-        (leading.antidiffuse)(
-            self.job(faces, upcoming),
-            carrier,
-            &psi,
-            advectors.as_flattened_mut(),
-        );
+        let fields = rings.each_ref().map(|&(psi, _)| psi.source());
+        let reads = GroupReads { carrier: carrier.reborrow(), fields };
+        let mut advectors = rings.map(|(_, advector)| advector.each_mut().map(Block::target));
+        (kernels.antidiffuse)(self.job(faces, upcoming), &reads, advectors.as_flattened_mut());
         advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
     }
 
     /// Takes one field from the advector of its first corrective pass to the end of the step.
     fn correct(
         &self,
-        mut passes: &mut [Rings<T>],
+        mut passes: &mut [Rings<T, N>],
         front: Front,
-        carrier: &Carrier<'_, T>,
+        carrier: &Carrier<N, Source<'_, T>>,
         start: Source<'_, T>,
         end: &mut Target<'_, T>,
         upcoming: Option<&Upcoming>,
     ) {
         while let Some((Rings { psi, advector, limiters }, later)) = passes.split_first_mut() {
             let (psi, margin) = (psi.source(), later.len() * self.reach);
-            let carrier = &Carrier { advector: components(advector), ..*carrier };
-            let mut inputs = [psi; 3];
-            if let (Some(limit), [up, down]) = (self.stages.limit, limiters.as_mut_slice()) {
+            let carrier =
+                Carrier { advector: advector.each_ref().map(Block::source), g: carrier.g };
+            let mut reads = CorrectReads { carrier, psi, up: None, down: None };
+            if let (Some(limit), [up, down]) = (self.kernels.limit, limiters.as_mut_slice()) {
                 let job = self.job(front.ahead(margin + 1, margin + 1), None);
-                limit(job, carrier, &[psi, start], &mut [up.target(), down.target()]);
-                inputs = [psi, up.source(), down.source()];
+                limit(job, &LimitReads { carrier, psi, start }, &mut [up.target(), down.target()]);
+                (reads.up, reads.down) = (Some(up.source()), Some(down.source()));
             }
             let Some(next) = later.first_mut() else {
                 let job = self.job(front.last(), upcoming);
-                return (self.stages.correct)(job, carrier, &inputs, std::slice::from_mut(end));
+                return (self.kernels.correct)(job, &reads, std::slice::from_mut(end));
             };
             let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
-            (self.stages.correct)(self.job(region, None), carrier, &inputs, &mut psi);
+            (self.kernels.correct)(self.job(region, None), &reads, &mut psi);
             self.open.continue_field(&mut psi[0], region);
-            self.antidiffuse(self.stages.single, [next], front, margin, carrier, None);
+            self.antidiffuse(self.kernels.single, [next], front, margin, &carrier, None);
             passes = later;
         }
     }

@@ -1,42 +1,14 @@
 //! How a sweep is cut up to stay in cache.
 
+use crate::settings::Tuning;
 use crate::simd::MAX_LANES;
 use crate::storage::Region;
-
-/// Sizes that change the speed and never the result. Tests shrink them, so that small grids cross
-/// every seam between tiles and threads.
-#[derive(Clone, Copy, Debug)]
-pub struct Tuning {
-    /// The fewest cells that are worth a thread.
-    pub grain: usize,
-    /// The bytes of one array that a stage computes before the next stage runs.
-    pub batch_bytes: usize,
-    /// The most bytes in one slab of a tile.
-    pub slab_bytes: usize,
-    /// The bytes of one 2D array after which the next field takes its turn, and finds the
-    /// advector still in cache.
-    pub turn_bytes: usize,
-    /// The bytes of one array above which the next batch is prefetched.
-    pub cached_bytes: usize,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            grain: 12_000,
-            batch_bytes: 16 << 10,
-            slab_bytes: 48 << 10,
-            turn_bytes: 1 << 20,
-            cached_bytes: 1 << 20,
-        }
-    }
-}
 
 /// The shape of the tiles.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tiling {
     pub tile: [usize; 3],
-    /// Slabs per stage call.
+    /// Slabs per call of a kernel.
     pub batch: usize,
     /// Slabs per ring, a power of two. A 1D grid has no slabs: each tile is one batch.
     pub ring: Option<usize>,

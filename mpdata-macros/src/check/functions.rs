@@ -4,13 +4,14 @@ use proc_macro2::{Ident, TokenStream};
 
 use super::typing::{Checker, Value};
 use super::with_model_for_self;
-use crate::graph::{Graph, Id, Op};
+use crate::graph::{ELEMENTARY, Graph, Id, Op};
 use crate::mistakes::{Place, nearest, suggest};
 use crate::syntax::{Expr, Form};
 
-const UNARY: [&str; 11] =
-    ["grad", "div", "laplace", "curl", "sqrt", "abs", "exp", "ln", "sin", "cos", "tanh"];
+const OPERATORS: [&str; 4] = ["grad", "div", "laplace", "curl"];
+const UNARY: [&str; 2] = ["sqrt", "abs"];
 const BINARY: [&str; 6] = ["dot", "cross", "min", "max", "powi", "powf"];
+const BUILT_IN: [&[&str]; 4] = [&OPERATORS, &UNARY, &ELEMENTARY, &BINARY];
 
 /// A function that the macro leaves to the compiler to find.
 pub struct UserFunction {
@@ -39,16 +40,13 @@ impl Checker<'_> {
         };
         let axis = name.strip_prefix("d_").filter(is_axis);
         let arity = match path {
-            _ if axis.is_some() || UNARY.contains(&name) => 1,
             _ if BINARY.contains(&name) => 2,
+            _ if axis.is_some() || BUILT_IN.concat().contains(&name) => 1,
             Some(path) => return self.user_call(name, path, arguments, place),
             None => {
                 return self.refuse(
                     place,
-                    format!(
-                        "unknown function `{name}`; {}",
-                        suggest(name, &[&UNARY[..], &BINARY].concat())
-                    ),
+                    format!("unknown function `{name}`; {}", suggest(name, &BUILT_IN.concat())),
                 );
             }
         };
@@ -56,7 +54,7 @@ impl Checker<'_> {
             let wanted = ["one argument", "two arguments"][arity - 1];
             return self.refuse(place, format!("`{name}` takes {wanted}, not {}", arguments.len()));
         }
-        if axis.is_some() || UNARY[..4].contains(&name) {
+        if axis.is_some() || OPERATORS.contains(&name) {
             // The operand is evaluated at other points, where the enclosing conditions say nothing.
             let always = self.graph.leaf(Op::True);
             return self
@@ -120,7 +118,7 @@ impl Checker<'_> {
             "min" => Op::Min,
             "max" => Op::Max,
             "powf" => Op::Powf,
-            _ => Op::Elementary(UNARY.into_iter().find(|function| *function == name)?),
+            _ => Op::Elementary(ELEMENTARY.into_iter().find(|function| *function == name)?),
         };
         let operands = self.scalars(arguments, &user)?;
         Some(Value::Scalar(self.graph.make(op, &operands)))
@@ -188,7 +186,7 @@ impl Checker<'_> {
         arguments: &[Expr],
         place: &Place,
     ) -> Option<Value> {
-        let lookalike = nearest(name, &[&UNARY[..], &BINARY].concat());
+        let lookalike = nearest(name, &BUILT_IN.concat());
         let user = match &lookalike {
             Some(builtin) => format!(
                 "`{name}` is not built in (did you mean `{builtin}`?), and a function of your own"

@@ -14,9 +14,6 @@ pub use functions::UserFunction;
 use typing::{Checker, Value};
 pub use vip::Vip;
 
-/// The built-in names that stand for a number.
-pub const CONSTANTS: [&str; 3] = ["pi", "π", "t"];
-
 /// One `#[rhs(..)]`, typed.
 pub struct Term {
     pub scheme: Scheme,

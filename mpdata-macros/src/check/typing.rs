@@ -2,10 +2,10 @@
 
 use std::fmt::Display;
 
-use super::{CONSTANTS, UserFunction};
+use super::UserFunction;
 use crate::graph::{Array, Graph, Id, Op};
 use crate::mistakes::{Mistakes, Place, list, nearest};
-use crate::model::{Kind, Model};
+use crate::model::{CONSTANTS, Kind, Model};
 use crate::syntax::{Expr, Form};
 
 pub const CONDITION_AS_VALUE: &str = "a condition has no value; write `if a < b { 1 } else { 0 }`";
@@ -303,7 +303,7 @@ impl Checker<'_> {
         let (condition, yes, no) = (condition?, yes?, no?);
         let (yes, no) = (widened(yes.clone(), &no), widened(no, &yes));
         self.alike(yes, no, place, "the branches of this `if`", |graph, a, b| {
-            graph.make(Op::Select, &[condition, a, b])
+            graph.select(condition, a, b)
         })
     }
 }

@@ -11,6 +11,13 @@ pub struct Vip {
     pub denominator: Option<Component>,
 }
 
+impl Vip {
+    /// The axis along which `component` is the velocity.
+    pub fn axis_of(&self, component: Component) -> Option<usize> {
+        self.components.iter().position(|&other| other == component)
+    }
+}
+
 pub fn check(model: &Model, mistakes: &mut Mistakes) -> Option<Vip> {
     let given = &model.arguments.vip;
     let vip = given.as_ref().and_then(|expr| mistakes.check(read(model, expr.as_ref()?)));

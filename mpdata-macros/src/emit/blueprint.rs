@@ -1,4 +1,4 @@
-//! The description of the model that the solver is built from.
+//! The description of the model, and the code that its solver is built from.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
@@ -6,6 +6,7 @@ use syn::ext::IdentExt;
 
 use super::numbering::{count, gridded, number};
 use super::{generics, program};
+use crate::graph::Array;
 use crate::model::{Kind, Model, OPTIONS, Scheme};
 use crate::plan::Plan;
 
@@ -16,24 +17,53 @@ fn optional(value: Option<TokenStream>) -> TokenStream {
     )
 }
 
-pub fn function(model: &Model, plan: &Plan) -> TokenStream {
-    let (arguments, target, generics) = (&model.arguments, &model.item.ident, generics(model));
+/// Defines `__Options`, `__description` and `__blueprint`.
+pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
+    let (target, generics) = (&model.item.ident, generics(model));
+    let (options, description) = (option_set(model), description(model, plan));
+    let solvers =
+        optional(model.arguments.pressure.map(|_| quote!(__mpdata::PressureSolvers::ALL)));
+    let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
+    let program = program::expression(model, plan);
+    quote! {
+        #options
+
+        fn __description() -> __mpdata::Description {
+            #description
+        }
+
+        fn __blueprint() -> __mpdata::Blueprint<#generics> {
+            __mpdata::Blueprint {
+                transport: __mpdata::TransportKernels::new::<__Options, { #target::ADVECTEES.len() }>(),
+                program: #program,
+                reach: #reach,
+                pressure: #solvers,
+            }
+        }
+    }
+}
+
+fn option_set(model: &Model) -> TokenStream {
+    let switches = OPTIONS.map(|option| {
+        let name = format_ident!("{}{}", option[..1].to_uppercase(), &option[1..]);
+        let switch = if model.arguments.has(option) { quote!(On) } else { quote!(Off) };
+        quote!(type #name = __mpdata::#switch;)
+    });
+    quote! {
+        struct __Options;
+
+        impl __mpdata::OptionSet for __Options {
+            #(#switches)*
+        }
+    }
+}
+
+fn description(model: &Model, plan: &Plan) -> TokenStream {
+    let (arguments, target) = (&model.arguments, &model.item.ident);
     let (name, axes, scheme) =
         (target.unraw().to_string(), &arguments.axes, Scheme::NAMES[arguments.scheme as usize]);
-    let (options, chosen) = (
-        OPTIONS.map(|option| format_ident!("{option}")),
-        OPTIONS.map(|option| arguments.has(option)),
-    );
-    let parameters = model.parameters().map(|parameter| &parameter.name);
-    let aux = model
-        .fields
-        .iter()
-        .filter(|field| matches!(field.kind, Kind::Aux))
-        .map(|field| &field.name);
-    let units = gridded(model).map(|f| {
-        let (count, unit) = (count(model, f), &model.fields[f].unit);
-        quote!((#count, #unit))
-    });
+    let (fields, parameters) =
+        (fields(model, plan), model.parameters().map(|parameter| &parameter.name));
     let vip = optional(plan.vip.as_ref().map(|vip| {
         let components = vip.components.iter().map(|&component| number(model, component));
         let denominator = optional(vip.denominator.map(|component| number(model, component)));
@@ -43,28 +73,43 @@ pub fn function(model: &Model, plan: &Plan) -> TokenStream {
         let variant = format_ident!("{variant}");
         quote!(__mpdata::PressureScheme::#variant)
     }));
-    let solvers = optional(arguments.pressure.map(|_| quote!(__mpdata::PressureSolvers::ALL)));
-    let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
-    let program = program::expression(model, plan);
     quote! {
-        fn __blueprint() -> __mpdata::Blueprint<#generics> {
-            __mpdata::Blueprint {
-                description: __mpdata::Description {
-                    name: #name,
-                    axes: &[#(#axes),*],
-                    options: __mpdata::Options { #(#options: #chosen),* },
-                    rhs_scheme: #scheme,
-                    fields: __mpdata::quantities(#target::ADVECTEES, &[#(#aux),*], &[#(#units),*]),
-                    equations: #target::ADVECTEES.len(),
-                    parameters: &[#(#parameters),*],
-                    vip: #vip,
-                    pressure: #pressure,
-                },
-                stages: __mpdata::Stages::new::<#(#chosen,)* { #target::ADVECTEES.len() }>(),
-                program: #program,
-                reach: #reach,
-                pressure: #solvers,
-            }
+        __mpdata::Description {
+            name: #name,
+            axes: &[#(#axes),*],
+            options: __mpdata::Options::of::<__Options>(),
+            rhs_scheme: #scheme,
+            fields: #fields,
+            equations: #target::ADVECTEES.len(),
+            parameters: &[#(#parameters),*],
+            vip: #vip,
+            pressure: #pressure,
         }
     }
+}
+
+/// One description per scalar or component, and one for all the tracers of an array.
+fn fields(model: &Model, plan: &Plan) -> TokenStream {
+    let target = &model.item.ident;
+    let aux = model
+        .fields
+        .iter()
+        .filter(|field| matches!(field.kind, Kind::Aux))
+        .map(|field| &field.name);
+    let runs = gridded(model).flat_map(|f| {
+        let unit = &model.fields[f].unit;
+        let run = |count, parity, wall_axis| {
+            quote!((#count, __mpdata::FieldDescription { name: "", unit: #unit, parity: #parity, wall_axis: #wall_axis }))
+        };
+        if let Kind::Tracers(_) = model.fields[f].kind {
+            return vec![run(count(model, f), quote!(__mpdata::Parity::Even), optional(None))];
+        }
+        let describe = |component| {
+            let wall_axis = plan.vip.as_ref().and_then(|vip| vip.axis_of(component));
+            let parity = program::parity(plan, Array::Field(component));
+            run(quote!(1), parity, optional(wall_axis.map(|axis| quote!(#axis))))
+        };
+        model.components(f).map(describe).collect()
+    });
+    quote!(__mpdata::named(#target::ADVECTEES, &[#(#aux),*], &[#(#runs),*]))
 }

@@ -5,16 +5,15 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::numbering::gridded;
-use super::{generics, real_type};
+use super::{generics, optimisation};
 use crate::model::{Kind, Model};
-use crate::parse::is_reserved;
 
 pub fn name(model: &Model) -> Ident {
     format_ident!("{}Builder", model.item.ident)
 }
 
 pub fn declaration(model: &Model) -> TokenStream {
-    let (vis, name, real) = (&model.item.vis, name(model), real_type(&model.arguments));
+    let (vis, name, real) = (&model.item.vis, name(model), model.arguments.real_type());
     let (dims, count) = (model.dims(), model.parameters().count());
     let doc = format!(
         "Builds a `{}`. The `mpdata::Builder` trait has the solver's settings.",
@@ -35,18 +34,19 @@ pub fn declaration(model: &Model) -> TokenStream {
 
 /// A builder for the variable `grid`, with the defaults.
 pub fn blank(model: &Model) -> TokenStream {
-    let (name, real) = (name(model), real_type(&model.arguments));
+    let (name, real) = (name(model), model.arguments.real_type());
     let defaults = model.parameters().map(|parameter| match &parameter.kind {
         Kind::Parameter(Some(default)) => quote!(::core::option::Option::Some(#default)),
         _ => quote!(::core::option::Option::None),
     });
-    quote!(#name { grid, choices: __mpdata::Choices::new::<#real>(), parameters: [#(#defaults),*] })
+    let is_optimised = optimisation::is_on();
+    quote!(#name { grid, choices: __mpdata::Choices::new::<#real>(#is_optimised), parameters: [#(#defaults),*] })
 }
 
 pub fn impls(model: &Model) -> TokenStream {
     let (target, name, vis) = (&model.item.ident, name(model), &model.item.vis);
-    let (real, generics) = (real_type(&model.arguments), generics(model));
-    let setters = model.parameters().enumerate().filter(|(_, field)| !is_reserved(field)).map(
+    let (real, generics) = (model.arguments.real_type(), generics(model));
+    let setters = model.parameters().enumerate().filter(|(_, field)| !field.is_reserved()).map(
         |(nth, field)| {
             let (setter, doc) = (&field.ident, format!("Sets the parameter `{}`.", field.name));
             quote! {
@@ -85,7 +85,7 @@ pub fn impls(model: &Model) -> TokenStream {
             /// If the grid or a setting cannot work, or a parameter has no value.
             #vis fn build(self) -> ::mpdata::Result<#target> {
                 let (__simulation, mut __fields) =
-                    __mpdata::Simulation::<#generics>::new(__blueprint(), self.grid, self.choices, &self.parameters)?;
+                    __mpdata::Simulation::<#generics>::new(__description(), __blueprint(), self.grid, self.choices, &self.parameters)?;
                 ::core::result::Result::Ok(#target {
                     #(#fields,)*
                     #(#parameters,)*

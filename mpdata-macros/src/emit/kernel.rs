@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{generics, real_type};
+use super::generics;
 use crate::check::UserFunction;
-use crate::graph::{Id, Op};
+use crate::graph::{Id, LATITUDE, Op};
 use crate::model::Model;
 use crate::plan::{Body, Kernel, Plan};
 
@@ -40,10 +40,10 @@ pub fn definition(model: &Model, plan: &Plan, kernel: &Kernel) -> TokenStream {
             .push(quote!(let #name = #value;));
     }
 
-    let (real, generics, dims) = (real_type(&model.arguments), generics(model), model.dims());
+    let (real, generics, dims) = (model.arguments.real_type(), generics(model), model.dims());
     let (outputs, reach, parameters) =
         (kernel.writes.len(), kernel.reach, model.parameters().count());
-    let each = 0..outputs;
+    let (inputs, each) = (kernel.reads.len(), 0..outputs);
     let start =
         quote!(let (__start, __h) = ([#(__cell.old(#each)),*], __V::splat(self.0.dt) * 0.5););
     let (tally, result) = match &kernel.body {
@@ -69,11 +69,16 @@ pub fn definition(model: &Model, plan: &Plan, kernel: &Kernel) -> TokenStream {
         struct __Kernel(__mpdata::Constants<#real, #parameters>);
 
         impl __mpdata::Kernel<#generics, #outputs> for __Kernel {
+            type Reads = [__mpdata::OnPoints; #inputs];
             const REACH: ::core::primitive::usize = #reach;
             const TALLY: __mpdata::Tally = __mpdata::Tally::#tally;
 
             #[inline(always)]
-            fn at<__V: __mpdata::Lanes<Real = #real>>(&self, __cell: &mut __mpdata::Cell<'_, __V, #dims>) -> [__V; #outputs] {
+            fn at<'__s, __V: __mpdata::Lanes<Real = #real>>(
+                &self,
+                __reads: &[__mpdata::Operand<'__s>; #inputs],
+                __cell: &mut __mpdata::Cell<'__s, __V, #dims>,
+            ) -> [__V; #outputs] {
                 #(#fixed)*
                 #result
             }
@@ -82,7 +87,7 @@ pub fn definition(model: &Model, plan: &Plan, kernel: &Kernel) -> TokenStream {
 }
 
 fn value(model: &Model, plan: &Plan, kernel: &Kernel, id: Id) -> TokenStream {
-    let (node, real) = (&plan.graph[id], real_type(&model.arguments));
+    let (node, real) = (&plan.graph[id], model.arguments.real_type());
     let operands: Vec<Ident> = node.operands.iter().map(variable).collect();
     let method = |name: TokenStream| quote!(__V::#name(#(#operands),*));
     match node.op {
@@ -96,7 +101,7 @@ fn value(model: &Model, plan: &Plan, kernel: &Kernel, id: Id) -> TokenStream {
         Op::InverseStep(axis) => quote!(__V::splat(self.0.inverse_step[#axis])),
         Op::Load(array, offset) => {
             let source = kernel.reads.partition_point(|earlier| *earlier < array);
-            quote!(__cell.points(#source)[::mpdata::stencil::Point::at([#(#offset),*])])
+            quote!(__cell.points(__reads[#source])[::mpdata::stencil::Point::at([#(#offset),*])])
         }
         Op::Old(nth) => quote!(__cell.old(#nth)),
         Op::Unknown(nth) => quote!(__x[#nth]),
@@ -124,6 +129,7 @@ fn value(model: &Model, plan: &Plan, kernel: &Kernel, id: Id) -> TokenStream {
         Op::Or => method(quote!(or)),
         Op::Not => method(quote!(not)),
         Op::OnWall(axis, end) => quote!(__cell.is_at(#axis, self.0.walls[#axis][#end])),
+        Op::BesidePole(end) => quote!(__cell.is_at(#LATITUDE, self.0.poles[#LATITUDE][#end])),
         Op::Derivative(_) | Op::Divergence | Op::Shift(_) => {
             unreachable!("the plan discretises every operator")
         }

@@ -8,17 +8,18 @@ mod builder;
 mod item;
 mod kernel;
 mod numbering;
+mod optimisation;
 mod program;
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::model::{Arguments, Model};
+use crate::model::Model;
 use crate::plan::Plan;
 
 pub fn model(model: &Model, plan: &Plan) -> TokenStream {
     let (item, builder) = (item::declaration(model), builder::declaration(model));
-    let impls = [item::impls(model), builder::impls(model), blueprint::function(model, plan)];
+    let impls = [item::impls(model), builder::impls(model), blueprint::functions(model, plan)];
     quote! {
         #item
         #builder
@@ -32,13 +33,8 @@ pub fn model(model: &Model, plan: &Plan) -> TokenStream {
     }
 }
 
-pub fn real_type(arguments: &Arguments) -> TokenStream {
-    let real = Ident::new(arguments.real, Span::call_site());
-    quote!(::core::primitive::#real)
-}
-
 /// `T, N`, the generic arguments of most of the solver's types.
 fn generics(model: &Model) -> TokenStream {
-    let (real, dims) = (real_type(&model.arguments), model.dims());
+    let (real, dims) = (model.arguments.real_type(), model.dims());
     quote!(#real, #dims)
 }

@@ -36,6 +36,15 @@ impl Slots<'_> {
     }
 }
 
+/// How an array continues across a pole.
+pub fn parity(plan: &Plan, array: Array) -> TokenStream {
+    if plan.odd_at_poles.contains(&array) {
+        quote!(__mpdata::Parity::Odd)
+    } else {
+        quote!(__mpdata::Parity::Even)
+    }
+}
+
 pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
     let used = plan
         .before
@@ -59,7 +68,8 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
         }
     }
     let forced = plan.forced.iter().map(|&component| number(model, component));
-    let (scratch, generics) = (slots.scratch.len(), generics(model));
+    let (scratch, generics) =
+        (slots.scratch.iter().map(|&array| parity(plan, array)), generics(model));
     let [before, after] = [&plan.before, &plan.after].map(|kernels| {
         let steps = kernels.iter().map(|kernel| step(plan, &slots, kernel));
         quote! {
@@ -72,7 +82,7 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
     quote! {
         __mpdata::Program {
             forced: ::std::vec![#(#forced),*],
-            scratch: #scratch,
+            scratch: ::std::vec![#(#scratch),*],
             coordinates: ::std::vec![#(#coordinates),*],
             departures: ::std::vec![#(#departures),*],
             before: #before,

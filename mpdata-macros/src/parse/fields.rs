@@ -8,7 +8,7 @@ use syn::{Attribute, Type};
 
 use super::{choice, split_at_commas};
 use crate::mistakes::{Mistakes, nearest};
-use crate::model::{Arguments, Field, Kind, Scheme, Term};
+use crate::model::{Arguments, CONSTANTS, Field, Kind, Scheme, Term};
 use crate::syntax;
 
 /// Reads the fields, takes the macro's attributes off them, and fills in their types' generics.
@@ -20,7 +20,7 @@ pub fn parse(
     let idents: Vec<_> = item.fields.iter().filter_map(|field| field.ident.clone()).collect();
     let mut values: Vec<String> = idents.iter().map(|ident| ident.unraw().to_string()).collect();
     values.extend(arguments.axes.iter().flat_map(|axis| [axis.clone(), format!("e_{axis}")]));
-    values.extend(crate::check::CONSTANTS.map(String::from));
+    values.extend(CONSTANTS.map(String::from));
     let is_value = |name: &str| values.iter().any(|value| value == name);
 
     let read = |(source, ident): (&mut syn::Field, syn::Ident)| {
@@ -83,7 +83,7 @@ fn kind(ty: &mut Type, arguments: &Arguments) -> syn::Result<Kind> {
             "write plain `{name}`; the macro fills in the real type and the axes"
         ));
     }
-    let (real, dims) = (crate::emit::real_type(arguments), arguments.axes.len());
+    let (real, dims) = (arguments.real_type(), arguments.axes.len());
     segment.arguments = syn::PathArguments::AngleBracketed(syn::parse_quote!(<#real, #dims>));
     Ok(kind)
 }

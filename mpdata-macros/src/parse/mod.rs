@@ -9,7 +9,6 @@ use syn::spanned::Spanned;
 
 use crate::mistakes::{Mistakes, suggest};
 use crate::model::Model;
-pub use names::is_reserved;
 
 pub fn model(arguments: TokenStream, item: TokenStream, mistakes: &mut Mistakes) -> Option<Model> {
     let arguments = arguments::parse(arguments, mistakes);

@@ -1,31 +1,7 @@
 //! Names that a model cannot give its fields.
 
 use crate::mistakes::Mistakes;
-use crate::model::{Field, Kind, Model};
-
-/// A parameter's setter would hide the builder's own. A setting added later must not join this
-/// list: a model that already has such a parameter keeps its setter.
-const SETTERS: [&str; 14] = [
-    "adaptive",
-    "build",
-    "distributed",
-    "dt",
-    "max_courant",
-    "max_divergence",
-    "n_iters",
-    "progress",
-    "prs_max_iters",
-    "prs_tol",
-    "simd",
-    "threads",
-    "vip_eps",
-    "warnings",
-];
-
-pub fn is_reserved(field: &Field) -> bool {
-    field.name.starts_with("__")
-        || matches!(field.kind, Kind::Parameter(_)) && SETTERS.contains(&field.name.as_str())
-}
+use crate::model::{Kind, Model};
 
 pub fn check(model: &Model, mistakes: &mut Mistakes) {
     for field in &model.fields {
@@ -35,7 +11,7 @@ pub fn check(model: &Model, mistakes: &mut Mistakes) {
                 span,
                 "names that start with `__` are reserved for the macro; rename the field",
             );
-        } else if is_reserved(field) {
+        } else if field.is_reserved() {
             mistakes.add(span, format!("`{name}` is reserved: the builder has its own `.{name}(..)`; rename the parameter"));
         } else if model.arguments.axes.contains(name) {
             mistakes.add(

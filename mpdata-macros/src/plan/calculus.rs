@@ -23,12 +23,10 @@ pub fn slope(graph: &mut Graph, root: Id, nth: usize) -> Id {
             (Op::Unknown(unknown), ..) => graph.number(f64::from(unknown == nth)),
             _ if slopes.iter().all(|&slope| slope == zero) => zero,
             (op @ (Op::Neg | Op::Add | Op::Sub), ..) => graph.make(op, slopes),
-            (Op::Select, &[condition, ..], &[_, da, db]) => {
-                graph.make(Op::Select, &[condition, da, db])
-            }
+            (Op::Select, &[condition, ..], &[_, da, db]) => graph.select(condition, da, db),
             (op @ (Op::Min | Op::Max), &[a, b], &[da, db]) => {
                 let first = graph.make(Op::Less, &if op == Op::Min { [a, b] } else { [b, a] });
-                graph.make(Op::Select, &[first, da, db])
+                graph.select(first, da, db)
             }
             _ => {
                 let chain = |(operand, &slope): (usize, &Id)| {
@@ -54,7 +52,7 @@ fn partial(graph: &mut Graph, f: Id, operand: usize) -> Id {
         }
         (Op::Abs, &[a], _) => {
             let (negative, minus_one) = (graph.make(Op::Less, &[a, zero]), graph.number(-1.0));
-            graph.make(Op::Select, &[negative, minus_one, one])
+            graph.select(negative, minus_one, one)
         }
         (Op::Sqrt, ..) => {
             let half = graph.number(0.5);
@@ -112,4 +110,76 @@ pub fn size(graph: &mut Graph, root: Id) -> Id {
             _ => own,
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The value of `id` for the unknowns `x`, by the standard library. A condition is 1 or 0.
+    fn evaluate(graph: &Graph, id: Id, x: [f64; 2]) -> f64 {
+        let operands: Vec<f64> =
+            graph[id].operands.iter().map(|&id| evaluate(graph, id, x)).collect();
+        match (graph[id].op, &operands[..]) {
+            (Op::Number(bits), _) => f64::from_bits(bits),
+            (Op::Unknown(nth), _) => x[nth],
+            (Op::Neg, &[a]) => -a,
+            (Op::Abs, &[a]) => a.abs(),
+            (Op::Sqrt, &[a]) => a.sqrt(),
+            (Op::Elementary("exp"), &[a]) => a.exp(),
+            (Op::Elementary("ln"), &[a]) => a.ln(),
+            (Op::Elementary("sin"), &[a]) => a.sin(),
+            (Op::Elementary("cos"), &[a]) => a.cos(),
+            (Op::Elementary("tanh"), &[a]) => a.tanh(),
+            (Op::Add, &[a, b]) => a + b,
+            (Op::Sub, &[a, b]) => a - b,
+            (Op::Mul, &[a, b]) => a * b,
+            (Op::Div, &[a, b]) => a / b,
+            (Op::Min, &[a, b]) => a.min(b),
+            (Op::Max, &[a, b]) => a.max(b),
+            (Op::Powf, &[a, b]) => a.powf(b),
+            (Op::Less, &[a, b]) => f64::from(a < b),
+            (Op::Select, &[holds, a, b]) => {
+                if holds == 1.0 {
+                    a
+                } else {
+                    b
+                }
+            }
+            (op, _) => panic!("add {op:?} to this test"),
+        }
+    }
+
+    #[test]
+    fn every_derivative_matches_finite_differences() {
+        let mut graph = Graph::default();
+        // Both operands depend on both unknowns, so the chain rule is checked too.
+        let [x, y] = [0, 1].map(|nth| graph.leaf(Op::Unknown(nth)));
+        let (a, b) = (graph.mul(x, y), graph.add(x, y));
+        let (signed, less) = (graph.sub(a, b), graph.make(Op::Less, &[a, b]));
+        let mut functions = vec![graph.make(Op::Abs, &[signed]), graph.select(less, a, b)];
+        let unary =
+            crate::graph::ELEMENTARY.map(Op::Elementary).into_iter().chain([Op::Neg, Op::Sqrt]);
+        functions.extend(unary.map(|op| graph.make(op, &[a])));
+        let binary = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Min, Op::Max, Op::Powf];
+        functions.extend(binary.map(|op| graph.make(op, &[a, b])));
+
+        // a is below b at the first point, and above it at the second.
+        for (f, at) in functions.into_iter().flat_map(|f| [(f, [0.7, 1.3]), (f, [2.4, 1.9])]) {
+            for nth in 0..2 {
+                let [below, above] = [-1e-6, 1e-6].map(|step| {
+                    let mut moved = at;
+                    moved[nth] += step;
+                    evaluate(&graph, f, moved)
+                });
+                let (expected, symbolic) = ((above - below) / 2e-6, slope(&mut graph, f, nth));
+                let found = evaluate(&graph, symbolic, at);
+                assert!(
+                    (found - expected).abs() <= 1e-7 * (1.0 + expected.abs()),
+                    "{:?} by unknown {nth} at {at:?}: {found}, not {expected}",
+                    graph[f].op
+                );
+            }
+        }
+    }
 }

@@ -8,8 +8,9 @@ mod calculus;
 mod order;
 mod schedule;
 mod stencil;
+mod symmetry;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::check::{Equations, UserFunction, Vip};
 use crate::graph::{Array, Graph, Id, Op};
@@ -18,6 +19,7 @@ use crate::model::{Component, Model, Scheme};
 use schedule::Schedule;
 pub use schedule::{Body, Kernel};
 use stencil::Stencils;
+use symmetry::Symmetry;
 
 pub struct Plan {
     pub graph: Graph,
@@ -27,6 +29,8 @@ pub struct Plan {
     pub forced: Vec<Component>,
     pub before: Vec<Kernel>,
     pub after: Vec<Kernel>,
+    /// The arrays that change their sign across a pole.
+    pub odd_at_poles: BTreeSet<Array>,
 }
 
 /// The sum of each component's terms under one scheme, where it is not zero.
@@ -34,7 +38,7 @@ type Rates = BTreeMap<Component, Id>;
 
 pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> Plan {
     let Equations { mut graph, terms, functions, vip } = equations;
-    let mut stencils = Stencils::new(model.arguments.has("nug"));
+    let mut stencils = Stencils::new(Symmetry { model, vip: vip.as_ref() });
     let [trapez, euler_a, euler_b] = Scheme::ALL.map(|scheme| {
         let mut rates = Rates::new();
         for &(component, rate) in
@@ -45,6 +49,9 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
             rates.insert(component, sum);
         }
         rates.retain(|_, rate| !graph.is_zero(*rate));
+        if let Some(vip) = vip.as_ref().filter(|_| model.arguments.pressure.is_none()) {
+            stop_at_walls(&mut graph, vip, &mut rates);
+        }
         rates
     });
     let projected = vip
@@ -61,7 +68,25 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
     let mut forced: Vec<Component> =
         terms.iter().flat_map(|term| &term.rates).map(|&(component, _)| component).collect();
     forced.dedup();
-    Plan { graph, functions, vip, forced, before, after }
+    let fields =
+        (0..model.fields.len()).flat_map(|field| model.components(field)).map(Array::Field);
+    let written = before.iter().chain(&after).flat_map(|kernel| kernel.writes.iter().copied());
+    let odd_at_poles = fields
+        .chain(written)
+        .filter(|&array| stencils.is_odd_at_poles(&mut graph, array))
+        .collect();
+    Plan { graph, functions, vip, forced, before, after, odd_at_poles }
+}
+
+/// Without a pressure, a wall itself takes up the force across it, so the velocity's normal
+/// component stays 0 there. In an implicit solve, this replaces that component's row.
+fn stop_at_walls(graph: &mut Graph, vip: &Vip, rates: &mut Rates) {
+    for (&component, rate) in rates {
+        if let Some(axis) = vip.axis_of(component) {
+            let (walls, zero) = (graph.on_walls(axis), graph.number(0.0));
+            *rate = graph.select(walls, zero, *rate);
+        }
+    }
 }
 
 fn half_step(graph: &mut Graph) -> Id {

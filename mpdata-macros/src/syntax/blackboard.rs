@@ -11,7 +11,7 @@ use crate::mistakes::Place;
 pub fn lex(string: &syn::LitStr) -> syn::Result<Vec<Token>> {
     let text: Rc<[char]> = string.value().chars().collect();
     let place = |range| Place { span: string.span(), within: Some((Rc::clone(&text), range)) };
-    let (mut tokens, mut start) = (Vec::new(), 0);
+    let (mut tokens, mut start, mut follows_digits) = (Vec::new(), 0, false);
     while let Some(&first) = text.get(start) {
         let rest = &text[start..];
         let is_name = first == '_' || is_xid_start(first);
@@ -24,11 +24,24 @@ pub fn lex(string: &syn::LitStr) -> syn::Result<Vec<Token>> {
             _ if is_name => Word::Name(Ident::new(&spelling, string.span())),
             '0'..='9' => number(&spelling.replace('_', "").replace('−', "-"), &place)?,
             '½' => Word::Number(0.5),
+            '²' | '³' if start > 1 && matches!(text[start - 2], '²' | '³') => {
+                return Err(
+                    place.error("a raised power has one digit; write `powi(a, 23)` or `1e23`")
+                );
+            }
             _ => {
+                follows_digits = false;
                 push_symbol(&mut tokens, plain(&spelling), place, spaced)?;
                 continue;
             }
         };
+        // The parser would take these for a product.
+        if follows_digits && matches!(word, Word::Number(_)) {
+            return Err(place.error(
+                "a number follows a number; write one number, as in `1.5` or `1_000`, or a product, as in `2 * 3`",
+            ));
+        }
+        follows_digits = first.is_ascii_digit();
         tokens.push(Token { word, place, spaced });
     }
     tokens.push(Token { word: Word::End, place: place(text.len()..text.len()), spaced: false });

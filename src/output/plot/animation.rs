@@ -1,6 +1,7 @@
 //! An animated GIF that is complete after every record.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use gif::{DecodeOptions, Encoder, Frame, Repeat};
@@ -13,12 +14,22 @@ use crate::output::file;
 /// In hundredths of a second.
 const FRAME_TIME: u16 = 12;
 
+/// The last byte of a GIF. Readers ignore whatever follows it.
+const TRAILER: &[u8] = b";";
+
 pub(super) struct Animation {
     path: PathBuf,
-    /// Compressed.
-    frames: Vec<Frame<'static>>,
-    /// The step of the last frame.
-    last: Option<usize>,
+    /// The compressed frames of an earlier run, until the file is first written.
+    kept: Vec<Frame<'static>>,
+    last: Option<Written>,
+}
+
+/// The last frame in the file.
+#[derive(Clone)]
+struct Written {
+    timestep: usize,
+    /// Its bytes, which the trailer follows.
+    offsets: Range<u64>,
 }
 
 /// The colours of maps, then greys for everything else. One palette for all frames does not flicker.
@@ -33,38 +44,64 @@ impl Animation {
         let mut options = DecodeOptions::new();
         options.skip_frame_decoding(true);
         let decoder = std::fs::File::open(&path).ok().and_then(|file| options.read_info(file).ok());
-        let frames = decoder.into_iter().flatten().take(kept).map_while(Result::ok).collect();
-        Self { path, frames, last: None }
+        let kept = decoder.into_iter().flatten().take(kept).map_while(Result::ok).collect();
+        Self { path, kept, last: None }
     }
 
+    /// Appends a frame, without writing the earlier ones again.
     pub fn add(&mut self, timestep: usize, pixels: &[u8]) -> Result<()> {
-        // A record whose writing failed is offered again.
-        if self.last.replace(timestep) == Some(timestep) {
-            self.frames.pop();
-        }
-        let (palette, mut known) = (palette(), HashMap::new());
-        let mut nearest = |pixel: &[u8; 3]| {
-            let distance = |&n: &u8| {
-                (0..3)
-                    .map(|c| u32::from(palette[usize::from(n)][c].abs_diff(pixel[c])).pow(2))
-                    .sum::<u32>()
-            };
-            *known.entry(*pixel).or_insert_with(|| (0..=255).min_by_key(distance).unwrap_or(0))
+        let (bytes, frame_start) = self.encode(&frame(pixels))?;
+        let (frame, last) = (&bytes[frame_start..], self.last.clone());
+        let start = match last.filter(|last| file::len(&self.path) > last.offsets.end) {
+            None => file::write(&self.path, &bytes).map(|()| frame_start as u64)?,
+            Some(Written { timestep: before, offsets }) => {
+                // A record whose writing failed is offered again, and replaces its frame.
+                let start = if before == timestep { offsets.start } else { offsets.end };
+                self.last = Some(Written { timestep, offsets: start..start });
+                file::cut_off(&self.path, (start, TRAILER))?;
+                // The frame's first byte takes the place of the trailer, and so is written last.
+                file::extend(&self.path, (start + 1, &frame[1..]), (start, &frame[..1]))?;
+                start
+            }
         };
-        let indices: Vec<u8> = pixels.as_chunks().0.iter().map(&mut nearest).collect();
-        let (width, height) = (SIZE.0 as u16, SIZE.1 as u16);
-        let mut frame =
-            Frame { delay: FRAME_TIME, ..Frame::from_indexed_pixels(width, height, indices, None) };
-        frame.make_lzw_pre_encoded();
-        self.frames.push(frame);
-
-        let mut encoder =
-            Encoder::new(Vec::new(), width, height, palette.as_flattened()).map_err(failed)?;
-        encoder.set_repeat(Repeat::Infinite).map_err(failed)?;
-        self.frames
-            .iter()
-            .try_for_each(|frame| encoder.write_lzw_pre_encoded_frame(frame))
-            .map_err(failed)?;
-        file::write(&self.path, &encoder.into_inner().map_err(failed)?)
+        self.kept = Vec::new();
+        self.last = Some(Written {
+            timestep,
+            offsets: start..start + (frame.len() - TRAILER.len()) as u64,
+        });
+        Ok(())
     }
+
+    /// A whole GIF of the kept frames and this one, and the offset at which this one starts.
+    fn encode(&self, frame: &Frame<'_>) -> Result<(Vec<u8>, usize)> {
+        let encoder = Encoder::new(Vec::new(), frame.width, frame.height, palette().as_flattened());
+        let mut encoder = encoder.map_err(failed)?;
+        encoder.set_repeat(Repeat::Infinite).map_err(failed)?;
+        self.kept
+            .iter()
+            .try_for_each(|kept| encoder.write_lzw_pre_encoded_frame(kept))
+            .map_err(failed)?;
+        let start = encoder.get_ref().len();
+        encoder.write_lzw_pre_encoded_frame(frame).map_err(failed)?;
+        Ok((encoder.into_inner().map_err(failed)?, start))
+    }
+}
+
+/// A picture in the colours of the palette, compressed.
+fn frame(pixels: &[u8]) -> Frame<'static> {
+    let (palette, mut known) = (palette(), HashMap::new());
+    let mut nearest = |pixel: &[u8; 3]| {
+        let distance = |&n: &u8| {
+            (0..3)
+                .map(|c| u32::from(palette[usize::from(n)][c].abs_diff(pixel[c])).pow(2))
+                .sum::<u32>()
+        };
+        *known.entry(*pixel).or_insert_with(|| (0..=255).min_by_key(distance).unwrap_or(0))
+    };
+    let indices: Vec<u8> = pixels.as_chunks().0.iter().map(&mut nearest).collect();
+    let (width, height) = (SIZE.0 as u16, SIZE.1 as u16);
+    let mut frame =
+        Frame { delay: FRAME_TIME, ..Frame::from_indexed_pixels(width, height, indices, None) };
+    frame.make_lzw_pre_encoded();
+    frame
 }

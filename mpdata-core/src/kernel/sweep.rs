@@ -2,13 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::cell::Cell;
+use super::bounds::{footprint, proven};
+use super::cell::{Cell, Operand};
 use super::hints::{Upcoming, opaque};
-use super::lanes::{Lanes, WithLanes};
+use super::operands::{Operands, Reads};
 use super::points::Address;
-use super::{MAX_LANES, Simd};
-use crate::real::Real;
-use crate::storage::{Map, Region, Source, Target};
+use crate::simd::{Lanes, MAX_LANES, Real, Simd, WithLanes};
+use crate::storage::{Region, Source, Target};
 
 /// What a sweep does with the values that a kernel hands to [`Cell::tally`].
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub enum Tally {
 /// Mark `at`, and all that it calls, `#[inline(always)]`: only inlined code gets the vector
 /// instructions that were chosen at run time.
 pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
+    /// The arrays that the formula reads.
+    type Reads: Operands;
     /// The largest offset that the formula reads at.
     const REACH: usize;
     /// The reduction that runs beside the formula.
@@ -34,7 +36,11 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     const FETCHES: usize = 0;
 
     /// The formula.
-    fn at<V: Lanes<Real = T>>(&self, cell: &mut Cell<'_, V, N>) -> [V; OUT];
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Self::Reads>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; OUT];
 }
 
 /// The arguments of [`sweep`] that do not depend on the kernel.
@@ -51,42 +57,40 @@ pub struct Job<'a> {
 /// Rows are written in whole vectors, so up to a vector beyond the end of each takes meaningless
 /// values. The layout puts only halo and padding there.
 #[inline(always)]
-pub(crate) fn sweep<T: Real, K, const N: usize, const IN: usize, const OUT: usize>(
+pub(crate) fn sweep<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize>(
     kernel: K,
     job: Job<'_>,
-    sources: [&Source<'_, T>; IN],
+    sources: <K::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>; OUT],
-) -> f64
-where
-    K: Kernel<T, N, OUT>,
-{
+) -> f64 {
+    let lanes = job.simd.lanes::<T>();
+    sweep_in_lanes(lanes, kernel, job, sources, targets)
+}
+
+/// [`sweep`], with its bounds proved for vectors of `lanes` values.
+#[inline(always)]
+pub(super) fn sweep_in_lanes<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize>(
+    lanes: usize,
+    kernel: K,
+    job: Job<'_>,
+    sources: <K::Reads as Operands>::Of<Source<'_, T>>,
+    targets: &mut [Target<'_, T>; OUT],
+) -> f64 {
     if job.region.is_empty() {
         return 0.0;
     }
-    assert_eq!(job.region.dims, N);
-    let (simd, mut written) = (job.simd, job.region);
-    written.hi[N - 1] +=
-        written.len(N - 1).wrapping_neg() as isize & (simd.lanes::<T>() as isize - 1);
-    let read = written.grown(K::REACH, K::REACH);
-
-    let (reads, writes) = ([Address::NONE; IN], [Address::NONE; OUT]);
-    let mut work = Sweep::<T, K, N, IN, OUT> { kernel, job, reads, writes, real: PhantomData };
-    for (address, Source { data, map }) in work.reads.iter_mut().zip(sources) {
-        *address = proven::<T, N>(data.as_ptr(), data.len(), map, &read);
-    }
-    for (address, Target { data, map }) in work.writes.iter_mut().zip(targets) {
+    let [written, read] = footprint::<N>(job.region, lanes, K::REACH);
+    let reads = K::Reads::map(
+        sources,
+        #[inline(always)]
+        |Source { data, map }| proven::<T, N>(data.as_ptr(), data.len(), &map, &read),
+    );
+    let mut writes = [Address::NONE; OUT];
+    for (address, Target { data, map }) in writes.iter_mut().zip(targets) {
         *address = proven::<T, N>(data.as_mut_ptr(), data.len(), map, &written);
     }
-    simd.arch().unwrap_or(pulp::Arch::Scalar).dispatch(work)
-}
-
-/// The addresses of an array, once `region` is shown to lie inside it.
-#[inline(always)]
-fn proven<T, const N: usize>(first: *const T, len: usize, map: &Map, region: &Region) -> Address {
-    let span = map.span(region);
-    let contiguous = map.strides[N - 1] == 1 && (N > 1 || map.ring_mask == -1);
-    assert!(contiguous && 0 <= span.start && span.end <= len as isize, "sweep out of bounds");
-    Address::new(first, map)
+    let arch = job.simd.arch().expect("the builder refuses instructions that the processor lacks");
+    arch.dispatch(Sweep::<T, K, N, OUT> { kernel, job, lanes, reads, writes })
 }
 
 /// The larger of two peaks, where NaN beats every number.
@@ -94,19 +98,17 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if a.is_nan() || a > b { a } else { b }
 }
 
-/// A sweep whose bounds are proved.
-struct Sweep<'a, T, K, const N: usize, const IN: usize, const OUT: usize> {
+/// A sweep whose bounds are proved for vectors of `lanes` values.
+struct Sweep<'a, T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> {
     kernel: K,
     job: Job<'a>,
-    reads: [Address; IN],
+    lanes: usize,
+    reads: <K::Reads as Operands>::Of<Address>,
     writes: [Address; OUT],
-    real: PhantomData<T>,
 }
 
-impl<T: Real, K, const N: usize, const IN: usize, const OUT: usize> pulp::WithSimd
-    for Sweep<'_, T, K, N, IN, OUT>
-where
-    K: Kernel<T, N, OUT>,
+impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> pulp::WithSimd
+    for Sweep<'_, T, K, N, OUT>
 {
     type Output = f64;
 
@@ -116,20 +118,15 @@ where
     }
 }
 
-impl<T: Real, K, const N: usize, const IN: usize, const OUT: usize> WithLanes<T>
-    for Sweep<'_, T, K, N, IN, OUT>
-where
-    K: Kernel<T, N, OUT>,
+impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<T>
+    for Sweep<'_, T, K, N, OUT>
 {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self) -> f64 {
-        let Self {
-            kernel,
-            job: Job { region: Region { lo, hi, .. }, sums, upcoming, .. },
-            reads,
-            writes,
-            ..
-        } = self;
+        let Self { kernel, job, lanes, reads, writes } = self;
+        assert!(lanes == V::WIDTH, "the table of lanes differs from the width of the vector");
+        let Job { region: Region { lo, hi, .. }, sums, upcoming, .. } = job;
+        let reads = K::Reads::map(reads, |address| Operand { address, sweep: PhantomData });
         let slabs = if N > 1 { lo[0]..hi[0] } else { 0..1 };
         let rows = if N > 2 { lo[1]..hi[1] } else { 0..1 };
         let upcoming = upcoming.copied();
@@ -144,8 +141,8 @@ where
                     index[N - 1] = lane;
                     let (reach, end, tally) = (K::REACH as isize, hi[N - 1], V::of(0.0));
                     let mut cell =
-                        Cell { sources: &reads, targets: &writes, index, reach, end, tally };
-                    let values = kernel.at(&mut cell);
+                        Cell { targets: &writes, index, reach, end, tally, sweep: PhantomData };
+                    let values = kernel.at(&reads, &mut cell);
                     for (value, target) in values.iter().zip(&writes) {
                         // SAFETY: this vector lies in the part of the target that was proved, and
                         // the target is borrowed mutably for the whole sweep.

@@ -1,37 +1,42 @@
 //! What a kernel sees of the sweep that runs it.
 
-use super::lanes::Lanes;
+use std::marker::PhantomData;
+
 use super::points::{Address, Points};
-use crate::real::Real;
-use crate::stencil::Faces;
+use crate::simd::{Lanes, Real};
+
+/// Ties operands and cells to one sweep. A kernel must work for any `'s`, and this type cannot
+/// change its lifetime, so an operand can be read only through a cell of its own sweep.
+pub(super) type SweepMark<'s> = PhantomData<fn(&'s ()) -> &'s ()>;
+
+/// An array that the running sweep has proved to be readable around each of its cells.
+#[derive(Clone, Copy)]
+pub struct Operand<'s> {
+    pub(super) address: Address,
+    pub(super) sweep: SweepMark<'s>,
+}
 
 /// One vector of cells along the last of `N` axes.
 ///
-/// Only a sweep makes one, after proving that every source can be read within
-/// `reach` of a whole vector here, and that every target holds that vector.
-pub struct Cell<'a, V, const N: usize> {
-    pub(super) sources: &'a [Address],
-    pub(super) targets: &'a [Address],
+/// Only a sweep makes one, after proving that each of its operands can be read within `reach` of
+/// a whole vector here, and that every target holds that vector.
+pub struct Cell<'s, V, const N: usize> {
+    pub(super) targets: &'s [Address],
     pub(super) index: [isize; 3],
     pub(super) reach: isize,
     /// Where the row ends, which can be inside the vector.
     pub(super) end: isize,
     pub(super) tally: V,
+    pub(super) sweep: SweepMark<'s>,
 }
 
-impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
-    /// The source with this number.
+impl<'s, V: Lanes, const N: usize> Cell<'s, V, N> {
+    /// The values of `operand` around this cell.
     #[inline(always)]
-    pub fn points(&self, source: usize) -> Points<'a, V> {
+    pub fn points(&self, operand: Operand<'s>) -> Points<'s, V> {
         let reach = [self.reach, self.reach * isize::from(N > 1), self.reach * isize::from(N > 2)];
-        // SAFETY: the type's invariant.
-        unsafe { Points::new(self.sources[source].contiguous::<V::Real, N>(), self.index, reach) }
-    }
-
-    /// The three sources from `first` on, as the components of a face field.
-    #[inline(always)]
-    pub(crate) fn faces(&self, first: usize) -> Faces<'a, V> {
-        Faces { components: [self.points(first), self.points(first + 1), self.points(first + 2)] }
+        // SAFETY: the operand belongs to this cell's sweep, so the type's invariant covers it.
+        unsafe { Points::new(operand.address.contiguous::<V::Real, N>(), self.index, reach) }
     }
 
     /// The value that a target holds before this sweep writes it.
@@ -39,6 +44,16 @@ impl<'a, V: Lanes, const N: usize> Cell<'a, V, N> {
     pub fn old(&self, target: usize) -> V {
         // SAFETY: the type's invariant; nothing writes to the target while the kernel runs.
         unsafe { *self.targets[target].contiguous::<V::Real, N>().of(self.index).cast() }
+    }
+
+    /// The [`old`](Self::old) values of the first `OUT` targets.
+    #[inline(always)]
+    pub fn all_old<const OUT: usize>(&self) -> [V; OUT] {
+        let mut values = [V::of(0.0); OUT];
+        for (target, value) in values.iter_mut().enumerate() {
+            *value = self.old(target);
+        }
+        values
     }
 
     /// Hands `value` to the kernel's [`Tally`](super::Tally).

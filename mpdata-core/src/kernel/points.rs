@@ -1,11 +1,11 @@
-//! A window on an array, centred on the cell being computed.
+//! Windows on arrays, centred on the cell being computed.
 
 use std::marker::PhantomData;
 use std::ops::Index;
 
 use ndarray::{ArrayView, Dim, Dimension};
 
-use crate::stencil::Point;
+use crate::index::{Face, Point};
 use crate::storage::Map;
 
 /// Where the elements of an array lie in memory.
@@ -18,6 +18,10 @@ pub(super) struct Address {
     /// Wraps the first index around a ring; all ones for a whole array.
     pub ring_mask: isize,
 }
+
+// SAFETY: an address is only a number. `Points` and `Cell` read and write through it, each with a
+// proof of its own.
+unsafe impl Sync for Address {}
 
 impl Address {
     pub const NONE: Self = Self { origin: std::ptr::null(), strides: [0; 3], ring_mask: 0 };
@@ -32,7 +36,8 @@ impl Address {
         }
     }
 
-    /// Says again what a sweep has checked, so that the compiler sees a unit stride.
+    /// The same address with a constant unit stride on the last axis, which a sweep has checked.
+    /// The compiler can then fold offsets along that axis into its loads.
     #[inline(always)]
     pub fn contiguous<T, const N: usize>(mut self) -> Self {
         self.strides[N - 1] = size_of::<T>() as isize;
@@ -41,6 +46,7 @@ impl Address {
         }
         self
     }
+
     #[inline(always)]
     pub fn of(&self, [i, j, k]: [isize; 3]) -> *const u8 {
         self.origin
@@ -63,7 +69,7 @@ pub struct Points<'a, V> {
 }
 
 impl<'a, V> Points<'a, V> {
-    pub(crate) const NONE: Self = Self {
+    pub(super) const NONE: Self = Self {
         address: Address::NONE,
         centre: [0; 3],
         least: [1; 3],
@@ -118,5 +124,35 @@ impl<V> Index<Point> for Points<'_, V> {
         let element = address.of([i.wrapping_add(di), j.wrapping_add(dj), k.wrapping_add(dk)]);
         // SAFETY: the offset is within the bounds that the constructor established.
         unsafe { &*element.cast() }
+    }
+}
+
+/// A vector field on the faces around a cell. A [`Face`] picks the component normal to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Faces<'a, V> {
+    /// Face i+½ is stored at index i.
+    pub(super) components: [Points<'a, V>; 3],
+}
+
+impl<'a, V: Copy> Faces<'a, V> {
+    /// The faces around point `centre`, from one array per axis with face i+½ at index i.
+    /// Indexing beyond an array panics.
+    pub fn around<const N: usize>(
+        components: [ArrayView<'a, V, Dim<[usize; N]>>; N],
+        centre: [usize; N],
+    ) -> Self
+    where
+        Dim<[usize; N]>: Dimension,
+    {
+        let mut given = components.into_iter().map(|view| Points::around(view, centre));
+        Self { components: std::array::from_fn(|_| given.next().unwrap_or(Points::NONE)) }
+    }
+}
+
+impl<V> Index<Face> for Faces<'_, V> {
+    type Output = V;
+    #[inline(always)]
+    fn index(&self, face: Face) -> &V {
+        &self.components[face.below.axis][face.below]
     }
 }

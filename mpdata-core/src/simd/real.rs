@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustfft::num_traits::Float;
 use rustfft::{Fft, FftNum, FftPlanner};
 
-use crate::simd::Vectorised;
+use super::lanes::Vectorised;
 
 /// `f32` or `f64`. It cannot be implemented for other types.
 pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised {
@@ -20,7 +20,7 @@ pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised 
     #[doc(hidden)]
     fn of(value: f64) -> Self;
 
-    /// Not generic, so that the planner is compiled once here and not in every user's crate.
+    /// Each real type implements this, so that the FFT planner is compiled in this crate alone.
     #[doc(hidden)]
     fn plan_fft(len: usize) -> Arc<dyn Fft<Self>>;
 }
@@ -50,4 +50,10 @@ real!(f64);
 /// Picks the value that suits the precision of `T`.
 pub(crate) fn by_precision<T: Real>(double: f64, single: f64) -> f64 {
     if size_of::<T>() == size_of::<f64>() { double } else { single }
+}
+
+/// The largest power of two that is not above `value`, or the least normal number. Scaling by it
+/// changes a value's exponent and none of its digits.
+pub(crate) fn power_of_two(value: f64) -> f64 {
+    f64::from_bits(value.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits())
 }

@@ -1,0 +1,226 @@
+//! The prognosed advector: the velocity, extrapolated in time and interpolated to the faces.
+
+use super::Advector;
+use crate::description::{Description, Parity, Vip};
+use crate::error::Result;
+use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
+use crate::grid::Boundary;
+use crate::halo::Halo;
+use crate::history::History;
+use crate::index::Point;
+use crate::kernel::OnPoints;
+use crate::operators::G;
+use crate::simd::Real;
+use crate::storage::{Block, Memory, moved};
+
+const HERE: Point = Point::HERE;
+
+/// The model's fields by number.
+type Fields<'a, 'f, T> = &'a dyn Fn(usize) -> &'f Block<T>;
+
+/// G u on the points, now and at an earlier time.
+pub(crate) struct Velocity<T, const N: usize> {
+    /// The equation of each component.
+    pub equations: [usize; N],
+    denominator: Option<usize>,
+    eps: f64,
+    parities: [Parity; N],
+    /// From the fields as the last step left them, or as they were last taken in.
+    pub now: [Block<T>; N],
+    /// Whether `now` has been set.
+    pub is_sampled: bool,
+    /// The span of the [`History`] earlier.
+    pub before: [Block<T>; N],
+}
+
+impl<T: Real, const N: usize> Velocity<T, N> {
+    pub fn new(
+        model: &Description,
+        vip: &Vip,
+        eps: f64,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
+        let equations = std::array::from_fn(|d| vip.components[d]);
+        Ok(Self {
+            equations,
+            denominator: vip.denominator,
+            eps,
+            parities: equations.map(|equation| model.fields[equation].parity),
+            now: memory.vector(executor.layout)?,
+            is_sampled: false,
+            before: memory.vector(executor.layout)?,
+        })
+    }
+
+    /// Another of the same definition, with nothing sampled.
+    pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+        let (now, before) = (memory.vector(executor.layout)?, memory.vector(executor.layout)?);
+        Ok(Self { now, before, is_sampled: false, ..*self })
+    }
+
+    /// The fields that the velocity is made of.
+    pub fn fields(&self) -> impl Iterator<Item = usize> {
+        self.equations.into_iter().chain(self.denominator)
+    }
+
+    /// Takes the velocity from the `fields`. It covers the points next to this rank's only if their
+    /// halos are filled.
+    pub fn sample(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+        let sample = Sample {
+            eps: self.eps,
+            q: self.equations.map(fields),
+            h: self.denominator.map(fields),
+            g: geometry.g(),
+            velocity: self.now.each_mut(),
+        };
+        executor.sweep_over(executor.domain.own.grown(0, 1), sample);
+        continue_outside(executor, &mut self.now);
+        self.is_sampled = true;
+    }
+
+    /// Takes in `fields` that the user may have changed. The history moves by the change, so that
+    /// the extrapolation sees only what the steps did. `spare` holds at least `N` arrays.
+    pub fn follow_edit(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        fields: Fields<T>,
+        history: History,
+        spare: &mut [Block<T>],
+    ) {
+        let was_sampled = self.is_sampled;
+        self.now.swap_with_slice(&mut spare[..N]);
+        self.sample(executor, geometry, fields);
+        for ((before, edited), unedited) in self.before.iter_mut().zip(&self.now).zip(spare) {
+            if !history.exists() {
+                before.assign(edited, executor.domain.own);
+            } else if was_sampled {
+                executor.sweep(MoveHistory { unedited, edited, before });
+            }
+        }
+        complete(executor, self.parities, &mut self.before);
+    }
+
+    /// Takes in the `fields` that a step of `dt` has left, given the `history` before that step.
+    pub fn follow_step(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        fields: Fields<T>,
+        history: History,
+        dt: f64,
+    ) {
+        if history.is_sliver(dt) {
+            for (before, now) in self.before.iter_mut().zip(&self.now) {
+                executor.sweep(CatchUp { fraction: history.catch_up(dt), now, before });
+            }
+            complete(executor, self.parities, &mut self.before);
+        } else {
+            std::mem::swap(&mut self.now, &mut self.before);
+        }
+        self.sample(executor, geometry, fields);
+    }
+
+    /// Extends both samples from this rank's points to those around them.
+    pub fn complete(&mut self, executor: &Executor<N>) {
+        complete(executor, self.parities, &mut self.now);
+        complete(executor, self.parities, &mut self.before);
+    }
+
+    /// Makes the advector of a step of `dt`, without its halos, from (1 + `b`) uⁿ − `b` uⁿ⁻¹.
+    pub fn interpolate(
+        &self,
+        executor: &Executor<N>,
+        dt: f64,
+        b: f64,
+        advector: &mut Advector<T, N>,
+    ) {
+        let domain = &executor.domain;
+        let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
+        let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
+        let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
+        // These come first, since a sweep writes whole vectors and so spills into the grid.
+        for region in boundary_faces.chain([domain.own]) {
+            let interpolate = Interpolate {
+                now_weight: scale.map(|s| T::of(s * (1.0 + b))),
+                before_weight: scale.map(|s| T::of(s * b)),
+                now: self.now.each_ref(),
+                before: self.before.each_ref(),
+                advector: advector.components.each_mut(),
+            };
+            executor.sweep_over(region, interpolate);
+        }
+        advector.known_courant = None;
+    }
+}
+
+fn complete<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    parities: [Parity; N],
+    velocity: &mut [Block<T>; N],
+) {
+    executor.fill(
+        velocity.iter_mut().zip(parities).map(|(block, parity)| Halo::on_points(block, parity)),
+    );
+    continue_outside(executor, velocity);
+}
+
+/// Continues each component linearly through the open edges that it is normal to.
+fn continue_outside<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
+    for (d, component) in velocity.iter_mut().enumerate() {
+        let normal_edges = executor.domain.edges_of(Boundary::Open).filter(|edge| edge.axis == d);
+        executor.extrapolate(component, normal_edges);
+    }
+}
+
+kernel! {
+    /// G u, where u = q, or q / h where h > `eps` and 0 elsewhere.
+    struct Sample {
+        constants { eps: f64 }
+        reads { q: [OnPoints; N], h: Option<OnPoints>, g: G } within 0
+        writes { velocity per axis }
+    }
+    |_| velocity = per_axis!(D in N => g.at(HERE) * match h {
+        Some(h) => V::select(V::of(eps).lt(h[HERE]), q[D][HERE] / h[HERE], V::of(0.0)),
+        None => q[D][HERE],
+    })
+}
+
+kernel! {
+    /// C[i+½] = (Δt/Δx) ((G u)[i] + (G u)[i+1]) / 2, with u = (1 + b) uⁿ − b uⁿ⁻¹.
+    struct Interpolate {
+        constants { now_weight: [T; N], before_weight: [T; N] }
+        reads { now: [OnPoints; N], before: [OnPoints; N] } within 1
+        writes { advector per axis }
+    }
+    |_| advector = per_axis!(D in N => {
+        let i = HERE.along(D);
+        V::splat(now_weight[D % N]) * (now[D][i] + now[D][i + 1])
+            - V::splat(before_weight[D % N]) * (before[D][i] + before[D][i + 1])
+    })
+}
+
+kernel! {
+    /// Moves the earlier sample by the edit. A point that was not edited keeps its bits.
+    struct MoveHistory {
+        constants {}
+        reads { unedited: OnPoints, edited: OnPoints } within 0
+        writes { before }
+    }
+    |_| {
+        let moved = edited[HERE] + (before - unedited[HERE]);
+        before = V::select(edited[HERE].eq(unedited[HERE]), before, moved)
+    }
+}
+
+kernel! {
+    /// Moves the earlier sample this `fraction` of the way to the present one.
+    struct CatchUp {
+        constants { fraction: f64 }
+        reads { now: OnPoints } within 0
+        writes { before }
+    }
+    |_| before = before + (now[HERE] - before) * fraction
+}

@@ -1,0 +1,22 @@
+//! Loops over the grid. This layer reads and writes raw memory; everything above it is safe.
+//!
+//! A [`Kernel`] is a formula for one cell. [`sweep`] proves once that a region and its stencil lie
+//! inside every array, then evaluates the kernel over it without further checks.
+#![allow(unsafe_code)]
+
+mod bounds;
+mod cell;
+mod hints;
+mod operands;
+mod points;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use cell::{Cell, Operand};
+pub(crate) use hints::Upcoming;
+pub(crate) use operands::{OnFaces, Windowed, operands};
+pub use operands::{OnPoints, Operands, Reads};
+pub use points::{Faces, Points};
+pub(crate) use sweep::{Job, larger, sweep};
+pub use sweep::{Kernel, Tally};

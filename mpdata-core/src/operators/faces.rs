@@ -1,0 +1,35 @@
+//! Sums over the faces of a cell.
+
+use crate::simd::Lanes;
+
+/// The fluxes through the lower and upper face of a cell, for each axis.
+pub(crate) type Fluxes<V, const N: usize> = [[V; 2]; N];
+
+/// Evaluates `$flux` on every face of the cell `$i`.
+macro_rules! fluxes {
+    ($face:ident around $i:ident in $n:ident => $flux:expr) => {
+        per_axis!(D in $n => [
+            { let $face = $i.along(D) - $crate::index::HALF; $flux },
+            { let $face = $i.along(D) + $crate::index::HALF; $flux },
+        ])
+    };
+}
+pub(crate) use fluxes;
+
+/// Σd (F[i+½] − F[i−½])
+#[inline(always)]
+pub(crate) fn divergence<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][1] - f[D % N][0])
+}
+
+/// The sum of the fluxes that leave the cell.
+#[inline(always)]
+pub(crate) fn outflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][1].pos() + f[D % N][0].neg_part())
+}
+
+/// The sum of the fluxes that enter the cell.
+#[inline(always)]
+pub(crate) fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
+    sum!(D in N => f[D % N][0].pos() + f[D % N][1].neg_part())
+}

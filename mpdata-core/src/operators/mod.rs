@@ -1,0 +1,13 @@
+//! The discrete operators that transport, the flow and the pressure are all written in.
+
+mod algebra;
+mod carrier;
+mod centred;
+mod faces;
+mod g_factor;
+
+pub(crate) use algebra::{AddScaled, Mean, Scale};
+pub(crate) use carrier::Carrier;
+pub(crate) use centred::Nabla;
+pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};
+pub(crate) use g_factor::{G, GFactor};

@@ -1,0 +1,203 @@
+//! The elliptic operator L p = ∇·(G ∇p) / G, and the divergence that is its right-hand side.
+//!
+//! p and G are mirrored at every edge, open ones too. That makes the normal gradient 0 there and
+//! the divergence of the gradient one-sided.
+//!
+//! Lengths are counted in a unit near the grid step, and G in one near its largest value, so the
+//! user's units cannot take a product out of the range of `f32`. Both units are powers of two, and
+//! so change no digit.
+
+use super::inner_product::{InnerProduct, total};
+use super::iteration::Operator;
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
+use crate::grid::Axis;
+use crate::halo::{Halo, Halos};
+use crate::index::Point;
+use crate::kernel::OnPoints;
+use crate::operators::{G, Nabla, Scale};
+use crate::simd::{Real, power_of_two};
+use crate::storage::{Block, Memory, moved};
+
+/// The reach of L.
+pub(crate) const HALO: usize = 2;
+
+const HERE: Point = Point::HERE;
+
+/// The unit of length in the elliptic problem.
+pub(super) fn length_unit(domain: &Domain) -> f64 {
+    power_of_two(domain.axes.iter().map(Axis::spacing).fold(f64::MAX, f64::min))
+}
+
+pub(super) struct Laplacian<T> {
+    nabla: Nabla<T>,
+    halos: Halos,
+    /// It holds G in units of `g_unit`, with mirrored halos.
+    inner: InnerProduct<T>,
+    pub g_unit: f64,
+}
+
+impl<T: Real> Laplacian<T> {
+    pub fn new<const N: usize>(
+        nug: bool,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
+        let (domain, unit) = (&executor.domain, length_unit(&executor.domain));
+        let mirrored = |axis: &Axis| if axis.wraps() { *axis } else { Axis::rigid(axis.points()) };
+        let axes: Vec<Axis> = domain.axes.iter().map(mirrored).collect();
+        Ok(Self {
+            nabla: Nabla::new(domain.axes.iter().map(|axis| axis.step / unit)),
+            halos: Halos::new(domain, &axes, HALO),
+            inner: InnerProduct::new(nug, executor, memory)?,
+            g_unit: 1.0,
+        })
+    }
+
+    pub fn set_geometry<const N: usize>(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
+        let (Some(mirrored), Some(g)) = (&mut self.inner.g, geometry.g()) else { return };
+        // A power of four, since the preconditioner takes the root.
+        self.g_unit = power_of_two(executor.greatest(g).sqrt()).powi(2);
+        mirrored.assign(g, executor.domain.own);
+        executor.sweep(Scale { factor: 1.0 / self.g_unit, y: mirrored });
+        self.halos.fill(&executor.team, &executor.ranks, [Halo::scalar(mirrored)]);
+    }
+
+    /// Mirrors `blocks` at every edge.
+    pub fn fill<'a, const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        blocks: impl IntoIterator<Item = &'a mut Block<T>>,
+    ) {
+        self.halos.fill(&executor.team, &executor.ranks, blocks.into_iter().map(Halo::scalar));
+    }
+
+    /// Writes `factor` ∇·(G v) / G, and returns its largest size. It fills the halos of `v`.
+    pub fn divergence<const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        factor: T,
+        v: &mut [&mut Block<T>; N],
+        divergence: &mut Block<T>,
+    ) -> f64 {
+        self.fill(executor, v.iter_mut().map(|component| &mut **component));
+        // Continuing G v linearly makes the centred divergence one-sided.
+        for edge in executor.domain.edges() {
+            let mut normal = v[edge.axis].target();
+            edge.points.indices().for_each(|at| {
+                let inside = moved(at, edge.axis, -edge.outward);
+                let on_edge = normal[at] * self.inner.g_at(at) / self.inner.g_at(inside);
+                normal[moved(at, edge.axis, edge.outward)] = on_edge + on_edge - normal[inside];
+            });
+        }
+        let (nabla, g, v) = (self.nabla, self.inner.g.as_ref(), v.each_ref().map(|v| &**v));
+        executor.ranks.peak(executor.sweep(Divergence { nabla, factor, g, v, divergence }))
+    }
+
+    /// The largest Σd |∂d(G u)| / G, for u = `factor` v − ∇p: the size of the terms that must cancel
+    /// in the divergence of the projected flow. `v` has the halos that `divergence` gave it.
+    pub fn stretching<const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        factor: T,
+        v: [&Block<T>; N],
+        p: &mut Block<T>,
+    ) -> f64 {
+        self.fill(executor, [&mut *p]);
+        let (nabla, g) = (self.nabla, self.inner.g.as_ref());
+        executor.ranks.peak(executor.sweep(Stretching { nabla, factor, g, v, p }))
+    }
+
+    /// The largest Σd |v| / Δx.
+    pub fn crossing_rate<const N: usize>(&self, executor: &Executor<N>, v: [&Block<T>; N]) -> f64 {
+        executor.ranks.peak(executor.sweep(CrossingRate { nabla: self.nabla, v }))
+    }
+}
+
+impl<T: Real, const N: usize> Operator<T, N> for Laplacian<T> {
+    fn inner_product(&self) -> &InnerProduct<T> {
+        &self.inner
+    }
+
+    fn subtract_image(&self, executor: &Executor<N>, p: &mut Block<T>, r: &mut Block<T>) -> f64 {
+        self.fill(executor, [&mut *p]);
+        let (nabla, g) = (self.nabla, self.inner.g.as_ref());
+        executor.ranks.peak(executor.sweep(SubtractImage { nabla, g, p, r }))
+    }
+
+    fn apply(
+        &self,
+        executor: &Executor<N>,
+        z: &mut Block<T>,
+        image: &mut Block<T>,
+        sums: &mut [f64],
+    ) -> f64 {
+        self.fill(executor, [&mut *z]);
+        let (nabla, g, weights) = (self.nabla, self.inner.g.as_ref(), &self.inner.weights);
+        executor.sum_slabs(Apply { nabla, g, weights, z, image }, sums);
+        total(executor, sums)
+    }
+}
+
+kernel! {
+    /// `factor` ∇·(G v) / G, and its peak.
+    struct Divergence {
+        constants { nabla: Nabla<T>, factor: T }
+        reads { g: G, v: [OnPoints; N] } within 1
+        writes { divergence } tallies Peak
+    }
+    |cell| {
+        divergence = sum!(D in N => nabla.divergence(g, v[D], D)) / g.at(HERE) * V::splat(factor);
+        cell.tally(divergence.abs())
+    }
+}
+
+kernel! {
+    /// r ← r − L p, and its peak.
+    struct SubtractImage {
+        constants { nabla: Nabla<T> }
+        reads { g: G, p: OnPoints } within 2
+        writes { r } tallies Peak
+    }
+    |cell| {
+        r = r - sum!(D in N => nabla.laplacian(g, p, D)) / g.at(HERE);
+        cell.tally(r.abs())
+    }
+}
+
+kernel! {
+    /// L z, and ⟨z, L z⟩.
+    struct Apply {
+        constants { nabla: Nabla<T> }
+        reads { g: G, weights: OnPoints, z: OnPoints } within 2
+        writes { image } tallies Sum
+    }
+    |cell| {
+        image = sum!(D in N => nabla.laplacian(g, z, D)) / g.at(HERE);
+        cell.tally(g.at(HERE) * (weights[HERE] * z[HERE] * image))
+    }
+}
+
+kernel! {
+    /// The peak of Σd |`factor` ∂d(G v) − ∂d(G ∂d p)| / G.
+    struct Stretching {
+        constants { nabla: Nabla<T>, factor: T }
+        reads { g: G, v: [OnPoints; N], p: OnPoints } within 2
+        writes {} tallies Peak
+    }
+    |cell| cell.tally(sum!(D in N => {
+        (nabla.divergence(g, v[D], D) * V::splat(factor) - nabla.laplacian(g, p, D)).abs()
+    }) / g.at(HERE))
+}
+
+kernel! {
+    /// The peak of Σd |v| / Δx.
+    struct CrossingRate {
+        constants { nabla: Nabla<T> }
+        reads { v: [OnPoints; N] } within 0
+        writes {} tallies Peak
+    }
+    |cell| cell.tally(sum!(D in N => v[D][HERE].abs() * nabla.inverse_step::<V>(D)))
+}

@@ -1,0 +1,62 @@
+//! How much divergence an iteration may leave, and what to advise if it leaves more.
+//!
+//! Every size here is a number per step, like `prs_tol`: Δt times a rate.
+
+use crate::description::PressureScheme;
+use crate::error::Error;
+use crate::settings::{Settings, default_prs_tol};
+use crate::simd::{Real, by_precision};
+
+/// The divergence that the default `prs_tol` leaves in a weak flow, relative to its terms.
+const WEAK_FLOW_ACCURACY: f64 = 1e-3;
+
+#[derive(Clone, Copy)]
+pub(super) struct Tolerance {
+    scheme: PressureScheme,
+    pub prs_tol: f64,
+    pub max_iterations: usize,
+    /// Below this stretching, the tolerance shrinks in proportion to the flow.
+    weak_flow: f64,
+    /// The least divergence that an iteration can be sure to reach, per Courant number.
+    rounding: f64,
+}
+
+impl Tolerance {
+    pub fn new<T: Real>(scheme: PressureScheme, settings: &Settings) -> Self {
+        Self {
+            scheme,
+            prs_tol: settings.prs_tol,
+            max_iterations: settings.prs_max_iters,
+            weak_flow: default_prs_tol::<T>() / WEAK_FLOW_ACCURACY,
+            rounding: by_precision::<T>(1e-12, 16.0 * T::EPS),
+        }
+    }
+
+    /// The tolerance for a projected flow of this `stretching`, Δt Σd |∂d v|. A fixed one would let
+    /// a weak flow pass with no pressure at all. `courant` gives the Courant number before the
+    /// projection, and is called only if the `residual` is too large without it.
+    pub fn for_flow(&self, stretching: f64, residual: f64, courant: impl FnOnce() -> f64) -> f64 {
+        let wanted = self.prs_tol * (stretching / self.weak_flow).min(1.0);
+        if residual <= wanted {
+            wanted
+        } else {
+            wanted.max(self.rounding * courant()).min(self.prs_tol)
+        }
+    }
+
+    /// The error for a `residual` that these `iterations` left above `tolerance`.
+    pub fn failure(&self, iterations: usize, residual: f64, tolerance: f64, courant: f64) -> Error {
+        let is_rounding = iterations < self.max_iterations || residual <= self.rounding * courant;
+        let remedy = match self.scheme {
+            _ if !residual.is_finite() => {
+                "the velocity is not finite, so reduce `dt`, and check the forcings for a division by zero"
+            }
+            _ if is_rounding => "what is left is rounding, so raise `prs_tol`",
+            PressureScheme::Fft => {
+                "raise `prs_max_iters` or `prs_tol`; the sharper G varies, the more iterations it takes"
+            }
+            _ => "raise `prs_max_iters` or `prs_tol`, or use `prs_scheme = fft`",
+        };
+        Error::Pressure { iterations, residual, tolerance, remedy }
+    }
+}

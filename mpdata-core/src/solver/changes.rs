@@ -1,0 +1,119 @@
+//! Tells which arrays users may have changed, so that only those are checked again.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::dynamics::Dynamics;
+use crate::field::{Revision, Scalar};
+use crate::flow::Velocity;
+use crate::parallel::Ranks;
+use crate::simd::Real;
+
+/// One value for each array that users can change.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PerArray<V> {
+    /// In the order of the description.
+    pub fields: SmallVec<[V; 64]>,
+    /// For G.
+    pub g_factor: V,
+    /// For the advector.
+    pub advector: V,
+}
+
+impl<V: Copy> PerArray<V> {
+    /// The values of the fields, then G's, then the advector's.
+    pub fn iter(&self) -> impl Iterator<Item = V> {
+        self.fields.iter().copied().chain([self.g_factor, self.advector])
+    }
+
+    /// From values in the order of [`iter`](Self::iter), of which there must be at least two.
+    pub fn from_values(values: impl Iterator<Item = V>) -> Option<Self> {
+        let mut fields: SmallVec<_> = values.collect();
+        let (advector, g_factor) = (fields.pop()?, fields.pop()?);
+        Some(Self { fields, g_factor, advector })
+    }
+
+    fn zip<W: Copy, R>(&self, other: &PerArray<W>, f: impl Fn(V, W) -> R) -> PerArray<R> {
+        PerArray {
+            fields: self.fields.iter().zip(&other.fields).map(|(&a, &b)| f(a, b)).collect(),
+            g_factor: f(self.g_factor, other.g_factor),
+            advector: f(self.advector, other.advector),
+        }
+    }
+}
+
+impl PerArray<bool> {
+    /// Whether it holds for G or a field that `velocity` is made of.
+    pub(super) fn touches<T: Real, const N: usize>(&self, velocity: &Velocity<T, N>) -> bool {
+        self.g_factor || velocity.fields().any(|field| self.fields[field])
+    }
+
+    fn on_any_rank(self, ranks: &Ranks) -> Self {
+        if ranks.size() == 1 {
+            return self;
+        }
+        let mut flags: Vec<u8> = self.iter().map(u8::from).collect();
+        ranks.reduce(&mut flags, u8::max);
+        Self::from_values(flags.into_iter().map(|flag| flag == 1)).unwrap_or(self)
+    }
+}
+
+/// The present revision of each array.
+pub(super) fn revisions<'a, T: Real, const N: usize>(
+    fields: impl Iterator<Item = &'a Scalar<T, N>>,
+    dynamics: &Dynamics<T, N>,
+) -> PerArray<Revision> {
+    PerArray {
+        fields: fields.map(|field| field.revision).collect(),
+        g_factor: dynamics.geometry.revision,
+        advector: dynamics.advector.revision,
+    }
+}
+
+/// The revisions that the solver knows.
+pub(super) struct Changes {
+    /// Those that passed the checks, or that a step made.
+    checked: PerArray<Revision>,
+    /// Those that a checkpoint gave back exactly as a step had left them.
+    restored: PerArray<Revision>,
+}
+
+impl Changes {
+    pub fn new(fields: usize) -> Self {
+        let none = Revision::NONE;
+        let none = PerArray { fields: smallvec![none; fields], g_factor: none, advector: none };
+        Self { checked: none.clone(), restored: none }
+    }
+
+    /// The arrays that need to be checked and to have their halos filled, on any rank.
+    pub fn unchecked(&self, present: &PerArray<Revision>, ranks: &Ranks) -> PerArray<bool> {
+        present.zip(&self.checked, |a, b| a != b).on_any_rank(ranks)
+    }
+
+    /// The arrays whose values users may have chosen, on any rank.
+    pub fn edited(&self, present: &PerArray<Revision>, ranks: &Ranks) -> PerArray<bool> {
+        let differs = |known| present.zip(known, |a, b| a != b);
+        differs(&self.checked).zip(&differs(&self.restored), |a, b| a && b).on_any_rank(ranks)
+    }
+
+    pub fn accept(&mut self, present: PerArray<Revision>) {
+        self.checked = present;
+    }
+
+    /// Notes that the solver itself has written field number `index`. Its revision is renewed all
+    /// the same, for another model that may know the old one.
+    pub fn renew<T, const N: usize>(&mut self, index: usize, field: &mut Scalar<T, N>) {
+        field.revision = Revision::new();
+        self.checked.fields[index] = field.revision;
+    }
+
+    /// Notes arrays that a checkpoint has given back, of which some had been `edited`.
+    pub fn restore(&mut self, present: &PerArray<Revision>, edited: &PerArray<bool>) {
+        self.restored =
+            present.zip(edited, |revision, edited| if edited { Revision::NONE } else { revision });
+    }
+
+    /// Has every array checked again.
+    pub fn forget(&mut self) {
+        *self = Self::new(self.checked.fields.len());
+    }
+}

@@ -1,0 +1,136 @@
+//! Watches what users put in and what a run makes of it, for signs of a wrong result.
+
+use super::state::StateMut;
+use crate::description::Description;
+use crate::error::{Error, Result};
+use crate::executor::Executor;
+use crate::flow::Advector;
+use crate::geometry::Geometry;
+use crate::settings::Settings;
+use crate::simd::Real;
+use crate::storage::Block;
+use crate::transport;
+
+/// Values of the other sign count as rounding up to this many ε of the field's size.
+const SIGN_ROUNDING: f64 = 64.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Warning {
+    Courant,
+    Unstable,
+    Signs,
+    EdgeNoise,
+}
+
+pub(super) struct Monitor {
+    /// A prescribed advector with a larger Courant number is refused.
+    pub max_courant: f64,
+    /// Likewise for its divergence, unless the options allow any.
+    pub max_divergence: Option<f64>,
+    /// Whether each field must keep one sign.
+    pub needs_one_sign: bool,
+    oblique_courant_limit: Option<f64>,
+    /// Whether a step was taken since the fields were last found finite.
+    pub has_stepped: bool,
+    /// Each kind of warning is given once.
+    given: [bool; 4],
+    pub pending_warnings: Vec<String>,
+}
+
+impl Monitor {
+    pub fn new(model: &Description, settings: &Settings) -> Self {
+        let (options, n_iters) = (model.options, settings.n_iters);
+        Self {
+            // An adaptive step brings any Courant number down to its own.
+            max_courant: if settings.adaptive.is_some() { f64::MAX } else { settings.max_courant },
+            max_divergence: (!options.dfl).then_some(settings.max_divergence),
+            needs_one_sign: transport::needs_one_sign(options, n_iters),
+            oblique_courant_limit: transport::oblique_courant_limit(
+                options,
+                n_iters,
+                model.axes.len(),
+            ),
+            has_stepped: false,
+            given: [false; 4],
+            pending_warnings: Vec::new(),
+        }
+    }
+
+    pub fn has_warned(&self, kind: Warning) -> bool {
+        self.given[kind as usize]
+    }
+
+    pub fn warn(&mut self, kind: Warning, message: impl FnOnce() -> String) {
+        if !std::mem::replace(&mut self.given[kind as usize], true) {
+            self.pending_warnings.push(message());
+        }
+    }
+
+    /// Warns if the advector of `step` is too fast for the scheme to be stable.
+    pub fn watch_courant<T: Real, const N: usize>(
+        &mut self,
+        executor: &Executor<N>,
+        advector: &mut Advector<T, N>,
+        geometry: &Geometry<T>,
+        step: usize,
+    ) {
+        let oblique_limit =
+            self.oblique_courant_limit.filter(|_| !self.has_warned(Warning::Unstable));
+        if self.has_warned(Warning::Courant) && oblique_limit.is_none() {
+            return;
+        }
+        let courant = advector.measure_courant(executor, geometry);
+        if courant > 1.0 + 8.0 * T::EPS {
+            self.warn(Warning::Courant, || format!(
+                "the Courant number is {courant:.4} in step {step}; above 1 the scheme can lose \
+                 stability and sign, so consider a smaller `dt`"
+            ));
+        }
+        let Some(limit) = oblique_limit.filter(|&limit| courant > limit) else { return };
+        let oblique = advector.oblique_courant(executor, geometry);
+        if oblique > limit {
+            self.warn(Warning::Unstable, || format!(
+                "the Courant number is {oblique:.4} in step {step}, in a flow oblique to the axes; \
+                 without `fct` the scheme is unstable above {limit} in {N}D, and ripples can grow \
+                 without bound, so reduce `dt` or add `fct` to `opts(..)`"
+            ));
+        }
+    }
+
+    /// Refuses both signs in the field `name`, where the options cannot transport them.
+    pub fn check_signs<T: Real, const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        name: &str,
+        block: &Block<T>,
+    ) -> Result<()> {
+        if !self.needs_one_sign {
+            return Ok(());
+        }
+        let min = executor.least(block);
+        let max = if min < 0.0 { executor.greatest(block) } else { 0.0 };
+        if max.min(-min) > SIGN_ROUNDING * T::EPS * max.max(-min) {
+            return Err(Error::MixedSigns { field: name.to_owned(), min, max });
+        }
+        Ok(())
+    }
+
+    /// Fails if the steps up to `timestep` have made a value that is not finite.
+    pub fn check_finite<T: Real, const N: usize>(
+        &mut self,
+        model: &Description,
+        executor: &Executor<N>,
+        state: &StateMut<'_, T, N>,
+        timestep: usize,
+    ) -> Result<()> {
+        if !std::mem::take(&mut self.has_stepped) {
+            return Ok(());
+        }
+        let mut transported = model.fields.iter().zip(&state.fields).take(model.equations);
+        let found = transported.find_map(|(description, field)| {
+            let (point, value) = executor.non_finite(&field.block, executor.domain.own)?;
+            Some(Error::BlowUp { field: description.name.to_owned(), point, value, timestep })
+        });
+        executor.ranks.agree(found.map_or(Ok(()), Err))
+    }
+}

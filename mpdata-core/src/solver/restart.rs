@@ -1,0 +1,176 @@
+//! Turns a model into a [`Snapshot`] and back.
+
+use ndarray::{ArrayD, ArrayViewMutD};
+
+use super::changes::{Changes, revisions};
+use super::checks;
+use super::control::StepControl;
+use super::dynamics::Dynamics;
+use super::snapshot::{Array, Metadata, Part, Snapshot, widened};
+use super::state::{State, StateMut};
+use crate::description::Description;
+use crate::domain::Stagger;
+use crate::error::Result;
+use crate::executor::Executor;
+use crate::field::Revision;
+use crate::simd::Real;
+use crate::storage::Block;
+
+/// Gives this rank's part of the array of a name.
+pub(super) type ReadArray<'a> = &'a dyn Fn(&str, &Part) -> Result<ArrayD<f64>>;
+
+/// The solver's own arrays, with the names that checkpoints know them by. `$borrow` is `&` or
+/// `&mut`, and `$pressure` the matching method of a projection.
+macro_rules! solver_arrays {
+    ($model:expr, $dynamics:expr, $has_unedited_velocity:expr, $pressure:ident, $($borrow:tt)+) => {{
+        let mut arrays = Vec::new();
+        for (d, block) in ($($borrow)+ $dynamics.advector.components).into_iter().enumerate() {
+            arrays.push((format!("solver/advector_{}", $model.axes[d]), Stagger::Faces(d), block));
+        }
+        let mut add = |name: String, block| arrays.push((format!("solver/{name}"), Stagger::Points, block));
+        if let Some(g) = $($borrow)+ $dynamics.geometry.g_factor {
+            add("g_factor".to_owned(), g);
+        }
+        if let Some(velocity) = $($borrow)+ $dynamics.velocity {
+            for (axis, block) in $model.axes.iter().zip($($borrow)+ velocity.before) {
+                add(format!("last_velocity_{axis}"), block);
+            }
+            if $has_unedited_velocity {
+                for (axis, block) in $model.axes.iter().zip($($borrow)+ velocity.now) {
+                    add(format!("unedited_velocity_{axis}"), block);
+                }
+            }
+        }
+        if let Some(projection) = $($borrow)+ $dynamics.projection {
+            let pressure = projection.$pressure();
+            add("pressure".to_owned(), $($borrow)+ pressure.mean);
+            add("end_pressure".to_owned(), $($borrow)+ pressure.p);
+            for (axis, block) in $model.axes.iter().zip($($borrow)+ pressure.force) {
+                add(format!("pressure_force_{axis}"), block);
+            }
+        }
+        arrays
+    }};
+}
+
+pub(super) fn narrow<T: Real>(mut view: ArrayViewMutD<'_, T>, values: &ArrayD<f64>) {
+    view.zip_mut_with(values, |to, &from| *to = T::of(from));
+}
+
+/// All that a snapshot is taken from.
+pub(super) struct Capture<'a, T: Real, const N: usize> {
+    pub model: &'a Description,
+    pub executor: &'a Executor<N>,
+    pub dynamics: &'a Dynamics<T, N>,
+    pub control: &'a StepControl,
+    pub changes: &'a Changes,
+}
+
+impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
+    pub fn run<'s: 'a>(self, state: &State<'s, T, N>) -> Result<Snapshot<'a>> {
+        let Self { model, executor, dynamics, .. } = self;
+        let (domain, ranks) = (&*executor.domain, &executor.ranks);
+        ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+        let metadata = self.metadata(state);
+        let named = model.fields.iter().zip(&state.fields);
+        let fields = named.map(|(description, &field)| {
+            (description.name.to_owned(), Stagger::Points, &field.block)
+        });
+        let own = solver_arrays!(model, dynamics, metadata.has_unedited_velocity, pressure, &);
+        let arrays = fields.chain(own).map(|(name, stagger, block)| Array {
+            name,
+            part: Part::of(domain, stagger),
+            values: Box::new(move || widened(block, domain, stagger)),
+        });
+        Ok(Snapshot {
+            description: model,
+            axes: &domain.axes,
+            ranks,
+            real: T::NAME,
+            n_iters: dynamics.transport.n_iters,
+            arrays: arrays.collect(),
+            metadata,
+        })
+    }
+
+    fn metadata(&self, state: &State<'_, T, N>) -> Metadata {
+        let Self { executor, dynamics, control, .. } = *self;
+        let present = revisions(state.fields.iter().copied(), dynamics);
+        let (edited, velocity) =
+            (self.changes.edited(&present, &executor.ranks), dynamics.velocity.as_ref());
+        Metadata {
+            clock: control.clock,
+            history: control.history,
+            parameters: state.parameters.iter().map(|&value| value.into()).collect(),
+            prs_iters: dynamics.pressure().map_or(0, |pressure| pressure.iterations),
+            courant: velocity
+                .map_or(0.0, |_| dynamics.advector.courant(executor, &dynamics.geometry)),
+            has_unedited_velocity: velocity.is_some_and(|velocity| {
+                control.history.exists() && velocity.is_sampled && edited.touches(velocity)
+            }),
+            edited,
+        }
+    }
+}
+
+/// All that a snapshot is restored into.
+pub(super) struct Restore<'a, 's, T: Real, const N: usize> {
+    pub model: &'a Description,
+    pub executor: &'a Executor<N>,
+    pub dynamics: &'a mut Dynamics<T, N>,
+    pub control: &'a mut StepControl,
+    pub changes: &'a mut Changes,
+    pub state: &'a mut StateMut<'s, T, N>,
+}
+
+impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
+    pub fn run(mut self, metadata: &Metadata, read: ReadArray<'_>) -> Result<()> {
+        self.replace_arrays(metadata, read)?;
+        let Self { executor, dynamics, control, changes, state, .. } = self;
+        for (parameter, &value) in state.parameters.iter_mut().zip(&metadata.parameters) {
+            **parameter = T::of(value);
+        }
+        for field in &mut state.fields {
+            field.revision = Revision::new();
+        }
+        (dynamics.geometry.revision, dynamics.advector.revision) =
+            (Revision::new(), Revision::new());
+        changes.restore(&revisions(state.each_field(), dynamics), &metadata.edited);
+        (control.clock, control.history) = (metadata.clock, metadata.history);
+        dynamics.advector.known_courant = Some(metadata.courant);
+        if let Some(velocity) = &mut dynamics.velocity {
+            velocity.is_sampled = metadata.has_unedited_velocity;
+            if !metadata.edited.touches(velocity) {
+                velocity.sample(executor, &dynamics.geometry, &|f| &state.fields[f].block);
+            }
+            velocity.complete(executor);
+        }
+        if let Some(projection) = &mut dynamics.projection {
+            projection.pressure_mut().iterations = metadata.prs_iters;
+        }
+        Ok(())
+    }
+
+    /// Changes nothing unless all arrays arrive on all ranks.
+    fn replace_arrays(&mut self, metadata: &Metadata, read: ReadArray<'_>) -> Result<()> {
+        let (executor, mut memory) = (self.executor, self.executor.memory());
+        let named = self.model.fields.iter().zip(&mut self.state.fields);
+        let mut arrays: Vec<_> = named
+            .map(|(description, field)| {
+                (description.name.to_owned(), Stagger::Points, &mut field.block)
+            })
+            .collect();
+        arrays.extend(solver_arrays!(self.model, self.dynamics, metadata.has_unedited_velocity, pressure_mut, &mut));
+        let loaded = arrays.iter().map(|&(ref name, stagger, _)| {
+            let mut block = memory.block(executor.layout)?;
+            let values = read(name, &Part::of(&executor.domain, stagger))?;
+            narrow(block.view_mut(executor.domain.visible(stagger)), &values);
+            Ok(block)
+        });
+        let loaded: Vec<Block<T>> = executor.ranks.agree(loaded.collect())?;
+        for ((_, _, block), loaded) in arrays.into_iter().zip(loaded) {
+            *block = loaded;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! How an expression continues beyond a wall or across a pole.
+
+use crate::check::Vip;
+use crate::graph::{Array, Graph, Id, LATITUDE, Op};
+use crate::model::{Component, Kind, Model};
+
+/// An edge at which the grid continues as its own mirror image.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mirror {
+    /// At an end of this axis.
+    Wall(usize),
+    Pole,
+}
+
+/// What the mirror does to a value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parity {
+    /// It stays the same.
+    Even,
+    /// It changes its sign.
+    Odd,
+    /// Neither, or it is not known.
+    Mixed,
+}
+use Parity::{Even, Mixed, Odd};
+
+impl Parity {
+    fn times(self, other: Self) -> Self {
+        match (self, other) {
+            (Mixed, _) | (_, Mixed) => Mixed,
+            _ if self == other => Even,
+            _ => Odd,
+        }
+    }
+}
+
+/// The parity of a sum or a choice of `terms`. A plain 0 goes with any.
+fn common(graph: &Graph, terms: impl IntoIterator<Item = (Id, Parity)>) -> Parity {
+    let parities =
+        terms.into_iter().filter(|&(id, _)| !graph.is_zero(id)).map(|(_, parity)| parity);
+    parities.reduce(|a, b| if a == b { a } else { Mixed }).unwrap_or(Even)
+}
+
+/// Knows which fields are components of vectors.
+#[derive(Clone, Copy)]
+pub struct Symmetry<'a> {
+    pub model: &'a Model,
+    pub vip: Option<&'a Vip>,
+}
+
+impl Symmetry<'_> {
+    /// The axis that a component of a `Vector` or of the prognosed velocity points along.
+    fn axis_of(self, component: Component) -> Option<usize> {
+        let is_vector = matches!(self.model.fields[component.field].kind, Kind::Vector);
+        is_vector.then_some(component.axis).or_else(|| self.vip?.axis_of(component))
+    }
+
+    /// Across a pole, east and north both turn round. A wall is free-slip and insulating for the
+    /// transported fields, but says nothing of their normal components or of given fields.
+    pub fn of_field(self, component: Component, mirror: Mirror) -> Parity {
+        let (axis, is_transported) =
+            (self.axis_of(component), self.model.fields[component.field].is_transported());
+        match mirror {
+            Mirror::Pole if axis.is_some_and(|axis| axis <= LATITUDE) => Odd,
+            Mirror::Wall(normal) if axis == Some(normal) || !is_transported => Mixed,
+            _ => Even,
+        }
+    }
+
+    /// The parity of an expression that is not yet discretised.
+    pub fn of(self, graph: &mut Graph, root: Id, mirror: Mirror) -> Parity {
+        let normal = if let Mirror::Wall(axis) = mirror { axis } else { LATITUDE };
+        let derivative =
+            |axis, parity: Parity| if axis == normal { parity.times(Odd) } else { parity };
+        graph.fold(root, |graph, id, parities: &[Parity]| {
+            let operands = graph[id].operands.iter().copied().zip(parities.iter().copied());
+            match (graph[id].op, parities) {
+                (Op::Load(Array::Field(component), _), _) => self.of_field(component, mirror),
+                (Op::Load(Array::Coordinate(_), _), _) if mirror != Mirror::Pole => Mixed,
+                (Op::Shift(halves), _) if mirror != Mirror::Pole && halves[normal] != 0 => Mixed,
+                (Op::Neg | Op::Shift(_) | Op::Elementary("sin" | "tanh"), &[a]) => a,
+                (Op::Abs | Op::Elementary("cos"), &[Odd]) => Even,
+                (Op::Mul | Op::Div, &[a, b]) => a.times(b),
+                (Op::Add | Op::Sub, _) => common(graph, operands),
+                (Op::Select, &[Even, ..]) => common(graph, operands.skip(1)),
+                (Op::Derivative(axis), &[a]) => derivative(axis, a),
+                (Op::Divergence, _) => common(
+                    graph,
+                    operands.enumerate().map(|(axis, (id, a))| (id, derivative(axis, a))),
+                ),
+                _ if parities.iter().all(|&parity| parity == Even) => Even,
+                _ => Mixed,
+            }
+        })
+    }
+}
