@@ -8,7 +8,7 @@
 const SLIVER_RATIO: f64 = 16.0;
 
 /// How many times longer a step can be than those that it takes its differences from.
-pub(crate) const MAX_GROWTH: f64 = 256.0;
+pub(crate) const MAX_GROWTH: f64 = 32.0;
 
 /// The lengths of time behind what a run remembers of its earlier steps.
 #[derive(Clone, Copy, Debug, PartialEq)]

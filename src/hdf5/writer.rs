@@ -32,22 +32,28 @@ pub(super) struct Writer<'a> {
     file: Option<(hdf5_metno::Result<File>, Draft<'a>)>,
 }
 
+fn create_file(path: &Path, format: Format) -> hdf5_metno::Result<File> {
+    // Every netCDF-4 reader has HDF5 1.8, whose headers have checksums. Without time stamps, the
+    // same state gives the same bytes.
+    let file = File::with_options()
+        .with_fapl(|access| access.libver_v18())
+        .with_fcpl(|root| root.obj_track_times(false))
+        .create(path)?;
+    if format != Format::CHECKPOINT {
+        return Ok(file);
+    }
+    // From HDF5 1.10 on, the indexes of chunks have checksums too. A file that was created as 1.10
+    // would also have a mark that keeps readers out while, or after, another program writes to it.
+    file.close()?;
+    let version = LibraryVersion::V110;
+    File::with_options().with_fapl(|access| access.libver_bounds(version, version)).open_rw(path)
+}
+
 impl<'a> Writer<'a> {
     pub fn create(snapshot: &'a Snapshot<'a>, path: &'a Path, format: Format) -> Result<Self> {
         let draft = (snapshot.ranks.rank() == 0).then(|| Draft::of(path)).transpose();
-        let file = snapshot.ranks.agree(draft)?.map(|draft| {
-            let mut options = File::with_options();
-            // Every netCDF-4 reader has HDF5 1.8, whose headers have checksums. From 1.10 on, the
-            // indexes of chunks have them too.
-            if format == Format::CHECKPOINT {
-                options.fapl().libver_bounds(LibraryVersion::V110, LibraryVersion::V110);
-            } else {
-                options.fapl().libver_v18();
-            }
-            // Without time stamps, the same state gives the same bytes.
-            options.fcpl().obj_track_times(false);
-            (options.create(&draft.path), draft)
-        });
+        let file =
+            snapshot.ranks.agree(draft)?.map(|draft| (create_file(&draft.path, format), draft));
         Ok(Self { snapshot, file })
     }
 

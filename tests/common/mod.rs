@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use mpdata::ndarray::{ArrayRef, Dim, Dimension};
-use mpdata::{Builder, Model, Real};
+use mpdata::{Builder, Model, Real, Simd};
 
 /// The largest |a − b|, or NaN.
 pub fn distance<D: Dimension>(a: &ArrayRef<f64, D>, b: &ArrayRef<f64, D>) -> f64 {
@@ -67,6 +67,12 @@ pub fn finely_cut<B: Builder>(mut builder: B, threads: usize) -> B {
     builder.threads(threads)
 }
 
+/// Every instruction set of this processor with every one of these numbers of `threads`.
+pub fn simd_and_threads(threads: &[usize]) -> Vec<(Simd, usize)> {
+    let with_each_count = |simd| threads.iter().map(move |&threads| (simd, threads));
+    Simd::available().into_iter().flat_map(with_each_count).collect()
+}
+
 /// The names in a folder, in order.
 pub fn listing(folder: &Path) -> Vec<String> {
     let entries = std::fs::read_dir(folder).unwrap();
@@ -108,4 +114,12 @@ pub fn printed(command: &mut Command) -> [String; 2] {
         texts[1]
     );
     texts
+}
+
+/// How many threads of this process have a name that starts with `prefix`. It needs Linux.
+pub fn threads_named(prefix: &str) -> usize {
+    let threads = std::fs::read_dir("/proc/self/task").unwrap();
+    let names =
+        threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("comm")).ok());
+    names.filter(|name| name.starts_with(prefix)).count()
 }

@@ -6,20 +6,33 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;
+mod flips;
 mod gnuplot;
+mod growth;
 mod load;
 mod models;
 mod records;
 mod restart;
+mod sharing;
 
-/// Runs a function of `readers.py` on a folder.
-fn python(function: &str, folder: &std::path::Path) {
-    let mut command =
-        std::process::Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    common::printed(
-        command
-            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/readers.py"))
-            .arg(function)
-            .arg(folder),
-    );
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// The command that runs a function of `readers.py` on a folder.
+fn python_command(function: &str, folder: &Path) -> Command {
+    let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    command
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/readers.py"))
+        .arg(function)
+        .arg(folder);
+    command
+}
+
+fn python(function: &str, folder: &Path) {
+    common::printed(&mut python_command(function, folder));
+}
+
+/// A file of `tests/data`. Never write one again: they stand for users' files.
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
 }

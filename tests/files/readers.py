@@ -85,9 +85,16 @@ def write_inputs(folder):
             axis.label = label
 
 
+def hold_open(folder):
+    """Keeps a checkpoint open for writing until the standard input ends."""
+    with h5py.File(folder / "checkpoint.h5", "r+"):
+        print("open", flush=True)
+        sys.stdin.read()
+
+
 def raise_version(folder):
     with h5py.File(folder / "checkpoint.h5", "r+") as file:
-        file.attrs.modify("mpdata_format_version", 2)
+        file.attrs.modify("mpdata_format_version", 3)
 
 
 if __name__ == "__main__":

@@ -8,10 +8,11 @@ use mpdata::{Model, Real};
 use tempfile::tempdir;
 
 use crate::common::{assert_near, bits, distance, listing, noise};
+use crate::fixture;
 use crate::models::{Anelastic, Line, anelastic, blank_anelastic, line};
 
-/// Checkpoints `model` before its first step, later, and after an edit, and restores each into a
-/// `blank` model.
+/// Checkpoints `model` before its first step, later, after an edit, and after a sliver of a step,
+/// and restores each into a `blank` model. The last time, both are edited after the restore.
 fn assert_continues<M: Model<T, N>, T: Real, const N: usize>(
     mut model: M,
     blank: impl Fn() -> M,
@@ -21,10 +22,19 @@ fn assert_continues<M: Model<T, N>, T: Real, const N: usize>(
 {
     let folder = tempdir().unwrap();
     let path = folder.path().join("checkpoint.h5");
-    for round in 0..3 {
+    let edit =
+        |model: &mut M| model.advectee_mut(names.len() - 1).mapv_inplace(|x| x * T::of(0.75));
+    for round in 0..5 {
         if round == 2 {
-            model.advectee_mut(names.len() - 1).mapv_inplace(|x| x * T::of(0.75));
+            edit(&mut model);
             model.set_dt(0.9 * model.dt()).unwrap();
+        } else if round == 3 {
+            let dt = model.dt();
+            model
+                .set_dt(1e-4 * dt)
+                .and_then(|()| model.advance_to(model.time() + 1e-4 * dt))
+                .unwrap();
+            model.set_dt(dt).unwrap();
         }
         let mut restored = blank();
         model.checkpoint(&path).and_then(|()| restored.restore(&path)).unwrap();
@@ -39,6 +49,10 @@ fn assert_continues<M: Model<T, N>, T: Real, const N: usize>(
             )
         };
         assert!(state(&restored) == state(&model), "round {round}");
+        if round == 4 {
+            edit(&mut model);
+            edit(&mut restored);
+        }
         model.advance(4).and_then(|_| restored.advance(4)).unwrap();
         assert!(state(&restored) == state(&model), "round {round}");
     }
@@ -122,13 +136,29 @@ fn a_restored_run_continues_its_series_with_each_record_once() {
     }
 }
 
-/// The fixture is `anelastic()` after five steps. Never write it again: it stands for users' files.
+/// The fixture is `anelastic()` after five steps.
 #[test]
 fn a_version_1_checkpoint_continues() {
     let (mut restored, mut fresh) = (blank_anelastic(), anelastic());
-    restored.restore(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/checkpoint_v1.h5")).unwrap();
+    restored.restore(fixture("checkpoint_v1.h5")).unwrap();
     restored.advance(3).and_then(|_| fresh.advance(8)).unwrap();
     assert_eq!((restored.timestep(), restored.dt(), restored.g), (8, 0.2, 0.5));
     (0..3)
         .for_each(|n| assert_near(distance(&restored.advectee(n), &fresh.advectee(n)), 0.0, 1e-6));
+}
+
+/// Each fixture has a twin, which the version that wrote it made of it in three more steps. In the
+/// edited ones, the velocity and `dt` were changed just before the checkpoint.
+#[test]
+fn a_checkpoint_of_any_version_continues_to_the_bits_that_it_did() {
+    for name in ["checkpoint_v1", "checkpoint_v1_edited", "checkpoint_v2_edited"] {
+        let (mut model, mut expected) = (blank_anelastic(), blank_anelastic());
+        model.restore(fixture(&format!("{name}.h5"))).and_then(|()| model.advance(3)).unwrap();
+        expected.restore(fixture(&format!("{name}_continued.h5"))).unwrap();
+        assert!(
+            bits(&model, Anelastic::ADVECTEES) == bits(&expected, Anelastic::ADVECTEES),
+            "{name}"
+        );
+        assert_eq!((model.time(), model.pressure()), (expected.time(), expected.pressure()));
+    }
 }

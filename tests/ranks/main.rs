@@ -5,6 +5,8 @@ mod agreement;
 mod common;
 mod failures;
 mod files;
+mod launches;
+mod node;
 
 use std::path::Path;
 use std::process::Command;
@@ -35,13 +37,10 @@ macro_rules! tests {
 
 fn on_each_rank(folder: &Path) {
     let (universe, _) = mpi::initialize_with_threading(Threading::Funneled).unwrap();
-    let (world, report) = (universe.world(), std::panic::take_hook());
-    // Unwinding would wait for the other ranks.
-    std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::abort();
-    }));
+    let world = universe.world();
     let tests = tests![
+        node::unbound_ranks_divide_the_cores,
+        node::a_model_too_large_for_the_node_is_refused_on_any_ranks,
         agreement::transport_has_the_serial_bits_on_every_edge,
         agreement::forcings_and_adaptive_steps_have_the_serial_bits,
         agreement::pressure_agrees_with_a_serial_run,
@@ -59,15 +58,35 @@ fn on_each_rank(folder: &Path) {
     }
 }
 
+/// This program on this many ranks, with `task` for [`common::as_child`] to give.
+fn mpirun(ranks: &str, task: &Path) -> Command {
+    let mut mpirun = Command::new("mpirun");
+    mpirun.args(MPIRUN.split(' ')).args(["-n", ranks]).arg(std::env::current_exe().unwrap());
+    mpirun.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+    mpirun.env_remove("RAYON_NUM_THREADS").env_remove("OMP_NUM_THREADS");
+    mpirun.env("MPDATA_TEST_CHILD", task);
+    mpirun
+}
+
 fn main() {
-    if let Some(folder) = common::as_child() {
-        return on_each_rank(&folder);
+    // A task is the number of a launch, or the folder for all the other tests.
+    if let Some(task) = common::as_child() {
+        return match task.to_string_lossy().parse::<usize>() {
+            Ok(nth) => launches::run(launches::ALL[nth]),
+            Err(_) => on_each_rank(&task),
+        };
     }
     let folder = tempfile::tempdir().unwrap();
     for ranks in ["1", "3", "2", "4"] {
-        let mut mpirun = Command::new("mpirun");
-        mpirun.args(MPIRUN.split(' ')).args(["-n", ranks]).arg(std::env::current_exe().unwrap());
-        mpirun.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
-        print!("{}", common::printed(mpirun.env("MPDATA_TEST_CHILD", folder.path()))[0]);
+        print!("{}", common::printed(&mut mpirun(ranks, folder.path()))[0]);
     }
+    for (nth, (_, _, panic)) in launches::ALL.into_iter().enumerate() {
+        let output = mpirun("2", nth.to_string().as_ref()).output().unwrap();
+        let log = String::from_utf8_lossy(&output.stderr);
+        // A job that hung and met the time limit has another code.
+        assert_eq!(output.status.code(), Some(panic.map_or(0, |_| 101)), "launch {nth}: {log}");
+        assert!(log.contains(panic.unwrap_or("")), "launch {nth}: {log}");
+        println!("test launch {nth} on 2 ranks ... ok");
+    }
+    common::printed(&mut mpirun("1", "0".as_ref()));
 }

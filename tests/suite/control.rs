@@ -5,6 +5,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use mpdata::prelude::*;
 use mpdata::{Record, Result, Schedule, Sink};
 
+#[cfg(target_os = "linux")]
+use crate::common::threads_named;
 use crate::common::{as_child, assert_near, assert_refused, bits, child, finely_cut, printed};
 use crate::velocity::ShallowWater;
 
@@ -138,14 +140,6 @@ fn progress_in_a_log_is_a_few_plain_lines() {
     assert_eq!(log.matches("Line: 100% at step 5000, t = 5000").count(), 1, "{log}");
 }
 
-#[cfg(target_os = "linux")]
-fn threads_named(prefix: &str) -> usize {
-    let threads = std::fs::read_dir("/proc/self/task").unwrap();
-    let names =
-        threads.filter_map(|thread| std::fs::read_to_string(thread.ok()?.path().join("comm")).ok());
-    names.filter(|name| name.starts_with(prefix)).count()
-}
-
 #[test]
 #[cfg(target_os = "linux")]
 fn the_workers_show_the_percentage_in_their_names() {
@@ -200,4 +194,13 @@ fn threads_keep_the_records_and_the_end_of_a_serial_run() {
     });
     assert_eq!(serial.0.len(), 5);
     assert_eq!(serial, threaded);
+}
+
+#[test]
+fn an_optimised_crate_gets_no_warning_before_a_long_run() {
+    if as_child().is_some() {
+        Line::builder(LINE).build().unwrap().advance(30_000).unwrap();
+        return;
+    }
+    assert_eq!(printed(&mut child(".".as_ref()))[1], "");
 }

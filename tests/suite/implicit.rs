@@ -3,7 +3,7 @@
 use mpdata::Simd;
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, assert_refused, bits, finely_cut, noise};
+use crate::common::{assert_near, assert_refused, bits, finely_cut, noise, simd_and_threads};
 
 const LINE: Grid<1> = Grid::new([Axis::periodic(11)]);
 
@@ -105,8 +105,10 @@ fn quadratic_drag_slows_a_vector_and_leaves_rest_alone() {
     assert_eq!(model.v[1].view()[[0, 0]], 0.0);
 }
 
+/// Newton's method also converges with a slope that is a little off. The macro's own tests check
+/// each derivative against finite differences.
 #[test]
-fn newton_differentiates_every_function() {
+fn newton_solves_a_stiff_term_of_every_function() {
     #[mpdata_model(dims(x))]
     struct Everything {
         #[rhs(-300 * (exp(p) + ln(2 + p) + sin(p) / 2 + cos(p) / 4 + tanh(p) + powf(2 + p, 1.5) + max(p, 2 * p) + p * abs(p) - 1 / (3 + p) - 4.5))]
@@ -138,9 +140,8 @@ fn newton_gives_the_same_bits_on_any_threads_and_vectors() {
         bits(&model, Drag::ADVECTEES)
     };
     assert!(
-        Simd::available()
+        simd_and_threads(&[1, 2, 3, 4])
             .into_iter()
-            .zip(2..)
             .all(|choice| run(choice) == run((Simd::Portable, 1)))
     );
 }

@@ -193,7 +193,7 @@ fn each_edge_gives_a_derivative_its_own_halo() {
         s: Aux,
     }
     for (axis, ends) in [
-        (Axis::rigid(4), [0.0, 0.0]),
+        (Axis::rigid(4), [1.0, 5.0]),
         (Axis::open(4), [0.5, 2.5]),
         (Axis::periodic(4), [-4.0, -2.0]),
     ] {

@@ -6,7 +6,9 @@ use mpdata::ndarray::{ArrayD, Dimension, IxDyn};
 use mpdata::prelude::*;
 use mpdata::{Builder, Simd};
 
-use crate::common::{assert_near, assert_refused, bits, distance, finely_cut, largest, noise};
+use crate::common::{
+    assert_near, assert_refused, bits, distance, finely_cut, largest, noise, simd_and_threads,
+};
 use crate::plain::wraps;
 
 /// max |∇·(G v)|, centred inside and one-sided on the edges.
@@ -93,12 +95,12 @@ fn assert_projects<const N: usize>(grids: &[[Axis; N]], schemes: &[Stirred<N>], 
             assert!(divergence < 2.0 * tolerance, "scheme {nth} leaves {divergence:e} on {axes:?}");
             (0..N)
                 .for_each(|d| assert_near(distance(&flux[d], &direct[d]), 0.0, 300.0 * tolerance));
-            for (simd, threads) in Simd::available().into_iter().zip([2, 3, 16]) {
+            for (simd, threads) in simd_and_threads(&[2, 3, 16]) {
                 let expected =
                     if nth == 0 { scheme(axes, tolerance, 1, simd).2 } else { bits.clone() };
                 assert!(
                     scheme(axes, tolerance, threads, simd).2 == expected,
-                    "scheme {nth}, {simd:?}, {axes:?}"
+                    "scheme {nth}, {simd:?}, {threads} threads, {axes:?}"
                 );
             }
         }
@@ -218,7 +220,7 @@ macro_rules! in_each_scheme {
                 model.advance(2).unwrap();
                 model.v.set(|[x, _]| [0.5 + (TAU * x / 8.0).sin(), 0.0]);
                 model.advance(1).unwrap();
-                assert_near(largest(&model.advector(0) - 0.1875), 0.0, 1e-6);
+                assert_near(largest(&model.advector(0) - 0.125), 0.0, 1e-6);
             }
 
             #[test]

@@ -30,9 +30,18 @@ const ANY: &[[Boundary; 2]] = &[
 const WRAPPING: &[[Boundary; 2]] = &[[Periodic; 2], [Cyclic; 2]];
 
 fn for_all(cases: u32, setups: impl Strategy<Value = Setup>, property: impl Fn(Setup)) {
+    for_all_from(2015, cases, setups, property);
+}
+
+fn for_all_from(
+    seed: u64,
+    cases: u32,
+    setups: impl Strategy<Value = Setup>,
+    property: impl Fn(Setup),
+) {
     let config = Config {
         cases,
-        rng_seed: RngSeed::Fixed(2015),
+        rng_seed: RngSeed::Fixed(seed),
         failure_persistence: None,
         max_shrink_iters: 0,
         ..Config::default()
@@ -146,11 +155,16 @@ fn the_fused_sweep_equals_the_plain_formulas_on_any_grid() {
 fn every_combination_of_options_equals_the_plain_formulas() {
     let all = combinations();
     assert_eq!(all.len(), 96);
+    let seen = std::cell::RefCell::new(std::collections::HashSet::new());
     for (nth, opts) in all.into_iter().enumerate() {
         let setups = (grids(2, ANY), 2..=3_usize)
             .prop_map(move |(axes, passes)| rough(axes, &opts, passes, nth as u64));
-        for_all(4, setups, assert_plain);
+        for_all_from(nth as u64, 4, setups, |setup| {
+            seen.borrow_mut().insert(format!("{:?}", setup.axes));
+            assert_plain(setup);
+        });
     }
+    assert!(seen.into_inner().len() > 300, "each combination is to have grids of its own");
 }
 
 #[test]

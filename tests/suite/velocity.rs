@@ -6,7 +6,7 @@ use mpdata::Simd;
 use mpdata::ndarray::array;
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, bits, distance, finely_cut, largest, noise};
+use crate::common::{assert_near, bits, distance, finely_cut, largest, noise, simd_and_threads};
 
 #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]
 pub struct ShallowWater {
@@ -28,10 +28,11 @@ fn the_advector_is_extrapolated_in_time_and_averaged_in_space() {
     assert_near(distance(&model.advector(0), &(array![2.5, 3.5, 2.5] * 0.05)), 0.0, 1e-15);
 
     // b = 0.2 / (2 · 0.1) = 1
-    model.u.view_mut().assign(&array![2.0, 2.0, 2.0, 2.0]);
-    model.set_dt(0.2).unwrap();
-    model.advance(1).unwrap();
-    assert_near(distance(&model.advector(0), &(array![3.5, 2.5, 0.5] * 0.1)), 0.0, 1e-15);
+    let flux = (&model.u.view() * 2.0 - array![1.0, 2.0, 3.0, 4.0]) * model.g_factor();
+    model.set_dt(0.2).and_then(|()| model.advance(1)).unwrap();
+    let expected =
+        mpdata::ndarray::Array::from_shape_fn(3, |i| 0.1 * (flux[i] + flux[i + 1]) / 2.0);
+    assert_near(distance(&model.advector(0), &expected), 0.0, 1e-15);
 }
 
 #[test]
@@ -95,9 +96,8 @@ fn threads_and_vectors_change_no_bit_on_any_edge() {
             bits(&model, ShallowWater::ADVECTEES)
         };
         assert!(
-            Simd::available()
+            simd_and_threads(&[1, 2, 3, 4])
                 .into_iter()
-                .zip(2..)
                 .all(|choice| run(choice) == run((Simd::Portable, 1)))
         );
     }

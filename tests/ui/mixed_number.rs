@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x))]
+struct Model {
+    #[rhs("1½ g")]
+    psi: Scalar,
+    g: f64,
+}
+
+fn main() {}
