@@ -19,6 +19,8 @@ static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
 
 const LINE: [Axis; 1] = [Axis::periodic(1_000_000)];
 const SMALL: [Axis; 2] = [Axis::periodic(100); 2];
+/// Each of two threads gets just over the fewest cells that are worth one.
+const JUST_SPLIT: [Axis; 2] = [Axis::periodic(160); 2];
 const PLANE: [Axis; 2] = [Axis::periodic(2048); 2];
 const CUBE: [Axis; 3] = [Axis::periodic(192); 3];
 
@@ -74,9 +76,13 @@ impl Table {
     ) {
         self.row(&format!("box {size}, {variant}"), "PyMPDATA", AtLeast(goal), || {
             let shape: Vec<usize> = axes.iter().map(Axis::points).collect();
-            let peer = if self.peer { processes::peer(variant, &shape) } else { f64::NAN };
-            let [ours, floor] = best([case(), streaming(shape.iter().product(), shape.len())]);
-            (ours, peer, floor)
+            let floor = streaming(shape.iter().product(), shape.len());
+            if self.peer {
+                let [ours, peer, floor] = best([case(), processes::peer(variant, &shape), floor]);
+                return (ours, peer, floor);
+            }
+            let [ours, floor] = best([case(), floor]);
+            (ours, f64::NAN, floor)
         });
     }
 }
@@ -105,8 +111,8 @@ fn scaling(table: &Table) {
     table.pair("two threads, 192³", one, AtLeast(1.7), || {
         [run!(Limited3, CUBE, threads(2)), run!(Limited3, CUBE)]
     });
-    table.pair("two threads, 100²", one, AtMost(1.05), || {
-        [run!(Limited2, SMALL, threads(2)), run!(Limited2, SMALL)]
+    table.pair("two threads, 160²", one, AtMost(1.05), || {
+        [run!(Limited2, JUST_SPLIT, threads(2)), run!(Limited2, JUST_SPLIT)]
     });
     #[cfg(feature = "mpi")]
     table.row("two ranks, 2048²", "two threads", AtMost(1.15), || {

@@ -1,5 +1,6 @@
 //! The figures that take another process: the peer, peak memory, ranks and rebuild time.
 
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Instant, SystemTime};
@@ -7,6 +8,7 @@ use std::time::{Instant, SystemTime};
 use mpdata::prelude::*;
 
 use crate::cases::boxed;
+use crate::timing::Case;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -22,14 +24,22 @@ fn figure(command: &mut Command) -> f64 {
         .unwrap_or_else(|_| panic!("{command:?} printed no figure; see the message above"))
 }
 
-/// PyMPDATA's nanoseconds per cell-step, with the interpreter named by `PYTHON`.
-pub fn peer(variant: &str, shape: &[usize]) -> f64 {
-    let steps = (30_000_000 / shape.iter().product::<usize>()).max(3);
+/// PyMPDATA on the box, in the interpreter named by `PYTHON`. It waits between its rounds, so it
+/// can take turns with mpdata. Its first call compiles it.
+pub fn peer(variant: &str, shape: &[usize]) -> Case {
     let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    command
-        .arg(Path::new(ROOT).join("benches/pympdata_peer.py"))
-        .args([&variant.replace(' ', "_"), "1"]);
-    figure(command.arg(steps.to_string()).args(shape.iter().map(usize::to_string)))
+    command.arg(Path::new(ROOT).join("benches/pympdata_peer.py")).arg(variant.replace(' ', "_"));
+    command.args(shape.iter().map(usize::to_string)).stdin(Stdio::piped()).stdout(Stdio::piped());
+    #[allow(clippy::zombie_processes, reason = "it ends when the case drops its input")]
+    let python = command.spawn().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let (mut input, mut replies) =
+        (python.stdin.unwrap(), BufReader::new(python.stdout.unwrap()).lines());
+    let cells: usize = shape.iter().product();
+    Box::new(move |steps| {
+        let reply = writeln!(input, "{steps}").ok().and_then(|()| replies.next()?.ok());
+        assert_eq!(reply.as_deref(), Some("done"), "PyMPDATA failed; see the message above");
+        steps * cells
+    })
 }
 
 /// The peak resident bytes of a process that advects one tracer on 192³.

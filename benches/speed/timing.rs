@@ -17,7 +17,15 @@ pub fn best<const M: usize>(mut cases: [Case; M]) -> [f64; M] {
     };
     let steps = cases.each_mut().map(|case| {
         case(2);
-        ((SECONDS_PER_ROUND / timed(case, 2).0 * 2.0) as usize).max(8)
+        // Enough steps that what a call costs in itself does not shorten the rounds.
+        let mut steps = 2;
+        loop {
+            let (seconds, _) = timed(case, steps);
+            if seconds > SECONDS_PER_ROUND / 10.0 {
+                return ((SECONDS_PER_ROUND / seconds * steps as f64) as usize).max(8);
+            }
+            steps *= 4;
+        }
     });
     let mut best = [f64::MAX; M];
     for _ in 0..ROUNDS {

@@ -116,7 +116,7 @@ fn hopeless_sizes_are_refused_without_overflow() {
     let line = |points| Line::builder(Grid::new([Axis::periodic(points)]));
     assert_refused(line(usize::MAX).build(), &["too large"]);
     assert_refused(line(8).n_iters(usize::MAX).build(), &["too large"]);
-    let mut model = line(8).threads(usize::MAX).build().unwrap();
+    let mut model = line(8).threads(usize::MAX).warnings(false).build().unwrap();
     model.advance(1).unwrap();
     model.stop_handle().stop();
     assert_eq!(model.advance(usize::MAX).unwrap(), Outcome::Stopped);

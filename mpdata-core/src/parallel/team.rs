@@ -15,6 +15,9 @@ use crate::storage::{Region, Target};
 /// times more cells to pay off than a fork inside the pool does.
 const ENTRY_COST: usize = 16;
 
+/// As much as a main thread has on Linux. An unoptimised kernel keeps every value on the stack.
+const STACK_BYTES: usize = 8 << 20;
+
 /// The arrays that one job writes.
 pub(crate) type Targets<'a, T> = SmallVec<[Target<'a, T>; 16]>;
 
@@ -57,7 +60,7 @@ impl Team {
         let mut team = Self { pool: None, size: threads, grain };
         team.size = team.threads_for(region.cells()).min(region.len(0));
         if team.size > 1 {
-            let builder = ThreadPoolBuilder::new().num_threads(team.size);
+            let builder = ThreadPoolBuilder::new().num_threads(team.size).stack_size(STACK_BYTES);
             let pool = builder.thread_name(|n| format!("mpdata {n}")).build().map_err(|error| {
                 let size = team.size;
                 Error::invalid(format!("cannot start {size} threads ({error}); lower `threads`"))

@@ -77,8 +77,8 @@ pub struct TransportKernels<T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> TransportKernels<T, N> {
-    /// The kernels for the options `O` and this many equations.
-    pub fn new<O: OptionSet, const EQUATIONS: usize>() -> Self {
+    /// The kernels for the options `O`, of which some take several of the `FIELDS` at a time.
+    pub fn new<O: OptionSet, const FIELDS: usize>() -> Self {
         type AntidiffuseWith<O, const F: usize> = Antidiffuse<
             <O as OptionSet>::Iga,
             <O as OptionSet>::Abs,
@@ -94,7 +94,7 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
                     upwind: run::<T, Upwind<O::Nug, O::Khn>, N, 1>,
                     antidiffuse: run::<T, AntidiffuseWith<O, 1>, N, N>,
                 },
-                grouped: if N == 3 && EQUATIONS >= GROUP {
+                grouped: if N == 3 && FIELDS >= GROUP {
                     Some(GroupKernels {
                         upwind: run::<T, Upwind<O::Nug, O::Khn>, N, GROUP>,
                         antidiffuse: run::<T, AntidiffuseWith<O, GROUP>, N, { 3 * GROUP }>,

@@ -5,7 +5,7 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::numbering::{count, gridded, number};
-use super::{generics, program};
+use super::{generics, optimisation, program};
 use crate::graph::Array;
 use crate::model::{Kind, Model, OPTIONS, Scheme};
 use crate::plan::Plan;
@@ -25,6 +25,8 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
         optional(model.arguments.pressure.map(|_| quote!(__mpdata::PressureSolvers::ALL)));
     let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
     let program = program::expression(model, plan);
+    // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
+    let fields = if optimisation::is_on() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
     quote! {
         #options
 
@@ -34,7 +36,7 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
 
         fn __blueprint() -> __mpdata::Blueprint<#generics> {
             __mpdata::Blueprint {
-                transport: __mpdata::TransportKernels::new::<__Options, { #target::ADVECTEES.len() }>(),
+                transport: __mpdata::TransportKernels::new::<__Options, { #fields }>(),
                 program: #program,
                 reach: #reach,
                 pressure: #solvers,
