@@ -4,6 +4,8 @@ use std::time::Instant;
 
 const ROUNDS: usize = 9;
 const SECONDS_PER_ROUND: f64 = 0.15;
+/// A case that ignores its steps never takes longer for more of them.
+const MAX_TRIAL_STEPS: usize = 1000;
 
 /// Takes a number of steps, and returns the cell-steps of work that they were.
 pub type Case = Box<dyn FnMut(usize) -> usize>;
@@ -21,7 +23,7 @@ pub fn best<const M: usize>(mut cases: [Case; M]) -> [f64; M] {
         let mut steps = 2;
         loop {
             let (seconds, _) = timed(case, steps);
-            if seconds > SECONDS_PER_ROUND / 10.0 {
+            if seconds > SECONDS_PER_ROUND / 10.0 || steps > MAX_TRIAL_STEPS {
                 return ((SECONDS_PER_ROUND / seconds * steps as f64) as usize).max(8);
             }
             steps *= 4;

@@ -53,11 +53,11 @@ impl History {
         if self.supports(dt) { dt / (2.0 * self.span) } else { 0.0 }
     }
 
-    /// The history after a step of `dt`. Slivers shorten it by their own length, so a step that
-    /// stays short takes over in the time of one long step.
+    /// The history after a step of `dt`. Each sliver halves the span, so a step that stays short
+    /// soon takes over.
     pub(crate) fn advanced(self, dt: f64) -> Self {
         if self.is_sliver(dt) {
-            Self { span: self.span - dt, ..self }
+            Self { span: self.span / 2.0, ..self }
         } else if self.has_stale_force(dt) {
             Self::after_step(dt)
         } else {
@@ -68,6 +68,6 @@ impl History {
     /// The fraction of the way to the present sample that the earlier one moves in a sliver of `dt`,
     /// so that it lies the new `span` before the sliver's end.
     pub(crate) fn catch_up(self, dt: f64) -> f64 {
-        2.0 * dt / self.span
+        0.5 + dt / self.span
     }
 }

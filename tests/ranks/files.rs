@@ -8,7 +8,7 @@ use mpdata::mpi::traits::Communicator;
 use mpdata::prelude::*;
 
 use crate::agreement::{Water, difference, water};
-use crate::common::listing;
+use crate::common::{assert_refused, listing};
 
 const AXES: [Axis; 2] = [Axis::open(14), Axis::rigid(6)];
 
@@ -57,4 +57,15 @@ pub fn a_checkpoint_restores_on_another_number_of_ranks(world: &SimpleCommunicat
     split.h.set(|_| 1.0);
     split.load("h", &path, "fields/h").and_then(|()| serial.load("h", &path, "fields/h")).unwrap();
     assert_eq!(difference(&split, &serial, Water::ADVECTEES), 0.0);
+}
+
+pub fn ranks_that_open_different_checkpoints_are_refused(
+    world: &SimpleCommunicator,
+    folder: &Path,
+) {
+    let (path, mut alone) = (folder.join(format!("own {}.h5", world.rank())), water(AXES, None));
+    alone.advance(world.rank() as usize).and_then(|_| alone.checkpoint(&path)).unwrap();
+    if world.size() > 1 {
+        assert_refused(water(AXES, Some(world)).restore(&path), &["different checkpoints"]);
+    }
 }

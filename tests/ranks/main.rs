@@ -47,6 +47,7 @@ fn on_each_rank(folder: &Path) {
         failures::thin_slabs_are_refused_with_the_least_size,
         failures::an_error_on_one_rank_comes_back_on_all,
         failures::a_stop_on_one_rank_stops_all,
+        files::ranks_that_open_different_checkpoints_are_refused,
         files::output_is_the_serial_files,
         files::a_checkpoint_restores_on_another_number_of_ranks,
     ];

@@ -141,6 +141,17 @@ fn the_step_can_shrink_for_good_and_grow_again() {
 }
 
 #[test]
+fn the_pressure_follows_a_step_that_stays_short() {
+    let mut model =
+        Buoyant::builder(Grid::new([Axis::periodic(4), Axis::rigid(9)])).dt(1000).build().unwrap();
+    model.advance(2).and_then(|_| model.set_dt(1)).unwrap();
+    model.b.set(|_| 0.5);
+    model.advance(7).unwrap();
+    // At rest, ∂p/∂z = b.
+    assert_near(model.pressure()[[1, 5]] - model.pressure()[[1, 3]], 1.0, 1e-12);
+}
+
+#[test]
 fn a_sliver_after_every_step_keeps_second_order() {
     let [coarse, fine] = [100, 200].map(|n| {
         let dx = 1.0 / n as f64;

@@ -107,6 +107,13 @@ impl Ranks {
         all
     }
 
+    /// Whether every rank gives the same `text`.
+    pub(crate) fn all_have(&self, text: &str) -> bool {
+        let digest =
+            text.bytes().fold(0_u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
+        self.all_gather(&[digest]).iter().all(|&other| other == digest)
+    }
+
     /// The largest value on any rank, or NaN if any is NaN.
     pub(crate) fn peak(&self, mine: f64) -> f64 {
         match self.link {

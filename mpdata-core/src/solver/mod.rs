@@ -66,10 +66,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let allocated = Self::allocate(description, blueprint, grid, settings, parameters, &host);
         let (mut solver, fields) = ranks.agree(allocated)?;
         let setup = format!("{grid:?} {:?}", (settings.dt, settings.n_iters, settings.adaptive));
-        let digest =
-            setup.bytes().fold(0_u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
         ensure!(
-            ranks.all_gather(&[digest]).iter().all(|&other| other == digest),
+            ranks.all_have(&setup),
             "the ranks built different models; give each the same whole grid, `dt` and `n_iters`"
         );
         solver.dynamics.geometry.reset(&solver.executor);

@@ -10,6 +10,7 @@ use super::snapshot::{Array, Metadata, Part, Snapshot, widened};
 use super::state::{State, StateMut};
 use crate::description::Description;
 use crate::domain::Stagger;
+use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::Revision;
@@ -125,6 +126,11 @@ pub(super) struct Restore<'a, 's, T: Real, const N: usize> {
 
 impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
     pub fn run(mut self, metadata: &Metadata, read: ReadArray<'_>) -> Result<()> {
+        ensure!(
+            self.executor.ranks.all_have(&format!("{metadata:?}")),
+            "the ranks opened different checkpoints; give each the same file, at a path that no \
+             other run is replacing"
+        );
         self.replace_arrays(metadata, read)?;
         let Self { executor, dynamics, control, changes, state, .. } = self;
         for (parameter, &value) in state.parameters.iter_mut().zip(&metadata.parameters) {

@@ -141,6 +141,7 @@ fn call(
     wanted: &Ident,
     arguments: &[Ident],
 ) -> TokenStream {
+    // With a dummy of the built-in's name in scope, the compiler suggests it for a misspelt call.
     let lookalike = lookalike.iter();
     let names: Vec<Ident> = (0..arguments.len()).map(|nth| format_ident!("__a{nth}")).collect();
     quote! {
