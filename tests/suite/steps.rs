@@ -255,15 +255,17 @@ fn an_edit_leaves_the_extrapolation_of_the_trend_in_place() {
 #[test]
 fn a_borrow_that_changes_nothing_changes_no_bit() {
     let [plain, borrowed] = [false, true].map(|borrows| {
-        let mut model = Accelerating::builder(Grid::new([Axis::open(9)])).dt(0.1).build().unwrap();
-        model.u.set(|[x]| x.sin());
+        let mut model = Accelerating::builder(Grid::new([Axis::open(99)])).dt(0.1).build().unwrap();
+        model.u.set(|[x]| 1e-3 * x.sin());
+        let mut advectors = Vec::new();
         for _ in 0..6 {
             model.advance(1).unwrap();
+            advectors.extend(model.advector(0).mapv(f64::to_bits));
             if borrows {
                 model.u.view_mut();
             }
         }
-        bits(&model, Accelerating::ADVECTEES)
+        (advectors, bits(&model, Accelerating::ADVECTEES))
     });
     assert_eq!(plain, borrowed);
 }
