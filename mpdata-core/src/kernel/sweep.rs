@@ -98,6 +98,11 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
     if a.is_nan() || a > b { a } else { b }
 }
 
+/// One sum for each lane of the widest vector. A vector that straddled two cache lines would stall
+/// each time that it is read back.
+#[repr(align(64))]
+struct PartialSums<T>([T; MAX_LANES]);
+
 /// A sweep whose bounds are proved for vectors of `lanes` values.
 struct Sweep<'a, T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> {
     kernel: K,
@@ -133,7 +138,7 @@ impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<
         let (mut peak, mut poison) = (V::of(0.0), V::of(0.0));
 
         for (nth, slab) in slabs.enumerate() {
-            let mut partial_sums = [T::of(0.0); MAX_LANES];
+            let mut partial_sums = PartialSums([T::of(0.0); MAX_LANES]);
             for row in rows.clone() {
                 let mut lane = lo[N - 1];
                 while lane < hi[N - 1] {
@@ -160,7 +165,7 @@ impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<
                             poison = poison + cell.live_tally() * 0.0;
                         }
                         Tally::Sum => {
-                            let sum = &mut partial_sums
+                            let sum = &mut partial_sums.0
                                 [lane.abs_diff(lo[N - 1]) % MAX_LANES / V::WIDTH * V::WIDTH..];
                             (V::load(sum) + cell.live_tally()).store(sum);
                         }
@@ -169,7 +174,7 @@ impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<
                 }
             }
             if let Tally::Sum = K::TALLY {
-                sums[nth] = partial_sums.into_iter().map(Into::<f64>::into).sum();
+                sums[nth] = partial_sums.0.into_iter().map(Into::<f64>::into).sum();
             }
         }
         match K::TALLY {
