@@ -77,7 +77,7 @@ pub mod prelude {
 pub mod __private {
     pub use mpdata_core::{
         Blueprint, Cell, Constants, Description, FieldDescription, Forcing, Kernel, Lanes, Off, On,
-        OnPoints, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolvers, Program,
+        OnPoints, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver, Program,
         Slot, State, StateMut, System, Tally, TransportKernels, Tuning, Vip, solve_linear,
         solve_newton,
     };

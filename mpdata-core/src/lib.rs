@@ -50,7 +50,7 @@ pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
 pub use kernel::{Cell, Kernel, OnPoints, Operand, Tally};
 pub use parallel::Ranks;
-pub use pressure::PressureSolvers;
+pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
 pub use simd::{Lanes, Real, Simd};
 pub use solver::{Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut};

@@ -8,21 +8,26 @@ mod inner_product;
 mod iteration;
 mod laplacian;
 mod lines;
+mod method;
 mod preconditioner;
 mod projector;
 mod tolerance;
 mod transform;
 mod transpose;
 
-use crate::description::Description;
+use crate::description::{Description, PressureScheme};
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::Geometry;
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
+use iteration::Iteration;
 pub(crate) use laplacian::HALO;
+use method::Method;
+use preconditioner::ScaledTransform;
 use projector::Projector;
+use transform::Transform;
 
 /// What the last projection left.
 pub(crate) struct Pressure<T, const N: usize> {
@@ -83,13 +88,35 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
 type Allocate<T, const N: usize> =
     fn(&Description, &Settings, &Executor<N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
 
-/// The code of the pressure solvers, as a function that allocates one.
-pub struct PressureSolvers<T, const N: usize>(pub(crate) Allocate<T, N>);
+type AllocateMethod<T, const N: usize> =
+    fn(PressureScheme, &Executor<N>, &mut Memory) -> Result<Box<dyn Method<T, N>>>;
 
-impl<T: Real, const N: usize> PressureSolvers<T, N> {
-    /// The macro mentions this only for a model with a `prs_scheme`, so no other model spends
-    /// compile time on the solvers.
-    pub const ALL: Self = Self(|model, settings, executor, memory| {
-        Ok(Box::new(Projector::new(model, settings, executor, memory)?))
+/// The code of a pressure solver, as a function that allocates one. A model compiles only the
+/// solver that its macro names.
+pub struct PressureSolver<T, const N: usize>(pub(crate) Allocate<T, N>);
+
+impl<T: Real, const N: usize> PressureSolver<T, N> {
+    /// `fft` without `nug`.
+    pub const DIRECT: Self = Self(|model, settings, executor, memory| {
+        let method: AllocateMethod<T, N> =
+            |_, executor, memory| Ok(Box::new(Transform::new(executor, memory)?));
+        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
+    });
+
+    /// `fft` with `nug`.
+    pub const PRECONDITIONED: Self = Self(|model, settings, executor, memory| {
+        let method: AllocateMethod<T, N> = |scheme, executor, memory| {
+            let preconditioner = Box::new(ScaledTransform::new(executor, memory)?);
+            Ok(Box::new(Iteration::new(scheme, Some(preconditioner), executor, memory)?))
+        };
+        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
+    });
+
+    /// `cr` and `mr`.
+    pub const ITERATIVE: Self = Self(|model, settings, executor, memory| {
+        let method: AllocateMethod<T, N> = |scheme, executor, memory| {
+            Ok(Box::new(Iteration::new(scheme, None, executor, memory)?))
+        };
+        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
     });
 }

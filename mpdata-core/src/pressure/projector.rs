@@ -1,12 +1,10 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
-use super::iteration::{Iteration, Preconditioner, Stop};
 use super::laplacian::{Laplacian, length_unit};
-use super::preconditioner::ScaledTransform;
+use super::method::{Method, Problem};
 use super::tolerance::Tolerance;
-use super::transform::Transform;
-use super::{Pressure, Projection, balance};
-use crate::description::{Description, PressureScheme};
+use super::{AllocateMethod, Pressure, Projection, balance};
+use crate::description::Description;
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::Result;
@@ -15,17 +13,12 @@ use crate::geometry::Geometry;
 use crate::grid::{Axis, Boundary};
 use crate::index::Point;
 use crate::kernel::OnPoints;
-use crate::operators::{AddScaled, Mean, Nabla};
+use crate::operators::{Mean, Nabla};
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
 
 const HERE: Point = Point::HERE;
-
-enum Method<T, const N: usize> {
-    Direct(Transform<T>),
-    Iterative(Box<Iteration<T, N>>),
-}
 
 /// What an iteration starts from.
 #[derive(Clone, Copy)]
@@ -46,12 +39,13 @@ pub(super) struct Projector<T, const N: usize> {
     /// In the user's units.
     nabla: Nabla<T>,
     laplacian: Laplacian<T>,
-    method: Method<T, N>,
+    method: Box<dyn Method<T, N>>,
     tolerance: Tolerance,
 }
 
 impl<T: Real, const N: usize> Projector<T, N> {
     pub fn new(
+        allocate_method: AllocateMethod<T, N>,
         model: &Description,
         settings: &Settings,
         executor: &Executor<N>,
@@ -68,20 +62,7 @@ impl<T: Real, const N: usize> Projector<T, N> {
             residual: memory.block(layout)?,
             defect: domain.has(Boundary::Open).then(|| memory.block(layout)).transpose()?,
             edge_force: Vec::new(),
-            method: if scheme == PressureScheme::Fft && !nug {
-                Method::Direct(Transform::new(executor, memory)?)
-            } else {
-                let preconditioner: Option<Box<dyn Preconditioner<T, N>>> = match scheme {
-                    PressureScheme::Fft => Some(Box::new(ScaledTransform::new(executor, memory)?)),
-                    PressureScheme::Cr | PressureScheme::Mr => None,
-                };
-                Method::Iterative(Box::new(Iteration::new(
-                    scheme,
-                    preconditioner,
-                    executor,
-                    memory,
-                )?))
-            },
+            method: allocate_method(scheme, executor, memory)?,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
             laplacian: Laplacian::new(nug, executor, memory)?,
             tolerance: Tolerance::new::<T>(scheme, settings),
@@ -120,56 +101,26 @@ impl<T: Real, const N: usize> Projector<T, N> {
         dt: f64,
         v: &mut [&mut Block<T>; N],
     ) -> Result<()> {
-        let Self { laplacian, residual, trial, tolerance, .. } = self;
+        let Self { pressure, laplacian, residual, trial, .. } = self;
         // The operator's differences are per unit of length, so its rates are times that unit.
         let dt = dt / length_unit(&executor.domain);
-        let (factor, own) = (T::of(2.0 / dt), executor.domain.own);
-        let is_divergent = laplacian.divergence(executor, factor, v, residual) != 0.0;
-
-        self.pressure.iterations = match &mut self.method {
-            Method::Iterative(iteration) if is_divergent => {
-                if let Some(defect) = &self.defect {
-                    executor.sweep(AddScaled { factor: -factor, x: defect, y: residual });
-                }
-                match guess {
-                    Guess::LastPressure => trial.assign(&self.pressure.p, own),
-                    Guess::Zero => trial.target().copy(own, [0; 3], 0),
-                }
-                // This turns a size of the right-hand side into a divergence per step.
-                let per_step = dt * dt / 2.0;
-                let v = v.each_ref().map(|v| &**v);
-                let courant = || dt * laplacian.crossing_rate(executor, v);
-                let tighten = |p: &mut Block<T>, residual: f64| {
-                    let stretching = per_step * laplacian.stretching(executor, factor, v, p);
-                    tolerance.for_flow(stretching, per_step * residual, courant) / per_step
-                };
-                let stop = Stop {
-                    tolerance: tolerance.prs_tol / per_step,
-                    tighten: &tighten,
-                    max_iterations: tolerance.max_iterations,
-                };
-                let progress = iteration.solve(executor, laplacian, stop, trial, residual);
-                // Rounding may end the iteration short of a weak flow's tighter tolerance.
-                let has_stalled = progress.iterations < tolerance.max_iterations;
-                let is_at_rounding =
-                    has_stalled && per_step * progress.residual <= tolerance.prs_tol;
-                if !(progress.has_converged() || is_at_rounding) {
-                    let [left, allowed] =
-                        [progress.residual, progress.tolerance].map(|r| per_step * r);
-                    return Err(tolerance.failure(progress.iterations, left, allowed, courant()));
-                }
-                progress.iterations
-            }
-            Method::Direct(transform) if is_divergent => {
-                transform.solve(executor, residual);
-                std::mem::swap(trial, residual);
-                1
-            }
+        pressure.iterations = if laplacian.divergence(executor, T::of(2.0 / dt), v, residual) == 0.0
+        {
             // The zeros in `residual` are the solution.
-            _ => {
-                std::mem::swap(trial, residual);
-                0
-            }
+            std::mem::swap(trial, residual);
+            0
+        } else {
+            let problem = Problem {
+                laplacian,
+                tolerance: &self.tolerance,
+                dt,
+                v: v.each_ref().map(|v| &**v),
+                defect: self.defect.as_ref(),
+                guess: matches!(guess, Guess::LastPressure).then_some(&pressure.p),
+                r: residual,
+                p: trial,
+            };
+            self.method.find_pressure(executor, problem)?
         };
         laplacian.fill(executor, [trial]);
         Ok(())

@@ -7,7 +7,7 @@ use crate::flow::{Advector, Velocity};
 use crate::forcing::{Forcings, Program};
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
-use crate::pressure::{self, Pressure, PressureSolvers, Projection};
+use crate::pressure::{self, Pressure, PressureSolver, Projection};
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
@@ -22,7 +22,7 @@ pub struct Blueprint<T: Real, const N: usize> {
     /// How far the forcing kernels reach.
     pub reach: usize,
     /// With a `prs_scheme`.
-    pub pressure: Option<PressureSolvers<T, N>>,
+    pub pressure: Option<PressureSolver<T, N>>,
 }
 
 impl<T: Real, const N: usize> Blueprint<T, N> {
@@ -64,7 +64,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 .map(|vip| Velocity::new(model, vip, settings.vip_eps, executor, memory))
                 .transpose()?,
             projection: (blueprint.pressure)
-                .map(|solvers| solvers.0(model, settings, executor, memory))
+                .map(|solver| solver.0(model, settings, executor, memory))
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
         })

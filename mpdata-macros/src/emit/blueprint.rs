@@ -21,8 +21,7 @@ fn optional(value: Option<TokenStream>) -> TokenStream {
 pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     let (target, generics) = (&model.item.ident, generics(model));
     let (options, description) = (option_set(model), description(model, plan));
-    let solvers =
-        optional(model.arguments.pressure.map(|_| quote!(__mpdata::PressureSolvers::ALL)));
+    let solver = optional(pressure_solver(model));
     let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
     let program = program::expression(model, plan);
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
@@ -39,10 +38,19 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
                 transport: __mpdata::TransportKernels::new::<__Options, { #fields }>(),
                 program: #program,
                 reach: #reach,
-                pressure: #solvers,
+                pressure: #solver,
             }
         }
     }
+}
+
+fn pressure_solver(model: &Model) -> Option<TokenStream> {
+    let solver = match model.arguments.pressure? {
+        ("Fft", _) if model.arguments.has("nug") => quote!(PRECONDITIONED),
+        ("Fft", _) => quote!(DIRECT),
+        _ => quote!(ITERATIVE),
+    };
+    Some(quote!(__mpdata::PressureSolver::#solver))
 }
 
 fn option_set(model: &Model) -> TokenStream {
