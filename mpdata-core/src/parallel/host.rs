@@ -1,11 +1,10 @@
 //! The memory and the cores that this rank may use of the machine that it runs on.
 
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::num::NonZero;
 use std::path::Path;
 
-use super::ranks::Ranks;
+use super::ranks::{Ranks, digest};
 use crate::error::Result;
 
 /// The limit in bytes where the system tells none.
@@ -37,11 +36,7 @@ impl Host {
         limits.sort_by(|a, b| a.bytes.total_cmp(&b.bytes));
 
         let node = ranks.node();
-        let key = |resource: &str| {
-            let mut hasher = DefaultHasher::new();
-            (&node, resource).hash(&mut hasher);
-            hasher.finish()
-        };
+        let key = |resource: &str| digest((&node, resource));
         let cpus = entry(&root.join("proc/self/status"), "Cpus_allowed_list:");
         let mut mine = [0; 1 + COMPARED_LIMITS];
         mine[0] = key(&format!("cpus {cpus:?}"));

@@ -1,6 +1,7 @@
 //! The processes that share one model, and the collective operations between them.
 
 use std::fmt::Debug;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -30,6 +31,11 @@ pub(crate) trait Link: Debug + Send + Sync {
     fn exchange(&self, messages: &mut [Message]);
     /// The counts are per rank, in units of four bytes.
     fn all_to_all(&self, send: (&[u32], &[usize]), receive: (&mut [u32], &[usize]));
+}
+
+/// A number that stands for `value` in a message. It is the same in every process of one program.
+pub(super) fn digest(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }
 
 /// What the level at which MPI was started allows.
@@ -109,9 +115,8 @@ impl Ranks {
 
     /// Whether every rank gives the same `text`.
     pub(crate) fn all_have(&self, text: &str) -> bool {
-        let digest =
-            text.bytes().fold(0_u64, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte.into()));
-        self.all_gather(&[digest]).iter().all(|&other| other == digest)
+        let mine = digest(text);
+        self.all_gather(&[mine]).iter().all(|&other| other == mine)
     }
 
     /// The largest value on any rank, or NaN if any is NaN.

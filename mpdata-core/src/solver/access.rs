@@ -127,7 +127,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn g_factor<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.dynamics.geometry.g_factor.as_ref(), 1)
+        self.view_or(self.dynamics.geometry.g(), 1)
     }
 
     pub fn g_factor_mut<D: Dimension>(&mut self) -> ArrayViewMut<'_, T, D> {
@@ -142,7 +142,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn prs_iters(&self) -> usize {
-        self.dynamics.pressure().map_or(0, |pressure| pressure.iterations)
+        self.dynamics.prs_iters()
     }
 
     pub fn gather<D: Dimension>(&self, field: &Scalar<T, N>) -> Option<Array<T, D>> {

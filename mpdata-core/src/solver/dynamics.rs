@@ -74,6 +74,10 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         self.projection.as_ref().map(|projection| projection.pressure())
     }
 
+    pub fn prs_iters(&self) -> usize {
+        self.pressure().map_or(0, |pressure| pressure.iterations)
+    }
+
     /// Sets each of the `next` arrays to 0 on the walls where its field must be.
     pub fn hold_walls(&mut self, model: &Description, executor: &Executor<N>) {
         for (field, next) in model.fields.iter().zip(&mut self.next) {

@@ -103,7 +103,7 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
             clock: control.clock,
             history: control.history,
             parameters: state.parameters.iter().map(|&value| value.into()).collect(),
-            prs_iters: dynamics.pressure().map_or(0, |pressure| pressure.iterations),
+            prs_iters: dynamics.prs_iters(),
             courant: velocity
                 .map_or(0.0, |_| dynamics.advector.courant(executor, &dynamics.geometry)),
             has_unedited_velocity: velocity.is_some_and(|velocity| {

@@ -73,7 +73,7 @@ pub struct Snapshot<'a> {
     pub description: &'a Description,
     /// The whole grid.
     pub axes: &'a [Axis],
-    /// The processes that part the model.
+    /// The processes that share the model.
     pub ranks: &'a Ranks,
     /// `"f32"` or `"f64"`.
     pub real: &'static str,
