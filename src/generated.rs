@@ -4,9 +4,9 @@ use mpdata_core::{FieldDescription, Scalar};
 
 /// A model whose advector the user sets.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` prognoses its velocity, so its advector cannot be set",
-    label = "the advector follows from `vip`",
-    note = "set the fields named in `vip = ..` instead"
+    message = "`{Self}` makes its own advector, so that cannot be set",
+    label = "the advector follows from `vip`, `velocity` or `stream_function`",
+    note = "set the fields and parameters that this argument of the model uses instead"
 )]
 pub trait HasPrescribedAdvector {}
 
@@ -33,6 +33,23 @@ pub trait HasPressure {}
     note = "use `set_velocity` instead"
 )]
 pub trait HasTwoAxes {}
+
+/// The functions that an expression calls unless the user has one of the same name.
+pub mod standard {
+    use mpdata_core::Real;
+
+    macro_rules! functions {
+        ($($name:ident($first:ident $(, $second:ident)?))*) => {$(
+            /// As in the standard library.
+            #[inline]
+            pub fn $name<T: Real>($first: T $(, $second: T)?) -> T {
+                $first.$name($($second)?)
+            }
+        )*};
+    }
+
+    functions!(tan(a) asin(a) acos(a) atan(a) atan2(y, x) sinh(a) cosh(a) log10(a));
+}
 
 /// Hands a new solver's fields to the struct, in order.
 pub struct Fields<T, const N: usize>(pub(crate) std::vec::IntoIter<Scalar<T, N>>);

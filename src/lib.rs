@@ -23,13 +23,14 @@
 //! ```
 //!
 //! - [`mpdata_model`] describes the equation language.
-//! - [`Builder`] has the settings, and [`Model`] all that a built model can do.
+//! - [`Builder`] has the settings, and [`Model`] and [`Evaluate`] all that a built model can do.
 //! - [`Plot`], [`Gnuplot`] and your own [`Sink`]s take the output.
 //!
 //! The feature `hdf5` adds netCDF-4 output, checkpoints and input files, and `mpi` splits a model
 //! over ranks. The manual is in the `docs` folder of the package.
 
 mod builder;
+mod evaluate;
 mod generated;
 mod goal;
 #[cfg(feature = "hdf5")]
@@ -43,11 +44,12 @@ mod simulation;
 mod stop;
 
 pub use builder::Builder;
+pub use evaluate::Evaluate;
 #[cfg(feature = "hdf5")]
 pub use hdf5::{Checkpoint, Hdf5};
 pub use model::Model;
 pub use mpdata_core::{
-    Adaptive, Aux, Axis, Boundary, Error, Grid, Real, Result, Scalar, Simd, Vector,
+    Adaptive, Aux, Axis, Boundary, Derived, Error, Grid, Real, Result, Scalar, Simd, Vector,
 };
 /// Turns a struct into a model.
 ///
@@ -65,8 +67,8 @@ pub use mpdata_core::stencil;
 /// All that a typical program needs: `use mpdata::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        Adaptive, Aux, Axis, Boundary, Builder as _, Gnuplot, Grid, Model as _, Outcome, Plot,
-        Scalar, Vector, mpdata_model,
+        Adaptive, Aux, Axis, Boundary, Builder as _, Evaluate as _, Gnuplot, Grid, Model as _,
+        Outcome, Plot, Scalar, Vector, mpdata_model,
     };
     #[cfg(feature = "hdf5")]
     pub use crate::{Checkpoint, Hdf5};
@@ -76,10 +78,11 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, Constants, Description, FieldDescription, Forcing, Kernel, Lanes, Off, On,
-        OnPoints, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver, Program,
-        Slot, State, StateMut, System, Tally, TransportKernels, Tuning, Vip, solve_linear,
-        solve_newton,
+        Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, DerivedDescription,
+        Description, DriftRule, EdgeRule, Expressions, FieldDescription, FlowRule, Formula, Input,
+        Lanes, Off, On, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver,
+        Program, Scratch, Slot, State, StateMut, System, Task, TransportKernels, Tuning, Uniform,
+        Vip, Work, solve_linear, solve_newton,
     };
 
     pub use crate::builder::Choices;

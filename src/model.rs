@@ -92,8 +92,9 @@ where
         self.__parts().0.solver.grid()
     }
 
-    /// The largest sum of a cell's outgoing advector components over G. With `vip` it is that of
-    /// the last step, or before any step that of the present velocity.
+    /// The largest sum of a cell's outgoing advector components over G, counting any drifts. Where
+    /// the model makes its own advectors, it is that of the last step, or before any step that of
+    /// the present state.
     fn courant(&self) -> f64 {
         let (simulation, state) = self.__parts();
         simulation.solver.courant(&state)
@@ -134,7 +135,8 @@ where
         self.__parts().0.solver.advector(axis)
     }
 
-    /// The [`advector`](Self::advector), to change. Not for models with `vip`.
+    /// The [`advector`](Self::advector), to change. Not for models with `vip`, `velocity` or
+    /// `stream_function`.
     ///
     /// # Panics
     /// Like an array, if there is no such axis.

@@ -97,6 +97,13 @@ pub struct Vip {
     pub denominator: Option<usize>,
 }
 
+impl Vip {
+    /// The equation of each of the `N` axes.
+    pub(crate) fn axes<const N: usize>(&self) -> [usize; N] {
+        std::array::from_fn(|d| self.components[d])
+    }
+}
+
 /// How a quantity continues across a pole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Parity {
@@ -105,6 +112,9 @@ pub enum Parity {
     /// It changes its sign, as the eastward and northward components of a vector do.
     Odd,
 }
+
+/// For each axis, whether it is in the set.
+pub type AxisSet = [bool; 3];
 
 /// One gridded field: its names, and how it behaves at the edges.
 #[derive(Clone, Copy, Debug)]
@@ -117,6 +127,19 @@ pub struct FieldDescription {
     pub parity: Parity,
     /// For a component of the prognosed velocity, the axis on whose walls it is 0.
     pub wall_axis: Option<usize>,
+    /// Whether terms, edges or an adjustment change it.
+    pub is_forced: bool,
+}
+
+/// A named expression, or one component of it.
+#[derive(Clone, Copy, Debug)]
+pub struct DerivedDescription {
+    /// The name, such as `flux_x`.
+    pub name: &'static str,
+    /// The unit, or nothing.
+    pub unit: &'static str,
+    /// The axes along which users get its values. It has length 1 along any other.
+    pub axes: AxisSet,
 }
 
 /// A model's names and choices.
@@ -134,10 +157,21 @@ pub struct Description {
     pub fields: Vec<FieldDescription>,
     /// How many fields are transported.
     pub equations: usize,
+    /// The named expressions.
+    pub derived: Vec<DerivedDescription>,
     /// The parameter names.
     pub parameters: &'static [&'static str],
     /// The prognosed velocity.
     pub vip: Option<Vip>,
+    /// Whether the velocity is an expression of transported fields, which has a history like `vip`.
+    pub has_prognosed_expression: bool,
     /// The pressure scheme.
     pub pressure: Option<PressureScheme>,
+}
+
+impl Description {
+    /// Whether a step changes the field of this number.
+    pub(crate) fn evolves(&self, field: usize) -> bool {
+        field < self.equations || self.fields[field].is_forced
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::description::AxisSet;
 use crate::ensure;
 use crate::error::Result;
 use crate::grid::{Axis, Boundary, Grid};
@@ -30,6 +31,11 @@ pub(crate) struct Edge {
 }
 
 impl Edge {
+    /// 0 at the lower end, 1 at the upper.
+    pub fn end(&self) -> usize {
+        usize::from(self.outward > 0)
+    }
+
     /// The index of the face just outside the last point, relative to that point.
     pub fn outer_face(&self) -> isize {
         self.outward.min(0)
@@ -91,6 +97,22 @@ impl Domain {
         let all = Region::of_shape(self.shape(stagger));
         let end = if self.rank + 1 == self.ranks { all.hi[0] } else { self.own.hi[0] };
         all.with(0, self.own.lo[0]..end)
+    }
+
+    /// What this rank computes of an array that varies along `axes`. One that `is_staggered` also
+    /// has the faces below the first points.
+    pub fn computed(&self, axes: AxisSet, is_staggered: bool) -> Region {
+        let mut region = self.own;
+        (0..region.dims).for_each(|d| region.lo[d] -= isize::from(is_staggered && axes[d]));
+        region
+    }
+
+    /// The share of a whole step that the cell at `index` has along `axis`: ½ on a wall.
+    pub fn weight(&self, axis: usize, index: isize) -> f64 {
+        let is_wall = |end: usize, at| {
+            index == at && self.axes.get(axis).is_some_and(|a| a.ends[end] == Boundary::Rigid)
+        };
+        if is_wall(0, 0) || is_wall(1, self.whole.hi[axis] - 1) { 0.5 } else { 1.0 }
     }
 
     pub fn edges(&self) -> impl Iterator<Item = Edge> {

@@ -36,8 +36,15 @@ pub struct Scalar<T, const N: usize> {
     pub(crate) revision: Revision,
 }
 
-/// A gridded field that is not transported, such as bathymetry, a sponge or a source.
+/// A gridded field that is not transported, such as bathymetry, a sponge or a running total.
 pub type Aux<T, const N: usize> = Scalar<T, N>;
+
+/// A named expression, declared as `#[define(expr)] name: Derived`. It needs no import.
+///
+/// It holds no values: get them with the model's `evaluate`.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Derived;
 
 impl<T: Real, const N: usize> Scalar<T, N> {
     /// Sets every point from its coordinates. The function may return `f64` or `f32`.

@@ -100,7 +100,7 @@ impl Axis {
 
     /// The coordinate at an index that may be fractional or outside the axis.
     #[inline]
-    fn position(&self, index: f64) -> f64 {
+    pub(crate) fn position(&self, index: f64) -> f64 {
         self.origin + index * self.step
     }
 

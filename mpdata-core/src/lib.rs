@@ -41,14 +41,19 @@ mod solver;
 
 pub use clock::Clock;
 pub use description::{
-    Description, FieldDescription, Off, On, OptionSet, Options, Parity, PressureScheme, Vip,
+    AxisSet, DerivedDescription, Description, FieldDescription, Off, On, OptionSet, Options,
+    Parity, PressureScheme, Vip,
 };
 pub use error::{Error, Result};
-pub use field::{Aux, Scalar, Vector};
-pub use forcing::{Constants, Forcing, Program, Slot, System, solve_linear, solve_newton};
+pub use field::{Aux, Derived, Scalar, Vector};
+pub use forcing::{
+    ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions, FlowRule,
+    Formula, Input, Mesh, Program, Scratch, Slot, System, Task, Uniform, Work, solve_linear,
+    solve_newton,
+};
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
-pub use kernel::{Cell, Kernel, OnPoints, Operand, Tally};
+pub use kernel::{Cell, Operand};
 pub use parallel::Ranks;
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};

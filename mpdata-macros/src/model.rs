@@ -1,6 +1,6 @@
 //! A model as the user declared it.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::syntax::Expr;
@@ -35,11 +35,34 @@ pub enum Scheme {
     Trapez,
     EulerA,
     EulerB,
+    Backward,
 }
 
 impl Scheme {
-    pub const ALL: [Self; 3] = [Self::Trapez, Self::EulerA, Self::EulerB];
-    pub const NAMES: [&str; 3] = ["trapez", "euler_a", "euler_b"];
+    pub const ALL: [Self; 4] = [Self::Trapez, Self::EulerA, Self::EulerB, Self::Backward];
+    pub const NAMES: [&str; 4] = ["trapez", "euler_a", "euler_b", "backward"];
+
+    pub fn name(self) -> &'static str {
+        Self::NAMES[self as usize]
+    }
+
+    /// The weight of a term at the end of the step.
+    pub fn implicitness(self) -> f64 {
+        match self {
+            Self::EulerA | Self::EulerB => 0.0,
+            Self::Trapez => 0.5,
+            Self::Backward => 1.0,
+        }
+    }
+}
+
+/// The argument `velocity` or `stream_function`.
+pub struct Flow {
+    pub is_stream_function: bool,
+    pub span: Span,
+    pub tokens: Vec<TokenTree>,
+    /// It is read once the names of the fields are known.
+    pub expr: Option<Expr>,
 }
 
 /// The arguments of the attribute.
@@ -50,6 +73,7 @@ pub struct Arguments {
     pub scheme: Scheme,
     /// `Some(None)` if it was given but could not be read.
     pub vip: Option<Option<Expr>>,
+    pub flow: Option<Flow>,
     /// The variant of `PressureScheme`.
     pub pressure: Option<(&'static str, Span)>,
 }
@@ -57,6 +81,22 @@ pub struct Arguments {
 impl Arguments {
     pub fn has(&self, option: &str) -> bool {
         self.options.contains(&option)
+    }
+
+    /// The names of the time step and the spacings, each with its axis if it is a spacing. An axis
+    /// hides the time, so the spacings come first.
+    pub fn steps(&self) -> Vec<(String, Option<usize>)> {
+        let axes = self.axes.iter().enumerate().map(|(d, axis)| (axis.as_str(), Some(d)));
+        let spellings = |(name, axis)| [(format!("d{name}"), axis), (format!("Δ{name}"), axis)];
+        axes.chain([("t", None)]).flat_map(spellings).collect()
+    }
+
+    /// The names of a tensor's components, row by row.
+    pub fn axis_pairs(&self) -> Vec<String> {
+        let row = |first: &String| {
+            Vec::from_iter(self.axes.iter().map(|second| format!("{first}{second}")))
+        };
+        self.axes.iter().flat_map(row).collect()
     }
 
     /// The path of the real type.
@@ -74,6 +114,8 @@ pub enum Kind {
     Aux,
     /// With its default.
     Parameter(Option<Box<syn::Expr>>),
+    /// With its definition, unless that was reported.
+    Derived(Option<Expr>),
     /// A field whose mistake has been reported.
     Faulty,
 }
@@ -84,6 +126,39 @@ pub struct Term {
     pub scheme: Scheme,
 }
 
+/// One end of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Side {
+    pub axis: usize,
+    /// 0 for the lower end, 1 for the upper.
+    pub end: usize,
+}
+
+/// What an `#[edge(..)]` prescribes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Condition {
+    Value,
+    Inflow,
+    Flux(Scheme),
+}
+
+impl Condition {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Value => "value",
+            Self::Inflow => "inflow",
+            Self::Flux(_) => "flux",
+        }
+    }
+}
+
+/// One `#[edge(..)]`.
+pub struct Edge {
+    pub sides: Vec<Side>,
+    pub condition: Condition,
+    pub expr: Expr,
+}
+
 pub struct Field {
     pub ident: Ident,
     /// Without any `r#`.
@@ -91,6 +166,9 @@ pub struct Field {
     pub kind: Kind,
     pub unit: String,
     pub terms: Vec<Term>,
+    pub edges: Vec<Edge>,
+    pub drifts: Vec<Expr>,
+    pub adjustment: Option<Expr>,
 }
 
 impl Field {
@@ -103,9 +181,20 @@ impl Field {
     pub fn is_transported(&self) -> bool {
         matches!(self.kind, Kind::Scalar | Kind::Vector | Kind::Tracers(_))
     }
+
+    /// Whether terms, edges or an adjustment change it.
+    pub fn is_forced(&self) -> bool {
+        !self.terms.is_empty() || !self.edges.is_empty() || self.adjustment.is_some()
+    }
+
+    /// Whether a step changes it.
+    pub fn evolves(&self) -> bool {
+        self.is_transported() || self.is_forced()
+    }
 }
 
-/// A scalar field of the model: a declaration, and for a vector one component of it.
+/// A scalar field of the model: a declaration, and for a vector one component of it. An array of
+/// tracers counts as one, since they all have the same equation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Component {
     pub field: usize,
@@ -128,14 +217,19 @@ impl Model {
         self.fields.iter().position(|field| field.name == name)
     }
 
-    /// The components of a scalar, vector or `Aux` field.
+    /// The components of a gridded field.
     pub fn components(&self, field: usize) -> impl Iterator<Item = Component> + use<> {
         let count = match self.fields[field].kind {
             Kind::Vector => self.dims(),
-            Kind::Scalar | Kind::Aux => 1,
+            Kind::Scalar | Kind::Aux | Kind::Tracers(_) => 1,
             _ => 0,
         };
         (0..count).map(move |axis| Component { field, axis })
+    }
+
+    /// The components of all the fields, in order of declaration.
+    pub fn all_components(&self) -> impl Iterator<Item = Component> {
+        (0..self.fields.len()).flat_map(|field| self.components(field))
     }
 
     pub fn name_of(&self, component: Component) -> String {

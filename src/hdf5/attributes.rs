@@ -50,7 +50,8 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
     let names = |fields: &mut dyn Iterator<Item = usize>| {
         fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ")
     };
-    let vip = model.vip.as_ref().map_or("none".to_owned(), |vip| {
+    let without_vip = if model.has_prognosed_expression { "an expression" } else { "none" };
+    let vip = model.vip.as_ref().map_or(without_vip.to_owned(), |vip| {
         let over = vip
             .denominator
             .map_or(String::new(), |field| format!(" / {}", model.fields[field].name));

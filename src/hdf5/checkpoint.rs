@@ -49,7 +49,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
         solver.new_attr_builder().with_data(&edited).create("edited")
     });
     for array in &snapshot.arrays {
-        let values = (array.values)();
+        let values = (array.values)()?;
         let bad = values.indexed_iter().find(|(_, value)| !value.is_finite()).map(
             |(mut index, value)| {
                 index[0] += array.part.slabs.start;
@@ -59,7 +59,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
         snapshot.ranks.agree(bad.map_or(Ok(()), Err))?;
         writer.array(
             &address(&array.name),
-            &array.part.shape,
+            &array.part,
             values,
             snapshot.real,
             Storage::Checksummed,

@@ -60,7 +60,7 @@ impl Hdf5 {
         let time = time
             .map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
         let present =
-            fields.iter().map(|(name, _)| name.as_str()).filter(|name| file.link_exists(name));
+            self.on_mesh(record, fields).into_iter().filter(|name| file.link_exists(name));
         self.index.add(
             record.snapshot,
             timestep,
@@ -69,6 +69,13 @@ impl Hdf5 {
             present,
         );
         Ok(())
+    }
+
+    /// The names of those `fields` that have a value at every point, and so go into the index.
+    fn on_mesh<'a>(&self, record: &Record<'_>, fields: &'a [(String, String)]) -> Vec<&'a str> {
+        let is_whole =
+            |name: &&str| !self.series.selection.part(record, name).axes.contains(&false);
+        fields.iter().map(|(name, _)| name.as_str()).filter(is_whole).collect()
     }
 
     fn write_file(&self, record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
@@ -82,14 +89,13 @@ impl Hdf5 {
         let axes = writer.edit(|file| coordinates(file, record));
         for (name, unit) in fields {
             let values = self.series.selection.values(record, name)?;
-            if let Some(dataset) =
-                writer.array(name, &snapshot.arrays[0].part.shape, values, snapshot.real, storage)
+            let part = self.series.selection.part(record, name);
+            if let Some((dataset, axes)) =
+                writer.array(name, part, values, snapshot.real, storage).zip(axes.as_ref())
             {
                 writer.edit(|_| {
-                    axes.iter()
-                        .flatten()
-                        .enumerate()
-                        .try_for_each(|(d, axis)| ffi::attach_scale(&dataset, axis, d))?;
+                    let mut kept = part.kept_axes().enumerate();
+                    kept.try_for_each(|(nth, d)| ffi::attach_scale(&dataset, &axes[d], nth))?;
                     write_text(&dataset, "coordinates", "time")?;
                     if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
                 });
@@ -154,7 +160,7 @@ impl Sink for Hdf5 {
         if self.series.admit(record)? {
             let fields = self.series.selection.fields(record)?;
             self.write_file(record, &fields)?;
-            let names = fields.iter().map(|(name, _)| name.as_str());
+            let names = self.on_mesh(record, &fields).into_iter();
             self.index.add(
                 snapshot,
                 timestep,

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use hdf5_metno::file::LibraryVersion;
 use hdf5_metno::{Dataset, File};
-use mpdata_core::{Result, Snapshot};
+use mpdata_core::{Part, Result, Snapshot};
 use ndarray::ArrayD;
 
 use super::format::Format;
@@ -63,27 +63,37 @@ impl<'a> Writer<'a> {
         work(file.as_ref().ok()?).map_err(|error| *file = Err(error)).ok()
     }
 
-    /// Writes an array of the whole `shape` in precision `real`, from each rank's part of it.
+    /// Writes an array in precision `real`, from each rank's part of it. It gets only the axes
+    /// along which it varies.
     pub fn array(
         &mut self,
         name: &str,
-        shape: &[usize],
+        part: &Part,
         mine: ArrayD<f64>,
         real: &str,
         storage: Storage,
     ) -> Option<Dataset> {
+        let shape: Vec<usize> = part.kept_axes().map(|d| part.shape[d]).collect();
+        let mine = part.without_lost_axes(mine);
         let dataset = self.edit(|file| {
             let builder =
                 if real == "f32" { file.new_dataset::<f32>() } else { file.new_dataset::<f64>() };
-            let mut chunk = shape.to_vec();
-            chunk[0] = (CHUNK / shape[1..].iter().product::<usize>()).clamp(1, shape[0]);
+            let mut chunk = shape.clone();
+            if let [slabs, rest @ ..] = &mut chunk[..] {
+                *slabs = (CHUNK / rest.iter().product::<usize>()).clamp(1, *slabs);
+            }
             let builder = match storage {
+                _ if shape.is_empty() => builder,
                 Storage::Plain => builder,
                 Storage::Compressed(level) => builder.chunk(chunk).shuffle().deflate(level),
                 Storage::Checksummed => builder.chunk(chunk).fletcher32(),
             };
-            builder.obj_track_times(false).shape(shape).create(name)
+            builder.obj_track_times(false).shape(&shape[..]).create(name)
         });
+        if !part.axes[0] {
+            self.edit(|_| dataset.as_ref().map_or(Ok(()), |dataset| dataset.write(&mine)));
+            return dataset;
+        }
         self.snapshot.funnel(mine, |first, part| {
             let slabs = selection(shape.len(), 0, first..first + part.shape()[0]);
             self.edit(|_| {

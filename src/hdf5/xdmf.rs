@@ -123,7 +123,7 @@ impl Index {
             };
             writer.array(
                 name,
-                &part.shape,
+                part,
                 ArrayD::from_shape_fn(part.local_shape(), position),
                 "f64",
                 Storage::Compressed(1),

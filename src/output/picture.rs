@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use mpdata_core::{Axis, Result, ensure};
+use mpdata_core::{Axis, Part, Result, ensure};
 use ndarray::ArrayD;
 
 use super::record::missing;
@@ -45,8 +45,14 @@ impl Pictures {
             );
         }
         self.cut(record)?;
-        let stems: Vec<String> =
-            self.series.selection.fields(record)?.iter().map(|(name, _)| file_stem(name)).collect();
+        let fields = self.series.selection.fields(record)?;
+        for (name, _) in &fields {
+            ensure!(
+                self.series.selection.part(record, name).kept_axes().next().is_some(),
+                "`{name}` is one number, which makes no picture; leave it out of `fields`, and read it with `evaluate`"
+            );
+        }
+        let stems: Vec<String> = fields.iter().map(|(name, _)| file_stem(name)).collect();
         let prefixes = stems.iter().map(|stem| format!("{stem}_")).collect();
         self.series.start(record, prefixes, if self.svg { "svg" } else { "png" }).map(|()| stems)
     }
@@ -79,10 +85,12 @@ impl Pictures {
             return Ok(());
         }
         for (field, (name, unit)) in self.series.selection.fields(record)?.into_iter().enumerate() {
-            let whole = record.snapshot.gather(self.series.selection.values(record, &name)?);
+            let part = self.series.selection.part(record, &name);
+            let whole =
+                record.snapshot.gather(self.series.selection.values(record, &name)?, part.axes);
             let label = printable(&if unit.is_empty() { name } else { format!("{name} [{unit}]") });
             let written = whole.map_or(Ok(()), |values| {
-                let bytes = draw(self.picture(record, field, label, values)?)?;
+                let bytes = draw(self.picture(record, field, label, part, values)?)?;
                 if bytes.is_empty() {
                     Ok(())
                 } else {
@@ -99,11 +107,18 @@ impl Pictures {
         record: &Record<'_>,
         field: usize,
         label: String,
-        mut values: ArrayD<f64>,
+        part: &Part,
+        values: ArrayD<f64>,
     ) -> Result<Picture> {
         let mut title = format!("{label} at t = {}", readable(record.time(), 7));
-        let mut axes: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
-        if let Some((along, index)) = self.cut(record)? {
+        let all: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
+        let mut axes: Vec<_> = part.kept_axes().map(|d| all[d].clone()).collect();
+        let mut values = part.without_lost_axes(values);
+        // A mean is cut only on request, along an axis that it has, and if another one remains.
+        let can_be_cut = axes.len() > if self.slice.is_some() { 1 } else { 2 };
+        if let Some((cut, index)) = self.cut(record)?.filter(|_| can_be_cut)
+            && let Some(along) = part.kept_axes().position(|d| d == cut)
+        {
             let (name, axis) = axes.remove(along);
             title += &format!(", {name} = {}", readable(axis.coordinate(index), 7));
             values = values.index_axis_move(ndarray::Axis(along), index);

@@ -6,7 +6,7 @@ use ndarray::ArrayD;
 /// The solver's own arrays that sinks can ask for, where the model has them.
 const DIAGNOSTICS: [&str; 2] = ["pressure", "g_factor"];
 
-/// A model at one moment, for a [`Sink`](super::Sink) or a derived field to read.
+/// A model at one moment, for a [`Sink`](super::Sink) or its `derive` to read.
 pub struct Record<'a> {
     pub(crate) snapshot: &'a Snapshot<'a>,
     pub(crate) restored: bool,
@@ -39,23 +39,23 @@ impl Record<'_> {
         description.fields[..description.equations].iter().map(|field| field.name)
     }
 
-    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"` or `"g_factor"`.
-    /// Under MPI it is this rank's part.
+    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"` or `"g_factor"`,
+    /// or a `Derived` as [`evaluate`](crate::Evaluate::evaluate) gives it. Under MPI it is this
+    /// rank's part, and all ranks must ask for a `Derived` together.
     ///
     /// # Errors
-    /// If the model has no such field.
+    /// If the model has no such field, or a `Derived` is not finite.
     pub fn field(&self, name: &str) -> Result<ArrayD<f64>> {
-        Ok((self.array(name)?.values)())
+        (self.array(name)?.values)()
     }
 
     /// The `#[unit]` of a field, or an empty string.
     pub fn unit(&self, name: &str) -> &str {
-        self.snapshot
-            .description
-            .fields
-            .iter()
-            .find(|field| field.name == name)
-            .map_or("", |field| field.unit)
+        let description = self.snapshot.description;
+        let derived = description.derived.iter().map(|field| (field.name, field.unit));
+        let mut all =
+            description.fields.iter().map(|field| (field.name, field.unit)).chain(derived);
+        all.find(|&(other, _)| other == name).map_or("", |(_, unit)| unit)
     }
 
     /// The value of a parameter.
@@ -73,14 +73,16 @@ impl Record<'_> {
     /// The whole of a field on rank 0, and `None` on the other ranks. All must call it together.
     ///
     /// # Errors
-    /// If the model has no such field.
+    /// As for [`field`](Self::field).
     pub fn gather(&self, name: &str) -> Result<Option<ArrayD<f64>>> {
-        Ok(self.snapshot.gather(self.field(name)?))
+        Ok(self.snapshot.gather(self.field(name)?, self.array(name)?.part.axes))
     }
 
     pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
+        let Snapshot { description, arrays, derived, .. } = self.snapshot;
+        let (fields, solver) = arrays.split_at(description.fields.len());
         let offered = || {
-            self.snapshot.arrays.iter().filter_map(|array| {
+            fields.iter().chain(derived).chain(solver).filter_map(|array| {
                 match array.name.strip_prefix("solver/") {
                     Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
                     None => Some((array.name.as_str(), array)),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use mpdata_core::{Error, Result, ensure};
+use mpdata_core::{Error, Part, Result, ensure};
 use ndarray::ArrayD;
 
 use super::{Record, Schedule, file};
@@ -53,12 +53,18 @@ impl Selection {
         Ok(fields)
     }
 
+    /// The shape and axes of one of the [`fields`](Self::fields).
+    pub fn part<'a>(&self, record: &'a Record<'_>, name: &str) -> &'a Part {
+        let is_derived = self.derived.iter().any(|field| field.name == name);
+        &record.array(name).ok().filter(|_| !is_derived).unwrap_or(&record.snapshot.arrays[0]).part
+    }
+
     /// This rank's part of a field. A failure on any rank is one on all.
     pub fn values(&self, record: &Record<'_>, name: &str) -> Result<ArrayD<f64>> {
         let Some(derived) = self.derived.iter().find(|field| field.name == name) else {
             return record.field(name);
         };
-        let shape = record.snapshot.arrays[0].part.local_shape();
+        let shape = self.part(record, name).local_shape();
         record.snapshot.ranks.agree((derived.formula)(record).and_then(|values| {
             let found = values.shape();
             ensure!(found == shape, "the derived field `{name}` has shape {found:?}; it must have the fields' shape, {shape:?}");

@@ -5,9 +5,10 @@ mod scans;
 
 use std::sync::Arc;
 
+use crate::description::AxisSet;
 use crate::domain::{Domain, Edge};
 use crate::error::Result;
-use crate::grid::Grid;
+use crate::grid::{Axis, Grid};
 use crate::halo::{Halo, Halos};
 use crate::kernel::{Job, Kernel, Operands, larger, sweep};
 use crate::parallel::{Chunk, Host, Ranks, Team};
@@ -64,6 +65,24 @@ impl<const N: usize> Executor<N> {
             simd: settings.simd,
             domain: Arc::new(domain),
             memory_limit: host.memory,
+        })
+    }
+
+    /// The executor of arrays that vary only along `axes`. Each other axis has one point, and
+    /// without the first, every rank holds the whole array. They are too small to need threads.
+    pub fn along<T>(&self, axes: AxisSet) -> Result<Self> {
+        let ranks = if axes[0] { self.ranks.clone() } else { Ranks::default() };
+        let kept: [Axis; N] =
+            std::array::from_fn(|d| if axes[d] { self.domain.axes[d] } else { Axis::periodic(1) });
+        let domain = Domain::new(&kept, self.domain.halo, &ranks)?;
+        Ok(Self {
+            layout: Layout::along::<T>(domain.own, domain.halo, axes),
+            halos: Halos::new(&domain, &domain.axes, domain.halo),
+            team: Team::new(1, domain.own, 1)?,
+            ranks,
+            simd: self.simd,
+            domain: Arc::new(domain),
+            memory_limit: self.memory_limit,
         })
     }
 

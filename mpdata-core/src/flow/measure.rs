@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::geometry::Geometry;
 use crate::index::Point;
-use crate::kernel::{Cell, Kernel, OnFaces, Reads, Tally, Windowed};
+use crate::kernel::{Cell, Kernel, OnFaces, Reads, Tally, Windowed, larger};
 use crate::operators::{Carrier, G, divergence, fluxes, outflow};
 use crate::simd::{Lanes, Real};
 use crate::storage::Block;
@@ -39,7 +39,10 @@ impl<T: Real, const N: usize, const OUT: usize> Kernel<T, N, OUT> for Measure {
             (OnFaces::window(reads.advector, cell), G::window(reads.g, cell), Point::HERE);
         let faces = fluxes!(face around i in N => c[face]);
         let value = match self {
-            Self::Courant => outflow(faces),
+            Self::Courant => match reads.leak {
+                Some(leak) => outflow(faces) + cell.points(leak)[i],
+                None => outflow(faces),
+            },
             Self::ObliqueCourant => {
                 let (all, mut most) = (outflow(faces), V::of(0.0));
                 each_axis!(D in N => most = most.max(outflow([faces[D % N]])));
@@ -82,6 +85,9 @@ impl<T: Real, const N: usize> Advector<T, N> {
         spare: &mut Block<T>,
     ) -> Result<()> {
         let error = |point, value| Error::Courant { point, value, limit };
+        if self.known_courant.is_some_and(|courant| courant <= limit) {
+            return Ok(());
+        }
         self.known_courant =
             Some(self.bounded(Measure::Courant, limit, executor, geometry, spare, error)?);
         Ok(())
@@ -98,6 +104,19 @@ impl<T: Real, const N: usize> Advector<T, N> {
         self.bounded(Measure::Divergence, limit, executor, geometry, spare, error).map(drop)
     }
 
+    /// Whether no point on an edge has a divergence above `limit`.
+    pub fn has_tight_edges(
+        &self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        limit: f64,
+    ) -> bool {
+        let peaks = executor.domain.edges().map(|edge| {
+            executor.run(edge.points, Measure::Divergence, self.arrays(geometry), [], &mut [])
+        });
+        executor.ranks.peak(peaks.fold(0.0, larger)) <= limit
+    }
+
     fn peak<const OUT: usize>(
         &self,
         measure: Measure,
@@ -105,8 +124,12 @@ impl<T: Real, const N: usize> Advector<T, N> {
         geometry: &Geometry<T>,
         store: [&mut Block<T>; OUT],
     ) -> f64 {
-        let reads = Carrier { advector: self.components.each_ref(), g: geometry.g() };
-        executor.ranks.peak(executor.run(executor.domain.own, measure, reads, store, &mut []))
+        let (own, reads) = (executor.domain.own, self.arrays(geometry));
+        executor.ranks.peak(executor.run(own, measure, reads, store, &mut []))
+    }
+
+    pub(super) fn arrays<'a>(&'a self, geometry: &'a Geometry<T>) -> Carrier<N, &'a Block<T>> {
+        Carrier { advector: self.components.each_ref(), g: geometry.g(), leak: self.leak.as_ref() }
     }
 
     /// The peak, or `error` about the worst point if that is above `limit`.

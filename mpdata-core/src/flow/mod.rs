@@ -1,5 +1,6 @@
 //! The advector, whether prescribed by the user or made from a prognosed velocity.
 
+mod drift;
 mod measure;
 mod physical;
 mod prescribed;
@@ -10,6 +11,7 @@ use crate::executor::Executor;
 use crate::field::Revision;
 use crate::geometry::Geometry;
 use crate::halo::Halo;
+use crate::kernel::Operands;
 use crate::operators::Carrier;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, Source};
@@ -18,6 +20,8 @@ pub(crate) use velocity::Velocity;
 /// C = G u Δt/Δx on the faces.
 pub(crate) struct Advector<T, const N: usize> {
     pub components: [Block<T>; N],
+    /// For a drift, what it takes out through the walls, as in [`Carrier`].
+    pub leak: Option<Block<T>>,
     pub revision: Revision,
     /// The Courant number, where it has been measured.
     pub known_courant: Option<f64>,
@@ -26,15 +30,14 @@ pub(crate) struct Advector<T, const N: usize> {
 impl<T: Real, const N: usize> Advector<T, N> {
     pub fn new(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
         let components = memory.vector(executor.layout)?;
-        Ok(Self { components, revision: Revision::new(), known_courant: None })
+        Ok(Self { components, leak: None, revision: Revision::new(), known_courant: None })
     }
 
     pub fn halos(&mut self) -> impl Iterator<Item = Halo<'_, T>> {
-        Halo::on_faces(&mut self.components)
+        Halo::on_faces(&mut self.components).chain(self.leak.as_mut().map(Halo::scalar))
     }
 
     pub fn carrier<'a>(&'a self, geometry: &'a Geometry<T>) -> Carrier<N, Source<'a, T>> {
-        let advector = self.components.each_ref().map(Block::source);
-        Carrier { advector, g: geometry.g().map(Block::source) }
+        <Carrier<N> as Operands>::map(self.arrays(geometry), Block::source)
     }
 }

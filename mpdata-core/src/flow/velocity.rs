@@ -1,7 +1,7 @@
 //! The prognosed advector: the velocity, extrapolated in time and interpolated to the faces.
 
 use super::Advector;
-use crate::description::{Description, Parity, Vip};
+use crate::description::{Parity, Vip};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
@@ -19,69 +19,97 @@ const HERE: Point = Point::HERE;
 /// The model's fields by number.
 type Fields<'a, 'f, T> = &'a dyn Fn(usize) -> &'f Block<T>;
 
-/// G u on the points, now and at an earlier time.
-pub(crate) struct Velocity<T, const N: usize> {
-    /// The equation of each component.
-    pub equations: [usize; N],
+/// The fields of a `vip`.
+#[derive(Clone, Copy)]
+struct VipFields<const N: usize> {
+    components: [usize; N],
     denominator: Option<usize>,
     eps: f64,
-    parities: [Parity; N],
+}
+
+/// G u on the points, now and at an earlier time.
+pub(crate) struct Velocity<T, const N: usize> {
+    /// None if the velocity is an expression.
+    vip: Option<VipFields<N>>,
     /// From the fields as the last step left them, or as they were last taken in.
     pub now: [Block<T>; N],
     /// Whether `now` has been set.
     pub is_sampled: bool,
     /// The span of the [`History`] earlier.
     pub before: [Block<T>; N],
+    /// The next sample, where the finished fields do not give it: that of an expression, or the
+    /// projected velocity before its edges are held and it is adjusted.
+    pub staged: Option<[Block<T>; N]>,
 }
 
 impl<T: Real, const N: usize> Velocity<T, N> {
     pub fn new(
-        model: &Description,
-        vip: &Vip,
+        vip: Option<&Vip>,
         eps: f64,
+        is_staged: bool,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let equations = std::array::from_fn(|d| vip.components[d]);
-        Ok(Self {
-            equations,
-            denominator: vip.denominator,
-            eps,
-            parities: equations.map(|equation| model.fields[equation].parity),
-            now: memory.vector(executor.layout)?,
-            is_sampled: false,
-            before: memory.vector(executor.layout)?,
-        })
+        let fields =
+            |vip: &Vip| VipFields { components: vip.axes(), denominator: vip.denominator, eps };
+        Self::of(vip.map(fields), is_staged, executor, memory)
     }
 
     /// Another of the same definition, with nothing sampled.
     pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
-        let (now, before) = (memory.vector(executor.layout)?, memory.vector(executor.layout)?);
-        Ok(Self { now, before, is_sampled: false, ..*self })
+        Self::of(self.vip, self.vip.is_none(), executor, memory)
     }
 
-    /// The fields that the velocity is made of.
-    pub fn fields(&self) -> impl Iterator<Item = usize> {
-        self.equations.into_iter().chain(self.denominator)
+    fn of(
+        vip: Option<VipFields<N>>,
+        is_staged: bool,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
+        let mut vector = || memory.vector(executor.layout);
+        let staged = is_staged.then(&mut vector).transpose()?;
+        Ok(Self { vip, now: vector()?, is_sampled: false, before: vector()?, staged })
     }
 
-    /// Takes the velocity from the `fields`. It covers the points next to this rank's only if their
+    /// Whether `field` is one of those that the velocity may be made of.
+    pub fn uses(&self, field: usize) -> bool {
+        self.vip.is_none_or(|vip| vip.components.contains(&field) || vip.denominator == Some(field))
+    }
+
+    /// Takes a `vip` from the `fields`. It covers the points next to this rank's only if their
     /// halos are filled.
     pub fn sample(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
-        let sample = Sample {
-            eps: self.eps,
-            q: self.equations.map(fields),
-            h: self.denominator.map(fields),
-            g: geometry.g(),
-            velocity: self.now.each_mut(),
-        };
-        executor.sweep_over(executor.domain.own.grown(0, 1), sample);
-        continue_outside(executor, &mut self.now);
+        if let Some(vip) = self.vip {
+            vip.sample(executor, geometry, fields, &mut self.now);
+            continue_outside(executor, &mut self.now);
+            self.is_sampled = true;
+        }
+    }
+
+    /// Takes the next sample of a `vip` from the `fields`, if it is one that is staged.
+    pub fn stage(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+        if let (Some(vip), Some(staged)) = (self.vip, &mut self.staged) {
+            vip.sample(executor, geometry, fields, staged);
+        }
+    }
+
+    /// Starts with no history, from the staged sample or from `fields` whose halos are not filled.
+    pub fn start(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+        self.renew(executor, geometry, fields);
+        self.complete(executor);
+    }
+
+    /// Makes the staged sample the present one, or else takes one from the `fields`.
+    fn renew(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+        let Some(staged) = &mut self.staged else { return self.sample(executor, geometry, fields) };
+        std::mem::swap(&mut self.now, staged);
+        complete(executor, &mut self.now);
         self.is_sampled = true;
     }
 
     /// Takes in `fields` that the user may have changed. The history moves by the change, so that
-    /// the extrapolation sees only what the steps did. `spare` holds at least `N` arrays.
+    /// the extrapolation sees only what the steps did. Unless the sample is staged, `spare` holds at
+    /// least `N` arrays.
     pub fn follow_edit(
         &mut self,
         executor: &Executor<N>,
@@ -91,16 +119,19 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         spare: &mut [Block<T>],
     ) {
         let was_sampled = self.is_sampled;
-        self.now.swap_with_slice(&mut spare[..N]);
-        self.sample(executor, geometry, fields);
-        for ((before, edited), unedited) in self.before.iter_mut().zip(&self.now).zip(spare) {
+        if self.staged.is_none() {
+            self.now.swap_with_slice(&mut spare[..N]);
+        }
+        self.renew(executor, geometry, fields);
+        let unedited = self.staged.as_ref().map_or(&*spare, |staged| staged);
+        for ((before, edited), unedited) in self.before.iter_mut().zip(&self.now).zip(unedited) {
             if !history.exists() {
                 before.assign(edited, executor.domain.own);
             } else if was_sampled {
                 executor.sweep(MoveHistory { unedited, edited, before });
             }
         }
-        complete(executor, self.parities, &mut self.before);
+        complete(executor, &mut self.before);
     }
 
     /// Takes in the `fields` that a step of `dt` has left, given the `history` before that step.
@@ -116,17 +147,17 @@ impl<T: Real, const N: usize> Velocity<T, N> {
             for (before, now) in self.before.iter_mut().zip(&self.now) {
                 executor.sweep(CatchUp { fraction: history.catch_up(dt), now, before });
             }
-            complete(executor, self.parities, &mut self.before);
+            complete(executor, &mut self.before);
         } else {
             std::mem::swap(&mut self.now, &mut self.before);
         }
-        self.sample(executor, geometry, fields);
+        self.renew(executor, geometry, fields);
     }
 
     /// Extends both samples from this rank's points to those around them.
     pub fn complete(&mut self, executor: &Executor<N>) {
-        complete(executor, self.parities, &mut self.now);
-        complete(executor, self.parities, &mut self.before);
+        complete(executor, &mut self.now);
+        complete(executor, &mut self.before);
     }
 
     /// Makes the advector of a step of `dt`, without its halos, from (1 + `b`) uⁿ − `b` uⁿ⁻¹.
@@ -156,11 +187,28 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     }
 }
 
-fn complete<T: Real, const N: usize>(
-    executor: &Executor<N>,
-    parities: [Parity; N],
-    velocity: &mut [Block<T>; N],
-) {
+impl<const N: usize> VipFields<N> {
+    fn sample<T: Real>(
+        self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        fields: Fields<T>,
+        velocity: &mut [Block<T>; N],
+    ) {
+        let sample = Sample {
+            eps: self.eps,
+            q: self.components.map(fields),
+            h: self.denominator.map(fields),
+            g: geometry.g(),
+            velocity: velocity.each_mut(),
+        };
+        executor.sweep_over(executor.domain.own.grown(0, 1), sample);
+    }
+}
+
+fn complete<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
+    // East and north turn round across a pole.
+    let parities = [Parity::Odd, Parity::Odd, Parity::Even];
     executor.fill(
         velocity.iter_mut().zip(parities).map(|(block, parity)| Halo::on_points(block, parity)),
     );

@@ -99,18 +99,18 @@ pub fn solve_linear<V: Lanes, const N: usize, const M: usize>(
 
 /// The solution by Newton's method, from the advected values `start`.
 #[inline(always)]
-pub fn solve_newton<V: Lanes, const N: usize, const M: usize>(
-    cell: &mut Cell<'_, V, N>,
+pub fn solve_newton<'s, V: Lanes, const N: usize, const M: usize>(
+    cell: &mut Cell<'s, V, N>,
     start: [V; M],
     h: V,
-    system: impl Fn([V; M]) -> System<V, M>,
+    system: impl Fn(&Cell<'s, V, N>, [V; M]) -> System<V, M>,
 ) -> [V; M] {
     // Convergence is quadratic, so after a step this small only rounding is left.
     let last_step = by_precision::<V::Real>(1e-10, 1e-5);
     let (mut x, mut previous) = (start, start);
     let mut active = V::and(cell.is_live(), all_finite(start));
     for _ in 0..MAX_NEWTON_ITERATIONS {
-        let System { rate, mut jacobian, size } = system(x);
+        let System { rate, mut jacobian, size } = system(cell, x);
         let mut residual = start;
         let mut solved = active;
         for m in 0..M {

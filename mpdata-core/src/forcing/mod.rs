@@ -1,182 +1,325 @@
-//! Runs the forcing kernels that the macro generates.
+//! Runs the tasks that the macro makes of a model's expressions.
+//!
+//! A task first has the sub-expressions that it reads brought up to date, and their halos filled.
+//! So each is computed only as often as one of its inputs changes.
 
+mod columns;
+mod coordinates;
+mod edges;
+mod formula;
 mod implicit;
-mod scratch;
+mod mean;
+mod program;
+mod workspace;
 
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::clock::Clock;
+use smallvec::SmallVec;
+
 use crate::description::{Description, Parity};
 use crate::error::{Error, Result};
 use crate::executor::Executor;
-use crate::field::Scalar;
-use crate::grid::Boundary;
+use crate::geometry::Geometry;
 use crate::halo::Halo;
-use crate::kernel::{Kernel, OnPoints};
+use crate::kernel::{Job, larger};
+use crate::parallel::Chunk;
 use crate::simd::Real;
-use crate::storage::Block;
+use crate::storage::{Block, Region, Source};
+pub use columns::ColumnSolver;
+pub(crate) use edges::{Held, check_edges};
+pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
 pub use implicit::{System, solve_linear, solve_newton};
-pub(crate) use scratch::Forcings;
+pub use program::{
+    ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program, Scratch, Slot, Task, Work,
+};
+use workspace::Status;
+pub(crate) use workspace::Workspace;
 
-/// An array that a forcing kernel reads or writes.
-#[derive(Clone, Copy, Debug)]
-pub enum Slot {
-    /// A field of the model: at time n before advection, and at n + 1 after it.
-    Field(usize),
-    /// An array that belongs to the program.
-    Scratch(usize),
-    /// The G factor.
-    G,
-    /// A component of the last step's pressure force.
-    PressureForce(usize),
+/// The fields on a model's struct, by number.
+pub(crate) trait Fields<T> {
+    fn block(&self, field: usize) -> &Block<T>;
 }
 
-/// The forcings of one model.
-pub struct Program<T, const N: usize> {
-    /// The equations that have a right-hand side.
-    pub forced: Vec<usize>,
-    /// The scratch arrays that the kernels need, and how each continues across a pole.
-    pub scratch: Vec<Parity>,
-    /// Pairs of an axis and the scratch array that holds its coordinates.
-    pub coordinates: Vec<(usize, usize)>,
-    /// Pairs of an equation and the scratch array that is advected in place of its field.
-    pub departures: Vec<(usize, usize)>,
-    /// Evaluates R(ψⁿ) and writes the departures.
-    pub before: fn(&mut Forcing<'_, '_, T, N>) -> Result<()>,
-    /// Adds the `euler_a` terms to the advected fields and solves for the `trapez` terms.
-    pub after: fn(&mut Forcing<'_, '_, T, N>) -> Result<()>,
+/// Which values of the fields a task reads.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Level {
+    /// Those on the model's struct.
+    Start,
+    /// Those that the step is making, for the fields that it changes.
+    Next,
 }
 
-/// The numbers that a forcing kernel needs besides its arrays.
-#[derive(Clone, Copy)]
-pub struct Constants<T, const P: usize> {
-    /// The time step.
-    pub dt: T,
-    /// The time at which the terms are evaluated.
-    pub time: T,
-    /// The model's parameters.
-    pub parameters: [T; P],
-    /// 1/Δx per axis.
-    pub inverse_step: [T; 3],
-    /// The index of the lower and upper wall per axis, or one that no point has.
-    pub walls: [[isize; 2]; 3],
-    /// Likewise, of the points beside the poles.
-    pub poles: [[isize; 2]; 3],
+/// A program together with all that its tasks read and write.
+pub(crate) struct Forcing<'a, T, const N: usize> {
+    pub model: &'a Description,
+    pub executor: &'a Executor<N>,
+    pub program: &'a Program<T, N>,
+    pub workspace: &'a mut Workspace<T, N>,
+    pub fields: &'a dyn Fields<T>,
+    /// The next value of each field, or an empty array if it has none.
+    pub next: &'a mut [Block<T>],
+    pub geometry: &'a Geometry<T>,
+    pub pressure_force: &'a [Block<T>],
 }
 
-/// One half of a step, before or after advection, as generated code sees it.
-pub struct Forcing<'a, 'f, T, const N: usize> {
-    pub(crate) model: &'a Description,
-    pub(crate) executor: &'a Executor<N>,
-    pub(crate) fields: &'a [&'f mut Scalar<T, N>],
-    pub(crate) parameters: &'a [&'f mut T],
-    /// The advected fields, which hide those in `fields`; none before advection.
-    pub(crate) advected: &'a mut [Block<T>],
-    pub(crate) scratch: &'a mut [Block<T>],
-    pub(crate) scratch_parities: &'a [Parity],
-    pub(crate) g: Option<&'a Block<T>>,
-    pub(crate) pressure_force: &'a [Block<T>],
-    pub(crate) clock: Clock,
-}
+impl<T: Real, const N: usize> Forcing<'_, T, N> {
+    /// Has the tasks read the fields at `level`, which may have changed in any way.
+    pub fn look_at(&mut self, level: Level) {
+        self.workspace.reads_next = level == Level::Next;
+        self.workspace.has_halos.fill(false);
+        self.forget(Input::State);
+    }
 
-impl<T: Real, const N: usize> Forcing<'_, '_, T, N> {
-    /// The constants for a model with `P` parameters.
-    pub fn constants<const P: usize>(&self) -> Constants<T, P> {
-        let domain = &self.executor.domain;
-        let ends = |boundary| {
-            let mut indices = [[isize::MIN; 2]; 3];
-            for edge in domain.edges_of(boundary) {
-                indices[edge.axis][usize::from(edge.outward > 0)] = edge.index;
-            }
-            indices
-        };
-        Constants {
-            dt: T::of(self.clock.dt),
-            time: T::of(self.clock.time()),
-            parameters: std::array::from_fn(|p| *self.parameters[p]),
-            inverse_step: [0, 1, 2].map(|d| T::of(1.0 / domain.axes[d % N].step)),
-            walls: ends(Boundary::Rigid),
-            poles: ends(Boundary::Polar),
+    /// Sets what `t` and `dt` stand for.
+    pub fn set_time(&mut self, time: f64, dt: f64) {
+        if std::mem::replace(&mut self.workspace.time, time) != time {
+            self.forget(Input::Time);
+        }
+        if std::mem::replace(&mut self.workspace.dt, dt) != dt {
+            self.forget(Input::Dt);
         }
     }
 
-    fn readable(&self, slot: Slot) -> &Block<T> {
+    pub fn forget(&mut self, input: Input) {
+        self.workspace.forget(self.program, input);
+    }
+
+    /// Whether `task` has run since its inputs last changed.
+    pub fn is_up_to_date(&self, task: usize) -> bool {
+        self.workspace.status[task] != Status::Outdated
+    }
+
+    /// Runs a task on every point. A solve that fails in step number `timestep` is an error.
+    pub fn run(&mut self, task: usize, timestep: usize) -> Result<()> {
+        let (executor, described) = (self.executor, &self.program.tasks[task]);
+        for turn in described.turns() {
+            let slots: SmallVec<[Slot; 16]> =
+                described.writes.iter().map(|&slot| described.in_turn(slot, turn)).collect();
+            self.prepare(task);
+            let failed = self.writing(&slots, |this, targets| {
+                this.sweep(task, turn, executor, executor.domain.own, targets)
+            });
+            if let Some((fields, cause)) = described.failure {
+                self.report(failed, slots[0], fields, cause, timestep)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a task on each of `regions`, into the caller's arrays.
+    pub fn run_into(
+        &mut self,
+        task: usize,
+        regions: impl IntoIterator<Item = Region>,
+        targets: &mut [Block<T>],
+    ) {
+        self.prepare(task);
+        for region in regions {
+            self.sweep(task, 0, self.executor, region, targets);
+        }
+        self.workspace.status[task] = Status::Computed;
+    }
+
+    /// Brings a scratch array and its halos up to date, and returns it with its executor.
+    pub fn evaluate(&mut self, scratch: usize) -> (&Block<T>, &Executor<N>) {
+        self.update(scratch);
+        self.fill(&[Slot::Scratch(scratch)]);
+        let axes = self.program.scratch[scratch].axes;
+        (&self.workspace.scratch[scratch], self.workspace.shapes.of(axes, self.executor))
+    }
+
+    /// Fails on all ranks if a solve has `failed` on any, leaving NaN in the array of `slot`.
+    fn report(
+        &mut self,
+        failed: bool,
+        slot: Slot,
+        fields: impl Display,
+        cause: &'static str,
+        timestep: usize,
+    ) -> Result<()> {
+        let executor = self.executor;
+        let point = failed.then(|| executor.non_finite(self.writable(slot), executor.domain.own));
+        executor.ranks.agree(point.flatten().map_or(Ok(()), |(point, _)| {
+            Err(Error::ImplicitSolve { fields: fields.to_string(), point, timestep, cause })
+        }))
+    }
+
+    /// Makes all that `task` reads ready.
+    fn prepare(&mut self, task: usize) {
+        let Task { reads, halos, .. } = &self.program.tasks[task];
+        for &slot in reads {
+            if let Slot::Scratch(scratch) = slot {
+                self.update(scratch);
+            }
+        }
+        self.fill(halos);
+    }
+
+    /// Computes a scratch array, unless it is up to date.
+    fn update(&mut self, scratch: usize) {
+        let Scratch { axes, task, .. } = self.program.scratch[scratch];
+        if self.is_up_to_date(task) {
+            return;
+        }
+        self.prepare(task);
+        self.borrowing(&[Slot::Scratch(scratch)], |this, targets| {
+            let (described, Workspace { shapes, sums, .. }) =
+                (&this.program.tasks[task], &*this.workspace);
+            let (executor, is_staggered) = (shapes.of(axes, this.executor), described.is_staggered);
+            let region = executor.domain.computed(axes, is_staggered);
+            match described.work {
+                Work::Formula(_) => _ = this.sweep(task, 0, executor, region, targets),
+                Work::Coordinate(axis) => {
+                    coordinates::fill(
+                        &executor.domain,
+                        axis,
+                        is_staggered,
+                        region,
+                        &mut targets[0],
+                    );
+                }
+                Work::Mean(along) => {
+                    let operand = described.reads[0];
+                    let from = shapes.of(this.program.axes_of(operand), this.executor);
+                    sums.mean(from, this.readable(operand), along, region, &mut targets[0]);
+                }
+            }
+        });
+        self.workspace.status[task] = Status::Computed;
+    }
+
+    /// Fills those halos of `slots` that are out of date, in one exchange for each shape.
+    fn fill(&mut self, slots: &[Slot]) {
+        let mut pending: SmallVec<[Slot; 32]> =
+            slots.iter().copied().filter(|&slot| !self.has_halos(slot)).collect();
+        while let Some(&first) = pending.first() {
+            let (program, axes) = (self.program, self.program.axes_of(first));
+            let is_alike = |slot: &Slot| program.axes_of(*slot) == axes;
+            let batch: SmallVec<[Slot; 32]> = pending.iter().copied().filter(is_alike).collect();
+            pending.retain(|slot| !is_alike(slot));
+            self.borrowing(&batch, |this, blocks| {
+                let halos = blocks.iter_mut().zip(&batch);
+                let halos = halos.map(|(block, &slot)| Halo::on_points(block, this.parity(slot)));
+                this.workspace.shapes.of(axes, this.executor).fill(halos);
+            });
+            for slot in batch {
+                match slot {
+                    Slot::Field(f) => self.workspace.has_halos[f] = true,
+                    Slot::Scratch(s) => {
+                        self.workspace.status[program.scratch[s].task] = Status::Filled
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn has_halos(&self, slot: Slot) -> bool {
         match slot {
-            Slot::Field(f) => self.advected.get(f).unwrap_or(&self.fields[f].block),
-            Slot::Scratch(s) => &self.scratch[s],
-            Slot::G => self.g.expect("the macro reads G only with `nug`"),
-            Slot::PressureForce(d) => &self.pressure_force[d],
+            Slot::Field(f) => !self.reads_next(f) || self.workspace.has_halos[f],
+            Slot::Scratch(s) => {
+                self.workspace.status[self.program.scratch[s].task] == Status::Filled
+            }
+            _ => true,
         }
     }
 
     fn parity(&self, slot: Slot) -> Parity {
         match slot {
             Slot::Field(f) => self.model.fields[f].parity,
-            Slot::Scratch(s) => self.scratch_parities[s],
-            Slot::G | Slot::PressureForce(_) => Parity::Even,
+            Slot::Scratch(s) => self.program.scratch[s].parity,
+            _ => Parity::Even,
         }
     }
 
-    /// Lends out the arrays of `slots`, leaving the others free to read. They come back even if a
-    /// user's function panics, so that the model can go on.
-    fn borrowing<const M: usize, R>(
-        &mut self,
-        slots: [Slot; M],
-        work: impl FnOnce(&Self, &mut [Block<T>; M]) -> R,
-    ) -> R {
-        let mut blocks = slots.map(|slot| std::mem::take(self.writable(slot)));
-        let result = catch_unwind(AssertUnwindSafe(|| work(self, &mut blocks)));
-        for (slot, block) in slots.into_iter().zip(blocks) {
-            *self.writable(slot) = block;
+    /// Evaluates the formula of `task` on `region`. Returns whether it reported a failure.
+    fn sweep(
+        &self,
+        task: usize,
+        turn: usize,
+        executor: &Executor<N>,
+        region: Region,
+        targets: &mut [Block<T>],
+    ) -> bool {
+        let (task, Workspace { mesh, parameters, time, dt, .. }) =
+            (&self.program.tasks[task], &*self.workspace);
+        let Work::Formula(Formula(formula)) = task.work else {
+            unreachable!("the macro has only formulas swept")
+        };
+        let constants = Constants {
+            dt: T::of(*dt),
+            time: T::of(*time),
+            parameters: &parameters[..],
+            mesh: *mesh,
+        };
+        let sources: SmallVec<[Source<T>; 64]> = task
+            .reads
+            .iter()
+            .map(|&slot| self.readable(task.in_turn(slot, turn)).source())
+            .collect();
+        let (simd, sources) = (executor.simd, &sources[..]);
+        let whole = Chunk {
+            region,
+            targets: targets.iter_mut().map(Block::target).collect(),
+            sums: &mut [],
+        };
+        let sweep_chunk = |Chunk { region, mut targets, sums }: Chunk<'_, T>| {
+            formula(Job { simd, region, sums, upcoming: None }, &constants, sources, &mut targets)
+        };
+        !region.is_empty() && executor.team.map_reduce_chunks(whole, &sweep_chunk, larger) > 0.0
+    }
+
+    fn reads_next(&self, field: usize) -> bool {
+        self.workspace.reads_next && !self.next[field].is_empty()
+    }
+
+    fn readable(&self, slot: Slot) -> &Block<T> {
+        match slot {
+            Slot::Field(f) if self.reads_next(f) => &self.next[f],
+            Slot::Field(f) => self.fields.block(f),
+            Slot::Departure(f) => &self.workspace.departures[f],
+            Slot::Deferred(f) => &self.workspace.deferred[f],
+            Slot::Coefficient(nth) => &self.workspace.coefficients[nth],
+            Slot::Scratch(s) => &self.workspace.scratch[s],
+            Slot::G => self.geometry.g().expect("the macro reads G only with `nug`"),
+            Slot::PressureForce(d) => &self.pressure_force[d],
         }
-        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     fn writable(&mut self, slot: Slot) -> &mut Block<T> {
         match slot {
-            Slot::Field(f) => &mut self.advected[f],
-            Slot::Scratch(s) => &mut self.scratch[s],
-            Slot::G | Slot::PressureForce(_) => unreachable!("the macro never writes {slot:?}"),
+            Slot::Field(f) => &mut self.next[f],
+            _ => self.workspace.array_mut(slot).expect("the macro writes neither G nor the force"),
         }
     }
 
-    /// Fills the halos of arrays that the next kernel reads at neighbours.
-    pub fn fill<const M: usize>(&mut self, slots: [Slot; M]) {
-        self.borrowing(slots, |this, blocks| {
-            let halos = blocks.iter_mut().zip(slots);
-            this.executor
-                .fill(halos.map(|(block, slot)| Halo::on_points(block, this.parity(slot))));
-        });
+    /// Has `work` change the arrays of `slots`, and forgets what was computed from them.
+    fn writing<R>(&mut self, slots: &[Slot], work: impl FnOnce(&Self, &mut [Block<T>]) -> R) -> R {
+        for &slot in slots {
+            if let Slot::Field(f) = slot
+                && self.reads_next(f)
+            {
+                self.workspace.has_halos[f] = false;
+                self.forget(Input::Field(f));
+            }
+        }
+        self.borrowing(slots, work)
     }
 
-    /// Evaluates a kernel on every point. Returns whether it reported a failure on this rank.
-    pub fn run<const IN: usize, const OUT: usize>(
+    /// Lends out the arrays of `slots`, leaving the others free to read. They come back even if a
+    /// user's function panics, so that the model can go on.
+    fn borrowing<R>(
         &mut self,
-        kernel: impl Kernel<T, N, OUT, Reads = [OnPoints; IN]>,
-        reads: [Slot; IN],
-        writes: [Slot; OUT],
-    ) -> bool {
-        self.borrowing(writes, |this, blocks| {
-            let (own, reads) = (this.executor.domain.own, reads.map(|slot| this.readable(slot)));
-            this.executor.run(own, kernel, reads, blocks.each_mut(), &mut []) > 0.0
-        })
-    }
-
-    /// Runs an implicit solve for the equations named `fields`, which leaves NaN where it fails.
-    pub fn solve<const IN: usize, const OUT: usize>(
-        &mut self,
-        kernel: impl Kernel<T, N, OUT, Reads = [OnPoints; IN]>,
-        reads: [Slot; IN],
-        writes: [Slot; OUT],
-        fields: &str,
-        cause: &'static str,
-    ) -> Result<()> {
-        let (executor, timestep) = (self.executor, self.clock.timestep);
-        let failed = self.run(kernel, reads, writes);
-        let point =
-            failed.then(|| executor.non_finite(self.writable(writes[0]), executor.domain.own));
-        executor.ranks.agree(point.flatten().map_or(Ok(()), |(point, _)| {
-            Err(Error::ImplicitSolve { fields: fields.to_owned(), point, timestep, cause })
-        }))
+        slots: &[Slot],
+        work: impl FnOnce(&Self, &mut [Block<T>]) -> R,
+    ) -> R {
+        let mut blocks: SmallVec<[Block<T>; 32]> =
+            slots.iter().map(|&slot| std::mem::take(self.writable(slot))).collect();
+        let result = catch_unwind(AssertUnwindSafe(|| work(self, &mut blocks)));
+        for (&slot, block) in slots.iter().zip(blocks) {
+            *self.writable(slot) = block;
+        }
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }

@@ -62,6 +62,12 @@ impl<'s, V: Lanes, const N: usize> Cell<'s, V, N> {
         self.tally = value;
     }
 
+    /// The index of the first lane.
+    #[inline(always)]
+    pub(crate) fn index(&self) -> [isize; 3] {
+        self.index
+    }
+
     /// Which lanes have this index along `axis`.
     #[inline(always)]
     pub fn is_at(&self, axis: usize, index: isize) -> V::Mask {

@@ -34,6 +34,9 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     const TALLY: Tally = Tally::None;
     /// How many of the job's upcoming arrays are fetched into the cache while it runs.
     const FETCHES: usize = 0;
+    /// Whether it computes one value at a time. It then writes nothing beyond its region, as an
+    /// edge needs, and compiles several times faster.
+    const IS_SCALAR: bool = false;
 
     /// The formula.
     fn at<'s, V: Lanes<Real = T>>(
@@ -63,7 +66,7 @@ pub(crate) fn sweep<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: us
     sources: <K::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>; OUT],
 ) -> f64 {
-    let lanes = job.simd.lanes::<T>();
+    let lanes = if K::IS_SCALAR { 1 } else { job.simd.lanes::<T>() };
     sweep_in_lanes(lanes, kernel, job, sources, targets)
 }
 
@@ -89,8 +92,8 @@ pub(super) fn sweep_in_lanes<T: Real, K: Kernel<T, N, OUT>, const N: usize, cons
     for (address, Target { data, map }) in writes.iter_mut().zip(targets) {
         *address = proven::<T, N>(data.as_mut_ptr(), data.len(), map, &written);
     }
-    let arch = job.simd.arch().expect("the builder refuses instructions that the processor lacks");
-    arch.dispatch(Sweep::<T, K, N, OUT> { kernel, job, lanes, reads, writes })
+    let (simd, sweep) = (job.simd, Sweep::<T, K, N, OUT> { kernel, job, lanes, reads, writes });
+    if const { K::IS_SCALAR } { T::with_lanes(pulp::Scalar::new(), sweep) } else { simd.run(sweep) }
 }
 
 /// The larger of two peaks, where NaN beats every number.
@@ -110,17 +113,6 @@ struct Sweep<'a, T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize
     lanes: usize,
     reads: <K::Reads as Operands>::Of<Address>,
     writes: [Address; OUT],
-}
-
-impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> pulp::WithSimd
-    for Sweep<'_, T, K, N, OUT>
-{
-    type Output = f64;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, token: S) -> f64 {
-        T::with_lanes(token, self)
-    }
 }
 
 impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<T>

@@ -5,6 +5,7 @@ mod host;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod ranks;
+mod sums;
 mod team;
 
 use std::ops::Range;

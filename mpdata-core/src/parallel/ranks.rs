@@ -134,12 +134,34 @@ impl Ranks {
 
     /// Replaces each value by its combination over the ranks.
     pub(crate) fn reduce<P: bytemuck::Pod>(&self, values: &mut [P], combine: impl Fn(P, P) -> P) {
-        if self.link.is_some() {
+        if self.link.is_some() && !values.is_empty() {
             let (all, len) = (self.all_gather(values), values.len());
             for (n, value) in values.iter_mut().enumerate() {
                 *value = all[n..].iter().step_by(len).copied().reduce(&combine).unwrap_or(*value);
             }
         }
+    }
+
+    /// Has each rank in turn `add` to the `sums`, and gives all the result. So they are added in the
+    /// same order on any number of ranks.
+    pub(crate) fn relay(&self, sums: &mut [f64], add: impl FnOnce(&mut [f64])) {
+        let Some(link) = &self.link else { return add(sums) };
+        let (rank, last) = (link.rank(), link.size() - 1);
+        if rank > 0 {
+            let mut message =
+                [Message { peer: rank - 1, send: Vec::new(), receive: sums.to_vec() }];
+            link.exchange(&mut message);
+            sums.copy_from_slice(&message[0].receive);
+        }
+        add(sums);
+        if rank < last {
+            link.exchange(&mut [Message {
+                peer: rank + 1,
+                send: sums.to_vec(),
+                receive: Vec::new(),
+            }]);
+        }
+        link.broadcast(last, bytemuck::cast_slice_mut(sums));
     }
 
     /// Fails on every rank if it failed on any. A rank that failed keeps its own error. A call

@@ -50,12 +50,14 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
 
     fn pressure_mut(&mut self) -> &mut Pressure<T, N>;
 
-    /// Takes in a new G or new velocities on the open edges. Returns Δt times the divergence that
-    /// will remain, if that is above the tolerance.
-    fn set_up(
+    /// Takes in a new G.
+    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T>);
+
+    /// Takes in the velocity on the open edges. Returns Δt times the divergence that will remain,
+    /// if that is above the tolerance.
+    fn balance(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>>;

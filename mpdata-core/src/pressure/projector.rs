@@ -1,9 +1,10 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
+use super::balance::Balance;
 use super::laplacian::{Laplacian, length_unit};
 use super::method::{Method, Problem};
 use super::tolerance::Tolerance;
-use super::{AllocateMethod, Pressure, Projection, balance};
+use super::{AllocateMethod, Pressure, Projection};
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::ensure;
@@ -32,8 +33,8 @@ pub(super) struct Projector<T, const N: usize> {
     /// The next `p`; it takes over only once it has converged.
     trial: Block<T>,
     residual: Block<T>,
-    /// With open edges, the divergence that no pressure can remove.
-    defect: Option<Block<T>>,
+    /// With open edges.
+    balance: Option<Balance<T>>,
     /// The force that held the normal velocity, for each point of each edge.
     edge_force: Vec<T>,
     /// In the user's units.
@@ -60,7 +61,10 @@ impl<T: Real, const N: usize> Projector<T, N> {
         Ok(Self {
             trial: memory.block(layout)?,
             residual: memory.block(layout)?,
-            defect: domain.has(Boundary::Open).then(|| memory.block(layout)).transpose()?,
+            balance: domain
+                .has(Boundary::Open)
+                .then(|| memory.block(layout).map(Balance::new))
+                .transpose()?,
             edge_force: Vec::new(),
             method: allocate_method(scheme, executor, memory)?,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
@@ -115,7 +119,7 @@ impl<T: Real, const N: usize> Projector<T, N> {
                 tolerance: &self.tolerance,
                 dt,
                 v: v.each_ref().map(|v| &**v),
-                defect: self.defect.as_ref(),
+                defect: self.balance.as_ref().map(|balance| &balance.defect),
                 guess: matches!(guess, Guess::LastPressure).then_some(&pressure.p),
                 r: residual,
                 p: trial,
@@ -149,17 +153,22 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
         &mut self.pressure
     }
 
-    fn set_up(
+    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
+        self.laplacian.set_geometry(executor, geometry);
+        if let Some(balance) = &mut self.balance {
+            balance.set_geometry(executor, &self.laplacian);
+        }
+    }
+
+    fn balance(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>> {
-        self.laplacian.set_geometry(executor, geometry);
-        let Some(defect) = &mut self.defect else { return Ok(None) };
+        let Some(balance) = &mut self.balance else { return Ok(None) };
         let (prs_tol, dt) = (self.tolerance.prs_tol, dt / length_unit(&executor.domain));
-        let left = dt * balance::defect(executor, &self.laplacian, velocity, prs_tol / dt, defect)?;
+        let left = dt * balance.set_edges(executor, &self.laplacian, velocity, prs_tol / dt)?;
         Ok(Some(left).filter(|&left| left > prs_tol))
     }
 

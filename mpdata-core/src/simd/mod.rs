@@ -4,6 +4,8 @@
 mod lanes;
 mod real;
 
+use std::marker::PhantomData;
+
 pub(crate) use lanes::WithLanes;
 pub use lanes::{Lanes, OrOne};
 pub use real::Real;
@@ -51,8 +53,15 @@ impl Simd {
         }
     }
 
+    /// Runs `work` on the vectors of this set.
+    #[inline(always)]
+    pub(crate) fn run<T: Real>(self, work: impl WithLanes<T>) -> f64 {
+        let arch = self.arch().expect("the builder refuses instructions that the processor lacks");
+        arch.dispatch(Dispatched(work, PhantomData::<T>))
+    }
+
     #[inline]
-    pub(crate) fn arch(self) -> Option<pulp::Arch> {
+    fn arch(self) -> Option<pulp::Arch> {
         match self {
             Self::Portable => Some(pulp::Arch::Scalar),
             #[cfg(target_arch = "aarch64")]
@@ -63,5 +72,17 @@ impl Simd {
             Self::Avx512 => pulp::x86::V4::try_new().map(pulp::Arch::V4),
             _ => None,
         }
+    }
+}
+
+/// Work on vectors of `T`, as `pulp` runs it.
+struct Dispatched<T, W>(W, PhantomData<T>);
+
+impl<T: Real, W: WithLanes<T>> pulp::WithSimd for Dispatched<T, W> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, token: S) -> f64 {
+        T::with_lanes(token, self.0)
     }
 }

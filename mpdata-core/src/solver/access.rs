@@ -6,17 +6,15 @@ use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 
 use super::changes::revisions;
 use super::dynamics::Dynamics;
+use super::flow::Flow;
 use super::restart::{Capture, ReadArray, Restore, narrow};
-use super::{Metadata, Snapshot, Solver, State, StateMut, checks, snapshot};
+use super::{Metadata, Snapshot, Solver, State, StateMut, snapshot};
 use crate::clock::Clock;
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::error::{Result, positive};
 use crate::field::{Revision, Scalar};
-use crate::flow::Advector;
-use crate::geometry::Geometry;
 use crate::grid::Grid;
-use crate::halo::Halo;
 use crate::integral::integral;
 use crate::parallel::Ranks;
 use crate::simd::Real;
@@ -64,9 +62,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn set_dt(&mut self, dt: f64) -> Result<()> {
         self.executor.ranks.agree(positive("dt", dt))?;
-        let (Dynamics { advector, velocity, .. }, clock) =
-            (&mut self.dynamics, &mut self.control.clock);
-        if velocity.is_none() && dt != clock.dt {
+        let (Flow { advector, is_set, .. }, clock) =
+            (&mut self.dynamics.flow, &mut self.control.clock);
+        if *is_set && dt != clock.dt {
             advector.rescale(&self.executor, clock.dt, dt)?;
             advector.revision = Revision::new();
         }
@@ -76,20 +74,20 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn advector<D: Dimension>(&self, axis: usize) -> ArrayView<'_, T, D> {
         assert!(axis < N, "there is no advector({axis}): the model has {N} axes");
-        self.dynamics.advector.components[axis]
+        self.dynamics.flow.advector.components[axis]
             .view(self.executor.domain.visible(Stagger::Faces(axis)))
     }
 
     pub fn advector_mut<D: Dimension>(&mut self, axis: usize) -> ArrayViewMut<'_, T, D> {
         assert!(axis < N, "there is no advector_mut({axis}): the model has {N} axes");
-        let advector = &mut self.dynamics.advector;
+        let advector = &mut self.dynamics.flow.advector;
         advector.revision = Revision::new();
         advector.components[axis].view_mut(self.executor.domain.visible(Stagger::Faces(axis)))
     }
 
     pub fn set_velocity(&mut self, velocity: impl FnMut([f64; N]) -> [f64; N]) {
-        let Dynamics { advector, geometry, next, .. } = &mut self.dynamics;
-        advector.set_velocity(
+        let Dynamics { flow, geometry, next, .. } = &mut self.dynamics;
+        flow.advector.set_velocity(
             &self.executor,
             geometry,
             self.control.clock.dt,
@@ -99,7 +97,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn set_stream_function(&mut self, chi: impl FnMut([f64; 2]) -> f64) {
-        self.dynamics.advector.set_stream_function(
+        self.dynamics.flow.advector.set_stream_function(
             &self.executor.domain,
             self.control.clock.dt,
             chi,
@@ -161,7 +159,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
     /// The model as it is now. No array is copied until it is asked for.
     pub fn snapshot<'a, 's: 'a>(&'a self, state: &State<'s, T, N>) -> Result<Snapshot<'a>> {
         let Self { description: model, executor, dynamics, control, changes, .. } = self;
-        Capture { model, executor, dynamics, control, changes }.run(state)
+        let mut snapshot = Capture { model, executor, dynamics, control, changes }.run(state)?;
+        snapshot.derived.extend(model.derived.iter().enumerate().map(|(nth, derived)| {
+            let state: State<'a, T, N> = state.reborrow();
+            snapshot::Array {
+                name: derived.name.to_owned(),
+                part: snapshot::Part::along(&executor.domain, derived.axes),
+                values: Box::new(move || self.evaluate(&state, nth)),
+            }
+        }));
+        Ok(snapshot)
     }
 
     /// Continues from a snapshot of the same model. `read` gives this rank's part of each array;
@@ -184,42 +191,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn courant(&self, state: &State<'_, T, N>) -> f64 {
-        let is_outdated = if self.dynamics.velocity.is_some() {
-            self.control.clock.timestep == 0
-        } else {
+        let Dynamics { flow, geometry, .. } = &self.dynamics;
+        let is_edited = || {
             let present = revisions(state.fields.iter().copied(), &self.dynamics);
             let unchecked = self.changes.unchecked(&present, self.ranks());
             unchecked.g_factor || unchecked.advector
         };
-        if is_outdated {
+        let steps_make_it = !flow.is_set || !flow.drifts.is_empty();
+        if steps_make_it && self.control.clock.timestep == 0 || flow.is_set && is_edited() {
             return self.foreseen_courant(state).unwrap_or(f64::NAN);
         }
-        self.dynamics.advector.courant(&self.executor, &self.dynamics.geometry)
-    }
-
-    /// The Courant number of a flow that no step has taken in yet, worked out on copies.
-    fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
-        let Self { description: model, executor, dynamics, .. } = self;
-        let (ranks, mut memory) = (&executor.ranks, executor.memory());
-        let mut advector = ranks.agree(Advector::new(executor, &mut memory))?;
-        let mut geometry = ranks.agree(Geometry::new(model.options.nug, executor, &mut memory))?;
-        let copy = |to: &mut Block<T>, from: &Block<T>| to.assign(from, executor.domain.own);
-        if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
-            copy(g, given);
-            executor.fill([Halo::scalar(g)]);
-        }
-        if let Some(velocity) = &dynamics.velocity {
-            ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
-            let mut velocity = ranks.agree(velocity.blank(executor, &mut memory))?;
-            velocity.sample(executor, &geometry, &|f| &state.fields[f].block);
-            velocity.complete(executor);
-            velocity.interpolate(executor, self.control.clock.dt, 0.0, &mut advector);
-            executor.fill(advector.halos());
-        } else {
-            let given = &dynamics.advector.components;
-            advector.components.iter_mut().zip(given).for_each(|(to, from)| copy(to, from));
-            advector.complete(executor);
-        }
-        Ok(advector.courant(executor, &geometry))
+        flow.courant(&self.executor, geometry)
     }
 }

@@ -44,7 +44,7 @@ impl<V: Copy> PerArray<V> {
 impl PerArray<bool> {
     /// Whether it holds for G or a field that `velocity` is made of.
     pub(super) fn touches<T: Real, const N: usize>(&self, velocity: &Velocity<T, N>) -> bool {
-        self.g_factor || velocity.fields().any(|field| self.fields[field])
+        self.g_factor || self.fields.iter().enumerate().any(|(f, &flag)| flag && velocity.uses(f))
     }
 
     fn on_any_rank(self, ranks: &Ranks) -> Self {
@@ -65,7 +65,7 @@ pub(super) fn revisions<'a, T: Real, const N: usize>(
     PerArray {
         fields: fields.map(|field| field.revision).collect(),
         g_factor: dynamics.geometry.revision,
-        advector: dynamics.advector.revision,
+        advector: dynamics.flow.advector.revision,
     }
 }
 
@@ -75,13 +75,15 @@ pub(super) struct Changes {
     checked: PerArray<Revision>,
     /// Those that a checkpoint gave back exactly as a step had left them.
     restored: PerArray<Revision>,
+    /// The values of the parameters that were taken in. NaN differs from any.
+    parameters: Vec<f64>,
 }
 
 impl Changes {
-    pub fn new(fields: usize) -> Self {
+    pub fn new(fields: usize, parameters: usize) -> Self {
         let none = Revision::NONE;
         let none = PerArray { fields: smallvec![none; fields], g_factor: none, advector: none };
-        Self { checked: none.clone(), restored: none }
+        Self { checked: none.clone(), restored: none, parameters: vec![f64::NAN; parameters] }
     }
 
     /// The arrays that need to be checked and to have their halos filled, on any rank.
@@ -95,8 +97,32 @@ impl Changes {
         differs(&self.checked).zip(&differs(&self.restored), |a, b| a && b).on_any_rank(ranks)
     }
 
-    pub fn accept(&mut self, present: PerArray<Revision>) {
+    /// For each parameter, whether it has another value than was taken in, on any rank.
+    pub fn changed_parameters<T: Real>(
+        &self,
+        values: impl Iterator<Item = T>,
+        ranks: &Ranks,
+    ) -> SmallVec<[bool; 64]> {
+        let differs =
+            |(value, known): (T, &f64)| u8::from(value.into().to_bits() != known.to_bits());
+        let mut flags: SmallVec<[u8; 64]> = values.zip(&self.parameters).map(differs).collect();
+        ranks.reduce(&mut flags, u8::max);
+        flags.into_iter().map(|flag| flag == 1).collect()
+    }
+
+    /// Has these parameters count as changed, whatever their values, until they are accepted.
+    pub fn doubt_parameters(&mut self, flags: &[bool]) {
+        let known = self.parameters.iter_mut().zip(flags);
+        known.filter(|(_, flag)| **flag).for_each(|(value, _)| *value = f64::NAN);
+    }
+
+    pub fn accept<T: Real>(
+        &mut self,
+        present: PerArray<Revision>,
+        parameters: impl Iterator<Item = T>,
+    ) {
         self.checked = present;
+        self.parameters.iter_mut().zip(parameters).for_each(|(known, value)| *known = value.into());
     }
 
     /// Notes that the solver itself has written field number `index`. Its revision is renewed all
@@ -114,6 +140,6 @@ impl Changes {
 
     /// Has every array checked again.
     pub fn forget(&mut self) {
-        *self = Self::new(self.checked.fields.len());
+        *self = Self::new(self.checked.fields.len(), self.parameters.len());
     }
 }

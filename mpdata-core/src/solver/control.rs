@@ -3,6 +3,7 @@
 use crate::clock::Clock;
 use crate::description::Description;
 use crate::error::{Error, Result};
+use crate::forcing::Program;
 use crate::history::{History, MAX_GROWTH};
 use crate::settings::{Adaptive, Settings};
 
@@ -12,8 +13,16 @@ const MIN_DT_FRACTION: f64 = 1e-9;
 /// A prognosed flow tries again with a step this much shorter than the Courant number asks for.
 const RETRY_MARGIN: f64 = 0.999;
 
-/// Makes the advector for a step of `dt` with the extrapolation `b`, and returns its Courant number.
+/// Makes the advectors for a step of `dt` with the extrapolation `b`, and returns their Courant number.
 pub(super) type TryStep<'a> = &'a mut dyn FnMut(f64, f64) -> Result<f64>;
+
+/// An adaptive step.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub dt: f64,
+    /// The time that it ends on exactly, if any.
+    lands_on: Option<f64>,
+}
 
 pub(super) struct StepControl {
     pub clock: Clock,
@@ -21,9 +30,12 @@ pub(super) struct StepControl {
     pub adaptive: Option<Adaptive>,
     /// The builder's `dt`.
     first_dt: f64,
-    is_prognosed: bool,
-    /// Whether the model has forcings or a prognosed velocity, whose pace no Courant number foretells.
-    is_dynamic: bool,
+    /// Whether the Courant number is proportional to the step, as that of an advector that was set.
+    is_proportional: bool,
+    /// Whether the flow changes by itself.
+    is_unsteady: bool,
+    /// Whether the model has terms, whose pace no Courant number foretells.
+    has_terms: bool,
     /// The time that the chosen step ends on exactly, if any.
     lands_on: Option<f64>,
 }
@@ -37,28 +49,33 @@ fn fitted(limit: f64, time: f64, landing: Option<f64>) -> (f64, Option<f64>) {
 }
 
 impl StepControl {
-    pub fn new(model: &Description, settings: &Settings, is_dynamic: bool) -> Self {
+    pub fn new<T, const N: usize>(
+        model: &Description,
+        program: &Program<T, N>,
+        settings: &Settings,
+    ) -> Self {
         let first_dt = settings.first_dt().unwrap_or(1.0);
         Self {
             clock: Clock::new(first_dt),
             history: History::NONE,
             adaptive: settings.adaptive,
             first_dt,
-            is_prognosed: model.vip.is_some(),
-            is_dynamic,
+            is_proportional: model.vip.is_none() && program.flow_tasks().next().is_none(),
+            is_unsteady: model.vip.is_some() || program.has_unsteady_flow(),
+            has_terms: program.has_terms,
             lands_on: None,
         }
     }
 
-    /// Sets `dt` for the next step, which does not pass `landing`, and leaves its advector made.
+    /// Finds the next step, which does not pass `landing`. It is the last that was tried.
     /// `eps` is that of the real type.
     pub fn choose(
-        &mut self,
+        &self,
         adaptive: Adaptive,
         landing: Option<f64>,
         eps: f64,
         try_step: TryStep<'_>,
-    ) -> Result<()> {
+    ) -> Result<Choice> {
         let clock = self.clock;
         let min_dt = adaptive.min_dt.unwrap_or(MIN_DT_FRACTION * self.first_dt);
         let present = try_step(clock.dt, 0.0)?;
@@ -73,15 +90,24 @@ impl StepControl {
             }
             let (dt, lands_on) = fitted(needed.min(longest), clock.time(), landing);
             let dt = if (dt / clock.dt - 1.0).abs() <= rounding { clock.dt } else { dt };
-            // Extrapolation in time makes a prognosed advector depend on the step nonlinearly.
+            // A flow that changes in time makes the advector depend on the step nonlinearly.
             let courant = try_step(dt, self.history.extrapolation(dt))?;
-            if !self.is_prognosed || courant <= adaptive.courant * (1.0 + rounding) {
-                self.clock.set_dt(dt);
-                self.lands_on = lands_on;
-                return Ok(());
+            if self.is_proportional || courant <= adaptive.courant * (1.0 + rounding) {
+                return Ok(Choice { dt, lands_on });
             }
             needed = dt * RETRY_MARGIN * adaptive.courant / courant;
         }
+    }
+
+    /// Sets the clock for a step that was chosen.
+    pub fn take(&mut self, Choice { dt, lands_on }: Choice) {
+        self.clock.set_dt(dt);
+        self.lands_on = lands_on;
+    }
+
+    /// The time that the clock will show after this step.
+    pub fn end_time(&self) -> f64 {
+        self.lands_on.unwrap_or_else(|| self.clock.ticked().time())
     }
 
     /// The longest step, whatever the Courant number allows.
@@ -89,8 +115,8 @@ impl StepControl {
         let limit = max_dt.unwrap_or(if is_at_rest { self.first_dt } else { f64::MAX });
         let growth = if max_dt.is_some() { MAX_GROWTH } else { 2.0 };
         match self.history.exists() {
-            false if self.is_dynamic => limit.min(self.first_dt),
-            true if self.is_prognosed && !is_at_rest => {
+            false if self.has_terms || self.is_unsteady => limit.min(self.first_dt),
+            true if self.is_unsteady && !is_at_rest => {
                 limit.min((growth * self.history.span).max(min_dt))
             }
             _ => limit,

@@ -1,12 +1,12 @@
 //! The parts of the equations, each with the arrays that it owns.
 
+use super::flow::Flow;
+use super::state::StateMut;
 use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::flow::{Advector, Velocity};
-use crate::forcing::{Forcings, Program};
+use crate::forcing::{Forcing, Program, Workspace};
 use crate::geometry::Geometry;
-use crate::grid::Boundary;
 use crate::pressure::{self, Pressure, PressureSolver, Projection};
 use crate::settings::Settings;
 use crate::simd::Real;
@@ -17,9 +17,9 @@ use crate::transport::{self, Transport, TransportKernels};
 pub struct Blueprint<T: Real, const N: usize> {
     /// The transport kernels.
     pub transport: TransportKernels<T, N>,
-    /// The forcing kernels.
+    /// The model's expressions.
     pub program: Program<T, N>,
-    /// How far the forcing kernels reach.
+    /// The depth of halo that they need.
     pub reach: usize,
     /// With a `prs_scheme`.
     pub pressure: Option<PressureSolver<T, N>>,
@@ -36,15 +36,17 @@ impl<T: Real, const N: usize> Blueprint<T, N> {
 /// All that a step computes with, besides the model's own fields.
 pub(super) struct Dynamics<T: Real, const N: usize> {
     pub geometry: Geometry<T>,
-    pub advector: Advector<T, N>,
-    /// With `vip`.
-    pub velocity: Option<Velocity<T, N>>,
+    pub flow: Flow<T, N>,
     /// With a `prs_scheme`.
     pub projection: Option<Box<dyn Projection<T, N>>>,
-    pub forcings: Forcings<T, N>,
+    pub program: Program<T, N>,
+    pub workspace: Workspace<T, N>,
     pub transport: Transport<T, N>,
-    /// One array per equation for the step to write; free to use between steps.
+    /// For each field that a step changes, an array for it to write; free to use between steps.
+    /// Those of the other fields are empty.
     pub next: Vec<Block<T>>,
+    /// If a field has both terms and a drift, what that takes out of its departure.
+    pub leak: Option<Block<T>>,
 }
 
 impl<T: Real, const N: usize> Dynamics<T, N> {
@@ -55,19 +57,43 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
+        let (program, layout) = (blueprint.program, executor.layout);
+        let flow = Flow::new(model, &program, settings, executor, memory)?;
+        let geometry = Geometry::new(model.options.nug, executor, memory)?;
+        let needed = program.needed_by(program.step_tasks());
+        let workspace = Workspace::new(model, &program, &needed, executor, memory)?;
+        let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
+        let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
         Ok(Self {
-            advector: Advector::new(executor, memory)?,
-            geometry: Geometry::new(model.options.nug, executor, memory)?,
-            forcings: Forcings::new(blueprint.program, executor, memory)?,
-            next: memory.blocks(executor.layout, model.equations)?,
-            velocity: (model.vip.as_ref())
-                .map(|vip| Velocity::new(model, vip, settings.vip_eps, executor, memory))
+            next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
+            leak: drifting
+                .any(|f| workspace.departs[f])
+                .then(|| memory.block(layout))
                 .transpose()?,
             projection: (blueprint.pressure)
                 .map(|solver| solver.0(model, settings, executor, memory))
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
+            geometry,
+            flow,
+            program,
+            workspace,
         })
+    }
+
+    /// The program, ready to run on the model's `fields`, and the flow that it may write.
+    pub fn split<'a>(
+        &'a mut self,
+        model: &'a Description,
+        executor: &'a Executor<N>,
+        fields: &'a StateMut<'_, T, N>,
+    ) -> (Forcing<'a, T, N>, &'a mut Flow<T, N>) {
+        let Self { geometry, flow, projection, program, workspace, next, .. } = self;
+        let pressure_force = projection.as_ref().map_or(&[][..], |p| &p.pressure().force);
+        (
+            Forcing { model, executor, program, workspace, fields, next, geometry, pressure_force },
+            flow,
+        )
     }
 
     pub fn pressure(&self) -> Option<&Pressure<T, N>> {
@@ -76,16 +102,6 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
 
     pub fn prs_iters(&self) -> usize {
         self.pressure().map_or(0, |pressure| pressure.iterations)
-    }
-
-    /// Sets each of the `next` arrays to 0 on the walls where its field must be.
-    pub fn hold_walls(&mut self, model: &Description, executor: &Executor<N>) {
-        for (field, next) in model.fields.iter().zip(&mut self.next) {
-            let Some(axis) = field.wall_axis else { continue };
-            for wall in executor.domain.edges_of(Boundary::Rigid).filter(|wall| wall.axis == axis) {
-                next.target().copy(wall.points, [0; 3], 0);
-            }
-        }
     }
 }
 

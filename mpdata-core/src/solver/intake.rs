@@ -1,16 +1,19 @@
 //! Takes in what users changed since the last step.
 
+use smallvec::SmallVec;
+
 use super::changes::{Changes, PerArray, revisions};
 use super::checks;
 use super::control::StepControl;
 use super::dynamics::{Dynamics, components};
-use super::monitor::{Monitor, Warning};
+use super::monitor::Monitor;
 use super::state::StateMut;
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::Revision;
+use crate::forcing::{Forcing, Held, Input, Level, Slot};
 use crate::halo::Halo;
 use crate::simd::Real;
 
@@ -24,38 +27,53 @@ pub(super) struct Intake<'a, 's, T: Real, const N: usize> {
     pub state: &'a mut StateMut<'s, T, N>,
 }
 
+/// For each field, whether the intake has new values for it in its next array.
+type Replaced = SmallVec<[bool; 64]>;
+
 impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
     pub fn run(mut self, changes: &mut Changes) -> Result<()> {
         let (model, ranks) = (self.model, &self.executor.ranks);
         let owned = checks::owners(model, self.executor, self.state.each_field());
-        let parameters = self.state.parameters.iter().map(|value| **value);
-        ranks.agree(owned.and_then(|()| checks::parameters(model, parameters)))?;
+        ranks.agree(owned.and_then(|()| checks::parameters(model, self.state.each_parameter())))?;
 
         let present = revisions(self.state.each_field(), self.dynamics);
         let mut unchecked = changes.unchecked(&present, ranks);
-        if !unchecked.iter().any(|is_unchecked| is_unchecked) {
+        let parameters = changes.changed_parameters(self.state.each_parameter(), ranks);
+        if !unchecked.iter().chain(parameters.iter().copied()).any(|is_changed| is_changed) {
             return Ok(());
         }
-        let edited = changes.edited(&present, ranks);
+        let mut edited = changes.edited(&present, ranks);
         self.check_scalars(&unchecked, &edited)?;
-        if let Some(equations) = self.dynamics.velocity.as_ref().map(|velocity| velocity.equations)
-        {
-            let moves = |flags: &PerArray<bool>| {
-                flags.g_factor || equations.iter().any(|&e| flags.fields[e])
-            };
-            if moves(&unchecked) {
-                self.set_up_projection(equations)?;
-            }
-            if moves(&edited) {
-                self.constrain_velocity(equations)?;
-                equations.iter().for_each(|&e| unchecked.fields[e] = true);
-            }
-        } else if unchecked.g_factor || unchecked.advector {
+        // From here on, a refusal leaves results that were computed from these parameters.
+        changes.doubt_parameters(&parameters);
+        self.forget(&unchecked, &parameters);
+
+        let mut replaced = self.hold_values(&unchecked);
+        for (f, _) in replaced.iter().enumerate().filter(|(_, is_replaced)| **is_replaced) {
+            edited.fields[f] = true;
+        }
+        if let Some(equations) = model.vip.as_ref().map(|vip| vip.axes()) {
+            self.accept_velocity(equations, &unchecked, &edited, &mut replaced)?;
+        } else if self.dynamics.flow.is_set && (unchecked.g_factor || unchecked.advector) {
             self.accept_advector(edited.g_factor || edited.advector)?;
         }
-        self.accept_fields(&unchecked);
-        changes.accept(revisions(self.state.each_field(), self.dynamics));
+        for (f, _) in replaced.iter().enumerate().filter(|(_, is_replaced)| **is_replaced) {
+            std::mem::swap(&mut self.state.fields[f].block, &mut self.dynamics.next[f]);
+            unchecked.fields[f] = true;
+        }
+        self.fill_halos(|f| unchecked.fields[f]);
+        self.follow_velocity(&edited);
+        changes
+            .accept(revisions(self.state.each_field(), self.dynamics), self.state.each_parameter());
         Ok(())
+    }
+
+    /// The program, on the fields and at the time that the next step starts from.
+    fn forcing(&mut self) -> Forcing<'_, T, N> {
+        let mut forcing = self.dynamics.split(self.model, self.executor, self.state).0;
+        forcing.look_at(Level::Start);
+        forcing.set_time(self.control.clock.time(), self.control.clock.dt);
+        forcing
     }
 
     /// Checks the fields and G, and fills the halos of G.
@@ -76,83 +94,139 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         Ok(())
     }
 
+    /// Has all that depends on what was changed computed again.
+    fn forget(&mut self, arrays: &PerArray<bool>, parameters: &[bool]) {
+        let Dynamics { program, workspace, .. } = &mut *self.dynamics;
+        workspace.set_parameters(self.state.each_parameter());
+        let fields = arrays.fields.iter().enumerate().map(|(f, &flag)| (Input::Field(f), flag));
+        let parameters =
+            parameters.iter().enumerate().map(|(p, &flag)| (Input::Parameter(p), flag));
+        let others =
+            [(Input::G, arrays.g_factor), (Input::Advector, arrays.advector || arrays.g_factor)];
+        for (input, _) in fields.chain(parameters).chain(others).filter(|&(_, flag)| flag) {
+            workspace.forget(program, input);
+        }
+    }
+
+    /// Copies each field that has values on its edges, and gives them to the copy. It replaces the
+    /// field if that changes anything.
+    fn hold_values(&mut self, unchecked: &PerArray<bool>) -> Replaced {
+        let (model, own) = (self.model, self.executor.domain.own);
+        if (0..model.equations).any(|e| self.dynamics.program.holds(e)) {
+            self.fill_halos(|f| f >= model.equations && unchecked.fields[f]);
+        }
+        let mut forcing = self.forcing();
+        let hold = |e: usize| {
+            forcing.program.holds(e) && {
+                forcing.next[e].assign(forcing.fields.block(e), own);
+                forcing.hold_values(e, Slot::Field(e), Held::Everywhere);
+                forcing.differs_on_edges(e, Slot::Field(e))
+            }
+        };
+        (0..model.equations).map(hold).collect()
+    }
+
     fn accept_advector(&mut self, is_edited: bool) -> Result<()> {
-        let (executor, Dynamics { advector, geometry, next, .. }) =
+        let (executor, Dynamics { flow, geometry, next, .. }) =
             (self.executor, &mut *self.dynamics);
+        let (advector, spare) = (&mut flow.advector, &mut next[0]);
         for (d, component) in advector.components.iter().enumerate() {
             checks::finite(executor, || format!("advector({d})"), component, Stagger::Faces(d))?;
         }
         advector.complete(executor);
         if let Some(limit) = self.monitor.max_divergence.filter(|_| is_edited) {
-            advector.check_divergence(executor, geometry, limit, &mut next[0])?;
+            advector.check_divergence(executor, geometry, limit, spare)?;
         }
-        advector.check_courant(executor, geometry, self.monitor.max_courant, &mut next[0])?;
+        advector.check_courant(executor, geometry, self.monitor.max_courant, spare)?;
         if self.control.adaptive.is_none() {
-            self.monitor.watch_courant(
-                executor,
-                advector,
-                geometry,
-                self.control.clock.timestep + 1,
-            );
+            let step = self.control.clock.timestep + 1;
+            self.monitor.watch_courant(executor, advector, geometry, step);
         }
         Ok(())
     }
 
-    /// Gives any pressure solver the G factor and the velocity on the open edges.
-    fn set_up_projection(&mut self, equations: [usize; N]) -> Result<()> {
-        let Dynamics { projection: Some(projection), geometry, .. } = self.dynamics else {
+    /// Gives any pressure solver G and the velocity on the open edges. Stops an edited velocity at
+    /// the walls, and projects it if there is a pressure.
+    fn accept_velocity(
+        &mut self,
+        equations: [usize; N],
+        unchecked: &PerArray<bool>,
+        edited: &PerArray<bool>,
+        replaced: &mut Replaced,
+    ) -> Result<()> {
+        let moves =
+            |flags: &PerArray<bool>| flags.g_factor || equations.iter().any(|&e| flags.fields[e]);
+        if !moves(unchecked) && !moves(edited) {
             return Ok(());
-        };
-        let velocity = equations.map(|e| &self.state.fields[e].block);
-        if let Some(left) =
-            projection.set_up(self.executor, geometry, velocity, self.control.typical_dt())?
-        {
-            self.monitor.warn(Warning::EdgeNoise, || {
-                format!(
-                    "the velocity on the open edges alternates from point to point, which leaves a \
-                 divergence of {left:.1e} per step that no pressure can remove; smooth the profile"
-                )
-            });
         }
-        Ok(())
-    }
-
-    /// Stops the velocity at the walls, and projects it if there is a pressure.
-    fn constrain_velocity(&mut self, equations: [usize; N]) -> Result<()> {
-        let (executor, held) = (self.executor, equations.map(|e| &self.state.fields[e].block));
-        for (e, given) in equations.into_iter().zip(held) {
-            self.dynamics.next[e].assign(given, executor.domain.own);
-        }
-        self.dynamics.hold_walls(self.model, executor);
-        let Dynamics { projection, next, .. } = self.dynamics;
-        if let Some(projection) = projection {
-            let dt = self.control.typical_dt();
-            projection.remove_divergence(executor, dt, components(next, equations), held)?;
-            if self.control.clock.timestep == 0 {
-                projection.start_from_velocity(executor, equations.map(|e| &next[e]));
+        let (executor, dt, mut forcing) =
+            (self.executor, self.control.typical_dt(), self.forcing());
+        for e in equations {
+            if !forcing.program.holds(e) {
+                forcing.next[e].assign(forcing.fields.block(e), executor.domain.own);
+            }
+            forcing.hold_walls(e);
+            if forcing.model.pressure.is_some() {
+                forcing.copy_edges(e, Slot::Departure(e));
             }
         }
-        for e in equations {
-            std::mem::swap(&mut self.state.fields[e].block, &mut next[e]);
+        let Dynamics { projection, workspace, flow, geometry, next, .. } = &mut *self.dynamics;
+        if let Some(projection) = projection {
+            projection.set_geometry(executor, geometry);
+            self.monitor.watch_edges(projection.balance(
+                executor,
+                equations.map(|e| &next[e]),
+                dt,
+            )?);
+            if moves(edited) {
+                let held = equations.map(|e| &workspace.departures[e]);
+                projection.remove_divergence(executor, dt, components(next, equations), held)?;
+                if self.control.clock.timestep == 0 {
+                    projection.start_from_velocity(executor, equations.map(|e| &next[e]));
+                }
+            }
+            if let Some(velocity) = &mut flow.velocity {
+                velocity.stage(executor, geometry, &|f| &next[f]);
+            }
+        }
+        if moves(edited) {
+            let mut forcing = self.forcing();
+            for e in equations {
+                forcing.hold_values(e, Slot::Field(e), Held::Everywhere);
+                replaced[e] = true;
+            }
         }
         Ok(())
     }
 
-    /// Fills the halos of the `changed` fields, and has the velocity follow them. This cannot fail.
-    fn accept_fields(&mut self, changed: &PerArray<bool>) {
-        let fields = self.state.fields.iter_mut().zip(&self.model.fields).zip(&changed.fields);
-        self.executor.fill(fields.filter(|(_, changed)| **changed).map(
-            |((field, description), _)| {
+    fn fill_halos(&mut self, is_changed: impl Fn(usize) -> bool) {
+        let fields = self.state.fields.iter_mut().zip(&self.model.fields).enumerate();
+        self.executor.fill(fields.filter(|&(f, _)| is_changed(f)).map(
+            |(_, (field, description))| {
                 // Another model that knows the old revision may give this field other halos.
                 field.revision = Revision::new();
                 Halo::on_points(&mut field.block, description.parity)
             },
         ));
-        if let Dynamics { velocity: Some(velocity), geometry, next, .. } = self.dynamics
-            && changed.touches(velocity)
+    }
+
+    /// Has a prognosed velocity follow the `edited` arrays.
+    fn follow_velocity(&mut self, edited: &PerArray<bool>) {
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        forcing.look_at(Level::Start);
+        flow.stage_expression(&mut forcing);
+        let is_expression = self.model.has_prognosed_expression;
+        if let Some(velocity) = &mut flow.velocity
+            && (is_expression || !velocity.is_sampled || edited.touches(velocity))
         {
-            let field = |f: usize| &self.state.fields[f].block;
-            velocity.follow_edit(self.executor, geometry, &field, self.control.history, next);
+            let Forcing { geometry, fields, next, .. } = forcing;
+            velocity.follow_edit(
+                self.executor,
+                geometry,
+                &|f| fields.block(f),
+                self.control.history,
+                next,
+            );
         }
     }
 }

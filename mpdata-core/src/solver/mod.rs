@@ -1,12 +1,15 @@
 //! The time loop of a model, as ordinary generic code.
 
 mod access;
+mod carry;
 mod changes;
 mod checks;
 mod control;
 mod dynamics;
+mod flow;
 mod intake;
 mod monitor;
+mod preview;
 mod restart;
 mod snapshot;
 mod state;
@@ -20,6 +23,7 @@ use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::{Revision, Scalar};
+use crate::forcing::check_edges;
 use crate::grid::{self, Grid};
 use crate::history::History;
 use crate::parallel::Host;
@@ -71,7 +75,6 @@ impl<T: Real, const N: usize> Solver<T, N> {
             "the ranks built different models; give each the same whole grid, `dt` and `n_iters`"
         );
         solver.dynamics.geometry.reset(&solver.executor);
-        solver.dynamics.forcings.fill_coordinates(&solver.executor);
         Ok((solver, fields))
     }
 
@@ -84,7 +87,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
         parameters: &[Option<T>],
         host: &Host,
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
-        let is_dynamic = !blueprint.program.forced.is_empty() || description.vip.is_some();
+        let is_dynamic = blueprint.program.has_terms
+            || description.vip.is_some()
+            || description.has_prognosed_expression;
         grid::check(grid.axes(), description.axes)?;
         settings.check(&description, is_dynamic)?;
         for (name, value) in description.parameters.iter().zip(parameters) {
@@ -98,6 +103,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
         let halo = blueprint.halo(&description, settings);
         let executor = Executor::new::<T>(&grid, halo, settings, host)?;
+        check_edges(&description, &blueprint.program, &executor.domain)?;
         let mut memory = executor.memory();
         let field = |block| Scalar {
             block,
@@ -110,9 +116,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
             .map(field)
             .collect();
         let solver = Self {
+            control: StepControl::new(&description, &blueprint.program, settings),
             dynamics: Dynamics::new(&description, blueprint, settings, &executor, &mut memory)?,
-            control: StepControl::new(&description, settings, is_dynamic),
-            changes: Changes::new(fields.len()),
+            changes: Changes::new(fields.len(), parameters.len()),
             monitor: Monitor::new(&description, settings),
             description,
             executor,

@@ -97,6 +97,18 @@ impl Monitor {
         }
     }
 
+    /// Warns of a divergence per step that open edges have `left`.
+    pub fn watch_edges(&mut self, left: Option<f64>) {
+        if let Some(left) = left {
+            self.warn(Warning::EdgeNoise, || {
+                format!(
+                    "the velocity on the open edges alternates from point to point, which leaves a \
+                 divergence of {left:.1e} per step that no pressure can remove; smooth the profile"
+                )
+            });
+        }
+    }
+
     /// Refuses both signs in the field `name`, where the options cannot transport them.
     pub fn check_signs<T: Real, const N: usize>(
         &self,
@@ -126,10 +138,10 @@ impl Monitor {
         if !std::mem::take(&mut self.has_stepped) {
             return Ok(());
         }
-        let mut transported = model.fields.iter().zip(&state.fields).take(model.equations);
-        let found = transported.find_map(|(description, field)| {
-            let (point, value) = executor.non_finite(&field.block, executor.domain.own)?;
-            Some(Error::BlowUp { field: description.name.to_owned(), point, value, timestep })
+        let found = (0..model.fields.len()).filter(|&f| model.evolves(f)).find_map(|f| {
+            let (point, value) =
+                executor.non_finite(&state.fields[f].block, executor.domain.own)?;
+            Some(Error::BlowUp { field: model.fields[f].name.to_owned(), point, value, timestep })
         });
         executor.ranks.agree(found.map_or(Ok(()), Err))
     }

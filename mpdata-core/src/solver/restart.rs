@@ -25,14 +25,14 @@ pub(super) type ReadArray<'a> = &'a dyn Fn(&str, &Part) -> Result<ArrayD<f64>>;
 macro_rules! solver_arrays {
     ($model:expr, $dynamics:expr, $has_unedited_velocity:expr, $pressure:ident, $($borrow:tt)+) => {{
         let mut arrays = Vec::new();
-        for (d, block) in ($($borrow)+ $dynamics.advector.components).into_iter().enumerate() {
+        for (d, block) in ($($borrow)+ $dynamics.flow.advector.components).into_iter().enumerate() {
             arrays.push((format!("solver/advector_{}", $model.axes[d]), Stagger::Faces(d), block));
         }
         let mut add = |name: String, block| arrays.push((format!("solver/{name}"), Stagger::Points, block));
         if let Some(g) = $($borrow)+ $dynamics.geometry.g_factor {
             add("g_factor".to_owned(), g);
         }
-        if let Some(velocity) = $($borrow)+ $dynamics.velocity {
+        if let Some(velocity) = $($borrow)+ $dynamics.flow.velocity {
             for (axis, block) in $model.axes.iter().zip($($borrow)+ velocity.before) {
                 add(format!("last_velocity_{axis}"), block);
             }
@@ -81,7 +81,7 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         let arrays = fields.chain(own).map(|(name, stagger, block)| Array {
             name,
             part: Part::of(domain, stagger),
-            values: Box::new(move || widened(block, domain, stagger)),
+            values: Box::new(move || Ok(widened(block, domain, stagger))),
         });
         Ok(Snapshot {
             description: model,
@@ -90,6 +90,7 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
             real: T::NAME,
             n_iters: dynamics.transport.n_iters,
             arrays: arrays.collect(),
+            derived: Vec::new(),
             metadata,
         })
     }
@@ -98,16 +99,20 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         let Self { executor, dynamics, control, .. } = *self;
         let present = revisions(state.fields.iter().copied(), dynamics);
         let (edited, velocity) =
-            (self.changes.edited(&present, &executor.ranks), dynamics.velocity.as_ref());
+            (self.changes.edited(&present, &executor.ranks), dynamics.flow.velocity.as_ref());
         Metadata {
             clock: control.clock,
             history: control.history,
             parameters: state.parameters.iter().map(|&value| value.into()).collect(),
             prs_iters: dynamics.prs_iters(),
-            courant: velocity
-                .map_or(0.0, |_| dynamics.advector.courant(executor, &dynamics.geometry)),
+            courant: if dynamics.flow.is_set {
+                0.0
+            } else {
+                dynamics.flow.courant(executor, &dynamics.geometry)
+            },
             has_unedited_velocity: velocity.is_some_and(|velocity| {
-                control.history.exists() && velocity.is_sampled && edited.touches(velocity)
+                let was_edited = control.history.exists() && edited.touches(velocity);
+                velocity.is_sampled && (was_edited || velocity.staged.is_some())
             }),
             edited,
         }
@@ -139,14 +144,15 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         for field in &mut state.fields {
             field.revision = Revision::new();
         }
-        (dynamics.geometry.revision, dynamics.advector.revision) =
+        (dynamics.geometry.revision, dynamics.flow.advector.revision) =
             (Revision::new(), Revision::new());
         changes.restore(&revisions(state.each_field(), dynamics), &metadata.edited);
         (control.clock, control.history) = (metadata.clock, metadata.history);
-        dynamics.advector.known_courant = Some(metadata.courant);
-        if let Some(velocity) = &mut dynamics.velocity {
+        dynamics.flow.advector.known_courant = Some(metadata.courant);
+        dynamics.flow.drifts.iter_mut().for_each(|drift| drift.known_courant = None);
+        if let Some(velocity) = &mut dynamics.flow.velocity {
             velocity.is_sampled = metadata.has_unedited_velocity;
-            if !metadata.edited.touches(velocity) {
+            if !velocity.is_sampled && !metadata.edited.touches(velocity) {
                 velocity.sample(executor, &dynamics.geometry, &|f| &state.fields[f].block);
             }
             velocity.complete(executor);

@@ -6,8 +6,9 @@ use ndarray::{ArrayD, IxDyn};
 
 use super::changes::PerArray;
 use crate::clock::Clock;
-use crate::description::Description;
+use crate::description::{AxisSet, Description};
 use crate::domain::{Domain, Stagger};
+use crate::error::Result;
 use crate::grid::Axis;
 use crate::history::History;
 use crate::parallel::Ranks;
@@ -21,6 +22,8 @@ pub struct Part {
     pub shape: Vec<usize>,
     /// This rank's indices along the first axis.
     pub slabs: Range<usize>,
+    /// The axes along which it varies. Without the first, every rank holds all of it.
+    pub axes: AxisSet,
 }
 
 impl Part {
@@ -29,7 +32,26 @@ impl Part {
         Self {
             shape: domain.shape(stagger).collect(),
             slabs: slabs.start as usize..slabs.end as usize,
+            axes: [true; 3],
         }
+    }
+
+    /// Of an array on the points that has length 1 along all but `axes`.
+    pub(super) fn along(domain: &Domain, axes: AxisSet) -> Self {
+        let Self { shape, slabs, .. } = Self::of(domain, Stagger::Points);
+        let shape = shape.into_iter().zip(axes).map(|(len, varies)| if varies { len } else { 1 });
+        Self { shape: shape.collect(), slabs: if axes[0] { slabs } else { 0..1 }, axes }
+    }
+
+    /// The numbers of the axes along which it varies.
+    pub fn kept_axes(&self) -> impl Iterator<Item = usize> {
+        (0..self.shape.len()).filter(|&d| self.axes[d])
+    }
+
+    /// Some of its `values`, with only the axes along which it varies.
+    pub fn without_lost_axes(&self, values: ArrayD<f64>) -> ArrayD<f64> {
+        let lost = (0..self.shape.len()).rev().filter(|&d| !self.axes[d]);
+        lost.fold(values, |values, d| values.index_axis_move(ndarray::Axis(d), 0))
     }
 
     /// The shape of this rank's part.
@@ -44,8 +66,8 @@ pub struct Array<'a> {
     pub name: String,
     /// This rank's part.
     pub part: Part,
-    /// Copies this rank's part.
-    pub values: Box<dyn Fn() -> ArrayD<f64> + 'a>,
+    /// Copies or computes this rank's part.
+    pub values: Box<dyn Fn() -> Result<ArrayD<f64>> + 'a>,
 }
 
 /// The numbers that a restart needs besides the arrays.
@@ -63,7 +85,8 @@ pub struct Metadata {
     pub courant: f64,
     /// Whether the user may have changed each array since the last step.
     pub edited: PerArray<bool>,
-    /// Whether the arrays include the velocity from before those changes.
+    /// Whether the arrays include the velocity as the last step left it, since the fields do not
+    /// give it.
     pub has_unedited_velocity: bool,
 }
 
@@ -83,10 +106,13 @@ pub struct Snapshot<'a> {
     pub metadata: Metadata,
     /// The fields in the order of the description, then the solver's own arrays.
     pub arrays: Vec<Array<'a>>,
+    /// The named expressions. All ranks must ask for the values of one together.
+    pub derived: Vec<Array<'a>>,
 }
 
 impl Snapshot<'_> {
-    /// Hands each rank's part of an array to `take` on rank 0, with the index of its first slab.
+    /// Hands each rank's part of an array that has the first axis to `take` on rank 0, with the
+    /// index of its first slab.
     pub fn funnel(&self, mine: ArrayD<f64>, mut take: impl FnMut(usize, ArrayD<f64>)) {
         let mut first = 0;
         funnel(self.ranks, mine, &mut |part| {
@@ -96,9 +122,9 @@ impl Snapshot<'_> {
         });
     }
 
-    /// The whole of an array, on rank 0.
-    pub fn gather(&self, mine: ArrayD<f64>) -> Option<ArrayD<f64>> {
-        gather(self.ranks, mine)
+    /// The whole of an array that varies along `axes`, on rank 0.
+    pub fn gather(&self, mine: ArrayD<f64>, axes: AxisSet) -> Option<ArrayD<f64>> {
+        if axes[0] { gather(self.ranks, mine) } else { (self.ranks.rank() == 0).then_some(mine) }
     }
 }
 

@@ -3,6 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::field::Scalar;
+use crate::forcing::Fields;
+use crate::storage::Block;
 
 /// A model's fields, transported ones first, and its parameters.
 pub struct State<'a, T, const N: usize> {
@@ -25,6 +27,14 @@ impl<'a, T: Copy, const N: usize> State<'a, T, N> {
     pub fn new<const F: usize>(fields: [&'a [Scalar<T, N>]; F], parameters: &[T]) -> Self {
         Self { fields: fields.into_iter().flatten().collect(), parameters: parameters.into() }
     }
+
+    /// A copy, for a shorter time.
+    pub(super) fn reborrow<'b>(&self) -> State<'b, T, N>
+    where
+        'a: 'b,
+    {
+        State { fields: self.fields.iter().copied().collect(), parameters: self.parameters.clone() }
+    }
 }
 
 impl<'a, T: Copy, const N: usize> StateMut<'a, T, N> {
@@ -43,11 +53,24 @@ impl<'a, T: Copy, const N: usize> StateMut<'a, T, N> {
         self.fields.iter().map(|field| &**field)
     }
 
+    pub(super) fn each_parameter(&self) -> impl Iterator<Item = T> {
+        self.parameters.iter().map(|value| **value)
+    }
+
     /// The same state, to read.
     pub fn shared(&self) -> State<'_, T, N> {
-        State {
-            fields: self.each_field().collect(),
-            parameters: self.parameters.iter().map(|value| **value).collect(),
-        }
+        State { fields: self.each_field().collect(), parameters: self.each_parameter().collect() }
+    }
+}
+
+impl<T, const N: usize> Fields<T> for State<'_, T, N> {
+    fn block(&self, field: usize) -> &Block<T> {
+        &self.fields[field].block
+    }
+}
+
+impl<T, const N: usize> Fields<T> for StateMut<'_, T, N> {
+    fn block(&self, field: usize) -> &Block<T> {
+        &self.fields[field].block
     }
 }

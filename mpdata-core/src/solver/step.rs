@@ -3,24 +3,19 @@
 //! The stages write into spare arrays, and only the last swaps them in. So a step that fails or
 //! panics leaves the fields as they were.
 
-use smallvec::SmallVec;
-
 use super::changes::Changes;
 use super::control::StepControl;
 use super::dynamics::{Dynamics, components};
+use super::flow::Trial;
 use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
-use crate::description::{Description, Parity};
+use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::forcing::{Forcing, Forcings};
+use crate::forcing::{Forcing, Held, Input, Level, Slot};
 use crate::grid::Boundary;
 use crate::halo::Halo;
 use crate::simd::Real;
-use crate::storage::{Block, Source};
-
-/// The fields of one transport sweep; more would not fit the inline list of targets.
-const FIELDS_PER_SWEEP: usize = 16;
 
 /// All that a step works on.
 pub(super) struct Step<'a, 's, T: Real, const N: usize> {
@@ -35,57 +30,62 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
     pub landing: Option<f64>,
 }
 
-#[derive(Clone, Copy)]
-enum Half {
-    BeforeTransport,
-    AfterTransport,
-}
-
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 9] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 11] = [
         Self::choose_dt,
         Self::renew_pressure,
         Self::apply_explicit_terms,
-        Self::make_advector,
+        Self::make_advectors,
         Self::check_signs,
         Self::transport,
+        Self::solve_columns,
         Self::solve_implicit_terms,
         Self::project,
+        Self::adjust,
         Self::commit,
     ];
 
     pub fn run(mut self) -> Result<()> {
+        self.forcing().look_at(Level::Start);
         Self::STAGES.iter().try_for_each(|stage| stage(&mut self))
     }
 
-    /// With adaptive steps, sets `dt` and makes the advector for it.
+    pub fn forcing(&mut self) -> Forcing<'_, T, N> {
+        self.dynamics.split(self.model, self.executor, self.state).0
+    }
+
+    /// The step that the clock is set for.
+    pub fn trial(&self) -> Trial {
+        let StepControl { clock, history, .. } = &*self.control;
+        Trial { time: clock.time(), dt: clock.dt, extrapolation: history.extrapolation(clock.dt) }
+    }
+
+    /// With adaptive steps, sets `dt` and makes the model's advector for it.
     fn choose_dt(&mut self) -> Result<()> {
         let Some(adaptive) = self.control.adaptive else { return Ok(()) };
-        let (executor, old_dt) = (self.executor, self.control.clock.dt);
-        let Dynamics { advector, geometry, velocity, .. } = &mut *self.dynamics;
-        self.control.choose(adaptive, self.landing, T::EPS, &mut |dt, b| {
-            if let Some(velocity) = velocity {
-                velocity.interpolate(executor, dt, b, advector);
-                executor.fill(advector.halos());
-            } else if dt != old_dt {
-                advector.rescale(executor, old_dt, dt)?;
-                advector.complete(executor);
-            }
-            Ok(advector.measure_courant(executor, geometry))
-        })?;
-        self.monitor.watch_courant(executor, advector, geometry, self.control.clock.timestep + 1);
+        let Trial { time, dt: old_dt, .. } = self.trial();
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let choice =
+            self.control.choose(adaptive, self.landing, T::EPS, &mut |dt, extrapolation| {
+                flow.try_step(&mut forcing, Trial { time, dt, extrapolation }, old_dt)
+            })?;
+        if flow.is_set && choice.dt != old_dt {
+            flow.advector.rescale(self.executor, old_dt, choice.dt)?;
+            flow.advector.complete(self.executor);
+            forcing.forget(Input::Advector);
+        }
+        self.control.take(choice);
         Ok(())
     }
 
     /// Replaces a pressure force that comes from steps too short for this one.
     fn renew_pressure(&mut self) -> Result<()> {
         let StepControl { clock, history, .. } = &*self.control;
-        if let Dynamics { projection: Some(projection), velocity: Some(velocity), .. } =
-            self.dynamics
+        if let (Some(projection), Some(vip)) = (&mut self.dynamics.projection, &self.model.vip)
             && clock.timestep > 0
         {
             if !history.supports(clock.dt) {
-                let v = velocity.equations.map(|e| &self.state.fields[e].block);
+                let v = vip.axes().map(|e| &self.state.fields[e].block);
                 projection.start_from_velocity(self.executor, v);
             } else if history.has_stale_force(clock.dt) {
                 projection.start_from_mean(self.executor);
@@ -95,22 +95,34 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     }
 
     fn apply_explicit_terms(&mut self) -> Result<()> {
-        self.force(Half::BeforeTransport)
+        let (clock, mut forcing) = (self.control.clock, self.forcing());
+        forcing.set_time(clock.time(), clock.dt);
+        for &task in &forcing.program.explicit {
+            forcing.run(task, clock.timestep)?;
+        }
+        for field in 0..forcing.model.equations {
+            if forcing.workspace.departs[field] {
+                forcing.hold_values(field, Slot::Departure(field), Held::BesidesProjected);
+            }
+        }
+        Ok(())
     }
 
-    /// Makes a prognosed advector, unless `choose_dt` has. Its halos and those of the forced fields
-    /// are filled in one exchange.
-    fn make_advector(&mut self) -> Result<()> {
-        let (executor, StepControl { clock, history, adaptive, .. }) =
-            (self.executor, &*self.control);
-        let Dynamics { advector, geometry, velocity, forcings, .. } = &mut *self.dynamics;
-        match velocity.as_ref().filter(|_| adaptive.is_none()) {
-            Some(velocity) => {
-                velocity.interpolate(executor, clock.dt, history.extrapolation(clock.dt), advector);
-                executor.fill(forcings.departure_halos().chain(advector.halos()));
-                self.monitor.watch_courant(executor, advector, geometry, clock.timestep + 1);
-            }
-            None => executor.fill(forcings.departure_halos()),
+    /// Makes the advectors that are out of date, and checks them. The halos of a prognosed one and
+    /// of the departures are filled in one exchange.
+    fn make_advectors(&mut self) -> Result<()> {
+        let (trial, step) = (self.trial(), self.control.clock.timestep + 1);
+        let is_adaptive = self.control.adaptive.is_some();
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let is_new = !is_adaptive && flow.interpolate(&mut forcing, trial);
+        let advector = is_new.then(|| flow.advector.halos()).into_iter().flatten();
+        self.executor.fill(forcing.workspace.departure_halos(self.model).chain(advector));
+
+        flow.evaluate(&mut forcing, trial)?;
+        flow.make_drifts(&mut forcing, trial, 1.0)?;
+        flow.check(&mut forcing, self.monitor, step)?;
+        if is_adaptive || !flow.is_set {
+            self.monitor.watch_courant(self.executor, &mut flow.advector, forcing.geometry, step);
         }
         Ok(())
     }
@@ -118,16 +130,18 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Stops before a field that its terms gave both signs meets options that need one: their
     /// fractions would divide by nearly 0. With `fct` or at rest, the values cannot run away.
     fn check_signs(&mut self) -> Result<()> {
-        let Dynamics { forcings, advector, geometry, .. } = &*self.dynamics;
+        let Dynamics { workspace, flow, geometry, .. } = &*self.dynamics;
         let is_limited = self.model.options.fct;
         if is_limited && self.monitor.has_warned(Warning::Signs) {
             return Ok(());
         }
-        for &equation in &forcings.program.forced {
-            let (name, start) =
-                (self.model.fields[equation].name, start(forcings, self.state, equation));
-            let Err(error) = self.monitor.check_signs(self.executor, name, start) else { continue };
-            if !is_limited && advector.courant(self.executor, geometry) != 0.0 {
+        let transported = self.model.fields[..self.model.equations].iter().enumerate();
+        for (equation, field) in transported.filter(|(_, field)| field.is_forced) {
+            let start = workspace.start(equation, &self.state.fields[equation].block);
+            let Err(error) = self.monitor.check_signs(self.executor, field.name, start) else {
+                continue;
+            };
+            if !is_limited && flow.courant(self.executor, geometry) != 0.0 {
                 return Err(error);
             }
             let step = self.control.clock.timestep + 1;
@@ -136,64 +150,102 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Ok(())
     }
 
-    fn transport(&mut self) -> Result<()> {
-        // Nothing is carried across a pole, so only the fractions see a vector's other sign there.
-        // Options that need one sign get its magnitude, as `abs` would give them.
-        let hides_sign = self.monitor.needs_one_sign && self.executor.domain.has(Boundary::Polar);
-        if hides_sign {
-            self.refill_vectors(Parity::Even);
-        }
-        let Dynamics { advector, geometry, forcings, transport, next, .. } = &mut *self.dynamics;
-        for (nth, ends) in next.chunks_mut(FIELDS_PER_SWEEP).enumerate() {
-            let equations = (nth * FIELDS_PER_SWEEP..).take(ends.len());
-            let starts: SmallVec<[Source<T>; FIELDS_PER_SWEEP]> =
-                equations.map(|equation| start(forcings, self.state, equation).source()).collect();
-            let ends = ends.iter_mut().map(Block::target).collect();
-            transport.advect(self.executor, advector.carrier(geometry), &starts, ends);
-        }
-        if hides_sign {
-            self.refill_vectors(Parity::Odd);
+    /// The coefficients are from the start of the step, and the edges' values from its end.
+    fn solve_columns(&mut self) -> Result<()> {
+        let (clock, mut forcing) = (self.control.clock, self.forcing());
+        for rule in &forcing.program.columns {
+            forcing.set_time(clock.ticked().time(), clock.dt);
+            forcing.hold_values(rule.field, Slot::Field(rule.field), Held::BesidesProjected);
+            forcing.hold_walls(rule.field);
+            forcing.set_time(clock.time(), clock.dt);
+            forcing.solve_columns(rule, clock.timestep)?;
         }
         Ok(())
     }
 
-    /// Without a pressure, the terms see a velocity that is 0 across the walls, and leave it so.
+    /// The terms see the values on the edges, and leave them. So too without a pressure for the
+    /// velocity across a wall, which is 0.
     fn solve_implicit_terms(&mut self) -> Result<()> {
-        if self.dynamics.projection.is_some() {
-            return self.force(Half::AfterTransport);
+        let (clock, mut forcing) = (self.control.clock, self.forcing());
+        forcing.look_at(Level::Next);
+        forcing.set_time(clock.ticked().time(), clock.dt);
+        for &task in &forcing.program.deferred {
+            forcing.run(task, clock.timestep)?;
         }
-        self.dynamics.hold_walls(self.model, self.executor);
-        self.force(Half::AfterTransport)?;
-        // Pivoting can leave rounding errors there.
-        self.dynamics.hold_walls(self.model, self.executor);
-        Ok(())
+        for field in 0..forcing.model.equations {
+            forcing.hold_values(field, Slot::Field(field), Held::BesidesProjected);
+            if forcing.model.pressure.is_none() {
+                forcing.hold_walls(field);
+            }
+        }
+        forcing.program.implicit.iter().try_for_each(|&task| forcing.run(task, clock.timestep))
     }
 
+    /// The normal velocity on an open edge keeps its value, unless the edge gives it a new one.
     fn project(&mut self) -> Result<()> {
-        let Dynamics { projection: Some(projection), velocity: Some(velocity), next, .. } =
+        let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
+        let (executor, equations, dt) = (self.executor, vip.axes::<N>(), self.control.typical_dt());
+        let (end, clock) = (self.control.end_time(), self.control.clock);
+        let has_values = executor.domain.has(Boundary::Open)
+            && equations.iter().any(|&e| self.dynamics.program.holds(e));
+        if has_values {
+            let mut forcing = self.forcing();
+            forcing.set_time(end, clock.dt);
+            equations.into_iter().for_each(|e| forcing.copy_edges(e, Slot::Departure(e)));
+        }
+        let Dynamics { projection: Some(projection), workspace, flow, geometry, next, .. } =
             self.dynamics
         else {
             return Ok(());
         };
-        let held = velocity.equations.map(|e| &self.state.fields[e].block);
-        let (v, dt) = (components(next, velocity.equations), self.control.typical_dt());
-        if self.control.history.is_sliver(self.control.clock.dt) {
-            projection.remove_divergence(self.executor, dt, v, held)
-        } else {
-            projection.end_step(self.executor, dt, v, held)
+        let held = equations.map(|e| {
+            if has_values { &workspace.departures[e] } else { &self.state.fields[e].block }
+        });
+        if has_values {
+            self.monitor.watch_edges(projection.balance(executor, held, dt)?);
         }
+        if self.control.history.is_sliver(clock.dt) {
+            projection.remove_divergence(executor, dt, components(next, equations), held)?;
+        } else {
+            projection.end_step(executor, dt, components(next, equations), held)?;
+        }
+        // This velocity has no divergence, whatever the edges and adjustments make of the field.
+        if let Some(velocity) = &mut flow.velocity {
+            velocity.stage(executor, geometry, &|f| &next[f]);
+        }
+        Ok(())
+    }
+
+    /// Applies the adjustments. The edges have their values before and after them.
+    fn adjust(&mut self) -> Result<()> {
+        let (end, clock) = (self.control.end_time(), self.control.clock);
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        forcing.set_time(end, clock.dt);
+        forcing.hold_edges();
+        if let Some(task) = forcing.program.adjust {
+            forcing.run(task, clock.timestep)?;
+            for f in (0..forcing.next.len()).filter(|&f| forcing.program.adjusts(f)) {
+                std::mem::swap(&mut forcing.next[f], &mut forcing.workspace.departures[f]);
+            }
+            forcing.hold_edges();
+        }
+        flow.stage_expression(&mut forcing);
+        Ok(())
     }
 
     /// Makes the new values the model's. This cannot fail.
     fn commit(&mut self) -> Result<()> {
-        let Dynamics { next, velocity, geometry, .. } = &mut *self.dynamics;
-        let described = next.iter_mut().zip(&self.model.fields);
+        let Dynamics { next, flow, geometry, .. } = &mut *self.dynamics;
+        let described =
+            next.iter_mut().zip(&self.model.fields).filter(|(next, _)| !next.is_empty());
         self.executor.fill(described.map(|(next, field)| Halo::on_points(next, field.parity)));
-        for (equation, (field, next)) in self.state.fields.iter_mut().zip(next).enumerate() {
-            std::mem::swap(&mut field.block, next);
-            self.changes.renew(equation, field);
+        for (f, (field, next)) in self.state.fields.iter_mut().zip(next).enumerate() {
+            if !next.is_empty() {
+                std::mem::swap(&mut field.block, next);
+                self.changes.renew(f, field);
+            }
         }
-        if let Some(velocity) = velocity {
+        if let Some(velocity) = &mut flow.velocity {
             let field = |f: usize| &self.state.fields[f].block;
             velocity.follow_step(
                 self.executor,
@@ -207,53 +259,4 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         self.monitor.has_stepped = true;
         Ok(())
     }
-
-    fn force(&mut self, half: Half) -> Result<()> {
-        let Dynamics {
-            forcings: Forcings { program, scratch }, geometry, projection, next, ..
-        } = self.dynamics;
-        let (run, advected, clock) = match half {
-            Half::BeforeTransport => (program.before, &mut [][..], self.control.clock),
-            Half::AfterTransport => (program.after, &mut next[..], self.control.clock.ticked()),
-        };
-        run(&mut Forcing {
-            model: self.model,
-            executor: self.executor,
-            fields: &self.state.fields,
-            parameters: &self.state.parameters,
-            advected,
-            scratch,
-            scratch_parities: &program.scratch,
-            g: geometry.g(),
-            pressure_force: projection
-                .as_ref()
-                .map_or(&[], |projection| &projection.pressure().force),
-            clock,
-        })
-    }
-
-    /// Fills the halos of the transported components that change sign across a pole, with `parity`.
-    fn refill_vectors(&mut self, parity: Parity) {
-        let forcings = &mut self.dynamics.forcings;
-        for equation in
-            (0..self.model.equations).filter(|&e| self.model.fields[e].parity == Parity::Odd)
-        {
-            let start = match forcings.departure(equation) {
-                Some(slot) => &mut forcings.scratch[slot],
-                None => &mut self.state.fields[equation].block,
-            };
-            self.executor.fill([Halo::on_points(start, parity)]);
-        }
-    }
-}
-
-/// What is advected for an equation: its field, with any explicit terms added.
-fn start<'a, T: Real, const N: usize>(
-    forcings: &'a Forcings<T, N>,
-    state: &'a StateMut<'_, T, N>,
-    equation: usize,
-) -> &'a Block<T> {
-    forcings
-        .departure(equation)
-        .map_or(&state.fields[equation].block, |slot| &forcings.scratch[slot])
 }

@@ -63,6 +63,16 @@ impl Layout {
             len: len + 2 * slack,
         }
     }
+
+    /// An array that varies only along `axes`. `inner` has length 1 along the others, and any index
+    /// along them, but for the last, finds the same value.
+    pub fn along<T>(inner: Region, halo: usize, axes: [bool; 3]) -> Self {
+        let is_stored = |axis: usize| axes[axis] || axis + 1 >= inner.dims;
+        let halos = [0, 1, 2].map(|axis| if is_stored(axis) { halo } else { 0 });
+        let mut layout = Self::new::<T>(inner, halos, None);
+        (0..3).filter(|&axis| !is_stored(axis)).for_each(|axis| layout.map.strides[axis] = 0);
+        layout
+    }
 }
 
 /// An owned array. The default is an empty stand-in.
@@ -80,6 +90,11 @@ impl<T> Default for Block<T> {
 }
 
 impl<T: Real> Block<T> {
+    /// Whether it is the stand-in.
+    pub fn is_empty(&self) -> bool {
+        self.memory.is_none()
+    }
+
     #[inline]
     pub fn source(&self) -> Source<'_, T> {
         let data = self.memory.as_deref().map_or(&[][..], bytemuck::cast_slice);

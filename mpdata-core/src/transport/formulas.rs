@@ -15,6 +15,20 @@ pub(super) fn upwind<V: Lanes>(psi: Points<V>, c: Faces<V>, face: Face) -> V {
     c[face] * V::select(c[face].is_sign_negative(), psi[face + HALF], psi[face - HALF])
 }
 
+/// ψ, less what a drift takes out through a wall.
+#[inline(always)]
+pub(super) fn remaining<V: Lanes>(
+    psi: Points<V>,
+    leak: Option<Points<V>>,
+    g: GFactor<V>,
+    i: Point,
+) -> V {
+    match leak {
+        Some(leak) => psi[i] - leak[i] * psi[i] / g.at(i),
+        None => psi[i],
+    }
+}
+
 /// ψ − Σd (F[i+½] − F[i−½]) / G
 #[inline(always)]
 pub(super) fn update<V: Lanes, const N: usize>(
@@ -108,6 +122,7 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     psi: Points<V>,
     advector: Faces<V>,
     g: GFactor<V>,
+    leak: Option<Points<V>>,
 ) -> V {
     let (i, p) = (Point::HERE.along(D), Gauged { psi, opts });
     let face = i + HALF;
@@ -136,8 +151,11 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     }
     if opts.dfl {
         let next = i + 1;
-        let spread = divergence(fluxes!(f around i in N => advector[f]))
+        let mut spread = divergence(fluxes!(f around i in N => advector[f]))
             + divergence(fluxes!(f around next in N => advector[f]));
+        if let Some(leak) = leak {
+            spread = spread + (leak[i] + leak[next]);
+        }
         let weight = if opts.iga { (psi[i] + psi[i + 1]) / 2.0 } else { V::of(1.0) };
         v = v - u * spread / 4.0 * weight;
     }

@@ -2,11 +2,13 @@
 
 use std::marker::PhantomData;
 
-use super::formulas::{antidiffusive, corrective, flushed, limited, limiters, update, upwind};
-use crate::description::{OptionSet, Options, Switch};
+use super::formulas::{
+    antidiffusive, corrective, flushed, limited, limiters, remaining, update, upwind,
+};
+use crate::description::{Off, On, OptionSet, Options, Switch};
 use crate::index::Point;
 use crate::kernel::{
-    Cell, Faces, Job, Kernel, OnFaces, OnPoints, Operands, Reads, Windowed, operands, sweep,
+    Cell, Faces, Job, Kernel, OnFaces, OnPoints, Operands, Points, Reads, Windowed, operands, sweep,
 };
 use crate::operators::{Carrier, G, GFactor, fluxes};
 use crate::simd::{Lanes, Real};
@@ -70,6 +72,8 @@ pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
 pub struct TransportKernels<T: Real, const N: usize> {
     pub(super) single: GroupKernels<T, N, 1>,
     pub(super) grouped: Option<GroupKernels<T, N, GROUP>>,
+    /// With the `dfl` terms and a leak, in a model that has a drift.
+    pub(super) drifting: Option<GroupKernels<T, N, 1>>,
     /// Writes β↑ and β↓.
     pub(super) limit: Option<LimitKernel<T, N>>,
     /// Writes the field.
@@ -78,26 +82,41 @@ pub struct TransportKernels<T: Real, const N: usize> {
 
 impl<T: Real, const N: usize> TransportKernels<T, N> {
     /// The kernels for the options `O`, of which some take several of the `FIELDS` at a time.
-    pub fn new<O: OptionSet, const FIELDS: usize>() -> Self {
-        type AntidiffuseWith<O, const F: usize> = Antidiffuse<
+    /// `DRIFTS` tells whether any field has a drift.
+    pub fn new<O: OptionSet, const FIELDS: usize, const DRIFTS: bool>() -> Self {
+        type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
             <O as OptionSet>::Iga,
             <O as OptionSet>::Abs,
             <O as OptionSet>::Tot,
-            <O as OptionSet>::Dfl,
+            Dfl,
             <O as OptionSet>::Nug,
+            Drift,
             F,
         >;
         // A constant, so that the kernels that are not chosen are not compiled.
         const {
             Self {
                 single: GroupKernels {
-                    upwind: run::<T, Upwind<O::Nug, O::Khn>, N, 1>,
-                    antidiffuse: run::<T, AntidiffuseWith<O, 1>, N, N>,
+                    upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, 1>,
+                    antidiffuse: run::<T, AntidiffuseWith<O, O::Dfl, Off, 1>, N, N>,
                 },
                 grouped: if N == 3 && FIELDS >= GROUP {
                     Some(GroupKernels {
-                        upwind: run::<T, Upwind<O::Nug, O::Khn>, N, GROUP>,
-                        antidiffuse: run::<T, AntidiffuseWith<O, GROUP>, N, { 3 * GROUP }>,
+                        upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, GROUP>,
+                        antidiffuse: run::<
+                            T,
+                            AntidiffuseWith<O, O::Dfl, Off, GROUP>,
+                            N,
+                            { 3 * GROUP },
+                        >,
+                    })
+                } else {
+                    None
+                },
+                drifting: if DRIFTS {
+                    Some(GroupKernels {
+                        upwind: run::<T, Upwind<O::Nug, O::Khn, On>, N, 1>,
+                        antidiffuse: run::<T, AntidiffuseWith<O, On, On, 1>, N, N>,
                     })
                 } else {
                     None
@@ -131,6 +150,15 @@ fn advector_and_g<'s, Nug: Switch, V: Lanes, const N: usize>(
     (OnFaces::window(carrier.advector, cell), G::window(with_option::<Nug, _>(carrier.g), cell))
 }
 
+/// The leak of a drift's own advector. Those of its later passes have none.
+#[inline(always)]
+fn leak<'s, Drift: Switch, V: Lanes, const N: usize>(
+    carrier: &Reads<'s, Carrier<N>>,
+    cell: &Cell<'s, V, N>,
+) -> Option<Points<'s, V>> {
+    <Option<OnPoints>>::window(if Drift::ON { carrier.leak } else { None }, cell)
+}
+
 /// The outputs of a kernel that gives `$each` values for each field `$psi` of its group. The loop
 /// is unrolled, which lets the compiler share what does not depend on ψ.
 macro_rules! per_field {
@@ -148,10 +176,10 @@ macro_rules! per_field {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Upwind<Nug, Khn>(PhantomData<(Nug, Khn)>);
+struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
-impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch> Kernel<T, N, OUT>
-    for Upwind<Nug, Khn>
+impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift: Switch>
+    Kernel<T, N, OUT> for Upwind<Nug, Khn, Drift>
 {
     type Reads = GroupReads<N, OUT>;
     const REACH: usize = 1;
@@ -164,22 +192,26 @@ impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch> Kernel
     ) -> [V; OUT] {
         let ((c, g), i) = (advector_and_g::<Nug, V, N>(&reads.carrier, cell), Point::HERE);
         per_field!(psi in reads at cell, 1 => {
-            [update(Khn::ON, psi[i], fluxes!(face around i in N => upwind(psi, c, face)), g, i)]
+            let kept = remaining(psi, leak::<Drift, V, N>(&reads.carrier, cell), g, i);
+            [update(Khn::ON, kept, fluxes!(face around i in N => upwind(psi, c, face)), g, i)]
         })
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, const F: usize>(PhantomData<(Iga, Abs, Tot, Dfl, Nug)>);
+struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
+    PhantomData<(Iga, Abs, Tot, Dfl, Nug, Drift)>,
+);
 
-impl<T: Real, const N: usize, const OUT: usize, Iga, Abs, Tot, Dfl, Nug, const F: usize>
-    Kernel<T, N, OUT> for Antidiffuse<Iga, Abs, Tot, Dfl, Nug, F>
+impl<T: Real, const N: usize, const OUT: usize, Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>
+    Kernel<T, N, OUT> for Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>
 where
     Iga: Switch,
     Abs: Switch,
     Tot: Switch,
     Dfl: Switch,
     Nug: Switch,
+    Drift: Switch,
 {
     type Reads = GroupReads<N, F>;
     const REACH: usize = if Tot::ON { 2 } else { 1 };
@@ -192,6 +224,7 @@ where
         cell: &mut Cell<'s, V, N>,
     ) -> [V; OUT] {
         let (c, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let leak = leak::<Drift, V, N>(&reads.carrier, cell);
         let opts = Options {
             iga: Iga::ON,
             abs: Abs::ON,
@@ -202,7 +235,7 @@ where
             khn: false,
         };
         per_field!(psi in reads at cell, N => {
-            per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g))
+            per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
         })
     }
 }

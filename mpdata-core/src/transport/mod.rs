@@ -12,15 +12,16 @@ mod tiling;
 use std::sync::{Mutex, PoisonError};
 
 use crate::description::{Description, Options};
+use crate::domain::Edge;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::operators::Carrier;
 use crate::parallel::{Chunk, Targets};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
-use crate::storage::{Memory, Source};
-use kernels::GROUP;
+use crate::storage::{Block, Memory, Source};
 pub use kernels::TransportKernels;
+use kernels::{GROUP, GroupKernels};
 use open::OpenEdges;
 use pipeline::Workspace;
 use tiling::Tiling;
@@ -98,6 +99,25 @@ impl<T: Real, const N: usize> Transport<T, N> {
         self.corrections * self.reach + 1
     }
 
+    /// The kernels for one field. Only the advector of a drift has a leak.
+    fn single(&self, carrier: &Carrier<N, Source<'_, T>>) -> GroupKernels<T, N, 1> {
+        self.kernels.drifting.filter(|_| carrier.leak.is_some()).unwrap_or(self.kernels.single)
+    }
+
+    /// Puts an inflow just outside the open `edge` of `psi`, where the `advector` enters. `values`
+    /// holds it on the edge, with its halos. Those of `psi` are then good only for transport.
+    pub fn bring_in(
+        &self,
+        executor: &Executor<N>,
+        edge: Edge,
+        advector: &[Block<T>; N],
+        values: &Block<T>,
+        psi: &mut Block<T>,
+    ) {
+        let (normal, padded) = (advector[edge.axis].source(), executor.domain.padded());
+        self.open.bring_in(edge, padded, normal, values.source(), &mut psi.target());
+    }
+
     /// Advects each of `starts`, whose halos are filled, into the same place in `ends`.
     pub fn advect(
         &self,
@@ -113,7 +133,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
             for tile in self.tiling.tiles(region) {
                 workspace.move_to(tile);
                 let (mut starts, mut ends) = (starts, targets.as_mut_slice());
-                if let (3, Some(kernels)) = (N, self.kernels.grouped) {
+                if let (3, Some(kernels), None) = (N, self.kernels.grouped, carrier.leak) {
                     let (groups, group_ends);
                     ((groups, starts), (group_ends, ends)) =
                         (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
@@ -122,7 +142,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
                     }
                 }
                 for (&start, end) in starts.iter().zip(ends) {
-                    let (kernels, end) = (self.kernels.single, std::array::from_mut(end));
+                    let (kernels, end) = (self.single(&carrier), std::array::from_mut(end));
                     self.advect_tile(kernels, &mut workspace, tile, &carrier, &[start], end);
                 }
             }

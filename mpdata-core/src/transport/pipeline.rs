@@ -173,10 +173,11 @@ impl<T: Real, const N: usize> Transport<T, N> {
         end: &mut Target<'_, T>,
         upcoming: Option<&Upcoming>,
     ) {
+        let single = self.single(carrier);
         while let Some((Rings { psi, advector, limiters }, later)) = passes.split_first_mut() {
             let (psi, margin) = (psi.source(), later.len() * self.reach);
-            let carrier =
-                Carrier { advector: advector.each_ref().map(Block::source), g: carrier.g };
+            let advector = advector.each_ref().map(Block::source);
+            let carrier = Carrier { advector, g: carrier.g, leak: None };
             let mut reads = CorrectReads { carrier, psi, up: None, down: None };
             if let (Some(limit), [up, down]) = (self.kernels.limit, limiters.as_mut_slice()) {
                 let job = self.job(front.ahead(margin + 1, margin + 1), None);
@@ -190,7 +191,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
             let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
             (self.kernels.correct)(self.job(region, None), &reads, &mut psi);
             self.open.continue_field(&mut psi[0], region);
-            self.antidiffuse(self.kernels.single, [next], front, margin, &carrier, None);
+            self.antidiffuse(single, [next], front, margin, &carrier, None);
             passes = later;
         }
     }

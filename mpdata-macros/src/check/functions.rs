@@ -2,22 +2,35 @@
 
 use proc_macro2::{Ident, TokenStream};
 
+use super::tensors::{Placed, derivatives};
 use super::typing::{Checker, Value};
 use super::with_model_for_self;
-use crate::graph::{ELEMENTARY, Graph, Id, Op};
+use crate::graph::{Callee, ELEMENTARY, Id, Op, STANDARD};
 use crate::mistakes::{Place, nearest, suggest};
 use crate::syntax::{Expr, Form};
 
 const OPERATORS: [&str; 4] = ["grad", "div", "laplace", "curl"];
 const UNARY: [&str; 2] = ["sqrt", "abs"];
 const BINARY: [&str; 6] = ["dot", "cross", "min", "max", "powi", "powf"];
+/// Of reals, these are the user's own functions, as they were before the language had them.
+const OF_VECTORS: [&str; 6] = ["mean", "outer", "norm", "strain", "trace", "transpose"];
 const BUILT_IN: [&[&str]; 4] = [&OPERATORS, &UNARY, &ELEMENTARY, &BINARY];
 
+fn all_names() -> Vec<&'static str> {
+    [&BUILT_IN.concat()[..], &OF_VECTORS, &STANDARD.map(|(name, _)| name)].concat()
+}
+
 /// A function that the macro leaves to the compiler to find.
-pub struct UserFunction {
-    pub path: TokenStream,
-    /// The built-in that its name resembles, for the compiler to suggest if there is no such function.
-    pub lookalike: Option<Ident>,
+pub enum UserFunction {
+    Own {
+        path: TokenStream,
+        /// The built-in that its name resembles, for the compiler to suggest if there is no such function.
+        lookalike: Option<Ident>,
+    },
+    /// The user's function of this name, or else the method of the real type.
+    OwnOrStandard(TokenStream),
+    /// The method of the real type.
+    Standard(&'static str),
 }
 
 impl Checker<'_> {
@@ -42,18 +55,15 @@ impl Checker<'_> {
         let arity = match path {
             _ if BINARY.contains(&name) => 2,
             _ if axis.is_some() || BUILT_IN.concat().contains(&name) => 1,
-            Some(path) => return self.user_call(name, path, arguments, place),
-            None => {
-                return self.refuse(
-                    place,
-                    format!("unknown function `{name}`; {}", suggest(name, &BUILT_IN.concat())),
-                );
+            _ if OF_VECTORS.contains(&name) => {
+                return self.of_vectors(name, path, arguments, place);
+            }
+            _ => {
+                let values = self.values(arguments)?;
+                return self.of_reals(name, path, values, place);
             }
         };
-        if arguments.len() != arity {
-            let wanted = ["one argument", "two arguments"][arity - 1];
-            return self.refuse(place, format!("`{name}` takes {wanted}, not {}", arguments.len()));
-        }
+        self.check_arity(name, arity, arguments.len(), place)?;
         if axis.is_some() || OPERATORS.contains(&name) {
             // The operand is evaluated at other points, where the enclosing conditions say nothing.
             let always = self.graph.leaf(Op::True);
@@ -61,6 +71,78 @@ impl Checker<'_> {
                 .guarded(always, |checker| checker.operator(name, axis, &arguments[0], place));
         }
         self.pointwise(name, arguments, place)
+    }
+
+    fn check_arity(&mut self, name: &str, arity: usize, given: usize, place: &Place) -> Option<()> {
+        if given == arity {
+            return Some(());
+        }
+        let wanted = ["one argument", "two arguments"][arity - 1];
+        self.refuse(place, format!("`{name}` takes {wanted}, not {given}"))
+    }
+
+    /// The value and the place of each of `exprs`, with the mistakes of all reported.
+    fn values<'e>(&mut self, exprs: &'e [Expr]) -> Option<Vec<Placed<'e>>> {
+        let checked: Vec<_> =
+            exprs.iter().map(|expr| Some((self.value(expr)?, &expr.place))).collect();
+        checked.into_iter().collect()
+    }
+
+    /// One of the functions that are built in unless all their arguments are reals.
+    fn of_vectors(
+        &mut self,
+        name: &str,
+        path: Option<&TokenStream>,
+        arguments: &[Expr],
+        place: &Place,
+    ) -> Option<Value> {
+        let always = self.graph.leaf(Op::True);
+        if let ("mean", [operand, Expr { form: Form::Vector(axes), place, .. }]) = (name, arguments)
+        {
+            return self.guarded(always, |checker| checker.mean(operand, axes, place));
+        }
+        let mut values = self.values(arguments)?;
+        if path.is_some() && values.iter().all(|(value, _)| matches!(value, Value::Scalar(_))) {
+            return self.of_reals(name, path, values, place);
+        }
+        if name == "mean" {
+            let axis = &self.model.arguments.axes[0];
+            return self.refuse(
+                place,
+                format!("`mean` takes a value and a list of axes, as in `mean(s, [{axis}])`"),
+            );
+        }
+        self.check_arity(name, 1 + usize::from(name == "outer"), values.len(), place)?;
+        if name == "strain" && self.guard != always {
+            values = self.guarded(always, |checker| checker.values(arguments))?;
+        }
+        let last = values.pop()?;
+        match name {
+            "outer" => self.outer([values.pop()?, last]),
+            "norm" => self.norm(last),
+            "strain" => self.strain(last),
+            "trace" => self.trace(last),
+            _ => self.transpose(last),
+        }
+    }
+
+    fn mean(&mut self, operand: &Expr, axes: &[Expr], place: &Place) -> Option<Value> {
+        let mut along = [false; 3];
+        for item in axes {
+            let Form::Name(name) = &item.form else {
+                return self.refuse(&item.place, "the list of a `mean` holds the names of axes");
+            };
+            if std::mem::replace(&mut along[self.axis(name, &item.place)?], true) {
+                return self
+                    .refuse(&item.place, format!("the axis `{name}` is named twice; keep one"));
+            }
+        }
+        if axes.is_empty() {
+            let axis = &self.model.arguments.axes[0];
+            return self
+                .refuse(place, format!("a `mean` needs at least one axis, as in `[{axis}]`"));
+        }
+        self.each_component(operand, Op::Mean(along))
     }
 
     fn operator(
@@ -71,24 +153,17 @@ impl Checker<'_> {
         place: &Place,
     ) -> Option<Value> {
         let (dims, user) = (self.model.dims(), format!("`{name}`"));
-        let gradient = |graph: &mut Graph, s| {
-            (0..dims).map(|d| graph.make(Op::Derivative(d), &[s])).collect::<Vec<Id>>()
-        };
         if let Some(axis) = axis {
             let axis = self.axis(axis, place)?;
             return self.each_component(operand, Op::Derivative(axis));
         }
         match name {
-            "grad" => {
-                self.scalar(operand, &user).map(|s| Value::Vector(gradient(&mut self.graph, s)))
-            }
-            "div" => self
-                .vector(operand, &user)
-                .map(|v| Value::Scalar(self.graph.make(Op::Divergence, &v))),
+            "grad" => self.value(operand).and_then(|value| self.gradient((value, &operand.place))),
+            "div" => self.value(operand).and_then(|value| self.divergence((value, &operand.place))),
             "laplace" => {
                 let value = self.value(operand)?;
                 self.map(value, &operand.place, |graph, s| {
-                    let flux = gradient(graph, s);
+                    let flux = derivatives(graph, dims, &[s]);
                     graph.make(Op::Divergence, &flux)
                 })
             }
@@ -104,13 +179,12 @@ impl Checker<'_> {
     fn pointwise(&mut self, name: &str, arguments: &[Expr], place: &Place) -> Option<Value> {
         let user = format!("`{name}`");
         let op = match name {
-            "dot" | "cross" => {
+            "dot" => {
+                return self.values(arguments).and_then(|both| self.dot(both.try_into().ok()?));
+            }
+            "cross" => {
                 let (a, b) = (self.vector(&arguments[0], &user), self.vector(&arguments[1], &user));
-                return if name == "dot" {
-                    Some(self.dot(&a?, &b?))
-                } else {
-                    self.cross(&a?, &b?, place)
-                };
+                return self.cross(&a?, &b?, place);
             }
             "powi" => return self.power(&arguments[0], &arguments[1]),
             "sqrt" => Op::Sqrt,
@@ -122,36 +196,6 @@ impl Checker<'_> {
         };
         let operands = self.scalars(arguments, &user)?;
         Some(Value::Scalar(self.graph.make(op, &operands)))
-    }
-
-    pub fn dot(&mut self, a: &[Id], b: &[Id]) -> Value {
-        let products: Vec<Id> = a.iter().zip(b).map(|(&a, &b)| self.graph.mul(a, b)).collect();
-        Value::Scalar(self.graph.sum(products))
-    }
-
-    pub fn cross(&mut self, a: &[Id], b: &[Id], place: &Place) -> Option<Value> {
-        self.antisymmetric("`cross`", place, |graph, d, e| graph.mul(a[d], b[e]))
-    }
-
-    /// `term(d, e) − term(e, d)` over the pairs of axes: a scalar in 2D and a vector in 3D.
-    fn antisymmetric(
-        &mut self,
-        user: &str,
-        place: &Place,
-        term: impl Fn(&mut Graph, usize, usize) -> Id,
-    ) -> Option<Value> {
-        let dims = self.model.dims();
-        let mut pair = |(d, e)| {
-            let (forward, backward) = (term(&mut self.graph, d, e), term(&mut self.graph, e, d));
-            self.graph.sub(forward, backward)
-        };
-        match dims {
-            2 => Some(Value::Scalar(pair((0, 1)))),
-            3 => Some(Value::Vector([(1, 2), (2, 0), (0, 1)].map(pair).to_vec())),
-            _ => {
-                self.refuse(place, format!("{user} needs two or three axes, and the model has one"))
-            }
-        }
     }
 
     fn power(&mut self, base: &Expr, exponent: &Expr) -> Option<Value> {
@@ -179,24 +223,50 @@ impl Checker<'_> {
         Some(Value::Scalar(if negative { self.graph.div(one, product) } else { product }))
     }
 
-    fn user_call(
+    /// A function of the user's, or a standard one that the user's would hide.
+    fn of_reals(
         &mut self,
         name: &str,
-        path: &TokenStream,
-        arguments: &[Expr],
+        path: Option<&TokenStream>,
+        arguments: Vec<Placed>,
         place: &Place,
     ) -> Option<Value> {
-        let lookalike = nearest(name, &BUILT_IN.concat());
+        let standard = STANDARD.into_iter().find(|&(standard, _)| standard == name);
+        let lookalike = nearest(name, &all_names()).filter(|builtin| builtin != name);
         let user = match &lookalike {
+            _ if standard.is_some() => format!("`{name}`"),
             Some(builtin) => format!(
                 "`{name}` is not built in (did you mean `{builtin}`?), and a function of your own"
             ),
             None => format!("`{name}` is not built in, and a function of your own"),
         };
-        let operands = [vec![self.guard], self.scalars(arguments, &user)?].concat();
-        let lookalike = lookalike.map(|builtin| Ident::new(&builtin, place.span));
-        self.functions
-            .push(UserFunction { path: with_model_for_self(path, self.model), lookalike });
-        Some(Value::Scalar(self.graph.make(Op::Call(self.functions.len() - 1), &operands)))
+        let callee = match standard {
+            Some((name, arity)) if arity == arguments.len() => Callee::Standard(name),
+            _ if self.is_term || arguments.is_empty() => Callee::Impure,
+            _ => Callee::Pure,
+        };
+        let function = match (path, standard) {
+            (Some(path), Some(_)) => UserFunction::OwnOrStandard(path.clone()),
+            (Some(path), None) => UserFunction::Own {
+                path: with_model_for_self(path, self.model),
+                lookalike: lookalike.map(|builtin| Ident::new(&builtin, place.span)),
+            },
+            (None, Some((name, arity))) => {
+                self.check_arity(name, arity, arguments.len(), place)?;
+                UserFunction::Standard(name)
+            }
+            (None, None) => {
+                let hint = suggest(name, &all_names());
+                return self.refuse(place, format!("unknown function `{name}`; {hint}"));
+            }
+        };
+        let reals: Vec<Option<Id>> = arguments
+            .into_iter()
+            .map(|(value, place)| self.as_scalar(value, place, &user))
+            .collect();
+        let operands: Vec<Id> =
+            [Some(self.guard)].into_iter().chain(reals).collect::<Option<_>>()?;
+        self.functions.push(function);
+        Some(Value::Scalar(self.graph.make(Op::Call(self.functions.len() - 1, callee), &operands)))
     }
 }

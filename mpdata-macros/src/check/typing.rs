@@ -1,20 +1,52 @@
-//! Names, arithmetic and conditions, typed scalar or vector.
+//! Arithmetic and conditions, typed scalar, vector or tensor.
 
+use std::collections::HashMap;
 use std::fmt::Display;
 
 use super::UserFunction;
-use crate::graph::{Array, Graph, Id, Op};
-use crate::mistakes::{Mistakes, Place, list, nearest};
-use crate::model::{CONSTANTS, Kind, Model};
+use crate::graph::{Graph, Id, Op};
+use crate::mistakes::{Mistakes, Place, list};
+use crate::model::Model;
 use crate::syntax::{Expr, Form};
 
 pub const CONDITION_AS_VALUE: &str = "a condition has no value; write `if a < b { 1 } else { 0 }`";
+pub const TENSOR_TO_VECTOR: &str = "make a vector of the tensor with `div(..)` or `dot(v, ..)`";
 
 #[derive(Clone)]
 pub enum Value {
     Scalar(Id),
     Vector(Vec<Id>),
+    /// Row by row.
+    Tensor(Vec<Id>),
     Condition(Id),
+}
+
+impl Value {
+    pub fn ids(&self) -> &[Id] {
+        match self {
+            Self::Scalar(id) | Self::Condition(id) => std::slice::from_ref(id),
+            Self::Vector(ids) | Self::Tensor(ids) => ids,
+        }
+    }
+
+    /// A value of the same type.
+    fn with(&self, ids: Vec<Id>) -> Self {
+        match self {
+            Self::Scalar(_) => Self::Scalar(ids[0]),
+            Self::Vector(_) => Self::Vector(ids),
+            Self::Tensor(_) => Self::Tensor(ids),
+            Self::Condition(_) => Self::Condition(ids[0]),
+        }
+    }
+
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Scalar(_) => "scalar",
+            Self::Vector(_) => "vector",
+            Self::Tensor(_) => "tensor",
+            Self::Condition(_) => "condition",
+        }
+    }
 }
 
 /// Methods return `None` once they have reported a mistake, and so do their callers, silently.
@@ -23,6 +55,10 @@ pub struct Checker<'a> {
     pub graph: Graph,
     /// The conditions of the enclosing `if`s.
     pub guard: Id,
+    /// Whether the expression is a term, whose functions are called anew at every point.
+    pub is_term: bool,
+    /// The value of each `Derived` that has been checked and has no mistake.
+    pub definitions: HashMap<usize, Value>,
     pub functions: Vec<UserFunction>,
     pub origins: Vec<(Id, Place)>,
     pub mistakes: &'a mut Mistakes,
@@ -45,43 +81,70 @@ impl Checker<'_> {
             }
             Form::Prefix(_, operand) => self.each_component(operand, Op::Neg)?,
             Form::Infix(operator, a, b) => self.infix(operator, a, b, place)?,
-            Form::Component(vector, axis) => {
-                let (vector, axis) =
-                    (self.vector(vector, &format!("`.{axis}`")), self.axis(axis, place));
-                Value::Scalar(vector?[axis?])
-            }
+            Form::Component(whole, name) => Value::Scalar(self.component(whole, name, place)?),
             Form::Index(base, indices) => self.index(base, indices, place)?,
             Form::Vector(items) => self.literal(items, place)?,
             Form::Call(name, path, arguments) => self.call(name, Some(path), arguments, place)?,
             Form::Builtin(name, arguments) => self.call(name, None, arguments, place)?,
             Form::If(parts) => self.conditional(parts, place)?,
         };
-        let ids = match &value {
-            Value::Scalar(id) | Value::Condition(id) => std::slice::from_ref(id),
-            Value::Vector(ids) => ids,
-        };
-        self.origins.extend(ids.iter().map(|&id| (id, place.clone())));
+        self.origins.extend(value.ids().iter().map(|&id| (id, place.clone())));
         Some(value)
     }
 
     /// A scalar, for use by `user`.
     pub fn scalar(&mut self, expr: &Expr, user: &str) -> Option<Id> {
-        match self.value(expr)? {
+        let value = self.value(expr)?;
+        self.as_scalar(value, &expr.place, user)
+    }
+
+    pub fn as_scalar(&mut self, value: Value, place: &Place, user: &str) -> Option<Id> {
+        match value {
             Value::Scalar(id) => Some(id),
-            Value::Vector(_) => {
-                let axis = &self.model.arguments.axes[0];
-                self.refuse(&expr.place, format!("{user} needs a scalar, but this is a vector; take a component with `.{axis}`, or use `dot`"))
+            Value::Condition(_) => self.refuse(place, CONDITION_AS_VALUE),
+            _ => {
+                let (kind, fix) = (value.kind(), self.to_scalar(&value));
+                self.refuse(place, format!("{user} needs a scalar, but this is a {kind}; {fix}"))
             }
-            Value::Condition(_) => self.refuse(&expr.place, CONDITION_AS_VALUE),
+        }
+    }
+
+    /// How to get a scalar from a vector or tensor.
+    pub fn to_scalar(&self, value: &Value) -> String {
+        let axis = &self.model.arguments.axes[0];
+        match value {
+            Value::Tensor(_) => {
+                format!("take a component with `.{axis}{axis}`, or use `trace` or `norm`")
+            }
+            _ => format!("take a component with `.{axis}`, or use `dot`"),
         }
     }
 
     /// A vector, for use by `user`.
     pub fn vector(&mut self, expr: &Expr, user: &str) -> Option<Vec<Id>> {
-        match self.value(expr)? {
-            Value::Vector(ids) => Some(ids),
-            Value::Scalar(_) => self.refuse(&expr.place, format!("{user} needs a vector, but this is a scalar; make one with `grad(..)` or `[a, b]`")),
-            Value::Condition(_) => self.refuse(&expr.place, CONDITION_AS_VALUE),
+        let value = self.value(expr)?;
+        self.as_vector(value, &expr.place, user)
+    }
+
+    pub fn as_vector(&mut self, value: Value, place: &Place, user: &str) -> Option<Vec<Id>> {
+        let fix = match value {
+            Value::Vector(ids) => return Some(ids),
+            Value::Scalar(_) => "make one with `grad(..)` or `[a, b]`",
+            Value::Tensor(_) => TENSOR_TO_VECTOR,
+            Value::Condition(_) => return self.refuse(place, CONDITION_AS_VALUE),
+        };
+        self.refuse(place, format!("{user} needs a vector, but this is a {}; {fix}", value.kind()))
+    }
+
+    /// A plain 0 serves as a zero of the same type as `other`.
+    pub fn widened(&self, value: Value, other: &Value) -> Value {
+        match (&value, other) {
+            (&Value::Scalar(zero), Value::Vector(ids) | Value::Tensor(ids))
+                if self.graph.is_zero(zero) =>
+            {
+                other.with(vec![zero; ids.len()])
+            }
+            _ => value,
         }
     }
 
@@ -98,20 +161,17 @@ impl Checker<'_> {
         }
     }
 
-    /// Applies `rule` to a scalar, or to each component of a vector.
+    /// Applies `rule` to a scalar, or to each component.
     pub fn map(
         &mut self,
         value: Value,
         place: &Place,
         mut rule: impl FnMut(&mut Graph, Id) -> Id,
     ) -> Option<Value> {
-        match value {
-            Value::Scalar(id) => Some(Value::Scalar(rule(&mut self.graph, id))),
-            Value::Vector(ids) => {
-                Some(Value::Vector(ids.into_iter().map(|id| rule(&mut self.graph, id)).collect()))
-            }
-            Value::Condition(_) => self.refuse(place, CONDITION_AS_VALUE),
+        if let Value::Condition(_) = value {
+            return self.refuse(place, CONDITION_AS_VALUE);
         }
+        Some(value.with(value.ids().iter().map(|&id| rule(&mut self.graph, id)).collect()))
     }
 
     pub fn each_component(&mut self, operand: &Expr, op: Op) -> Option<Value> {
@@ -136,69 +196,6 @@ impl Checker<'_> {
                 format!("the model has no axis `{name}`; its axes are {}", list(axes)),
             )
         })
-    }
-
-    fn name(&mut self, name: &str, place: &Place) -> Option<Value> {
-        let (model, axes) = (self.model, &self.model.arguments.axes);
-        if let Some(field) = model.find(name) {
-            let loads: Vec<Id> =
-                model.components(field).map(|c| self.graph.load(Array::Field(c))).collect();
-            return match model.fields[field].kind {
-                Kind::Scalar | Kind::Aux => Some(Value::Scalar(loads[0])),
-                Kind::Vector => Some(Value::Vector(loads)),
-                Kind::Parameter(_) => {
-                    let nth = model.parameters().position(|parameter| parameter.name == name)?;
-                    Some(Value::Scalar(self.graph.leaf(Op::Parameter(nth))))
-                }
-                Kind::Tracers(_) => self.refuse(place, format!("`{name}` holds passive tracers, which no term can use; declare an active one as its own `Scalar`")),
-                Kind::Faulty => None,
-            };
-        }
-        if let Some(axis) = axes.iter().position(|axis| axis == name) {
-            return Some(Value::Scalar(self.graph.load(Array::Coordinate(axis))));
-        }
-        match name {
-            "t" => Some(Value::Scalar(self.graph.leaf(Op::Time))),
-            "pi" | "π" => Some(Value::Scalar(self.graph.number(std::f64::consts::PI))),
-            _ if name.starts_with("e_") => {
-                let axis = self.axis(&name[2..], place)?;
-                Some(Value::Vector(
-                    (0..axes.len()).map(|d| self.graph.number(f64::from(d == axis))).collect(),
-                ))
-            }
-            _ => self.refuse(place, format!("unknown name `{name}`; {}", self.hint(name))),
-        }
-    }
-
-    fn hint(&self, name: &str) -> String {
-        let model = self.model;
-        let mut components = (0..model.fields.len()).flat_map(|field| model.components(field));
-        if let Some(component) = components.find(|&component| model.name_of(component) == name) {
-            let (vector, axis) =
-                (&model.fields[component.field].name, &model.arguments.axes[component.axis]);
-            return format!("did you mean `{vector}.{axis}`?");
-        }
-        let mut known: Vec<&str> = model.fields.iter().map(|field| field.name.as_str()).collect();
-        known.extend(model.arguments.axes.iter().map(String::as_str));
-        match nearest(name, &[&known[..], &CONSTANTS].concat()) {
-            Some(best) => format!("did you mean `{best}`?"),
-            None => format!(
-                "the model has {}; declare a new parameter as `{name}: {}`",
-                list(&known),
-                model.arguments.real
-            ),
-        }
-    }
-
-    fn literal(&mut self, items: &[Expr], place: &Place) -> Option<Value> {
-        let (components, dims) = (self.scalars(items, "a component")?, self.model.dims());
-        if components.len() != dims {
-            return self.refuse(
-                place,
-                format!("a vector has one component per axis: {dims} here, not {}", items.len()),
-            );
-        }
-        Some(Value::Vector(components))
     }
 
     fn infix(&mut self, operator: &str, a: &Expr, b: &Expr, place: &Place) -> Option<Value> {
@@ -234,17 +231,21 @@ impl Checker<'_> {
             (Value::Condition(_), ..) | (.., Value::Condition(_)) => {
                 self.refuse(place, CONDITION_AS_VALUE)
             }
-            (Value::Vector(a), Op::Mul, Value::Vector(b)) => match operator {
-                "·" => Some(self.dot(&a, &b)),
-                "×" => self.cross(&a, &b, place),
-                _ => self.refuse(
-                    place,
-                    "two vectors have no plain product; use `dot(a, b)` or `cross(a, b)`",
-                ),
-            },
-            (_, Op::Div, Value::Vector(_)) => self.refuse(
+            (a, _, b) if operator == "⊗" => self.outer([(a, place), (b, place)]),
+            (a @ (Value::Vector(_) | Value::Tensor(_)), Op::Mul, b @ (Value::Vector(_) | Value::Tensor(_))) => {
+                match (operator, a, b) {
+                    ("·", a, b) => self.dot([(a, place), (b, place)]),
+                    ("×", Value::Vector(a), Value::Vector(b)) => self.cross(&a, &b, place),
+                    (_, Value::Vector(_), Value::Vector(_)) => self.refuse(
+                        place,
+                        "two vectors have no plain product; use `dot(a, b)`, `cross(a, b)` or `outer(a, b)`",
+                    ),
+                    _ => self.refuse(place, "a tensor has a plain product only with a scalar; use `dot(a, b)`"),
+                }
+            }
+            (_, Op::Div, b @ (Value::Vector(_) | Value::Tensor(_))) => self.refuse(
                 place,
-                "cannot divide by a vector; divide by a component or by `sqrt(dot(v, v))`",
+                format!("cannot divide by a {}; divide by a component or by its `norm`", b.kind()),
             ),
             (a, Op::Mul | Op::Div, Value::Scalar(b)) => {
                 self.map(a, place, |graph, a| graph.make(op, &[a, b]))
@@ -258,7 +259,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Combines two scalars, or two vectors component by component.
+    /// Combines two values of one type, component by component.
     fn alike(
         &mut self,
         a: Value,
@@ -267,15 +268,20 @@ impl Checker<'_> {
         what: &str,
         mut rule: impl FnMut(&mut Graph, Id, Id) -> Id,
     ) -> Option<Value> {
-        match (a, b) {
-            (Value::Scalar(a), Value::Scalar(b)) => {
-                Some(Value::Scalar(rule(&mut self.graph, a, b)))
-            }
-            (Value::Vector(a), Value::Vector(b)) => Some(Value::Vector(
-                a.into_iter().zip(b).map(|(a, b)| rule(&mut self.graph, a, b)).collect(),
-            )),
+        match (&a, &b) {
             (Value::Condition(_), _) | (_, Value::Condition(_)) => {
                 self.refuse(place, CONDITION_AS_VALUE)
+            }
+            _ if a.kind() == b.kind() => {
+                let pairs = a.ids().iter().zip(b.ids());
+                Some(a.with(pairs.map(|(&a, &b)| rule(&mut self.graph, a, b)).collect()))
+            }
+            (tensor @ Value::Tensor(_), other) | (other, tensor @ Value::Tensor(_)) => {
+                let fix = match other {
+                    Value::Scalar(_) => self.to_scalar(tensor),
+                    _ => TENSOR_TO_VECTOR.to_owned(),
+                };
+                self.refuse(place, format!("{what} are a {} and a tensor; {fix}", other.kind()))
             }
             _ => {
                 let axis = &self.model.arguments.axes[self.model.dims() - 1];
@@ -292,16 +298,8 @@ impl Checker<'_> {
             let guard = self.graph.make(Op::And, &[self.guard, case]);
             self.guarded(guard, |checker| checker.value(branch))
         });
-        // A plain 0 serves as the zero vector.
-        let dims = self.model.dims();
-        let widened = |value, other: &Value| match (value, other) {
-            (Value::Scalar(zero), Value::Vector(_)) if self.graph.is_zero(zero) => {
-                Value::Vector(vec![zero; dims])
-            }
-            (value, _) => value,
-        };
         let (condition, yes, no) = (condition?, yes?, no?);
-        let (yes, no) = (widened(yes.clone(), &no), widened(no, &yes));
+        let (yes, no) = (self.widened(yes.clone(), &no), self.widened(no, &yes));
         self.alike(yes, no, place, "the branches of this `if`", |graph, a, b| {
             graph.select(condition, a, b)
         })

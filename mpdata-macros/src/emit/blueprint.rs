@@ -5,24 +5,17 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::numbering::{count, gridded, number};
-use super::{generics, optimisation, program};
+use super::{axis_set, generics, optimisation, optional, program};
 use crate::graph::Array;
-use crate::model::{Kind, Model, OPTIONS, Scheme};
-use crate::plan::Plan;
-
-fn optional(value: Option<TokenStream>) -> TokenStream {
-    value.map_or_else(
-        || quote!(::core::option::Option::None),
-        |value| quote!(::core::option::Option::Some(#value)),
-    )
-}
+use crate::model::{Kind, Model, OPTIONS};
+use crate::plan::{Derived, FlowKind, Plan};
 
 /// Defines `__Options`, `__description` and `__blueprint`.
 pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     let (target, generics) = (&model.item.ident, generics(model));
     let (options, description) = (option_set(model), description(model, plan));
     let solver = optional(pressure_solver(model));
-    let reach = plan.before.iter().chain(&plan.after).map(|kernel| kernel.reach).max().unwrap_or(0);
+    let (reach, has_drifts) = (plan.table.reach(), !plan.drifts.is_empty());
     let program = program::expression(model, plan);
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
     let fields = if optimisation::is_on() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
@@ -35,7 +28,7 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
 
         fn __blueprint() -> __mpdata::Blueprint<#generics> {
             __mpdata::Blueprint {
-                transport: __mpdata::TransportKernels::new::<__Options, { #fields }>(),
+                transport: __mpdata::TransportKernels::new::<__Options, { #fields }, #has_drifts>(),
                 program: #program,
                 reach: #reach,
                 pressure: #solver,
@@ -71,7 +64,7 @@ fn option_set(model: &Model) -> TokenStream {
 fn description(model: &Model, plan: &Plan) -> TokenStream {
     let (arguments, target) = (&model.arguments, &model.item.ident);
     let (name, axes, scheme) =
-        (target.unraw().to_string(), &arguments.axes, Scheme::NAMES[arguments.scheme as usize]);
+        (target.unraw().to_string(), &arguments.axes, arguments.scheme.name());
     let (fields, parameters) =
         (fields(model, plan), model.parameters().map(|parameter| &parameter.name));
     let vip = optional(plan.vip.as_ref().map(|vip| {
@@ -83,6 +76,11 @@ fn description(model: &Model, plan: &Plan) -> TokenStream {
         let variant = format_ident!("{variant}");
         quote!(__mpdata::PressureScheme::#variant)
     }));
+    let derived = plan.derived.iter().map(|Derived { name, unit, axes, .. }| {
+        let axes = axis_set(model, *axes);
+        quote!(__mpdata::DerivedDescription { name: #name, unit: #unit, axes: #axes })
+    });
+    let has_prognosed_expression = matches!(plan.flow, Some((FlowKind::Prognosed, _)));
     quote! {
         __mpdata::Description {
             name: #name,
@@ -91,8 +89,10 @@ fn description(model: &Model, plan: &Plan) -> TokenStream {
             rhs_scheme: #scheme,
             fields: #fields,
             equations: #target::ADVECTEES.len(),
+            derived: ::std::vec![#(#derived),*],
             parameters: &[#(#parameters),*],
             vip: #vip,
+            has_prognosed_expression: #has_prognosed_expression,
             pressure: #pressure,
         }
     }
@@ -107,9 +107,9 @@ fn fields(model: &Model, plan: &Plan) -> TokenStream {
         .filter(|field| matches!(field.kind, Kind::Aux))
         .map(|field| &field.name);
     let runs = gridded(model).flat_map(|f| {
-        let unit = &model.fields[f].unit;
+        let (unit, is_forced) = (&model.fields[f].unit, model.fields[f].is_forced());
         let run = |count, parity, wall_axis| {
-            quote!((#count, __mpdata::FieldDescription { name: "", unit: #unit, parity: #parity, wall_axis: #wall_axis }))
+            quote!((#count, __mpdata::FieldDescription { name: "", unit: #unit, parity: #parity, wall_axis: #wall_axis, is_forced: #is_forced }))
         };
         if let Kind::Tracers(_) = model.fields[f].kind {
             return vec![run(count(model, f), quote!(__mpdata::Parity::Even), optional(None))];

@@ -70,10 +70,10 @@ pub fn impls(model: &Model) -> TokenStream {
         let field = &parameter.ident;
         quote!(#field: self.parameters[#nth].unwrap_or_default())
     });
-    let faulty = model
+    let empty = model
         .fields
         .iter()
-        .filter(|field| matches!(field.kind, Kind::Faulty))
+        .filter(|field| matches!(field.kind, Kind::Derived(_) | Kind::Faulty))
         .map(|field| &field.ident);
     quote! {
         impl #name {
@@ -89,7 +89,7 @@ pub fn impls(model: &Model) -> TokenStream {
                 ::core::result::Result::Ok(#target {
                     #(#fields,)*
                     #(#parameters,)*
-                    #(#faulty: (),)*
+                    #(#empty: ::core::default::Default::default(),)*
                     __mpdata_simulation: __simulation,
                 })
             }

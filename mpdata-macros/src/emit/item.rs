@@ -36,12 +36,15 @@ pub fn impls(model: &Model) -> TokenStream {
 
     let arguments = &model.arguments;
     let abilities = [
-        (arguments.vip.is_none(), quote!(HasPrescribedAdvector)),
+        (arguments.vip.is_none() && arguments.flow.is_none(), quote!(HasPrescribedAdvector)),
         (arguments.has("nug"), quote!(HasGFactor)),
         (arguments.pressure.is_some(), quote!(HasPressure)),
         (dims == 2, quote!(HasTwoAxes)),
     ];
     let abilities = abilities.into_iter().filter_map(|(has, ability)| has.then_some(ability));
+
+    let has_derived = model.fields.iter().any(|field| matches!(field.kind, Kind::Derived(_)));
+    let evaluate = has_derived.then(|| quote!(impl ::mpdata::Evaluate<#generics> for #name {}));
 
     quote! {
         impl #name {
@@ -65,6 +68,7 @@ pub fn impls(model: &Model) -> TokenStream {
             }
         }
 
+        #evaluate
         #(impl __mpdata::#abilities for #name {})*
     }
 }

@@ -1,4 +1,4 @@
-//! One forcing kernel: its expressions as straight-line code on vectors.
+//! One formula: its expressions as straight-line code on vectors.
 
 use std::collections::BTreeSet;
 
@@ -7,9 +7,9 @@ use quote::{format_ident, quote};
 
 use super::generics;
 use crate::check::UserFunction;
-use crate::graph::{Id, LATITUDE, Op};
-use crate::model::Model;
-use crate::plan::{Body, Kernel, Plan};
+use crate::graph::{Id, Mark, Op};
+use crate::model::{Model, Side};
+use crate::plan::{Body, Plan, Task};
 
 fn variable(id: &Id) -> Ident {
     format_ident!("__n{}", id.0)
@@ -25,129 +25,201 @@ fn matrix(rows: &[Vec<Id>]) -> TokenStream {
     quote!([#(#rows),*])
 }
 
-/// Defines `__Kernel`.
-pub fn definition(model: &Model, plan: &Plan, kernel: &Kernel) -> TokenStream {
-    // What does not depend on an unknown is computed once, outside Newton's loop.
-    let (mut fixed, mut varying, mut unknown) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for id in plan.graph.reachable(&kernel.body.roots()) {
-        let (node, name, value) = (&plan.graph[id], variable(&id), value(model, plan, kernel, id));
-        if matches!(node.op, Op::Unknown(_))
-            || node.operands.iter().any(|operand| unknown.contains(operand))
-        {
-            unknown.insert(id);
-        }
-        if unknown.contains(&id) { &mut varying } else { &mut fixed }
-            .push(quote!(let #name = #value;));
+/// Writes the code of one task.
+pub struct Kernel<'a> {
+    pub model: &'a Model,
+    pub plan: &'a Plan,
+    pub task: &'a Task,
+}
+
+impl Kernel<'_> {
+    /// An expression for the core's `Formula`.
+    pub fn formula(&self, body: &Body) -> TokenStream {
+        let (model, Task { reads, swept, reach, is_scalar, .. }) = (self.model, self.task);
+        let (real, generics, dims) = (model.arguments.real_type(), generics(model), model.dims());
+        let (parameters, uniform, outputs) =
+            (model.parameters().count(), reads.len() - swept, body.outputs().len());
+        let (sizes, can_fail) =
+            (quote!(#parameters, #swept, #uniform, #outputs), !matches!(body, Body::Explicit(_)));
+        let code = self.code(body);
+        quote! {{
+            struct __Kernel;
+
+            impl __mpdata::Expressions<#generics, #sizes> for __Kernel {
+                const REACH: ::core::primitive::usize = #reach;
+                const CAN_FAIL: ::core::primitive::bool = #can_fail;
+                const IS_SCALAR: ::core::primitive::bool = #is_scalar;
+
+                #[inline(always)]
+                fn at<'__s, __V: __mpdata::Lanes<Real = #real>>(
+                    __constants: &__mpdata::Constants<#real, [#real; #parameters]>,
+                    __reads: &[__mpdata::Operand<'__s>; #swept],
+                    __uniform: &[__mpdata::Uniform<'_, #real>; #uniform],
+                    __cell: &mut __mpdata::Cell<'__s, __V, #dims>,
+                ) -> [__V; #outputs] {
+                    #code
+                }
+            }
+
+            __mpdata::Formula::of::<__Kernel, #sizes>()
+        }}
     }
 
-    let (real, generics, dims) = (model.arguments.real_type(), generics(model), model.dims());
-    let (outputs, reach, parameters) =
-        (kernel.writes.len(), kernel.reach, model.parameters().count());
-    let (inputs, each) = (kernel.reads.len(), 0..outputs);
-    let start =
-        quote!(let (__start, __h) = ([#(__cell.old(#each)),*], __V::splat(self.0.dt) * 0.5););
-    let (tally, result) = match &kernel.body {
-        Body::Explicit(values) => (quote!(None), row(values)),
-        Body::Linear { constant, jacobian } => {
-            let (constant, jacobian) = (row(constant), matrix(jacobian));
-            (
-                quote!(Peak),
-                quote!(#start __mpdata::solve_linear(__cell, __start, __h, #constant, #jacobian)),
-            )
-        }
-        Body::Newton { rate, jacobian, size } => {
-            let (rate, jacobian, size) = (row(rate), matrix(jacobian), row(size));
-            let system = quote!({ #(#varying)* __mpdata::System { rate: #rate, jacobian: #jacobian, size: #size } });
-            (
-                quote!(Peak),
-                quote!(#start __mpdata::solve_newton(__cell, __start, __h, #[inline(always)] |__x| #system)),
-            )
-        }
-    };
-    quote! {
-        #[derive(::core::clone::Clone, ::core::marker::Copy)]
-        struct __Kernel(__mpdata::Constants<#real, #parameters>);
+    fn code(&self, body: &Body) -> TokenStream {
+        let (graph, roots, mut known) = (&self.plan.graph, body.roots(), BTreeSet::new());
+        // What does not depend on an unknown is computed once, outside Newton's loop.
+        let is_varying = |id| graph.variation(id).has_unknown;
+        let fixed =
+            graph.reachable_through(&roots, is_varying).into_iter().filter(|&id| !is_varying(id));
+        let fixed = self.statements(&Vec::from_iter(fixed), &mut known);
+        let varying = self.statements(&roots, &mut known);
+        let each = 0..body.outputs().len();
+        let start = quote!(let (__start, __h) = ([#(__cell.old(#each)),*], __V::splat(__constants.dt) * 0.5););
+        let result = match body {
+            Body::Explicit(values) => row(values),
+            Body::Linear { constant, jacobian } => {
+                let (constant, jacobian) = (row(constant), matrix(jacobian));
+                quote!(#start __mpdata::solve_linear(__cell, __start, __h, #constant, #jacobian))
+            }
+            Body::Newton { rate, jacobian, size } => {
+                let (rate, jacobian, size) = (row(rate), matrix(jacobian), row(size));
+                let system = quote!({ #varying __mpdata::System { rate: #rate, jacobian: #jacobian, size: #size } });
+                quote!(#start __mpdata::solve_newton(__cell, __start, __h, #[inline(always)] |__cell, __x| #system))
+            }
+        };
+        quote!(#fixed #result)
+    }
 
-        impl __mpdata::Kernel<#generics, #outputs> for __Kernel {
-            type Reads = [__mpdata::OnPoints; #inputs];
-            const REACH: ::core::primitive::usize = #reach;
-            const TALLY: __mpdata::Tally = __mpdata::Tally::#tally;
+    /// Computes those parts of `roots` that are not yet `known`. What counts only on an edge is
+    /// computed only there.
+    fn statements(&self, roots: &[Id], known: &mut BTreeSet<Id>) -> TokenStream {
+        let graph = &self.plan.graph;
+        let on_edge = |id: Id| match (graph[id].op, &graph[id].operands[..]) {
+            (Op::Select, &[edge, value, elsewhere]) if graph.is_zero(elsewhere) => {
+                matches!(graph[edge].op, Op::On(Mark::Edge, _)).then_some((edge, value))
+            }
+            _ => None,
+        };
+        let mut code = TokenStream::new();
+        for id in graph.reachable_through(roots, |id| !known.contains(&id) && on_edge(id).is_none())
+        {
+            if !known.insert(id) {
+                continue;
+            }
+            let value = match on_edge(id) {
+                Some((edge, value)) => {
+                    code.extend(self.statements(&[edge], known));
+                    let (parts, edge, value) = (
+                        self.statements(&[value], &mut known.clone()),
+                        variable(&edge),
+                        variable(&value),
+                    );
+                    quote!(if __V::any(#edge) { #parts __V::select(#edge, #value, __V::of(0.0)) } else { __V::of(0.0) })
+                }
+                None => self.value(id),
+            };
+            let name = variable(&id);
+            code.extend(quote!(let #name = #value;));
+        }
+        code
+    }
 
-            #[inline(always)]
-            fn at<'__s, __V: __mpdata::Lanes<Real = #real>>(
-                &self,
-                __reads: &[__mpdata::Operand<'__s>; #inputs],
-                __cell: &mut __mpdata::Cell<'__s, __V, #dims>,
-            ) -> [__V; #outputs] {
-                #(#fixed)*
-                #result
+    fn value(&self, id: Id) -> TokenStream {
+        let (node, real) = (&self.plan.graph[id], self.model.arguments.real_type());
+        let operands: Vec<Ident> = node.operands.iter().map(variable).collect();
+        let method = |name: TokenStream| quote!(__V::#name(#(#operands),*));
+        match node.op {
+            Op::Number(bits) => {
+                let value = f64::from_bits(bits);
+                quote!(__V::of(#value))
+            }
+            Op::Parameter(nth) => quote!(__V::splat(__constants.parameters[#nth])),
+            Op::Time => quote!(__V::splat(__constants.time)),
+            Op::Dt => quote!(__V::splat(__constants.dt)),
+            Op::Step(axis) => quote!(__V::splat(__constants.mesh.step[#axis])),
+            Op::InverseStep(axis) => quote!(__V::splat(__constants.mesh.inverse_step[#axis])),
+            Op::Load(array, offset) => {
+                let source = self.task.reads.iter().take_while(|&&other| other != array).count();
+                match source.checked_sub(self.task.swept) {
+                    Some(source) => quote!(__uniform[#source].at(__cell, [#(#offset),*])),
+                    None => {
+                        quote!(__cell.points(__reads[#source])[::mpdata::stencil::Point::at([#(#offset),*])])
+                    }
+                }
+            }
+            Op::Old(nth) => quote!(__cell.old(#nth)),
+            Op::Unknown(nth) => quote!(__x[#nth]),
+            Op::Named => quote!(#(#operands)*),
+            Op::Neg => quote!(-#(#operands)*),
+            Op::Add => quote!(#(#operands)+*),
+            Op::Sub => quote!(#(#operands)-*),
+            Op::Mul => quote!(::core::ops::Mul::mul(#(#operands),*)),
+            Op::Div => quote!(::core::ops::Div::div(#(#operands),*)),
+            Op::Abs => method(quote!(abs)),
+            Op::Min => method(quote!(min)),
+            Op::Max => method(quote!(max)),
+            Op::Sqrt => method(quote!(sqrt)),
+            Op::Elementary(name) => {
+                let name = format_ident!("{name}");
+                quote!(__V::map(#(#operands,)* #real::#name))
+            }
+            Op::Powf => quote!(__V::zip(#(#operands,)* #real::powf)),
+            Op::Select => method(quote!(select)),
+            Op::Call(nth, _) => self.call(&self.plan.functions[nth], &operands[0], &operands[1..]),
+            Op::True => quote!(__V::eq(__V::of(0.0), __V::of(0.0))),
+            Op::Less => method(quote!(lt)),
+            Op::LessOrEqual => method(quote!(le)),
+            Op::Equal => method(quote!(eq)),
+            Op::And => method(quote!(and)),
+            Op::Or => method(quote!(or)),
+            Op::Not => method(quote!(not)),
+            Op::On(mark, side) => {
+                let (index, axis) = (last_index(mark, side), side.axis);
+                quote!(__cell.is_at(#axis, #index))
+            }
+            Op::Below(mark, axis) => {
+                let index = last_index(mark, Side { axis, end: 0 });
+                quote!(__cell.is_at(#axis, #index.saturating_sub(1)))
+            }
+            Op::Derivative(_) | Op::Divergence | Op::Shift(_) | Op::Mean(_) => {
+                unreachable!("the plan discretises every operator")
             }
         }
     }
-}
 
-fn value(model: &Model, plan: &Plan, kernel: &Kernel, id: Id) -> TokenStream {
-    let (node, real) = (&plan.graph[id], model.arguments.real_type());
-    let operands: Vec<Ident> = node.operands.iter().map(variable).collect();
-    let method = |name: TokenStream| quote!(__V::#name(#(#operands),*));
-    match node.op {
-        Op::Number(bits) => {
-            let value = f64::from_bits(bits);
-            quote!(__V::of(#value))
-        }
-        Op::Parameter(nth) => quote!(__V::splat(self.0.parameters[#nth])),
-        Op::Time => quote!(__V::splat(self.0.time)),
-        Op::Dt => quote!(__V::splat(self.0.dt)),
-        Op::InverseStep(axis) => quote!(__V::splat(self.0.inverse_step[#axis])),
-        Op::Load(array, offset) => {
-            let source = kernel.reads.partition_point(|earlier| *earlier < array);
-            quote!(__cell.points(__reads[#source])[::mpdata::stencil::Point::at([#(#offset),*])])
-        }
-        Op::Old(nth) => quote!(__cell.old(#nth)),
-        Op::Unknown(nth) => quote!(__x[#nth]),
-        Op::Neg => quote!(-#(#operands)*),
-        Op::Add => quote!(#(#operands)+*),
-        Op::Sub => quote!(#(#operands)-*),
-        Op::Mul => quote!(::core::ops::Mul::mul(#(#operands),*)),
-        Op::Div => quote!(::core::ops::Div::div(#(#operands),*)),
-        Op::Abs => method(quote!(abs)),
-        Op::Min => method(quote!(min)),
-        Op::Max => method(quote!(max)),
-        Op::Sqrt => method(quote!(sqrt)),
-        Op::Elementary(name) => {
-            let name = format_ident!("{name}");
-            quote!(__V::map(#(#operands,)* #real::#name))
-        }
-        Op::Powf => quote!(__V::zip(#(#operands,)* #real::powf)),
-        Op::Select => method(quote!(select)),
-        Op::Call(nth) => call(&plan.functions[nth], &operands[0], &operands[1..]),
-        Op::True => quote!(__V::eq(__V::of(0.0), __V::of(0.0))),
-        Op::Less => method(quote!(lt)),
-        Op::LessOrEqual => method(quote!(le)),
-        Op::Equal => method(quote!(eq)),
-        Op::And => method(quote!(and)),
-        Op::Or => method(quote!(or)),
-        Op::Not => method(quote!(not)),
-        Op::OnWall(axis, end) => quote!(__cell.is_at(#axis, self.0.walls[#axis][#end])),
-        Op::BesidePole(end) => quote!(__cell.is_at(#LATITUDE, self.0.poles[#LATITUDE][#end])),
-        Op::Derivative(_) | Op::Divergence | Op::Shift(_) => {
-            unreachable!("the plan discretises every operator")
-        }
+    fn call(&self, function: &UserFunction, wanted: &Ident, arguments: &[Ident]) -> TokenStream {
+        let names: Vec<Ident> = (0..arguments.len()).map(|nth| format_ident!("__a{nth}")).collect();
+        let call = match function {
+            // With a dummy of the built-in's name in scope, the compiler suggests it for a misspelt call.
+            UserFunction::Own { path, lookalike } => {
+                let lookalike = lookalike.iter();
+                quote!(#(fn #lookalike() {})* #path(#(#names),*))
+            }
+            // The inner glob hides the outer one, and brings in all that the user's module can name.
+            UserFunction::OwnOrStandard(name) => quote! {
+                #[allow(unused_imports)]
+                use __mpdata::standard::*;
+                {
+                    #[allow(unused_imports)]
+                    use self::*;
+                    #name(#(#names),*)
+                }
+            },
+            UserFunction::Standard(name) => {
+                let name = format_ident!("{name}");
+                quote!(__mpdata::standard::#name(#(#names),*))
+            }
+        };
+        quote!(__cell.call(#wanted, [#(#arguments),*], |[#(#names),*]| { #call }))
     }
 }
 
-fn call(
-    UserFunction { path, lookalike }: &UserFunction,
-    wanted: &Ident,
-    arguments: &[Ident],
-) -> TokenStream {
-    // With a dummy of the built-in's name in scope, the compiler suggests it for a misspelt call.
-    let lookalike = lookalike.iter();
-    let names: Vec<Ident> = (0..arguments.len()).map(|nth| format_ident!("__a{nth}")).collect();
-    quote! {
-        __cell.call(#wanted, [#(#arguments),*], |[#(#names),*]| {
-            #(fn #lookalike() {})*
-            #path(#(#names),*)
-        })
-    }
+/// The index of the last point before an edge of this kind.
+fn last_index(mark: Mark, Side { axis, end }: Side) -> TokenStream {
+    let ends = match mark {
+        Mark::Wall => quote!(walls),
+        Mark::Pole => quote!(poles),
+        Mark::Edge => quote!(edges),
+    };
+    quote!(__constants.mesh.#ends[#axis][#end])
 }

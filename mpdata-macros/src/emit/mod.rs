@@ -1,4 +1,4 @@
-//! The generated code: the struct, its builder, its forcing kernels and its link to the solver.
+//! The generated code: the struct, its builder, its formulas and its link to the solver.
 //!
 //! Every path is absolute and every helper's name starts with `__`, so that no name in the user's
 //! scope can change its meaning.
@@ -14,6 +14,7 @@ mod program;
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use crate::graph::Axes;
 use crate::model::Model;
 use crate::plan::Plan;
 
@@ -24,7 +25,7 @@ pub fn model(model: &Model, plan: &Plan) -> TokenStream {
         #item
         #builder
         #[allow(unused_imports)]
-        use ::mpdata::{Builder as _, Model as _};
+        use ::mpdata::{Builder as _, Evaluate as _, Model as _};
         #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
             use ::mpdata::__private as __mpdata;
@@ -37,4 +38,17 @@ pub fn model(model: &Model, plan: &Plan) -> TokenStream {
 fn generics(model: &Model) -> TokenStream {
     let (real, dims) = (model.arguments.real_type(), model.dims());
     quote!(#real, #dims)
+}
+
+fn optional(value: Option<TokenStream>) -> TokenStream {
+    value.map_or_else(
+        || quote!(::core::option::Option::None),
+        |value| quote!(::core::option::Option::Some(#value)),
+    )
+}
+
+/// The core's `AxisSet` of an array. To the core, every array has the axes that the model lacks.
+fn axis_set(model: &Model, axes: Axes) -> TokenStream {
+    let axes = [0, 1, 2].map(|d| axes[d] || d >= model.dims());
+    quote!([#(#axes),*])
 }

@@ -30,3 +30,9 @@ pub fn number(model: &Model, Component { field, axis }: Component) -> TokenStrea
     let earlier = gridded(model).take_while(|&f| f != field).map(|f| count(model, f));
     quote!(#axis #(+ #earlier)*)
 }
+
+/// The range of the numbers of a declaration's scalars.
+pub fn numbers(model: &Model, field: usize) -> TokenStream {
+    let (first, count) = (number(model, Component { field, axis: 0 }), count(model, field));
+    quote!(#first..#first + #count)
+}

@@ -1,40 +1,15 @@
-//! The two functions that run the forcing kernels, before and after advection.
-
-use std::collections::BTreeSet;
+//! The table of tasks, and the rules that name them.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
-use super::numbering::number;
-use super::{generics, kernel};
+use super::kernel::Kernel;
+use super::numbering::{number, numbers};
+use super::{axis_set, optional};
 use crate::graph::Array;
 use crate::mistakes::list;
-use crate::model::Model;
-use crate::plan::{Body, Kernel, Plan};
-
-struct Slots<'a> {
-    model: &'a Model,
-    /// The arrays that the program owns; each is numbered by its place here.
-    scratch: Vec<Array>,
-}
-
-impl Slots<'_> {
-    fn of(&self, arrays: &[Array]) -> TokenStream {
-        let slots = arrays.iter().map(|array| match *array {
-            Array::Field(component) => {
-                let number = number(self.model, component);
-                quote!(Field(#number))
-            }
-            Array::G => quote!(G),
-            Array::PressureForce(axis) => quote!(PressureForce(#axis)),
-            _ => {
-                let nth = self.scratch.partition_point(|earlier| earlier < array);
-                quote!(Scratch(#nth))
-            }
-        });
-        quote!([#(__mpdata::Slot::#slots),*])
-    }
-}
+use crate::model::{Condition, Kind, Model, Side};
+use crate::plan::{Body, DriftRule, EdgeRule, Input, Plan, Task, Work};
 
 /// How an array continues across a pole.
 pub fn parity(plan: &Plan, array: Array) -> TokenStream {
@@ -45,76 +20,157 @@ pub fn parity(plan: &Plan, array: Array) -> TokenStream {
     }
 }
 
+/// An expression for the core's `Program`.
 pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
-    let used = plan
-        .before
-        .iter()
-        .chain(&plan.after)
-        .flat_map(|kernel| kernel.reads.iter().chain(&kernel.writes));
-    let owned = used
-        .copied()
-        .filter(|array| !matches!(array, Array::Field(_) | Array::G | Array::PressureForce(_)));
-    let slots = Slots { model, scratch: owned.collect::<BTreeSet<_>>().into_iter().collect() };
-
-    let (mut coordinates, mut departures) = (Vec::new(), Vec::new());
-    for (nth, &array) in slots.scratch.iter().enumerate() {
-        match array {
-            Array::Coordinate(axis) => coordinates.push(quote!((#axis, #nth))),
-            Array::Departure(component) => {
-                let equation = number(model, component);
-                departures.push(quote!((#equation, #nth)));
-            }
-            _ => {}
-        }
-    }
-    let forced = plan.forced.iter().map(|&component| number(model, component));
-    let (scratch, generics) =
-        (slots.scratch.iter().map(|&array| parity(plan, array)), generics(model));
-    let [before, after] = [&plan.before, &plan.after].map(|kernels| {
-        let steps = kernels.iter().map(|kernel| step(plan, &slots, kernel));
-        quote! {
-            |__forcing: &mut __mpdata::Forcing<'_, '_, #generics>| {
-                #(#steps)*
-                ::core::result::Result::Ok(())
-            }
-        }
+    let (program, stages, has_terms) = (Program { model, plan }, &plan.stages, plan.has_terms);
+    let scratch = plan.table.scratch.iter().map(|(&array, task)| {
+        let (axes, parity) =
+            (axis_set(model, plan.graph.variation_of_array(array).axes), parity(plan, array));
+        quote!(__mpdata::Scratch { axes: #axes, parity: #parity, task: #task })
     });
+    let columns = stages.columns.iter().map(|&(component, task)| {
+        let field = number(model, component);
+        quote!(__mpdata::ColumnRule { field: #field, task: #task, solver: __mpdata::ColumnSolver::TRIDIAGONAL })
+    });
+    let flow = optional(plan.flow.map(|(kind, task)| {
+        let kind = format_ident!("{}", format!("{kind:?}"));
+        quote!(__mpdata::FlowRule::#kind(#task))
+    }));
+    let (scratch, columns) = (vector(scratch), vector(columns));
+    let tasks = vector(plan.table.tasks.iter().map(|task| program.task(task)));
+    let [explicit, deferred, implicit] =
+        [&stages.explicit, &stages.deferred, &stages.implicit].map(vector);
+    let adjust = optional(stages.adjust.map(|task| quote!(#task)));
+    let edges = vector(plan.edges.iter().map(|edge| program.edge(edge)));
+    let drifts = vector(plan.drifts.iter().map(|drift| program.drift(drift)));
+    let derived = vector(plan.derived.iter().map(|derived| program.scratch(derived.array)));
     quote! {
         __mpdata::Program {
-            forced: ::std::vec![#(#forced),*],
-            scratch: ::std::vec![#(#scratch),*],
-            coordinates: ::std::vec![#(#coordinates),*],
-            departures: ::std::vec![#(#departures),*],
-            before: #before,
-            after: #after,
+            scratch: #scratch,
+            tasks: #tasks,
+            has_terms: #has_terms,
+            explicit: #explicit,
+            deferred: #deferred,
+            implicit: #implicit,
+            adjust: #adjust,
+            edges: #edges,
+            columns: #columns,
+            drifts: #drifts,
+            flow: #flow,
+            derived: #derived,
         }
     }
 }
 
-fn step(plan: &Plan, slots: &Slots, kernel: &Kernel) -> TokenStream {
-    let definition = kernel::definition(slots.model, plan, kernel);
-    let [fills, reads, writes] =
-        [&kernel.fills, &kernel.reads, &kernel.writes].map(|arrays| slots.of(arrays));
-    let arguments = quote!(__Kernel(__forcing.constants()), #reads, #writes);
-    let solve = |cause: &str| {
-        let name = |array: &Array| {
-            if let Array::Field(component) = *array {
-                Some(slots.model.name_of(component))
-            } else {
-                None
+fn vector(items: impl IntoIterator<Item: quote::ToTokens>) -> TokenStream {
+    let items = items.into_iter();
+    quote!(::std::vec![#(#items),*])
+}
+
+struct Program<'a> {
+    model: &'a Model,
+    plan: &'a Plan,
+}
+
+impl Program<'_> {
+    fn scratch(&self, array: Array) -> usize {
+        self.plan.table.scratch.range(..array).count()
+    }
+
+    fn slots<'a>(&self, arrays: impl IntoIterator<Item = &'a Array>) -> TokenStream {
+        vector(arrays.into_iter().map(|&array| {
+            let (variant, nth) = match array {
+                Array::G => return quote!(__mpdata::Slot::G),
+                Array::Field(component) => (quote!(Field), number(self.model, component)),
+                Array::Departure(component) => (quote!(Departure), number(self.model, component)),
+                Array::Deferred(component) => (quote!(Deferred), number(self.model, component)),
+                Array::Coefficient(nth) => (quote!(Coefficient), quote!(#nth)),
+                Array::PressureForce(axis) => (quote!(PressureForce), quote!(#axis)),
+                _ => (quote!(Scratch), quote::ToTokens::into_token_stream(self.scratch(array))),
+            };
+            quote!(__mpdata::Slot::#variant(#nth))
+        }))
+    }
+
+    fn input(&self, input: Input) -> TokenStream {
+        let variant = match input {
+            Input::Parameter(nth) => quote!(Parameter(#nth)),
+            Input::Field(component) => {
+                let field = number(self.model, component);
+                quote!(Field(#field))
             }
+            Input::G => quote!(G),
+            Input::Dt => quote!(Dt),
+            Input::Time => quote!(Time),
+            Input::State => quote!(State),
+            Input::Advector => quote!(Advector),
         };
-        let fields = list(&kernel.writes.iter().filter_map(name).collect::<Vec<_>>());
-        quote!(__forcing.solve(#arguments, #fields, #cause)?;)
-    };
-    let run = match kernel.body {
-        Body::Explicit(_) => quote!(__forcing.run(#arguments);),
-        Body::Linear { .. } => solve("the linear system is singular or not finite"),
-        Body::Newton { .. } => solve("Newton's method did not converge"),
-    };
-    quote! {{
-        #definition
-        __forcing.fill(#fills);
-        #run
-    }}
+        quote!(__mpdata::Input::#variant)
+    }
+
+    fn task(&self, task: &Task) -> TokenStream {
+        let Self { model, plan } = *self;
+        let work = match &task.work {
+            Work::Formula(body) => {
+                let formula = Kernel { model, plan, task }.formula(body);
+                quote!(Formula(#formula))
+            }
+            Work::Mean(along) => quote!(Mean([#(#along),*])),
+            Work::Coordinate(axis) => quote!(Coordinate(#axis)),
+        };
+        let (reads, halos, writes) =
+            (self.slots(&task.reads), self.slots(&task.halos), self.slots(&task.writes));
+        let (inputs, is_staggered) =
+            (vector(task.inputs.iter().map(|&input| self.input(input))), task.is_staggered);
+        let written: Vec<_> = task.writes.iter().filter_map(|array| array.component()).collect();
+        let tracers = written
+            .iter()
+            .find(|written| matches!(model.fields[written.field].kind, Kind::Tracers(_)));
+        let tracers = optional(tracers.map(|tracers| numbers(model, tracers.field)));
+        let cause = match task.work {
+            Work::Formula(Body::Linear { .. }) => {
+                Some("the linear system is singular or not finite")
+            }
+            Work::Formula(Body::Newton { .. }) => Some("Newton's method did not converge"),
+            _ => None,
+        };
+        let fields =
+            list(&Vec::from_iter(written.iter().map(|&component| model.name_of(component))));
+        let failure = optional(cause.map(|cause| quote!((#fields, #cause))));
+        quote! {
+            __mpdata::Task {
+                work: __mpdata::Work::#work,
+                reads: #reads,
+                halos: #halos,
+                writes: #writes,
+                inputs: #inputs,
+                is_staggered: #is_staggered,
+                tracers: #tracers,
+                failure: #failure,
+            }
+        }
+    }
+
+    fn edge(
+        &self,
+        &EdgeRule { component, side: Side { axis, end }, condition, task }: &EdgeRule,
+    ) -> TokenStream {
+        let (field, first) = (&self.model.fields[component.field], number(self.model, component));
+        let fields = match field.kind {
+            Kind::Tracers(_) => numbers(self.model, component.field),
+            _ => quote!(#first..#first + 1),
+        };
+        let condition = match condition {
+            Condition::Value => quote!(Value(#task)),
+            Condition::Inflow => quote!(Inflow(#task)),
+            Condition::Flux(_) => quote!(Flux),
+        };
+        let name = &field.name;
+        quote!(__mpdata::EdgeRule { name: #name, fields: #fields, axis: #axis, end: #end, condition: __mpdata::Condition::#condition })
+    }
+
+    fn drift(&self, &DriftRule { field, faces, leak, is_prognosed }: &DriftRule) -> TokenStream {
+        let (name, fields) = (&self.model.fields[field].name, numbers(self.model, field));
+        quote!(__mpdata::DriftRule { name: #name, fields: #fields, faces: #faces, leak: #leak, is_prognosed: #is_prognosed })
+    }
 }

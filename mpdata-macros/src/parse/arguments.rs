@@ -5,17 +5,20 @@ use syn::ext::IdentExt;
 
 use super::{choice, split_at_commas};
 use crate::mistakes::Mistakes;
-use crate::model::{Arguments, OPTIONS, Scheme};
-use crate::syntax;
+use crate::model::{Arguments, Flow, OPTIONS, Scheme};
+use crate::syntax::{self, Vocabulary};
 
-const NAMES: [&str; 6] = ["dims", "opts", "real", "rhs_scheme", "vip", "prs_scheme"];
-const EXAMPLES: [&str; 6] = [
+const NAMES: [&str; 8] =
+    ["dims", "opts", "real", "rhs_scheme", "vip", "prs_scheme", "velocity", "stream_function"];
+const EXAMPLES: [&str; 8] = [
     "dims(x, y)",
     "opts(iga, fct)",
     "real = f32",
     "rhs_scheme = euler_b",
     "vip = v",
     "prs_scheme = fft",
+    "velocity = [-y, x]",
+    "stream_function = x * y",
 ];
 
 pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
@@ -25,6 +28,7 @@ pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
         real: "f64",
         scheme: Scheme::Trapez,
         vip: None,
+        flow: None,
         pressure: None,
     };
     let (mut seen, mut all_read) = (Vec::new(), true);
@@ -83,7 +87,18 @@ fn one(
                 "rhs_scheme" => {
                     arguments.scheme = Scheme::ALL[choice("scheme", value, &Scheme::NAMES, span)?]
                 }
-                "vip" => arguments.vip = Some(mistakes.check(syntax::parse(value, &|_| true))),
+                "vip" => {
+                    arguments.vip =
+                        Some(mistakes.check(syntax::parse(value, &Vocabulary::default())))
+                }
+                "velocity" | "stream_function" if arguments.flow.is_some() => {
+                    let message = "`velocity` and `stream_function` both give the flow; keep one";
+                    return Err(syn::Error::new(span, message));
+                }
+                "velocity" | "stream_function" => {
+                    let (is_stream_function, tokens) = (name == "stream_function", value.to_vec());
+                    arguments.flow = Some(Flow { is_stream_function, span, tokens, expr: None });
+                }
                 _ => {
                     let scheme = choice("pressure scheme", value, &["fft", "cr", "mr"], span)?;
                     arguments.pressure = Some((["Fft", "Cr", "Mr"][scheme], span));

@@ -1,6 +1,8 @@
 //! From the attribute and the struct to a [`Model`].
 
 mod arguments;
+mod attributes;
+mod edges;
 mod fields;
 mod names;
 
@@ -8,10 +10,17 @@ use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::spanned::Spanned;
 
 use crate::mistakes::{Mistakes, suggest};
-use crate::model::Model;
+use crate::model::{Arguments, Model};
+use crate::syntax::{self, Vocabulary};
+
+/// What the attributes of a field are read against.
+struct Scope<'a> {
+    arguments: &'a Arguments,
+    vocabulary: Vocabulary,
+}
 
 pub fn model(arguments: TokenStream, item: TokenStream, mistakes: &mut Mistakes) -> Option<Model> {
-    let arguments = arguments::parse(arguments, mistakes);
+    let mut arguments = arguments::parse(arguments, mistakes);
     let mut item = match mistakes.check(syn::parse2(item))? {
         syn::Item::Struct(item) if matches!(item.fields, syn::Fields::Named(_)) => item,
         _ => {
@@ -27,7 +36,11 @@ pub fn model(arguments: TokenStream, item: TokenStream, mistakes: &mut Mistakes)
         mistakes.add(item.generics.span(), message);
         item.generics = syn::Generics::default();
     }
-    let fields = fields::parse(&mut item, &arguments, mistakes);
+    let vocabulary = names::vocabulary(&item, &arguments);
+    if let Some(flow) = &mut arguments.flow {
+        flow.expr = mistakes.check(syntax::parse(&flow.tokens, &vocabulary));
+    }
+    let fields = fields::parse(&mut item, &Scope { arguments: &arguments, vocabulary }, mistakes);
     let model = Model { item, arguments, fields };
     names::check(&model, mistakes);
     Some(model)

@@ -1,7 +1,19 @@
-//! Names that a model cannot give its fields.
+//! The names that a model has, and those that it cannot give its fields.
+
+use syn::ext::IdentExt;
 
 use crate::mistakes::Mistakes;
-use crate::model::{Kind, Model};
+use crate::model::{Arguments, CONSTANTS, Kind, Model};
+use crate::syntax::Vocabulary;
+
+pub fn vocabulary(item: &syn::ItemStruct, arguments: &Arguments) -> Vocabulary {
+    let idents = item.fields.iter().filter_map(|field| field.ident.as_ref());
+    let mut values: Vec<String> = idents.map(|ident| ident.unraw().to_string()).collect();
+    values.extend(arguments.axes.iter().flat_map(|axis| [axis.clone(), format!("e_{axis}")]));
+    values.extend(CONSTANTS.map(String::from));
+    let steps = arguments.steps().into_iter().map(|(name, _)| name).collect();
+    Vocabulary { values, steps, components: arguments.axis_pairs() }
+}
 
 pub fn check(model: &Model, mistakes: &mut Mistakes) {
     for field in &model.fields {

@@ -1,17 +1,29 @@
 //! Symbolic calculus in the unknowns of an implicit solve.
 
-use crate::graph::{Graph, Id, Op};
+use crate::graph::{Callee, Graph, Id, Op};
 
 /// Whether `root` is a constant plus a linear combination of the unknowns.
 pub fn is_linear(graph: &mut Graph, root: Id) -> bool {
     let degree = graph.fold(root, |graph, id, degrees: &[u8]| match (graph[id].op, degrees) {
         (Op::Unknown(_), _) => 1,
-        (Op::Neg, &[a]) | (Op::Div, &[a, 0]) => a,
+        (Op::Neg | Op::Named, &[a]) | (Op::Div, &[a, 0]) => a,
         (Op::Add | Op::Sub, &[a, b]) | (Op::Select, &[0, a, b]) => a.max(b),
         (Op::Mul, &[a, b]) => (a + b).min(2),
         _ => 2 * u8::from(degrees.iter().any(|&degree| degree > 0)),
     });
     degree < 2
+}
+
+/// `root` where all the unknowns are 0.
+pub fn at_zero(graph: &mut Graph, root: Id) -> Id {
+    graph.rewrite(root, |op| if let Op::Unknown(_) = op { Op::Number(0) } else { op })
+}
+
+/// At a kink such as |v| v at rest, the symbolic `slope` is 0/0. This is 0 there.
+pub fn finite_or_zero(graph: &mut Graph, slope: Id) -> Id {
+    let (nothing, zero) = (graph.sub(slope, slope), graph.number(0.0));
+    let is_finite = graph.make(Op::Equal, &[nothing, zero]);
+    graph.only_where(is_finite, slope)
 }
 
 /// ∂`root` / ∂(unknown `nth`)
@@ -23,6 +35,7 @@ pub fn slope(graph: &mut Graph, root: Id, nth: usize) -> Id {
             (Op::Unknown(unknown), ..) => graph.number(f64::from(unknown == nth)),
             _ if slopes.iter().all(|&slope| slope == zero) => zero,
             (op @ (Op::Neg | Op::Add | Op::Sub), ..) => graph.make(op, slopes),
+            (Op::Named, _, &[slope]) => slope,
             (Op::Select, &[condition, ..], &[_, da, db]) => graph.select(condition, da, db),
             (op @ (Op::Min | Op::Max), &[a, b], &[da, db]) => {
                 let first = graph.make(Op::Less, &if op == Op::Min { [a, b] } else { [b, a] });
@@ -78,8 +91,43 @@ fn partial(graph: &mut Graph, f: Id, operand: usize) -> Id {
             let log = graph.make(Op::Elementary("ln"), &[a]);
             graph.mul(f, log)
         }
+        (Op::Call(_, Callee::Standard(name)), [_, arguments @ ..], 1..) => {
+            standard_partial(graph, name, f, arguments, operand - 1)
+        }
         _ => zero,
     }
+}
+
+/// The derivative of `f`, the standard function `name`, by one of its `arguments`.
+fn standard_partial(graph: &mut Graph, name: &str, f: Id, arguments: &[Id], nth: usize) -> Id {
+    let (a, one) = (arguments[0], graph.number(1.0));
+    let square = graph.mul(a, a);
+    let (numerator, denominator) = match name {
+        "tan" => {
+            let square = graph.mul(f, f);
+            (graph.add(one, square), one)
+        }
+        "asin" | "acos" => {
+            let rest = graph.sub(one, square);
+            (graph.number(if name == "asin" { 1.0 } else { -1.0 }), graph.make(Op::Sqrt, &[rest]))
+        }
+        "atan" => (one, graph.add(one, square)),
+        "atan2" => {
+            let other = graph.mul(arguments[1], arguments[1]);
+            (graph.scale([1.0, -1.0][nth], arguments[1 - nth]), graph.add(square, other))
+        }
+        "sinh" | "cosh" => {
+            let rising = graph.make(Op::Elementary("exp"), &[a]);
+            let falling = graph.div(one, rising);
+            (
+                graph.make(if name == "sinh" { Op::Add } else { Op::Sub }, &[rising, falling]),
+                graph.number(2.0),
+            )
+        }
+        "log10" => (graph.number(std::f64::consts::LOG10_E), a),
+        _ => unreachable!("every standard function has its derivative here"),
+    };
+    graph.div(numerator, denominator)
 }
 
 /// A first-order bound on the rounding error of `root`, in units of ε. Newton's method stops when
@@ -93,7 +141,7 @@ pub fn size(graph: &mut Graph, root: Id) -> Id {
         let own = graph.make(Op::Abs, &[id]);
         match node.op {
             Op::Select => graph.make(Op::Select, sizes),
-            Op::Neg | Op::Abs | Op::Add | Op::Sub | Op::Min | Op::Max => {
+            Op::Neg | Op::Named | Op::Abs | Op::Add | Op::Sub | Op::Min | Op::Max => {
                 graph.sum(sizes.iter().copied())
             }
             Op::Mul => {
@@ -131,6 +179,19 @@ mod tests {
             (Op::Elementary("sin"), &[a]) => a.sin(),
             (Op::Elementary("cos"), &[a]) => a.cos(),
             (Op::Elementary("tanh"), &[a]) => a.tanh(),
+            (Op::True, _) => 1.0,
+            (Op::Named, &[a]) => a,
+            (Op::Call(_, Callee::Standard(name)), [_, arguments @ ..]) => match (name, arguments) {
+                ("tan", &[a]) => a.tan(),
+                ("asin", &[a]) => a.asin(),
+                ("acos", &[a]) => a.acos(),
+                ("atan", &[a]) => a.atan(),
+                ("atan2", &[a, b]) => a.atan2(b),
+                ("sinh", &[a]) => a.sinh(),
+                ("cosh", &[a]) => a.cosh(),
+                ("log10", &[a]) => a.log10(),
+                _ => panic!("add `{name}` to this test"),
+            },
             (Op::Add, &[a, b]) => a + b,
             (Op::Sub, &[a, b]) => a - b,
             (Op::Mul, &[a, b]) => a * b,
@@ -152,17 +213,24 @@ mod tests {
 
     #[test]
     fn every_derivative_matches_finite_differences() {
-        let mut graph = Graph::default();
+        let mut graph = Graph::new(1, Vec::new());
         // Both operands depend on both unknowns, so the chain rule is checked too.
         let [x, y] = [0, 1].map(|nth| graph.leaf(Op::Unknown(nth)));
         let (a, b) = (graph.mul(x, y), graph.add(x, y));
         let (signed, less) = (graph.sub(a, b), graph.make(Op::Less, &[a, b]));
         let mut functions = vec![graph.make(Op::Abs, &[signed]), graph.select(less, a, b)];
-        let unary =
-            crate::graph::ELEMENTARY.map(Op::Elementary).into_iter().chain([Op::Neg, Op::Sqrt]);
+        let unary = crate::graph::ELEMENTARY.map(Op::Elementary).into_iter().chain([
+            Op::Neg,
+            Op::Sqrt,
+            Op::Named,
+        ]);
         functions.extend(unary.map(|op| graph.make(op, &[a])));
         let binary = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Min, Op::Max, Op::Powf];
         functions.extend(binary.map(|op| graph.make(op, &[a, b])));
+        let (always, small) = (graph.leaf(Op::True), graph.scale(0.2, a));
+        functions.extend(crate::graph::STANDARD.map(|(name, arity)| {
+            graph.make(Op::Call(0, Callee::Standard(name)), &[always, small, b][..=arity])
+        }));
 
         // a is below b at the first point, and above it at the second.
         for (f, at) in functions.into_iter().flat_map(|f| [(f, [0.7, 1.3]), (f, [2.4, 1.9])]) {

@@ -1,53 +1,39 @@
-//! Orders the `trapez` equations by their dependencies, and refuses the cycles that have no
+//! Orders the implicit equations by their dependencies, and refuses the cycles that have no
 //! pointwise solve.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::stencil::Stencils;
-use crate::check::Term;
-use crate::graph::{Array, Graph, Id, Op};
+use super::Planner;
+use super::terms::{Part, Rates};
+use crate::graph::{Array, Callee, Graph, Id, Op};
 use crate::mistakes::{Mistakes, Place};
-use crate::model::{Component, Model, Scheme};
-
-const REMEDY: &str = "add `scheme = euler_b` after the term, as in `#[rhs(.., scheme = euler_b)]`";
-
-/// The fields that a discretised expression reads.
-fn fields(graph: &Graph, root: Id) -> BTreeSet<Component> {
-    let (mut fields, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
-    while let Some(id) = pending.pop() {
-        for (array, _) in graph.loads(&[id]) {
-            match array {
-                Array::Field(component) => drop(fields.insert(component)),
-                Array::Stored(id) if seen.insert(id) => pending.push(id),
-                _ => {}
-            }
-        }
-    }
-    fields
-}
+use crate::model::{Component, Scheme};
 
 /// A field of `group` that `root` reads in a way that no pointwise solve can follow, and that way.
 fn entangled(graph: &Graph, root: Id, group: &[Component]) -> Option<(Component, &'static str)> {
     graph.reachable(&[root]).into_iter().find_map(|id| {
         let way = match graph[id].op {
+            Op::Load(Array::Mean(..), _) => "a mean",
             Op::Load(_, offset) if offset != [0; 3] => "a derivative or a neighbour",
-            Op::Call(_) => "a function that the macro cannot differentiate",
+            Op::Call(_, Callee::Impure | Callee::Pure) => {
+                "a function that the macro cannot differentiate"
+            }
             _ => return None,
         };
-        fields(graph, id).into_iter().find(|field| group.contains(field)).map(|field| (field, way))
+        graph.fields(id).into_iter().find(|field| group.contains(field)).map(|field| (field, way))
     })
 }
 
 /// The strongly connected groups of `rates`, each after those that it depends on.
-pub fn groups(graph: &Graph, rates: &BTreeMap<Component, Id>) -> Vec<Vec<Component>> {
+pub fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
     let mut dependencies = DiGraph::<Component, ()>::new();
     let nodes: BTreeMap<Component, NodeIndex> =
         rates.keys().map(|&c| (c, dependencies.add_node(c))).collect();
     for (component, &rate) in rates {
-        for needed in fields(graph, rate).iter().filter_map(|field| nodes.get(field)) {
+        for needed in graph.fields(rate).iter().filter_map(|field| nodes.get(field)) {
             dependencies.add_edge(nodes[component], *needed, ());
         }
     }
@@ -58,35 +44,64 @@ pub fn groups(graph: &Graph, rates: &BTreeMap<Component, Id>) -> Vec<Vec<Compone
     kosaraju_scc(&dependencies).into_iter().map(members).collect()
 }
 
-/// Reports each `trapez` term that cannot be solved for, and returns whether there is none.
-pub fn check(
-    model: &Model,
-    (graph, stencils): (&mut Graph, &mut Stencils),
-    terms: &[Term],
-    groups: &[Vec<Component>],
-    projected: &[Component],
-    mistakes: &mut Mistakes,
-) -> bool {
-    let mut solvable = true;
-    for term in terms.iter().filter(|term| term.scheme == Scheme::Trapez) {
-        let mut fault = |&(component, rate): &(Component, Id)| -> Option<(Place, String)> {
-            let group = groups.iter().find(|group| group.contains(&component))?;
-            let parts = graph.reachable(&[rate]);
-            // Inner parts come first, so the first one at fault is the token to underline.
-            term.origins.iter().filter(|(id, _)| parts.contains(id)).find_map(|(id, place)| {
-                let part = stencils.discretise(graph, *id);
-                let problem = match fields(graph, part).into_iter().find(|field| projected.contains(field)) {
-                    Some(velocity) => format!("`{}`, which is known only after the pressure solve", model.name_of(velocity)),
-                    None => entangled(graph, part, group).map(|(field, way)| format!("`{}` through {way}", model.name_of(field)))?,
-                };
-                let name = model.name_of(component);
-                Some((place.clone(), format!("`trapez` cannot solve for `{name}`: this term needs the new {problem}; {REMEDY}")))
-            })
-        };
-        if let Some((place, message)) = term.rates.iter().find_map(&mut fault) {
-            mistakes.add(place, message);
-            solvable = false;
+impl Planner<'_> {
+    /// Reports each implicit term that cannot be solved for, and returns whether there is none.
+    pub(super) fn check_order(
+        &mut self,
+        parts: &[Part],
+        groups: &[Vec<Component>],
+        mistakes: &mut Mistakes,
+    ) -> bool {
+        let mut is_solvable = true;
+        let implicit: Vec<&Part> =
+            parts.iter().filter(|part| part.term.scheme.implicitness() > 0.0).collect();
+        for term in implicit.chunk_by(|a, b| std::ptr::eq(a.term, b.term)) {
+            if let Some((place, message)) = term.iter().find_map(|part| self.fault(part, groups)) {
+                mistakes.add(place, message);
+                is_solvable = false;
+            }
         }
+        is_solvable
     }
-    solvable
+
+    fn fault(
+        &mut self,
+        &Part { term, component, written }: &Part,
+        groups: &[Vec<Component>],
+    ) -> Option<(Place, String)> {
+        let (model, group) = (self.model, groups.iter().find(|group| group.contains(&component))?);
+        let pieces = self.graph.reachable(&[written]);
+        // Inner pieces come first, so the first one at fault is the token to underline.
+        let (place, problem) =
+            term.origins.iter().filter(|(id, _)| pieces.contains(id)).find_map(|(id, place)| {
+                let piece = self.discretise(*id);
+                let problem = match self
+                    .graph
+                    .fields(piece)
+                    .into_iter()
+                    .find(|&field| self.projected_axis(field).is_some())
+                {
+                    Some(velocity) => format!(
+                        "`{}`, which is known only after the pressure solve",
+                        model.name_of(velocity)
+                    ),
+                    None => entangled(&self.graph, piece, group)
+                        .map(|(field, way)| format!("`{}` through {way}", model.name_of(field)))?,
+                };
+                Some((place.clone(), problem))
+            })?;
+        let (what, attribute) =
+            if term.side.is_some() { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
+        let remedy = match term.scheme {
+            Scheme::Trapez => format!("add `scheme = euler_b` after the {what}"),
+            _ => format!("give the {what} `scheme = euler_b`"),
+        };
+        let (scheme, name) = (term.scheme.name(), model.name_of(component));
+        Some((
+            place,
+            format!(
+                "`{scheme}` cannot solve for `{name}`: this {what} needs the new {problem}; {remedy}, as in `#[{attribute}, scheme = euler_b)]`"
+            ),
+        ))
+    }
 }

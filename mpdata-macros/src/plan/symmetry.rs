@@ -2,13 +2,12 @@
 
 use crate::check::Vip;
 use crate::graph::{Array, Graph, Id, LATITUDE, Op};
-use crate::model::{Component, Kind, Model};
+use crate::model::{Component, Kind, Model, Side};
 
 /// An edge at which the grid continues as its own mirror image.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mirror {
-    /// At an end of this axis.
-    Wall(usize),
+    Wall(Side),
     Pole,
 }
 
@@ -56,29 +55,36 @@ impl Symmetry<'_> {
     }
 
     /// Across a pole, east and north both turn round. A wall is free-slip and insulating for the
-    /// transported fields, but says nothing of their normal components or of given fields.
+    /// transported fields, but says nothing of their normal components, of those with an `#[edge]`
+    /// there, or of given fields.
     pub fn of_field(self, component: Component, mirror: Mirror) -> Parity {
-        let (axis, is_transported) =
-            (self.axis_of(component), self.model.fields[component.field].is_transported());
+        let (axis, field) = (self.axis_of(component), &self.model.fields[component.field]);
         match mirror {
             Mirror::Pole if axis.is_some_and(|axis| axis <= LATITUDE) => Odd,
-            Mirror::Wall(normal) if axis == Some(normal) || !is_transported => Mixed,
+            Mirror::Wall(wall) if axis == Some(wall.axis) || !field.is_transported() => Mixed,
+            Mirror::Wall(wall) if field.edges.iter().any(|edge| edge.sides.contains(&wall)) => {
+                Mixed
+            }
             _ => Even,
         }
     }
 
     /// The parity of an expression that is not yet discretised.
     pub fn of(self, graph: &mut Graph, root: Id, mirror: Mirror) -> Parity {
-        let normal = if let Mirror::Wall(axis) = mirror { axis } else { LATITUDE };
+        let normal = if let Mirror::Wall(wall) = mirror { wall.axis } else { LATITUDE };
         let derivative =
             |axis, parity: Parity| if axis == normal { parity.times(Odd) } else { parity };
         graph.fold(root, |graph, id, parities: &[Parity]| {
             let operands = graph[id].operands.iter().copied().zip(parities.iter().copied());
             match (graph[id].op, parities) {
-                (Op::Load(Array::Field(component), _), _) => self.of_field(component, mirror),
+                (Op::Load(Array::Field(component) | Array::Column(component), _), _) => {
+                    self.of_field(component, mirror)
+                }
                 (Op::Load(Array::Coordinate(_), _), _) if mirror != Mirror::Pole => Mixed,
                 (Op::Shift(halves), _) if mirror != Mirror::Pole && halves[normal] != 0 => Mixed,
-                (Op::Neg | Op::Shift(_) | Op::Elementary("sin" | "tanh"), &[a]) => a,
+                (Op::Mean(along), _) if along[normal] => Even,
+                (Op::Neg | Op::Named | Op::Shift(_) | Op::Mean(_), &[a]) => a,
+                (Op::Elementary("sin" | "tanh"), &[a]) => a,
                 (Op::Abs | Op::Elementary("cos"), &[Odd]) => Even,
                 (Op::Mul | Op::Div, &[a, b]) => a.times(b),
                 (Op::Add | Op::Sub, _) => common(graph, operands),

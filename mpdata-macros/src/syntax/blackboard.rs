@@ -5,17 +5,19 @@ use std::rc::Rc;
 use proc_macro2::Ident;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
+use super::Vocabulary;
 use super::tokens::{Token, Word, number, push_symbol};
 use crate::mistakes::Place;
 
-pub fn lex(string: &syn::LitStr) -> syn::Result<Vec<Token>> {
+pub fn lex(string: &syn::LitStr, vocabulary: &Vocabulary) -> syn::Result<Vec<Token>> {
     let text: Rc<[char]> = string.value().chars().collect();
     let place = |range| Place { span: string.span(), within: Some((Rc::clone(&text), range)) };
     let (mut tokens, mut start, mut follows_digits) = (Vec::new(), 0, false);
     while let Some(&first) = text.get(start) {
         let rest = &text[start..];
-        let is_name = first == '_' || is_xid_start(first);
-        let len = if is_name { name_len(rest) } else { number_len(rest).max(1) };
+        let name_len =
+            if first == '_' || is_xid_start(first) { name_len(rest, vocabulary) } else { 0 };
+        let (is_name, len) = (name_len > 0, name_len.max(number_len(rest)).max(1));
         let (spelling, place) = (rest[..len].iter().collect::<String>(), place(start..start + len));
         let spaced = start > 0 && text[start - 1].is_whitespace();
         start += len;
@@ -60,9 +62,15 @@ fn plain(symbol: &str) -> &str {
     }
 }
 
-/// Unicode lets `·` continue a name, which would swallow the dot of `v·w`.
-fn name_len(text: &[char]) -> usize {
-    text.iter().take_while(|&&c| is_xid_continue(c) && c != '·').count()
+/// Unicode lets `·` continue a name, which would swallow the dot of `v·w`. Likewise a last `ᵀ` is
+/// a transpose, unless it is part of a declared name or a function's.
+fn name_len(text: &[char], vocabulary: &Vocabulary) -> usize {
+    let len = text.iter().take_while(|&&c| is_xid_continue(c) && c != '·').count();
+    let [stem @ .., 'ᵀ'] = &text[..len] else { return len };
+    let [stem, whole] = [stem, &text[..len]].map(String::from_iter);
+    let is_call = text[len..].iter().find(|c| !c.is_whitespace()) == Some(&'(');
+    let is_transpose = stem.is_empty() || vocabulary.is_value(&stem) || !is_call;
+    len - usize::from(is_transpose && !vocabulary.is_value(&whole))
 }
 
 /// An `e` starts an exponent only before digits, so `2e_x` is a product.

@@ -23,7 +23,7 @@ pub enum Form {
     /// `-` or `!`
     Prefix(&'static str, Box<Expr>),
     Infix(&'static str, Box<Expr>, Box<Expr>),
-    /// `v.x`
+    /// `v.x` or `t.xz`
     Component(Box<Expr>, String),
     /// `h[i + 1, j]`
     Index(Box<Expr>, Vec<Expr>),
@@ -52,13 +52,40 @@ impl Form {
     }
 }
 
-/// Parses a non-empty run of tokens, or the one string in it. In a string, `is_value` tells the
-/// product `g (h + b)` from a call.
-pub fn parse(source: &[TokenTree], is_value: &dyn Fn(&str) -> bool) -> syn::Result<Expr> {
+impl Expr {
+    /// The names of the values in it, each with its place.
+    pub fn names(&self) -> Vec<(&str, &Place)> {
+        match &self.form {
+            Form::Name(name) => vec![(name, &self.place)],
+            form => form.children().into_iter().flat_map(Self::names).collect(),
+        }
+    }
+}
+
+/// The names of a model. In a string, they tell the product `g (h + b)` from a call.
+#[derive(Default)]
+pub struct Vocabulary {
+    /// Those that always stand for a value.
+    pub values: Vec<String>,
+    /// `dt` and the spacings. A user's function can have such a name, and is called if no space
+    /// comes before the bracket.
+    pub steps: Vec<String>,
+    /// What can follow the dot of a tensor.
+    pub components: Vec<String>,
+}
+
+impl Vocabulary {
+    fn is_value(&self, name: &str) -> bool {
+        self.values.iter().any(|value| value == name)
+    }
+}
+
+/// Parses a non-empty run of tokens, or the one string in it.
+pub fn parse(source: &[TokenTree], vocabulary: &Vocabulary) -> syn::Result<Expr> {
     if let [TokenTree::Literal(literal)] = source
         && let syn::Lit::Str(string) = syn::Lit::new(literal.clone())
     {
-        return parser::parse(blackboard::lex(&string)?, Some(is_value));
+        return parser::parse(blackboard::lex(&string, vocabulary)?, Some(vocabulary));
     }
     parser::parse(tokens::lex(source)?, None)
 }

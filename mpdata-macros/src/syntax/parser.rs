@@ -3,7 +3,7 @@
 use quote::quote;
 
 use super::tokens::{Token, Word, name_of};
-use super::{Expr, Form};
+use super::{Expr, Form, Vocabulary};
 use crate::mistakes::Place;
 
 /// The deepest that brackets, calls, signs and operators such as ∇ can nest.
@@ -12,23 +12,27 @@ const MAX_NESTING: usize = 64;
 const MAX_HEIGHT: usize = 256;
 
 /// From the loosest to the tightest.
-const LEVELS: [&[&str]; 5] =
-    [&["||"], &["&&"], &["<", "<=", ">", ">=", "==", "!="], &["+", "-"], &["*", "/", "·", "×"]];
+const LEVELS: [&[&str]; 5] = [
+    &["||"],
+    &["&&"],
+    &["<", "<=", ">", ">=", "==", "!="],
+    &["+", "-"],
+    &["*", "/", "·", "×", "⊗"],
+];
 
 struct Parser<'a> {
     /// In reverse, so that the next is last. `End` is never taken.
     tokens: Vec<Token>,
-    /// In blackboard notation: which names are values, not functions.
-    blackboard: Option<&'a dyn Fn(&str) -> bool>,
+    /// In blackboard notation: the model's names.
+    blackboard: Option<&'a Vocabulary>,
     nesting: usize,
+    /// Whether the next `‖` closes a norm.
+    is_in_norm: bool,
 }
 
-pub fn parse(
-    mut tokens: Vec<Token>,
-    blackboard: Option<&dyn Fn(&str) -> bool>,
-) -> syn::Result<Expr> {
+pub fn parse(mut tokens: Vec<Token>, blackboard: Option<&Vocabulary>) -> syn::Result<Expr> {
     tokens.reverse();
-    let mut parser = Parser { tokens, blackboard, nesting: 0 };
+    let mut parser = Parser { tokens, blackboard, nesting: 0, is_in_norm: false };
     let expr = parser.infix(0)?;
     if parser.peek().word == Word::End { Ok(expr) } else { Err(parser.unexpected("an operator")) }
 }
@@ -86,7 +90,8 @@ impl Parser<'_> {
     /// Whether a factor follows with no operator before it.
     fn sees_juxtaposed(&self) -> bool {
         let starts = matches!(self.peek().word, Word::Number(_) | Word::Name(_))
-            || self.sees(&["(", "[", "∇", "∂"]).is_some();
+            || self.sees(&["(", "[", "∇", "∂"]).is_some()
+            || !self.is_in_norm && self.sees(&["‖"]).is_some();
         self.blackboard.is_some() && starts && !self.sees_name("else")
     }
 
@@ -119,7 +124,7 @@ impl Parser<'_> {
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> syn::Result<Expr>) -> syn::Result<Expr> {
         if self.nesting == MAX_NESTING {
             let message = format!(
-                "the term nests deeper than {MAX_NESTING} levels; simplify it, or compute a part in an `Aux` field"
+                "the term nests deeper than {MAX_NESTING} levels; simplify it, or name a part with `#[define]`"
             );
             return Err(self.peek().place.error(message));
         }
@@ -129,12 +134,18 @@ impl Parser<'_> {
         expr
     }
 
-    fn inner(&mut self) -> syn::Result<Expr> {
-        self.nested(|parser| parser.infix(0))
+    /// What stands between brackets, or if it `is_norm`, between `‖` and `‖`.
+    fn inner(&mut self, is_norm: bool) -> syn::Result<Expr> {
+        let outer = std::mem::replace(&mut self.is_in_norm, is_norm);
+        let expr = self.nested(|parser| parser.infix(0));
+        self.is_in_norm = outer;
+        expr
     }
 
     fn prefix(&mut self) -> syn::Result<Expr> {
-        let Some(operator) = self.sees(&["-", "!", "+"]) else { return self.postfix(true) };
+        let Some(operator) = self.sees(&["-", "!", "+"]) else {
+            return self.postfix(&["²", "³", "ᵀ"]);
+        };
         let (place, operand) = (self.take().place, self.nested(Self::prefix)?);
         if operator == "+" {
             Ok(operand)
@@ -143,17 +154,20 @@ impl Parser<'_> {
         }
     }
 
-    /// An atom with its components, indices, methods and, if `powers`, its ² and ³.
-    fn postfix(&mut self, powers: bool) -> syn::Result<Expr> {
+    /// An atom with its components, indices and methods, and those of the `raised` signs that follow.
+    fn postfix(&mut self, raised: &[&'static str]) -> syn::Result<Expr> {
         let mut expr = self.atom()?;
         loop {
             let Token { place, spaced, .. } = self.peek().clone();
-            expr = match self.sees(&["[", ".", "²", "³"]) {
+            expr = match self.sees(&["[", "."]).or_else(|| self.sees(raised)) {
                 Some("[") if !spaced => {
                     node(Form::Index(Box::new(expr), self.list("[", "]")?), place)?
                 }
                 Some(".") => self.member(expr)?,
-                Some(power @ ("²" | "³")) if powers => {
+                Some("ᵀ") => {
+                    node(Form::Builtin("transpose".to_owned(), vec![expr]), self.take().place)?
+                }
+                Some(power @ ("²" | "³")) => {
                     let exponent = node(
                         Form::Number(if power == "²" { 2.0 } else { 3.0 }),
                         self.take().place,
@@ -168,7 +182,9 @@ impl Parser<'_> {
     fn member(&mut self, receiver: Expr) -> syn::Result<Expr> {
         self.take();
         let (name, place) = self.name("an axis, as in `v.x`")?;
-        let is_axis = self.blackboard.is_some_and(|is_value| is_value(&name));
+        let is_axis = self
+            .blackboard
+            .is_some_and(|names| names.is_value(&name) || names.components.contains(&name));
         if is_axis || self.sees(&["("]).is_none() {
             return node(Form::Component(Box::new(receiver), name), place);
         }
@@ -187,7 +203,7 @@ impl Parser<'_> {
         self.expect(open)?;
         let mut items = Vec::new();
         while !self.eat(close) {
-            items.push(self.inner()?);
+            items.push(self.inner(false)?);
             if !self.eat(",") {
                 self.expect(close)?;
                 break;
@@ -198,7 +214,7 @@ impl Parser<'_> {
 
     fn enclosed(&mut self, open: &'static str, close: &'static str) -> syn::Result<Expr> {
         self.expect(open)?;
-        let expr = self.inner()?;
+        let expr = self.inner(open == "‖")?;
         self.expect(close).map(|()| expr)
     }
 
@@ -210,6 +226,9 @@ impl Parser<'_> {
             Word::Name(_) | Word::Symbol("::") => self.name_or_call(),
             Word::Symbol("(") => self.enclosed("(", ")"),
             Word::Symbol("[") => node(Form::Vector(self.list("[", "]")?), place),
+            Word::Symbol("‖") => {
+                node(Form::Builtin("norm".to_owned(), vec![self.enclosed("‖", "‖")?]), place)
+            }
             Word::Symbol("∇" | "∂") => self.derivative(),
             _ => Err(self.unexpected("a value")),
         }
@@ -224,14 +243,15 @@ impl Parser<'_> {
             _ if self.eat("²") => "laplace".to_owned(),
             _ => "grad".to_owned(),
         };
-        // A gradient has no square, so ∇h² can only be ∇(h²).
-        let operand = self.nested(|parser| parser.postfix(name == "grad"))?;
+        // A gradient has no square and a vector no transpose: ∇h² is ∇(h²), and ∇vᵀ is (∇v)ᵀ.
+        let raised: &[&str] = if name == "grad" { &["²", "³"] } else { &["ᵀ"] };
+        let operand = self.nested(|parser| parser.postfix(raised))?;
         node(Form::Builtin(name, vec![operand]), place)
     }
 
     fn conditional(&mut self) -> syn::Result<Expr> {
         let place = self.take().place;
-        let (condition, yes) = (self.inner()?, self.enclosed("{", "}")?);
+        let (condition, yes) = (self.inner(false)?, self.enclosed("{", "}")?);
         if !self.sees_name("else") {
             return Err(place.error("every point needs a value; add `else { 0 }`"));
         }
@@ -261,7 +281,10 @@ impl Parser<'_> {
             name += &name_of(&ident);
             path.extend(quote!(#ident));
         }
-        if self.sees(&["("]).is_none() || self.blackboard.is_some_and(|is_value| is_value(&name)) {
+        let is_factor = |names: &Vocabulary| {
+            names.is_value(&name) || self.peek().spaced && names.steps.contains(&name)
+        };
+        if self.sees(&["("]).is_none() || self.blackboard.is_some_and(is_factor) {
             return node(Form::Name(name), place);
         }
         if syn::parse2::<syn::Path>(path.clone()).is_err() {

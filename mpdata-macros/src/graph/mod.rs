@@ -1,9 +1,12 @@
 //! Scalar expressions as a graph in which equal sub-expressions are one node.
 
+mod variation;
+
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Index;
 
-use crate::model::Component;
+use crate::model::{Component, Side};
+pub use variation::{Axes, Pace, Variation};
 
 /// A node. Its operands have smaller numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,6 +18,18 @@ pub type Offset = [isize; 3];
 /// The functions of [`Op::Elementary`].
 pub const ELEMENTARY: [&str; 5] = ["exp", "ln", "sin", "cos", "tanh"];
 
+/// The functions of [`Callee::Standard`], with the number of their arguments.
+pub const STANDARD: [(&str, usize); 8] = [
+    ("tan", 1),
+    ("asin", 1),
+    ("acos", 1),
+    ("atan", 1),
+    ("atan2", 2),
+    ("sinh", 1),
+    ("cosh", 1),
+    ("log10", 1),
+];
+
 /// The only axis that can end at poles.
 pub const LATITUDE: usize = 1;
 
@@ -22,15 +37,72 @@ pub const LATITUDE: usize = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Array {
     Field(Component),
+    /// A field as the unknown of a solve per column.
+    Column(Component),
     Coordinate(usize),
+    /// The coordinate half a step above the points.
+    Midway(usize),
     G,
     PressureForce(usize),
-    /// The values of a node, stored so that they get a halo.
+    /// The values of a node, stored so that they get a halo or need not be computed again.
     Stored(Id),
+    /// Likewise, for a node whose values lie half a step above the points. It has no halo.
+    Staggered(Id),
+    /// A node that varies with longitude alone, stored for every latitude. Across a pole it
+    /// continues half a turn away.
+    Spread(Id),
+    /// The mean of a node along some axes.
+    Mean(Id, Axes),
     /// A field with its explicit terms added, ready to be advected.
     Departure(Component),
     /// A field's `euler_a` terms, kept until after advection.
     Deferred(Component),
+    /// A coefficient of the solve per column.
+    Coefficient(usize),
+}
+
+impl Array {
+    /// The node that it is computed from.
+    pub fn node(self) -> Option<Id> {
+        match self {
+            Self::Stored(id) | Self::Staggered(id) | Self::Spread(id) | Self::Mean(id, _) => {
+                Some(id)
+            }
+            _ => None,
+        }
+    }
+
+    /// The field that it belongs to.
+    pub fn component(self) -> Option<Component> {
+        match self {
+            Self::Field(field) | Self::Departure(field) | Self::Deferred(field) => Some(field),
+            _ => None,
+        }
+    }
+
+    /// Whether its values lie half a step above the points.
+    pub fn is_staggered(self) -> bool {
+        matches!(self, Self::Midway(_) | Self::Staggered(_))
+    }
+}
+
+/// What the macro knows of a function that the compiler finds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// It may give another value each time.
+    Impure,
+    /// Its value depends on its arguments alone.
+    Pure,
+    /// A method of the real type, unless the user has a function of that name.
+    Standard(&'static str),
+}
+
+/// A kind of edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mark {
+    Wall,
+    Pole,
+    Edge,
 }
 
 /// An operation, whose operands are listed beside it in a [`Node`].
@@ -41,6 +113,7 @@ pub enum Op {
     Parameter(usize),
     Time,
     Dt,
+    Step(usize),
     InverseStep(usize),
     Load(Array, Offset),
     /// What a kernel's output held before.
@@ -62,7 +135,7 @@ pub enum Op {
     /// A condition, then the values where it holds and where it does not.
     Select,
     /// A user's function: the condition under which it is wanted, then its arguments.
-    Call(usize),
+    Call(usize, Callee),
     True,
     Less,
     LessOrEqual,
@@ -70,25 +143,31 @@ pub enum Op {
     And,
     Or,
     Not,
-    /// Whether the point lies on the lower (0) or upper (1) wall of an axis.
-    OnWall(usize, usize),
-    /// Whether the point lies next to the lower (0) or upper (1) pole.
-    BesidePole(usize),
-    /// The centred derivative along an axis. This and the next two become loads in the plan.
+    /// Whether the point is the last before an edge of this kind.
+    On(Mark, Side),
+    /// Whether the point is the one just below the lower end of an axis, if that is of this kind.
+    Below(Mark, usize),
+    /// The centred derivative along an axis.
     Derivative(usize),
     /// Of the components of a vector.
     Divergence,
     /// The operand at an offset in half steps.
     Shift(Offset),
+    /// The weighted mean along some axes.
+    Mean(Axes),
+    /// A scalar definition, which is a value on the points.
+    Named,
 }
 
 impl Op {
+    /// Whether it reads its operands at other points. The plan replaces all such by loads.
+    pub fn is_operator(self) -> bool {
+        matches!(self, Self::Derivative(_) | Self::Divergence | Self::Shift(_) | Self::Mean(_))
+    }
+
     pub fn is_condition(self) -> bool {
-        use Op::{And, BesidePole, Equal, Less, LessOrEqual, Not, OnWall, Or, True};
-        matches!(
-            self,
-            True | Less | LessOrEqual | Equal | And | Or | Not | OnWall(..) | BesidePole(_)
-        )
+        use Op::{And, Below, Equal, Less, LessOrEqual, Not, On, Or, True};
+        matches!(self, True | Less | LessOrEqual | Equal | And | Or | Not | On(..) | Below(..))
     }
 }
 
@@ -98,10 +177,14 @@ pub struct Node {
     pub operands: Vec<Id>,
 }
 
-#[derive(Default)]
 pub struct Graph {
     nodes: Vec<Node>,
     ids: HashMap<Node, Id>,
+    /// One for each node.
+    variations: Vec<Variation>,
+    dims: usize,
+    /// For each declaration, whether a step changes it.
+    evolving: Vec<bool>,
 }
 
 impl Index<Id> for Graph {
@@ -112,6 +195,10 @@ impl Index<Id> for Graph {
 }
 
 impl Graph {
+    pub fn new(dims: usize, evolving: Vec<bool>) -> Self {
+        Self { nodes: Vec::new(), ids: HashMap::new(), variations: Vec::new(), dims, evolving }
+    }
+
     /// The node for `op`. Zeros and ones drop out, so that `f * e_z` forces only one component
     /// and a Jacobian stays sparse.
     pub fn make(&mut self, op: Op, operands: &[Id]) -> Id {
@@ -124,15 +211,21 @@ impl Graph {
             }
             (Op::Mul, &[one, a]) | (Op::Mul | Op::Div, &[a, one]) if is(one, 1.0) => return a,
             (Op::Neg | Op::Derivative(_) | Op::Shift(_), &[zero]) if is(zero, 0.0) => return zero,
+            (Op::Sub, &[a, b]) if a == b && self.value(a).is_some() => return self.number(0.0),
+            (Op::Named, &[a]) if self[a].operands.is_empty() => return a,
             (Op::Select, &[_, a, b]) if a == b => return a,
             (Op::And, &[always, a]) if self[always].op == Op::True => return a,
             _ => {}
         }
         let node = Node { op, operands: operands.to_vec() };
-        *self.ids.entry(node.clone()).or_insert_with(|| {
-            self.nodes.push(node);
-            Id(self.nodes.len() - 1)
-        })
+        if let Some(&id) = self.ids.get(&node) {
+            return id;
+        }
+        let id = Id(self.nodes.len());
+        self.variations.push(self.variation_of(&node));
+        self.ids.insert(node.clone(), id);
+        self.nodes.push(node);
+        id
     }
 
     pub fn leaf(&mut self, op: Op) -> Id {
@@ -153,6 +246,17 @@ impl Graph {
 
     pub fn sub(&mut self, a: Id, b: Id) -> Id {
         self.make(Op::Sub, &[a, b])
+    }
+
+    /// `a` − `b`, which is 0 if they are the same node.
+    pub fn difference(&mut self, a: Id, b: Id) -> Id {
+        if a == b { self.number(0.0) } else { self.sub(a, b) }
+    }
+
+    /// The mean of two values.
+    pub fn midway(&mut self, a: Id, b: Id) -> Id {
+        let sum = self.add(a, b);
+        if a == b { a } else { self.scale(0.5, sum) }
     }
 
     pub fn mul(&mut self, a: Id, b: Id) -> Id {
@@ -177,9 +281,26 @@ impl Graph {
         self.make(Op::Select, &[condition, yes, no])
     }
 
+    /// `value` where `condition` holds, and 0 elsewhere.
+    pub fn only_where(&mut self, condition: Id, value: Id) -> Id {
+        let zero = self.number(0.0);
+        self.select(condition, value, zero)
+    }
+
+    /// 0 where `condition` holds, and `value` elsewhere.
+    pub fn except_where(&mut self, condition: Id, value: Id) -> Id {
+        let zero = self.number(0.0);
+        self.select(condition, zero, value)
+    }
+
+    /// Whether the point is the last before an edge of this kind.
+    pub fn on(&mut self, mark: Mark, axis: usize, end: usize) -> Id {
+        self.leaf(Op::On(mark, Side { axis, end }))
+    }
+
     /// Whether the point lies on either wall of `axis`.
     pub fn on_walls(&mut self, axis: usize) -> Id {
-        let walls = [0, 1].map(|end| self.leaf(Op::OnWall(axis, end)));
+        let walls = [0, 1].map(|end| self.on(Mark::Wall, axis, end));
         self.make(Op::Or, &walls)
     }
 
@@ -193,17 +314,18 @@ impl Graph {
 
     /// All that `roots` are made of, operands first.
     pub fn reachable(&self, roots: &[Id]) -> BTreeSet<Id> {
+        self.reachable_through(roots, |_| true)
+    }
+
+    /// Likewise, but with the operands of only those nodes that are `open`.
+    pub fn reachable_through(&self, roots: &[Id], open: impl Fn(Id) -> bool) -> BTreeSet<Id> {
         let (mut seen, mut pending) = (BTreeSet::new(), roots.to_vec());
         while let Some(id) = pending.pop() {
-            if seen.insert(id) {
+            if seen.insert(id) && open(id) {
                 pending.extend(&self[id].operands);
             }
         }
         seen
-    }
-
-    pub fn contains(&self, root: Id, test: impl Fn(Op) -> bool) -> bool {
-        self.reachable(&[root]).into_iter().any(|id| test(self[id].op))
     }
 
     /// The arrays that `roots` read, with the offset of each read.
@@ -213,6 +335,20 @@ impl Graph {
             |op| if let Op::Load(array, offset) = op { Some((array, offset)) } else { None },
         )
         .collect()
+    }
+
+    /// The fields that an expression reads, directly or through the arrays that are made of others.
+    pub fn fields(&self, root: Id) -> BTreeSet<Component> {
+        let (mut fields, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
+        while let Some(id) = pending.pop() {
+            for (array, _) in self.loads(&[id]) {
+                match array {
+                    Array::Field(component) => drop(fields.insert(component)),
+                    _ => pending.extend(array.node().filter(|&id| seen.insert(id))),
+                }
+            }
+        }
+        fields
     }
 
     /// Computes a result for every node under `root`, from the node and its operands' results.
@@ -228,6 +364,18 @@ impl Graph {
             results.insert(id, rule(self, id, &operands));
         }
         results[&root].clone()
+    }
+
+    /// `root` with another node in place of each for which `replacement` gives one. Of two such
+    /// nodes, one inside the other, the outer counts.
+    pub fn substitute(
+        &mut self,
+        root: Id,
+        mut replacement: impl FnMut(&mut Self, Id) -> Option<Id>,
+    ) -> Id {
+        self.fold(root, |graph, id, operands| {
+            replacement(graph, id).unwrap_or_else(|| graph.make(graph[id].op, operands))
+        })
     }
 
     /// `root` with each operation replaced by what `change` makes of it.

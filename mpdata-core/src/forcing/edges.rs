@@ -1,0 +1,138 @@
+//! The `value` and the `inflow` of an `#[edge]`. A `flux` is a term like any other.
+
+use super::{Condition, EdgeRule, Forcing, Level, Program, Slot};
+use crate::description::Description;
+use crate::domain::{Domain, Edge};
+use crate::ensure;
+use crate::error::Result;
+use crate::grid::Boundary;
+use crate::halo::Halo;
+use crate::simd::Real;
+use crate::storage::Region;
+
+/// Which points of an edge get their `value`. On a wall, the normal velocity never does.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Held {
+    Everywhere,
+    /// All but the normal velocity on open edges, which the projection holds with a force.
+    BesidesProjected,
+}
+
+/// Refuses an edge or a solve per column that does not fit the grid.
+pub(crate) fn check_edges<T, const N: usize>(
+    model: &Description,
+    program: &Program<T, N>,
+    domain: &Domain,
+) -> Result<()> {
+    for &EdgeRule { name, axis, end, condition, .. } in &program.edges {
+        let (boundary, axis) = (domain.axes[axis].ends[end], model.axes[axis]);
+        let (kind, fitting, remedy) = match condition {
+            Condition::Inflow(_) => ("an `inflow`", &[Boundary::Open][..], "open"),
+            Condition::Value(_) => {
+                ("a `value`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
+            }
+            Condition::Flux => {
+                ("a `flux`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
+            }
+        };
+        ensure!(
+            fitting.contains(&boundary),
+            "`{name}` has {kind} on the edge `{axis}_{}`, but that end of axis `{axis}` is \
+             {boundary:?}; make it {remedy}, or remove the `#[edge]`",
+            ["min", "max"][end]
+        );
+    }
+    let Some(column) = program.columns.first() else { return Ok(()) };
+    let (name, axis) = (model.fields[column.field].name, model.axes[N - 1]);
+    ensure!(
+        !domain.axes[N - 1].ends.contains(&Boundary::Polar),
+        "`{name}` has a `backward` term along axis `{axis}`, which cannot cross a pole; give the \
+         term `scheme = euler_b`"
+    );
+    ensure!(
+        N > 1 || domain.ranks == 1,
+        "`{name}` has a `backward` term along axis `{axis}`, which a 1D model splits over its MPI \
+         ranks; use one rank, or give the term `scheme = euler_b`"
+    );
+    Ok(())
+}
+
+impl EdgeRule {
+    pub(crate) fn edge(&self, domain: &Domain) -> Edge {
+        let found = domain.edges().find(|edge| (edge.axis, edge.end()) == (self.axis, self.end));
+        found.expect("`build` refuses an edge of an axis that wraps")
+    }
+}
+
+impl<T: Real, const N: usize> Forcing<'_, T, N> {
+    /// Gives the edges of `field` their values in the array of `slot`, in the order of the rules.
+    pub fn hold_values(&mut self, field: usize, slot: Slot, held: Held) {
+        for (rule, task) in self.program.values(field) {
+            self.run_on(task, self.held_points(field, rule, held), slot);
+        }
+    }
+
+    /// Gives the next values of all fields their values on the edges and walls, and has the tasks
+    /// read them.
+    pub fn hold_edges(&mut self) {
+        self.look_at(Level::Next);
+        for field in 0..self.model.equations {
+            self.hold_values(field, Slot::Field(field), Held::Everywhere);
+            if self.model.pressure.is_none() || self.program.adjusts(field) {
+                self.hold_walls(field);
+            }
+        }
+    }
+
+    /// Sets the normal velocity to 0 on the walls, if `field` is a component of the velocity.
+    pub fn hold_walls(&mut self, field: usize) {
+        let Some(axis) = self.model.fields[field].wall_axis else { return };
+        let walls = self.executor.domain.edges_of(Boundary::Rigid).filter(|wall| wall.axis == axis);
+        self.writing(&[Slot::Field(field)], |_, next| {
+            walls.for_each(|wall| next[0].target().copy(wall.points, [0; 3], 0));
+        });
+    }
+
+    /// Whether the array of `slot` differs from `field` on an edge with a value, on any rank.
+    pub fn differs_on_edges(&mut self, field: usize, slot: Slot) -> bool {
+        let (executor, program, old) = (self.executor, self.program, self.fields.block(field));
+        let (old, new) = (old.source(), self.writable(slot).source());
+        let edges = program.values(field).map(|(rule, _)| rule.edge(&executor.domain));
+        let mut points = edges.flat_map(|edge| edge.points.indices());
+        executor.ranks.any(points.any(|at| old[at] != new[at]))
+    }
+
+    /// Copies the edges of `field` into the array of `slot`, and gives them their values.
+    pub fn copy_edges(&mut self, field: usize, slot: Slot) {
+        let (domain, old) = (&self.executor.domain, self.fields.block(field));
+        domain.edges().for_each(|edge| self.writable(slot).assign(old, edge.points));
+        self.hold_values(field, slot, Held::Everywhere);
+    }
+
+    /// Writes an inflow on the edge of the next value of `field`, which must be spare, and
+    /// continues it into the halos.
+    pub fn evaluate_inflow(&mut self, task: usize, edge: Edge, field: usize) {
+        self.run_on(task, edge.points, Slot::Field(field));
+        let parity = self.model.fields[field].parity;
+        self.executor.fill([Halo::on_points(&mut self.next[field], parity)]);
+    }
+
+    fn held_points(&self, field: usize, rule: &EdgeRule, held: Held) -> Region {
+        let domain = &self.executor.domain;
+        let mut points = rule.edge(domain).points;
+        let spares_open = held == Held::BesidesProjected && self.model.pressure.is_some();
+        for normal in domain.edges().filter(|e| Some(e.axis) == self.model.fields[field].wall_axis)
+        {
+            if normal.boundary == Boundary::Rigid || spares_open {
+                let inside = if normal.outward < 0 { 1..isize::MAX } else { 0..normal.index };
+                points = points.within(normal.axis, inside);
+            }
+        }
+        points
+    }
+
+    fn run_on(&mut self, task: usize, region: Region, slot: Slot) {
+        self.prepare(task);
+        self.writing(&[slot], |this, targets| this.sweep(task, 0, this.executor, region, targets));
+    }
+}

@@ -1,0 +1,271 @@
+//! What the macro makes of a model's expressions: a table of tasks, and the rules that use them.
+
+use std::ops::Range;
+
+use super::columns::ColumnSolver;
+use super::formula::Formula;
+use crate::description::{AxisSet, Parity};
+
+/// An array that a task reads or writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    /// A field of the model. A task writes the step's next value of it, and reads that or the
+    /// value at the start of the step.
+    Field(usize),
+    /// A field with its explicit terms added, which is transported in its place. After transport
+    /// the array is spare.
+    Departure(usize),
+    /// A field's `euler_a` terms, kept until after transport.
+    Deferred(usize),
+    /// A coefficient of the solve per column.
+    Coefficient(usize),
+    /// An array that holds a sub-expression.
+    Scratch(usize),
+    /// The G factor.
+    G,
+    /// A component of the last step's pressure force.
+    PressureForce(usize),
+}
+
+/// Something whose change makes the result of a task out of date.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// One of the model's parameters.
+    Parameter(usize),
+    /// One of the model's fields.
+    Field(usize),
+    /// The G factor.
+    G,
+    /// The length of the step.
+    Dt,
+    /// The time.
+    Time,
+    /// Whatever moves on with each part of a step: the fields that it changes, and any hidden
+    /// state of the functions in terms.
+    State,
+    /// The model's advector.
+    Advector,
+}
+
+/// An array that is computed when a task needs it, and kept until one of its inputs changes.
+pub struct Scratch {
+    /// The axes along which it varies. It holds one value along any other.
+    pub axes: AxisSet,
+    /// How it continues across a pole.
+    pub parity: Parity,
+    /// The task that computes it.
+    pub task: usize,
+}
+
+/// How a task gets its values.
+pub enum Work<T, const N: usize> {
+    /// By generated code.
+    Formula(Formula<T, N>),
+    /// As the mean along these axes of the one array that it reads.
+    Mean(AxisSet),
+    /// As the coordinate along this axis.
+    Coordinate(usize),
+}
+
+/// One loop over the grid.
+pub struct Task<T, const N: usize> {
+    /// What it computes.
+    pub work: Work<T, N>,
+    /// In the order of its formula.
+    pub reads: Vec<Slot>,
+    /// Those of `reads` that it reads beyond this rank's points.
+    pub halos: Vec<Slot>,
+    /// Empty if the rule that runs it gives the arrays.
+    pub writes: Vec<Slot>,
+    /// All that it depends on, directly or through other tasks.
+    pub inputs: Vec<Input>,
+    /// Whether its values lie half a step above the points. They then start from index −1.
+    pub is_staggered: bool,
+    /// For an array of tracers, the fields that it is run for in turn. Its slots name the first.
+    pub tracers: Option<Range<usize>>,
+    /// For an implicit solve, the names of its fields and why it can fail.
+    pub failure: Option<(&'static str, &'static str)>,
+}
+
+/// What an `#[edge]` prescribes, with the task that evaluates it.
+#[derive(Clone, Copy)]
+pub enum Condition {
+    /// The value of the edge's points.
+    Value(usize),
+    /// What the flow brings in.
+    Inflow(usize),
+    /// A flux, which is among the terms.
+    Flux,
+}
+
+/// One end of an `#[edge]`, for one scalar or component or an array of tracers.
+pub struct EdgeRule {
+    /// The name of the declaration.
+    pub name: &'static str,
+    /// The fields that it applies to.
+    pub fields: Range<usize>,
+    /// The axis that the edge is an end of.
+    pub axis: usize,
+    /// 0 for the lower end, and 1 for the upper.
+    pub end: usize,
+    /// What it prescribes.
+    pub condition: Condition,
+}
+
+/// The `backward` terms of one field that couple the points of a column.
+pub struct ColumnRule<T, const N: usize> {
+    /// The field.
+    pub field: usize,
+    /// Gives the coefficients of the rows.
+    pub task: usize,
+    /// The solver. Only a model that has such terms names it, and so compiles it.
+    pub solver: ColumnSolver<T, N>,
+}
+
+/// The `#[drift]` of one declaration.
+pub struct DriftRule {
+    /// The name of the declaration.
+    pub name: &'static str,
+    /// The fields that drift.
+    pub fields: Range<usize>,
+    /// Gives Ḡ w Δt/Δx on the faces.
+    pub faces: usize,
+    /// Gives 2 G |w| Δt/Δx on the points of the walls that the drift leaves through.
+    pub leak: usize,
+    /// Whether it uses transported fields. It is then taken at the start of a step, not its middle.
+    pub is_prognosed: bool,
+}
+
+/// The macro argument `velocity` or `stream_function`, with the task that evaluates it.
+#[derive(Clone, Copy)]
+pub enum FlowRule {
+    /// The task gives the advector.
+    Velocity(usize),
+    /// Likewise, with no divergence away from the edges.
+    StreamFunction(usize),
+    /// The velocity uses transported fields. The task gives G u on the points.
+    Prognosed(usize),
+}
+
+/// All that a model computes from its expressions.
+pub struct Program<T, const N: usize> {
+    /// The arrays that hold sub-expressions.
+    pub scratch: Vec<Scratch>,
+    /// The tasks. All else names them by their place here.
+    pub tasks: Vec<Task<T, N>>,
+    /// Whether the model has a term, and so needs to be given a time step.
+    pub has_terms: bool,
+    /// They evaluate the terms at the start of the step, and write the departures.
+    pub explicit: Vec<usize>,
+    /// They add the `euler_a` terms after transport.
+    pub deferred: Vec<usize>,
+    /// They solve for the pointwise `trapez` and `backward` terms, in this order.
+    pub implicit: Vec<usize>,
+    /// It writes each adjusted field into the array of its departure.
+    pub adjust: Option<usize>,
+    /// In the order of their attributes.
+    pub edges: Vec<EdgeRule>,
+    /// One for each field that has a solve per column.
+    pub columns: Vec<ColumnRule<T, N>>,
+    /// One for each declaration that drifts.
+    pub drifts: Vec<DriftRule>,
+    /// The flow, if it is an expression.
+    pub flow: Option<FlowRule>,
+    /// The scratch array of each of the description's derived fields.
+    pub derived: Vec<usize>,
+}
+
+impl<T, const N: usize> Task<T, N> {
+    /// What to add to the number of its field, for each time that it is run.
+    pub(super) fn turns(&self) -> Range<usize> {
+        0..self.tracers.as_ref().map_or(1, Range::len)
+    }
+
+    /// The array that `slot` stands for in one of the [`turns`](Self::turns).
+    pub(super) fn in_turn(&self, slot: Slot, turn: usize) -> Slot {
+        let is_first = |f| self.tracers.as_ref().is_some_and(|tracers| tracers.start == f);
+        match slot {
+            Slot::Field(f) if is_first(f) => Slot::Field(f + turn),
+            Slot::Departure(f) if is_first(f) => Slot::Departure(f + turn),
+            Slot::Deferred(f) if is_first(f) => Slot::Deferred(f + turn),
+            _ => slot,
+        }
+    }
+
+    /// All the arrays that it writes.
+    pub(crate) fn written(&self) -> impl Iterator<Item = Slot> {
+        self.turns().flat_map(move |turn| self.writes.iter().map(move |&s| self.in_turn(s, turn)))
+    }
+}
+
+impl<T, const N: usize> Program<T, N> {
+    /// The tasks that make the advectors.
+    pub(crate) fn flow_tasks(&self) -> impl Iterator<Item = usize> {
+        let flow = self.flow.map(|flow| match flow {
+            FlowRule::Velocity(task)
+            | FlowRule::StreamFunction(task)
+            | FlowRule::Prognosed(task) => task,
+        });
+        flow.into_iter().chain(self.drifts.iter().flat_map(|drift| [drift.faces, drift.leak]))
+    }
+
+    /// The tasks that a step runs by name.
+    pub(crate) fn step_tasks(&self) -> impl Iterator<Item = usize> {
+        let edges = self.edges.iter().filter_map(|edge| match edge.condition {
+            Condition::Value(task) | Condition::Inflow(task) => Some(task),
+            Condition::Flux => None,
+        });
+        let terms = [&self.explicit, &self.deferred, &self.implicit].into_iter().flatten().copied();
+        let columns = self.columns.iter().map(|column| column.task);
+        terms.chain(self.adjust).chain(edges).chain(columns).chain(self.flow_tasks())
+    }
+
+    /// For each task, whether it is among `wanted` or computes an array that they need.
+    pub(crate) fn needed_by(&self, wanted: impl Iterator<Item = usize>) -> Vec<bool> {
+        let (mut needed, mut pending) = (vec![false; self.tasks.len()], Vec::from_iter(wanted));
+        while let Some(task) = pending.pop() {
+            if !std::mem::replace(&mut needed[task], true) {
+                pending.extend(self.tasks[task].reads.iter().filter_map(|slot| match *slot {
+                    Slot::Scratch(s) => Some(self.scratch[s].task),
+                    _ => None,
+                }));
+            }
+        }
+        needed
+    }
+
+    /// Whether a flow or a drift changes by itself from step to step.
+    pub(crate) fn has_unsteady_flow(&self) -> bool {
+        let mut inputs = self.flow_tasks().flat_map(|task| &self.tasks[task].inputs);
+        inputs.any(|input| matches!(input, Input::Time | Input::State))
+    }
+
+    /// The rules that give `field` a value on an edge, with their tasks.
+    pub(super) fn values(&self, field: usize) -> impl Iterator<Item = (&EdgeRule, usize)> {
+        self.edges.iter().filter_map(move |rule| match rule.condition {
+            Condition::Value(task) if rule.fields.contains(&field) => Some((rule, task)),
+            _ => None,
+        })
+    }
+
+    /// Whether an edge holds `field` at a value.
+    pub(crate) fn holds(&self, field: usize) -> bool {
+        self.values(field).next().is_some()
+    }
+
+    /// Whether `field` has an `inflow`.
+    pub(crate) fn has_inflow(&self, field: usize) -> bool {
+        let mut rules = self.edges.iter().filter(|rule| rule.fields.contains(&field));
+        rules.any(|rule| matches!(rule.condition, Condition::Inflow(_)))
+    }
+
+    /// Whether `field` has an `#[adjust]`.
+    pub(crate) fn adjusts(&self, field: usize) -> bool {
+        self.adjust.is_some_and(|task| self.tasks[task].writes.contains(&Slot::Departure(field)))
+    }
+
+    /// The place among the drifts of that of `field`.
+    pub(crate) fn drift_of(&self, field: usize) -> Option<usize> {
+        self.drifts.iter().position(|drift| drift.fields.contains(&field))
+    }
+}

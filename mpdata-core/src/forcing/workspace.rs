@@ -1,0 +1,182 @@
+//! The arrays of a program, and which of them are up to date.
+
+use super::columns::{Batches, COEFFICIENTS};
+use super::formula::Mesh;
+use super::mean::Sums;
+use super::program::{Input, Program, Slot, Work};
+use crate::description::{AxisSet, Description};
+use crate::error::Result;
+use crate::executor::Executor;
+use crate::halo::Halo;
+use crate::simd::Real;
+use crate::storage::{Block, Memory};
+
+/// What is known of the result of a task.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(super) enum Status {
+    Outdated,
+    Computed,
+    /// Computed, and its halos are filled.
+    Filled,
+}
+
+/// The executors of arrays that lack some axes.
+pub(super) struct Shapes<const N: usize>(Vec<(AxisSet, Executor<N>)>);
+
+impl<const N: usize> Shapes<N> {
+    /// The executor of the arrays that vary along `axes`, given that of the `whole` grid.
+    pub fn of<'a>(&'a self, axes: AxisSet, whole: &'a Executor<N>) -> &'a Executor<N> {
+        self.0.iter().find(|(other, _)| *other == axes).map_or(whole, |(_, executor)| executor)
+    }
+
+    fn add<T>(&mut self, axes: AxisSet, whole: &Executor<N>) -> Result<()> {
+        if axes[..N].contains(&false) && self.0.iter().all(|(other, _)| *other != axes) {
+            self.0.push((axes, whole.along::<T>(axes)?));
+        }
+        Ok(())
+    }
+}
+
+/// The memory for some of the tasks of a program. An array that none of them needs is empty.
+pub(crate) struct Workspace<T, const N: usize> {
+    pub(super) scratch: Vec<Block<T>>,
+    pub(super) shapes: Shapes<N>,
+    /// One for each field.
+    pub departures: Vec<Block<T>>,
+    pub(super) deferred: Vec<Block<T>>,
+    /// For each field, whether its departure is what is transported.
+    pub departs: Vec<bool>,
+    pub(super) sums: Sums,
+    pub(super) coefficients: [Block<T>; COEFFICIENTS],
+    pub(super) batches: Option<Batches<T>>,
+    /// One for each task.
+    pub(super) status: Vec<Status>,
+    pub(super) mesh: Mesh<T>,
+    pub(super) parameters: Vec<T>,
+    pub(super) time: f64,
+    pub(super) dt: f64,
+    /// Whether tasks read the step's next values of the fields that have them.
+    pub(super) reads_next: bool,
+    /// For each field, whether the halos of its next value are filled.
+    pub(super) has_halos: Vec<bool>,
+}
+
+impl<T: Real, const N: usize> Workspace<T, N> {
+    /// For the tasks that are `needed`.
+    pub fn new(
+        model: &Description,
+        program: &Program<T, N>,
+        needed: &[bool],
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
+        let empty = |count| Vec::from_iter((0..count).map(|_| Block::default()));
+        let fields = model.fields.len();
+        let mut workspace = Self {
+            scratch: empty(program.scratch.len()),
+            shapes: Shapes(Vec::new()),
+            departures: empty(fields),
+            deferred: empty(fields),
+            departs: vec![false; fields],
+            sums: Sums::default(),
+            coefficients: Default::default(),
+            batches: None,
+            status: vec![Status::Outdated; program.tasks.len()],
+            mesh: Mesh::new(&executor.domain),
+            parameters: vec![T::zero(); model.parameters.len()],
+            time: 0.0,
+            dt: 0.0,
+            reads_next: false,
+            has_halos: vec![false; fields],
+        };
+        let tasks = || program.tasks.iter().enumerate().filter(|&(nth, _)| needed[nth]);
+        for (nth, task) in tasks() {
+            for slot in task.written() {
+                workspace.allocate(slot, program, executor, memory)?;
+                if let Slot::Departure(f) = slot {
+                    workspace.departs[f] |= program.explicit.contains(&nth);
+                }
+            }
+        }
+        for (_, task) in tasks() {
+            if let Work::Mean(along) = task.work {
+                let operand = workspace.shapes.of(program.axes_of(task.reads[0]), executor);
+                workspace.sums.make_room(&operand.domain, along);
+            }
+        }
+        if program.columns.iter().any(|column| needed[column.task]) {
+            workspace.batches = Some(Batches::new(executor, memory)?);
+        }
+        Ok(workspace)
+    }
+
+    fn allocate(
+        &mut self,
+        slot: Slot,
+        program: &Program<T, N>,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<()> {
+        let axes = program.axes_of(slot);
+        self.shapes.add::<T>(axes, executor)?;
+        let layout = self.shapes.of(axes, executor).layout;
+        match self.array_mut(slot) {
+            Some(block) if block.is_empty() => *block = memory.block(layout)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The array of a slot, if it is one of these.
+    pub(super) fn array_mut(&mut self, slot: Slot) -> Option<&mut Block<T>> {
+        match slot {
+            Slot::Departure(f) => Some(&mut self.departures[f]),
+            Slot::Deferred(f) => Some(&mut self.deferred[f]),
+            Slot::Coefficient(nth) => Some(&mut self.coefficients[nth]),
+            Slot::Scratch(s) => Some(&mut self.scratch[s]),
+            Slot::Field(_) | Slot::G | Slot::PressureForce(_) => None,
+        }
+    }
+
+    /// Has all that depends on `input` computed again when it is next needed.
+    pub fn forget(&mut self, program: &Program<T, N>, input: Input) {
+        for (task, status) in program.tasks.iter().zip(&mut self.status) {
+            if task.inputs.contains(&input) {
+                *status = Status::Outdated;
+            }
+        }
+    }
+
+    /// What is transported for an equation: its `field`, with any explicit terms added.
+    pub fn start<'a>(&'a self, equation: usize, field: &'a Block<T>) -> &'a Block<T> {
+        if self.departs[equation] { &self.departures[equation] } else { field }
+    }
+
+    /// The [`start`](Self::start), to change its halos.
+    pub fn start_mut<'a>(
+        &'a mut self,
+        equation: usize,
+        field: &'a mut Block<T>,
+    ) -> &'a mut Block<T> {
+        if self.departs[equation] { &mut self.departures[equation] } else { field }
+    }
+
+    /// The halos of the departures that are transported.
+    pub fn departure_halos(&mut self, model: &Description) -> impl Iterator<Item = Halo<'_, T>> {
+        let transported = self.departures.iter_mut().zip(&model.fields[..model.equations]);
+        let departing = transported.zip(&self.departs).filter(|(_, departs)| **departs);
+        departing.map(|((block, field), _)| Halo::on_points(block, field.parity))
+    }
+
+    /// Takes the values of the parameters. What depends on a changed one must be forgotten.
+    pub fn set_parameters(&mut self, values: impl Iterator<Item = T>) {
+        self.parameters.iter_mut().zip(values).for_each(|(kept, value)| *kept = value);
+    }
+}
+
+impl<T, const N: usize> Program<T, N> {
+    /// The axes along which the array of `slot` varies.
+    pub(super) fn axes_of(&self, slot: Slot) -> AxisSet {
+        if let Slot::Scratch(s) = slot { self.scratch[s].axes } else { [true; 3] }
+    }
+}

@@ -1,0 +1,121 @@
+//! What the solver works out between steps, on copies, since users may have changed any array.
+
+use ndarray::ArrayD;
+
+use super::changes::revisions;
+use super::flow::{Flow, Trial};
+use super::snapshot::widened;
+use super::{Solver, State, checks};
+use crate::domain::Stagger;
+use crate::error::{Error, Result};
+use crate::forcing::{Forcing, Level, Slot, Workspace};
+use crate::geometry::Geometry;
+use crate::halo::Halo;
+use crate::simd::Real;
+use crate::storage::Block;
+
+impl<T: Real, const N: usize> Solver<T, N> {
+    /// This rank's part of the derived field of this number.
+    pub fn evaluate(&self, state: &State<'_, T, N>, derived: usize) -> Result<ArrayD<f64>> {
+        let (program, described) = (&self.dynamics.program, self.description.derived[derived]);
+        let scratch = program.derived[derived];
+        self.preview(state, [program.scratch[scratch].task].into_iter(), |forcing| {
+            let (values, executor) = forcing.evaluate(scratch);
+            let found = executor.non_finite(values, executor.domain.own);
+            self.ranks().agree(found.map_or(Ok(()), |(point, value)| {
+                Err(Error::invalid(format!(
+                    "`{}` is not finite: it is {value} at {point:?}; check the fields and parameters \
+                     that it uses, and guard any division, root or power in it with `if` or `max`",
+                    described.name
+                )))
+            }))?;
+            let values = widened(values, &executor.domain, Stagger::Points);
+            let part = super::Part::along(&self.executor.domain, described.axes);
+            let spread = values.broadcast(part.local_shape());
+            Ok(spread.expect("a derived field is described with all its axes").to_owned())
+        })
+    }
+
+    /// The Courant number of a flow that no step has taken in yet.
+    pub(super) fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
+        let (executor, program, given) =
+            (&self.executor, &self.dynamics.program, &self.dynamics.flow);
+        let mut memory = executor.memory();
+        let velocity =
+            given.velocity.as_ref().map(|velocity| velocity.blank(executor, &mut memory));
+        let flow = velocity.transpose().and_then(|v| Flow::with(v, program, executor, &mut memory));
+        let mut flow = executor.ranks.agree(flow)?;
+        self.preview(state, program.flow_tasks(), |forcing| {
+            flow.stage_expression(forcing);
+            if let Some(velocity) = &mut flow.velocity {
+                velocity.start(executor, forcing.geometry, &|f| &state.fields[f].block);
+            } else if flow.is_set {
+                let components =
+                    flow.advector.components.iter_mut().zip(&given.advector.components);
+                components.for_each(|(to, from)| to.assign(from, executor.domain.own));
+                flow.advector.complete(executor);
+            }
+            let (time, dt) = (self.control.clock.time(), self.control.clock.dt);
+            flow.try_step(forcing, Trial { time, dt, extrapolation: 0.0 }, dt)
+        })
+    }
+
+    /// Lets `work` run the `tasks` on the model as it is now.
+    fn preview<R>(
+        &self,
+        state: &State<'_, T, N>,
+        tasks: impl Iterator<Item = usize>,
+        work: impl FnOnce(&mut Forcing<'_, T, N>) -> Result<R>,
+    ) -> Result<R> {
+        let Self { description: model, executor, dynamics, control, changes, .. } = self;
+        let (program, ranks, own) = (&dynamics.program, &executor.ranks, executor.domain.own);
+        ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+        let unchecked =
+            changes.unchecked(&revisions(state.fields.iter().copied(), dynamics), ranks);
+        let needed = program.needed_by(tasks);
+        // A field that was changed has no halos yet.
+        let needs_copy = |f: usize| {
+            let mut tasks = program.tasks.iter().zip(&needed);
+            unchecked.fields[f]
+                && tasks.any(|(task, &needed)| needed && task.halos.contains(&Slot::Field(f)))
+        };
+        let allocate = || {
+            let mut memory = executor.memory();
+            let workspace = Workspace::new(model, program, &needed, executor, &mut memory)?;
+            let geometry = Geometry::new(model.options.nug, executor, &mut memory)?;
+            let copy = |f| {
+                if needs_copy(f) { memory.block(executor.layout) } else { Ok(Block::default()) }
+            };
+            Ok((
+                workspace,
+                geometry,
+                (0..model.fields.len()).map(copy).collect::<Result<Vec<_>>>()?,
+            ))
+        };
+        let (mut workspace, mut geometry, mut copies) = ranks.agree(allocate())?;
+
+        workspace.set_parameters(state.parameters.iter().copied());
+        if let (Some(g), Some(given)) = (&mut geometry.g_factor, dynamics.geometry.g()) {
+            g.assign(given, own);
+            executor.fill([Halo::scalar(g)]);
+        }
+        for (copy, field) in
+            copies.iter_mut().zip(&state.fields).filter(|(copy, _)| !copy.is_empty())
+        {
+            copy.assign(&field.block, own);
+        }
+        let mut forcing = Forcing {
+            model,
+            executor,
+            program,
+            workspace: &mut workspace,
+            fields: state,
+            next: &mut copies,
+            geometry: &geometry,
+            pressure_force: &[],
+        };
+        forcing.look_at(Level::Next);
+        forcing.set_time(control.clock.time(), control.clock.dt);
+        ranks.abort_on_panic(|| work(&mut forcing))
+    }
+}

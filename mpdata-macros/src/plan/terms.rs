@@ -1,0 +1,191 @@
+//! The tasks that apply the terms before and after transport, and the adjustments.
+//!
+//! ```text
+//! ψⁿ⁺¹ = ADV(ψⁿ + Δt R_b(ψⁿ) + ½Δt (R_trapez(ψⁿ) + P))
+//!        + Δt R_a(ψⁿ) + ½Δt R_trapez(ψⁿ⁺¹) + Δt R_backward(ψⁿ⁺¹)
+//! ```
+
+use std::collections::BTreeMap;
+
+use super::tasks::{Body, Site};
+use super::{Planner, calculus, order};
+use crate::check::{Rules, Term};
+use crate::graph::{Array, Id, Op};
+use crate::mistakes::Mistakes;
+use crate::model::{Component, Scheme};
+
+/// The tasks of each stage of a step, in their order.
+pub struct Stages {
+    pub explicit: Vec<usize>,
+    pub columns: Vec<(Component, usize)>,
+    pub deferred: Vec<usize>,
+    pub implicit: Vec<usize>,
+    pub adjust: Option<usize>,
+}
+
+/// What one term does to one component.
+#[derive(Clone, Copy)]
+pub struct Part<'a> {
+    pub term: &'a Term,
+    pub component: Component,
+    /// Not yet discretised.
+    pub written: Id,
+}
+
+/// The sum of each component's terms, where it is not zero.
+pub type Rates = BTreeMap<Component, Id>;
+
+impl Planner<'_> {
+    pub(super) fn stages(&mut self, rules: &Rules, mistakes: &mut Mistakes) -> Stages {
+        let mut parts = Vec::new();
+        for term in &rules.terms {
+            parts.extend(term.rates.iter().map(|&(component, written)| Part {
+                term,
+                component,
+                written,
+            }));
+        }
+        let columns = self.columns(&mut parts, mistakes);
+        let [trapez, euler_a, euler_b, backward] =
+            Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
+        let at_end = self.rates_at_end(&trapez, &backward);
+        let mut groups = order::groups(&self.graph, &at_end);
+        if !self.check_order(&parts, &groups, mistakes) {
+            groups.clear();
+        }
+        let fields = 0..self.model.fields.len();
+        Stages {
+            explicit: fields
+                .filter_map(|f| self.explicit(f, [&trapez, &euler_a, &euler_b]))
+                .collect(),
+            columns,
+            deferred: euler_a.keys().map(|&component| self.deferred(component)).collect(),
+            implicit: groups.iter().map(|group| self.implicit(group, &at_end)).collect(),
+            adjust: self.adjust(&rules.adjustments),
+        }
+    }
+
+    fn rates(&mut self, parts: &[Part], scheme: Scheme) -> Rates {
+        let mut rates = Rates::new();
+        for &Part { term, component, written } in
+            parts.iter().filter(|part| part.term.scheme == scheme)
+        {
+            let discrete = self.discretise(written);
+            let rate = term.side.map_or(discrete, |side| self.flux_term(side, discrete));
+            let sum = self.graph.sum(rates.get(&component).copied().into_iter().chain([rate]));
+            rates.insert(component, sum);
+        }
+        rates.retain(|_, rate| !self.graph.is_zero(*rate));
+        // Without a pressure, a wall itself takes up the force across it, so the velocity's normal
+        // component stays 0 there. In an implicit solve, this replaces that component's row.
+        for (&component, rate) in
+            rates.iter_mut().filter(|_| self.model.arguments.pressure.is_none())
+        {
+            if let Some(axis) = self.velocity_axis(component) {
+                let walls = self.graph.on_walls(axis);
+                *rate = self.graph.except_where(walls, *rate);
+            }
+        }
+        rates
+    }
+
+    /// What ½Δt multiplies at the end of the step. An edge that has a value keeps it.
+    fn rates_at_end(&mut self, trapez: &Rates, backward: &Rates) -> Rates {
+        let mut rates = trapez.clone();
+        for (&component, &rate) in backward {
+            let doubled = self.graph.scale(2.0, rate);
+            rates.insert(
+                component,
+                self.graph.sum(trapez.get(&component).copied().into_iter().chain([doubled])),
+            );
+        }
+        rates
+            .into_iter()
+            .map(|(component, rate)| (component, self.off_values(component, rate)))
+            .collect()
+    }
+
+    /// One task for each field evaluates all its terms at time n.
+    fn explicit(&mut self, field: usize, [trapez, euler_a, euler_b]: [&Rates; 3]) -> Option<usize> {
+        let mut outputs = Vec::new();
+        for component in self.model.components(field) {
+            let pressure =
+                self.projected_axis(component).map(|d| self.graph.load(Array::PressureForce(d)));
+            let halved =
+                self.graph.sum(trapez.get(&component).copied().into_iter().chain(pressure));
+            let whole = self.graph.sum(euler_b.get(&component).copied());
+            let increments = [self.over_step(1.0, whole), self.over_step(0.5, halved)];
+            let (now, increment) =
+                (self.graph.load(Array::Field(component)), self.graph.sum(increments));
+            if !self.graph.is_zero(increment) {
+                outputs.push((Array::Departure(component), self.graph.add(now, increment)));
+            }
+            if let Some(&rate) = euler_a.get(&component) {
+                outputs.push((Array::Deferred(component), self.over_step(1.0, rate)));
+            }
+        }
+        self.assign(outputs)
+    }
+
+    fn deferred(&mut self, component: Component) -> usize {
+        let (old, deferred) =
+            (self.graph.leaf(Op::Old(0)), self.graph.load(Array::Deferred(component)));
+        let new = self.graph.add(old, deferred);
+        self.request(Site::Points, vec![Array::Field(component)], Body::Explicit(vec![new]))
+    }
+
+    fn implicit(&mut self, group: &[Component], rates: &Rates) -> usize {
+        let body = self.solve(group, rates);
+        self.request(Site::Points, group.iter().copied().map(Array::Field).collect(), body)
+    }
+
+    /// The cheapest solve of x = old + ½Δt R(x) for one group.
+    fn solve(&mut self, group: &[Component], rates: &Rates) -> Body {
+        let unknown = |op| match op {
+            Op::Load(Array::Field(field), _) => {
+                group.iter().position(|&member| member == field).map_or(op, Op::Unknown)
+            }
+            _ => op,
+        };
+        let rate: Vec<Id> =
+            group.iter().map(|member| self.graph.rewrite(rates[member], unknown)).collect();
+        if let [only] = rate[..]
+            && !self.graph.variation(only).has_unknown
+        {
+            let (old, increment) = (self.graph.leaf(Op::Old(0)), self.over_step(0.5, only));
+            return Body::Explicit(vec![self.graph.add(old, increment)]);
+        }
+        let graph = &mut self.graph;
+        let jacobian = rate
+            .iter()
+            .map(|&rate| (0..group.len()).map(|nth| calculus::slope(graph, rate, nth)).collect())
+            .collect();
+        if rate.iter().all(|&rate| calculus::is_linear(graph, rate)) {
+            Body::Linear {
+                constant: rate.iter().map(|&rate| calculus::at_zero(graph, rate)).collect(),
+                jacobian,
+            }
+        } else {
+            Body::Newton {
+                size: rate.iter().map(|&rate| calculus::size(graph, rate)).collect(),
+                rate,
+                jacobian,
+            }
+        }
+    }
+
+    /// One task makes them all, so they see the same state. The departures are spare by then.
+    fn adjust(&mut self, adjustments: &[(Component, Id)]) -> Option<usize> {
+        let outputs = adjustments
+            .iter()
+            .map(|&(field, value)| (Array::Departure(field), self.discretise(value)));
+        let outputs = outputs.collect();
+        self.assign(outputs)
+    }
+
+    /// The task that writes these values into these arrays, if there are any.
+    fn assign(&mut self, outputs: Vec<(Array, Id)>) -> Option<usize> {
+        let (writes, values): (Vec<Array>, _) = outputs.into_iter().unzip();
+        (!writes.is_empty()).then(|| self.request(Site::Points, writes, Body::Explicit(values)))
+    }
+}
