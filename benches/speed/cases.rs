@@ -1,6 +1,6 @@
 //! The models that are timed.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 use std::hint::black_box;
 
 use mpdata::ndarray::{Dim, Dimension};
@@ -160,6 +160,40 @@ pub fn cr_iterations() -> Case {
         }
         iterations * cells(&model)
     })
+}
+
+/// Two hills on the globe in the deformation flow of Lauritzen et al. 2012, at Courant number 0.8
+/// or less. `$flow` are the model's arguments that give it.
+macro_rules! deformation {
+    ($n:expr $(, $($flow:tt)*)?) => {{
+        #[mpdata_model(dims(lon, lat), opts(nug, iga, fct) $(, $($flow)*)?)]
+        struct Deformation {
+            psi: [Scalar; 2],
+        }
+        let step = PI / $n as f64;
+        let grid = Grid::new([Axis::periodic(2 * $n).step(step), Axis::polar($n).step(step).origin((step - PI) / 2.0)]);
+        let mut model = Deformation::builder(grid).dt(0.2 * step).threads(1).build().unwrap();
+        model.psi[0].set(|[_, lat]| lat.cos());
+        let g = model.psi[0].view().to_owned();
+        model.g_factor_mut().assign(&g);
+        for (psi, centre) in model.psi.iter_mut().zip([5.0 * PI / 6.0, 7.0 * PI / 6.0]) {
+            psi.set(|[lon, lat]| 0.95 * (-10.0 * (1.0 - lat.cos() * (lon - centre).cos())).exp());
+        }
+        model
+    }};
+}
+
+/// The flow as an expression, and as it is at time 0 for good.
+pub fn deformation(n: usize) -> [Case; 2] {
+    let unsteady = deformation!(
+        n,
+        stream_function = "0.4π sin(lat) − 2 sin(lon − 0.4π t)² cos(lat)² cos(π t / 5)"
+    );
+    let mut steady = deformation!(n);
+    steady.set_stream_function(|[lon, lat]| {
+        0.4 * PI * lat.sin() - 2.0 * (lon.sin() * lat.cos()).powi(2)
+    });
+    [stepping(unsteady), stepping(steady)]
 }
 
 /// A small hill on a zero background, whose tails underflow as they spread.

@@ -4,7 +4,11 @@
 //! also times PyMPDATA, and `--features mpi` adds the row for ranks.
 
 mod cases;
+#[path = "../../tests/common/mod.rs"]
+mod common;
 mod processes;
+#[path = "../../tests/common/research.rs"]
+mod research;
 mod timing;
 
 use std::alloc::System;
@@ -173,6 +177,10 @@ fn dynamics(table: &Table) {
     table.pair("bubble with `fft`, 800 steps", three, AtMost(2.2), || {
         [whole_run(800, || cases::bubble_fft(1e-7)), run!(Three, bubble)]
     });
+    for n in [120, 720] {
+        let name = format!("flow as an expression, {} × {n}", 2 * n);
+        table.pair(&name, "a steady advector", AtMost(1.5), || cases::deformation(n));
+    }
     table.pair("one `cr` iteration, 201²", "a basic step", AtMost(1.0), || {
         [cases::cr_iterations(), run!(Basic2, bubble)]
     });
@@ -191,6 +199,9 @@ fn resources(table: &Table) {
             stepping(cases::drop()),
             stepping(cases::bubble_fft(1e-7)),
             stepping(cases::bubble_cr(1e-3)),
+            stepping(research::storm(|builder| builder)),
+            stepping(research::stirred(|builder| builder)),
+            stepping(research::seepage(|builder| builder)),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
         run(2);
@@ -198,7 +209,8 @@ fn resources(table: &Table) {
         run(20);
         let count = region.change().allocations;
         println!(
-            "\nAllocations in 20 steps of the drop and of the bubble with `fft` and `cr`: {count}."
+            "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, and of three \
+             models that use all the language: {count}."
         );
     }
 }

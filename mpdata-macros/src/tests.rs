@@ -8,9 +8,12 @@ use quote::quote;
 
 const WORDS: &str = r#"h v k b c x y z t pi i j e_x e_z grad div laplace curl d_x d_ dot cross powi
     powf sqrt max exp mine Self if else fn _ 0 1 2 0.5 1e999 2h + - * / < == && ! , . :: ^ = #
-    scheme euler_a dims opts iga vip real f32 prs_scheme fft 'c' "h" "#;
-const SYMBOLS: &[&str] =
-    &["∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "(", ")", "[", "]", "{", "}", " "];
+    scheme euler_a dims opts iga vip real f32 prs_scheme fft 'c' "h" a w dt dx mean norm strain
+    trace transpose outer tan atan2 xy x_min y_max value flux inflow backward velocity stream_function "#;
+const SYMBOLS: &[&str] = &[
+    "∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "ᵀ", "‖", "⊗", "Δt", "(", ")", "[",
+    "]", "{", "}", " ",
+];
 
 fn seeded() -> ProptestConfig {
     ProptestConfig {
@@ -55,24 +58,44 @@ fn scalar() -> impl Strategy<Value = String> {
         "min(A, B)",
         "(if A < B { A } else { 0 })",
         "div(if A < B { grad(A) } else { v })",
+        "mean(A, [x])",
+        "mean(A * B, [y, x])",
+        "atan2(A, B)",
+        "norm(A * v)",
+        "strain(A * v).xy",
+        "trace(dot(transpose(grad(w)), outer(v, A * w)))",
+        "div(A * strain(w)).y",
+        "div(A * d_y(B) * e_y)",
     ];
-    select(&["h", "v.x", "k", "b", "x", "t", "0", "1"][..]).prop_map(String::from).prop_recursive(
-        4,
-        16,
-        2,
-        move |inner| {
+    select(&["h", "v.x", "k", "b", "x", "t", "0", "1", "a", "w.y", "dt", "dy"][..])
+        .prop_map(String::from)
+        .prop_recursive(4, 16, 2, move |inner| {
             (select(shapes), inner.clone(), inner)
                 .prop_map(|(shape, a, b)| shape.replace('A', &a).replace('B', &b))
-        },
-    )
+        })
 }
 
 /// Expands a model and returns whether it was accepted. The output is valid Rust either way.
 fn accepts(arguments: &TokenStream, term: &TokenStream) -> bool {
+    accepts_attribute(arguments, &quote!(rhs(#term)), &quote!(h * h))
+}
+
+/// Likewise, with any `attribute` on a scalar, and the `definition` of the name `d`.
+fn accepts_attribute(
+    arguments: &TokenStream,
+    attribute: &TokenStream,
+    definition: &TokenStream,
+) -> bool {
     let item = quote!(
         struct M {
-            #[rhs(#term)]
+            #[#attribute]
             h: Scalar,
+            #[define(#definition)]
+            d: Derived,
+            #[define(exp(h) * d_x(b))]
+            a: Derived,
+            #[define(k * v)]
+            w: Derived,
             v: Vector,
             b: Aux,
             c: [Scalar; 2],
@@ -93,6 +116,10 @@ proptest! {
         accepts(&quote!(dims(x, y)), &term);
         accepts(&quote!(dims(x), #arguments), &quote!(k));
         accepts(&quote!(dims(x, y), vip = #arguments), &quote!(k));
+        accepts(&quote!(dims(x, y), velocity = #arguments), &quote!(k));
+        for attribute in [quote!(edge(#term)), quote!(edge(y, flux = #term)), quote!(drift(#term)), quote!(adjust(#term))] {
+            accepts_attribute(&quote!(dims(x, y)), &attribute, &arguments);
+        }
     }
 
     #[test]
@@ -105,6 +132,7 @@ proptest! {
     ) {
         let text = pieces.concat();
         accepts(&quote!(dims(x, y, z)), &quote!(#text));
+        accepts_attribute(&quote!(dims(x, y), stream_function = #text), &quote!(edge(x, value = #text)), &quote!(#text));
     }
 
     #[test]
@@ -112,6 +140,19 @@ proptest! {
         let term: TokenStream = term.parse().unwrap();
         prop_assert!(accepts(&quote!(dims(x, y), opts(nug), rhs_scheme = euler_b), &term));
         accepts(&quote!(dims(x, y)), &term);
+        accepts(&quote!(dims(x, y), rhs_scheme = backward), &term);
+    }
+
+    #[test]
+    fn every_well_typed_expression_serves_in_each_attribute(value in scalar()) {
+        let value: TokenStream = value.parse().unwrap();
+        for (flow, attribute) in [
+            (quote!(velocity = d * e_x), quote!(adjust(d))),
+            (quote!(stream_function = d), quote!(drift(grad(d)))),
+            (quote!(vip = v), quote!(edge(y, flux = d, scheme = euler_a))),
+        ] {
+            prop_assert!(accepts_attribute(&quote!(dims(x, y), #flow), &attribute, &value));
+        }
     }
 }
 

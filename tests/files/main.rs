@@ -12,6 +12,8 @@ mod growth;
 mod load;
 mod models;
 mod records;
+#[path = "../common/research.rs"]
+mod research;
 mod restart;
 mod sharing;
 

@@ -55,6 +55,22 @@ def check_with_vtk(folder):
     assert len(x) == 8 and (field("psi") == x + 1).all()
 
 
+def check_means(folder):
+    record = xr.open_dataset(folder / "timestep0000000002.h5")
+    weights = record.g_factor * xr.where(record.z.isin([0, 10]), 0.5, 1)
+    for name, values, along in [
+        ("heat_flux", record.v_z * record.tht, ["x", "y"]),
+        ("rain_by_x", record.rain, ["y", "z"]),
+        ("all_rain", record.rain, ["x", "y", "z"]),
+    ]:
+        expected = values.weighted(weights).mean(along)
+        xr.testing.assert_allclose(record[name], expected, rtol=0, atol=1e-14)
+    assert record.heat_flux.units == "K m/s" and abs(record.heat_flux).max() > 1e-5
+    _, _, field = read_xdmf(folder, 0.4)
+    assert (field("km") == record.km.values.ravel()).all()
+    assert "heat_flux" not in (folder / "series.xmf").read_text()
+
+
 def write_inputs(folder):
     """i + 10 j + 100 k on 4 × 5 × 6 points, in the ways that people store it."""
     i, j, k = np.indices((4, 5, 6))

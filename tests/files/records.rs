@@ -8,6 +8,7 @@ use tempfile::tempdir;
 use crate::common::{assert_refused, listing, printed};
 use crate::models::{anelastic, cube, line};
 use crate::python;
+use crate::research::storm;
 
 #[test]
 fn a_series_is_its_records_an_index_and_a_mesh() {
@@ -83,4 +84,14 @@ fn xarray_reads_a_series() {
 #[ignore = "needs VTK"]
 fn vtk_finds_each_value_at_its_position() {
     python("check_with_vtk", &written().1);
+}
+
+#[test]
+#[ignore = "needs xarray and VTK"]
+fn a_mean_is_written_with_the_axes_that_remain() {
+    let (folder, mut model) = (tempdir().unwrap(), storm(|builder| builder));
+    let fields = ["v_z", "tht", "rain", "g_factor", "km", "heat_flux", "rain_by_x", "all_rain"];
+    model.output(Hdf5::new(folder.path()).every(2).compress(1).fields(fields)).unwrap();
+    model.advance(2).unwrap();
+    python("check_means", folder.path());
 }

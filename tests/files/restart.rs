@@ -10,6 +10,7 @@ use tempfile::tempdir;
 use crate::common::{assert_near, bits, distance, listing, noise};
 use crate::fixture;
 use crate::models::{Anelastic, Line, anelastic, blank_anelastic, line};
+use crate::research::{advanced, each_research_model};
 
 /// Checkpoints `model` before its first step, later, after an edit, and after a sliver of a step,
 /// and restores each into a `blank` model. The last time, both are edited after the restore.
@@ -69,6 +70,17 @@ fn a_prescribed_flow_continues() {
 #[test]
 fn an_iterated_pressure_continues() {
     assert_continues(anelastic(), blank_anelastic, Anelastic::ADVECTEES);
+}
+
+#[test]
+fn every_part_of_the_language_continues() {
+    macro_rules! check {
+        ($build:path, $model:ty) => {
+            let model = || $build(|builder| builder);
+            assert_continues(model(), || advanced(model(), 1), <$model>::ADVECTEES);
+        };
+    }
+    each_research_model!(check);
 }
 
 #[test]

@@ -8,6 +8,7 @@ use mpdata::prelude::*;
 use mpdata::{Model, Real};
 
 use crate::common::{largest, noise};
+use crate::research::{advanced, each_research_model};
 use crate::{World, placed};
 
 const MIXED: Axis = Axis::new(29, Boundary::Rigid, Boundary::Open);
@@ -104,6 +105,17 @@ pub fn forcings_and_adaptive_steps_have_the_serial_bits(world: &SimpleCommunicat
         assert!(split.timestep() > 10);
         assert_eq!(difference(&split, &serial, Water::ADVECTEES), 0.0, "{axes:?}");
     }
+}
+
+pub fn all_the_language_has_the_serial_bits(world: &SimpleCommunicator, _: &Path) {
+    macro_rules! check {
+        ($build:path, $model:ty) => {
+            let [split, serial] = [Some(world), None]
+                .map(|world| advanced($build(|builder| placed(builder, world)), 6));
+            assert_eq!(difference(&split, &serial, <$model>::ADVECTEES), 0.0, stringify!($model));
+        };
+    }
+    each_research_model!(check);
 }
 
 pub fn pressure_agrees_with_a_serial_run(world: &SimpleCommunicator, _: &Path) {

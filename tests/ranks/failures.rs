@@ -37,6 +37,20 @@ pub fn thin_slabs_are_refused_with_the_least_size(world: &SimpleCommunicator, _:
     }
 }
 
+pub fn a_column_cannot_be_split(world: &SimpleCommunicator, _: &Path) {
+    #[mpdata_model(dims(x))]
+    struct Rod {
+        #[rhs(laplace(s), scheme = backward)]
+        s: Scalar,
+    }
+    let rod = Rod::builder(Grid::new([Axis::rigid(20)])).dt(1).distributed(world).build();
+    if world.size() > 1 {
+        assert_refused(rod, &["`s`", "use one rank"])
+    } else {
+        drop(rod.unwrap())
+    }
+}
+
 pub fn an_error_on_one_rank_comes_back_on_all(world: &SimpleCommunicator, folder: &Path) {
     let mut model = water(AXES, Some(world));
     model.advance(1).unwrap();

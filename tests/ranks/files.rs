@@ -9,23 +9,44 @@ use mpdata::prelude::*;
 
 use crate::agreement::{Water, difference, water};
 use crate::common::{assert_refused, listing};
+use crate::research::storm;
+use crate::{World, placed};
 
 const AXES: [Axis; 2] = [Axis::open(14), Axis::rigid(6)];
 
 pub fn output_is_the_serial_files(world: &SimpleCommunicator, folder: &Path) {
-    let run = |name: &str, ranks| {
-        let (mut model, folder) =
-            (water(AXES, ranks), folder.join(format!("{name} {}", world.size())));
+    assert_same_files(world, &folder.join("water"), |ranks, folder| {
+        let mut model = water(AXES, ranks);
         model
             .output(
-                Hdf5::new(&folder)
+                Hdf5::new(folder)
                     .every(2)
                     .derive("surface", "m", |record| Ok(record.field("h")? + record.field("b")?)),
             )
             .unwrap();
-        model.output(Plot::new(&folder).every(4).fields(["h"])).unwrap();
+        model.output(Plot::new(folder).every(4).fields(["h"])).unwrap();
         model.output(Checkpoint::new(folder.join("checkpoint.h5")).every(3)).unwrap();
         model.advance(4).unwrap();
+    });
+}
+
+pub fn derived_fields_are_written_as_in_a_serial_run(world: &SimpleCommunicator, folder: &Path) {
+    assert_same_files(world, &folder.join("storm"), |ranks, folder| {
+        let mut model = storm(|builder| placed(builder, ranks));
+        let fields = ["km", "heat_flux", "rain_by_x"];
+        model
+            .output(Hdf5::new(folder).every(2).fields(fields.into_iter().chain(["all_rain"])))
+            .unwrap();
+        model.output(Plot::new(folder).every(2).fields(fields)).unwrap();
+        model.advance(2).unwrap();
+    });
+}
+
+/// Has `write` fill one folder on all the ranks, and another in one process.
+fn assert_same_files(world: &SimpleCommunicator, folder: &Path, write: impl Fn(World, &Path)) {
+    let run = |name: &str, ranks| {
+        let folder = folder.join(format!("{name} {}", world.size()));
+        write(ranks, &folder);
         folder
     };
     let split = run("split", Some(world));

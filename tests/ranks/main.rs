@@ -7,6 +7,8 @@ mod failures;
 mod files;
 mod launches;
 mod node;
+#[path = "../common/research.rs"]
+mod research;
 
 use std::path::Path;
 use std::process::Command;
@@ -43,12 +45,15 @@ fn on_each_rank(folder: &Path) {
         node::a_model_too_large_for_the_node_is_refused_on_any_ranks,
         agreement::transport_has_the_serial_bits_on_every_edge,
         agreement::forcings_and_adaptive_steps_have_the_serial_bits,
+        agreement::all_the_language_has_the_serial_bits,
         agreement::pressure_agrees_with_a_serial_run,
         failures::thin_slabs_are_refused_with_the_least_size,
+        failures::a_column_cannot_be_split,
         failures::an_error_on_one_rank_comes_back_on_all,
         failures::a_stop_on_one_rank_stops_all,
         files::ranks_that_open_different_checkpoints_are_refused,
         files::output_is_the_serial_files,
+        files::derived_fields_are_written_as_in_a_serial_run,
         files::a_checkpoint_restores_on_another_number_of_ranks,
     ];
     for (name, test) in tests {

@@ -1,11 +1,16 @@
 //! The tests that need nothing but Rust. They are one program, so that they share their kernels.
 
+mod backward;
 mod catalogue;
 #[path = "../common/mod.rs"]
 mod common;
+mod conditions;
 mod conformance;
 mod control;
+mod definitions;
+mod drift;
 mod edges;
+mod flows;
 mod hygiene;
 mod implicit;
 mod inputs;
@@ -17,8 +22,11 @@ mod pressure;
 mod pressure_scales;
 mod published;
 mod recovery;
+#[path = "../common/research.rs"]
+mod research;
 mod schemes;
 mod stability;
+mod standard;
 mod steps;
 mod transport;
 mod velocity;

@@ -27,7 +27,9 @@ pub(crate) fn check_edges<T, const N: usize>(
     for &EdgeRule { name, axis, end, condition, .. } in &program.edges {
         let (boundary, axis) = (domain.axes[axis].ends[end], model.axes[axis]);
         let (kind, fitting, remedy) = match condition {
-            Condition::Inflow(_) => ("an `inflow`", &[Boundary::Open][..], "open"),
+            Condition::Inflow(_) | Condition::HeldInflow(_) => {
+                ("an `inflow`", &[Boundary::Open][..], "open")
+            }
             Condition::Value(_) => {
                 ("a `value`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
             }

@@ -94,6 +94,8 @@ pub enum Condition {
     Value(usize),
     /// What the flow brings in.
     Inflow(usize),
+    /// The inflow of the velocity across the edge, where a pressure holds that like a value.
+    HeldInflow(usize),
     /// A flux, which is among the terms.
     Flux,
 }
@@ -212,7 +214,9 @@ impl<T, const N: usize> Program<T, N> {
     /// The tasks that a step runs by name.
     pub(crate) fn step_tasks(&self) -> impl Iterator<Item = usize> {
         let edges = self.edges.iter().filter_map(|edge| match edge.condition {
-            Condition::Value(task) | Condition::Inflow(task) => Some(task),
+            Condition::Value(task) | Condition::Inflow(task) | Condition::HeldInflow(task) => {
+                Some(task)
+            }
             Condition::Flux => None,
         });
         let terms = [&self.explicit, &self.deferred, &self.implicit].into_iter().flatten().copied();
@@ -243,7 +247,11 @@ impl<T, const N: usize> Program<T, N> {
     /// The rules that give `field` a value on an edge, with their tasks.
     pub(super) fn values(&self, field: usize) -> impl Iterator<Item = (&EdgeRule, usize)> {
         self.edges.iter().filter_map(move |rule| match rule.condition {
-            Condition::Value(task) if rule.fields.contains(&field) => Some((rule, task)),
+            Condition::Value(task) | Condition::HeldInflow(task)
+                if rule.fields.contains(&field) =>
+            {
+                Some((rule, task))
+            }
             _ => None,
         })
     }

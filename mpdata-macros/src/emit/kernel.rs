@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::generics;
+use super::{generics, scope};
 use crate::check::UserFunction;
 use crate::graph::{Id, Mark, Op};
 use crate::model::{Model, Side};
@@ -194,6 +194,11 @@ impl Kernel<'_> {
             UserFunction::Own { path, lookalike } => {
                 let lookalike = lookalike.iter();
                 quote!(#(fn #lookalike() {})* #path(#(#names),*))
+            }
+            UserFunction::OwnOrStandard(name)
+                if scope::declares(&name.to_string(), &self.model.item.ident.to_string()) =>
+            {
+                quote!(#name(#(#names),*))
             }
             // The inner glob hides the outer one, and brings in all that the user's module can name.
             UserFunction::OwnOrStandard(name) => quote! {

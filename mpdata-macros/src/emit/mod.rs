@@ -10,6 +10,7 @@ mod kernel;
 mod numbering;
 mod optimisation;
 mod program;
+mod scope;
 
 use proc_macro2::TokenStream;
 use quote::quote;

@@ -8,8 +8,8 @@ use super::numbering::{number, numbers};
 use super::{axis_set, optional};
 use crate::graph::Array;
 use crate::mistakes::list;
-use crate::model::{Condition, Kind, Model, Side};
-use crate::plan::{Body, DriftRule, EdgeRule, Input, Plan, Task, Work};
+use crate::model::{Kind, Model, Side};
+use crate::plan::{Action, Body, DriftRule, EdgeRule, Input, Plan, Task, Work};
 
 /// How an array continues across a pole.
 pub fn parity(plan: &Plan, array: Array) -> TokenStream {
@@ -153,17 +153,18 @@ impl Program<'_> {
 
     fn edge(
         &self,
-        &EdgeRule { component, side: Side { axis, end }, condition, task }: &EdgeRule,
+        &EdgeRule { component, side: Side { axis, end }, ref action }: &EdgeRule,
     ) -> TokenStream {
         let (field, first) = (&self.model.fields[component.field], number(self.model, component));
         let fields = match field.kind {
             Kind::Tracers(_) => numbers(self.model, component.field),
             _ => quote!(#first..#first + 1),
         };
-        let condition = match condition {
-            Condition::Value => quote!(Value(#task)),
-            Condition::Inflow => quote!(Inflow(#task)),
-            Condition::Flux(_) => quote!(Flux),
+        let condition = match action {
+            Action::Value(task) => quote!(Value(#task)),
+            Action::Inflow(task) => quote!(Inflow(#task)),
+            Action::HeldInflow(task) => quote!(HeldInflow(#task)),
+            Action::Flux => quote!(Flux),
         };
         let name = &field.name;
         quote!(__mpdata::EdgeRule { name: #name, fields: #fields, axis: #axis, end: #end, condition: __mpdata::Condition::#condition })

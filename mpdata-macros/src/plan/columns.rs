@@ -7,7 +7,7 @@ use super::terms::Part;
 use super::{Planner, calculus};
 use crate::graph::{Array, Graph, Id, Op};
 use crate::mistakes::Mistakes;
-use crate::model::{Component, Scheme, Side};
+use crate::model::{Component, Field, Kind, Scheme, Side};
 
 /// Why a term makes no row.
 enum Misfit {
@@ -86,10 +86,15 @@ impl Planner<'_> {
     fn explain(&self, misfit: Misfit, component: Component) -> String {
         let (name, axis) =
             (self.model.name_of(component), &self.model.arguments.axes[self.model.dims() - 1]);
+        let Field { name: whole, kind, .. } = &self.model.fields[component.field];
+        let flux = match kind {
+            Kind::Vector => format!("outer(e_{axis}, d_{axis}({whole}))"),
+            _ => format!("d_{axis}({whole}) * e_{axis}"),
+        };
         let problem = match misfit {
             Misfit::Reach => format!(
                 "this term reaches beyond its two neighbours along `{axis}`; keep only diffusion along that axis \
-                 in it, as in `div(k * d_{axis}(s) * e_{axis})`, and give the rest `scheme = euler_b`"
+                 in it, as in `div(k * {flux})`, and give the rest `scheme = euler_b`"
             ),
             Misfit::Nonlinear => format!(
                 "this term is not linear in `{name}`; make its coefficient a `Derived`, which is taken from \

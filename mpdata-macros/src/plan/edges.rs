@@ -10,37 +10,41 @@ use crate::model::{Component, Condition, Side};
 pub struct EdgeRule {
     pub component: Component,
     pub side: Side,
-    pub condition: Condition,
-    /// A flux has none, as it is among the terms.
-    pub task: Option<usize>,
+    pub action: Action,
+}
+
+/// These are the variants of the core's `Condition`, with their tasks.
+pub enum Action {
+    Value(usize),
+    Inflow(usize),
+    HeldInflow(usize),
+    Flux,
 }
 
 impl Planner<'_> {
-    pub(super) fn edge_rules(&mut self) -> Vec<EdgeRule> {
-        let mut rules = Vec::new();
-        for &Edge { component, side, condition, value } in self.edges {
-            let mut rule = |planner: &mut Self, condition, value: Option<Id>| {
-                let values = value.map(|value| vec![planner.discretise(value)]);
-                let task = values
-                    .map(|values| planner.request(Site::Edge, Vec::new(), Body::Explicit(values)));
-                rules.push(EdgeRule { component, side, condition, task });
-            };
-            let evaluated = match condition {
-                Condition::Value => Some(value),
-                Condition::Inflow => Some(self.on_boundary_face(side, value)),
-                Condition::Flux(_) => None,
-            };
-            rule(self, condition, evaluated);
-            // A pressure holds the velocity across an open edge, so what flows in must set it.
-            let is_held = self.projected_axis(component) == Some(side.axis);
-            if is_held
-                && condition == Condition::Inflow
-                && !self.sides_with_values(component).contains(&side)
-            {
-                rule(self, Condition::Value, Some(value));
+    pub(super) fn edge_rule(
+        &mut self,
+        &Edge { component, side, condition, value }: &Edge,
+    ) -> EdgeRule {
+        // A pressure holds the velocity across an open edge, so what flows in must set that.
+        let is_held = self.projected_axis(component) == Some(side.axis)
+            && !self.sides_with_values(component).contains(&side);
+        let action = match condition {
+            Condition::Value => Action::Value(self.on_edge(value)),
+            Condition::Inflow if is_held => Action::HeldInflow(self.on_edge(value)),
+            Condition::Inflow => {
+                let outside = self.on_boundary_face(side, value);
+                Action::Inflow(self.on_edge(outside))
             }
-        }
-        rules
+            Condition::Flux(_) => Action::Flux,
+        };
+        EdgeRule { component, side, action }
+    }
+
+    /// The task that evaluates `value` on the points of an edge.
+    fn on_edge(&mut self, value: Id) -> usize {
+        let discrete = self.discretise(value);
+        self.request(Site::Edge, Vec::new(), Body::Explicit(vec![discrete]))
     }
 
     fn on_boundary_face(&mut self, Side { axis, end }: Side, value: Id) -> Id {

@@ -17,7 +17,7 @@ use crate::check::{self, Equations, UserFunction, Vip};
 use crate::graph::{Array, Axes, Graph, Id, Op, Pace};
 use crate::mistakes::Mistakes;
 use crate::model::{Component, Model};
-pub use edges::EdgeRule;
+pub use edges::{Action, EdgeRule};
 pub use flow::{DriftRule, FlowKind};
 use stencil::Stencils;
 use symmetry::Symmetry;
@@ -72,7 +72,7 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
         requests: Vec::new(),
     };
     let stages = planner.stages(&rules, mistakes);
-    let edges = planner.edge_rules();
+    let edges = rules.edges.iter().map(|edge| planner.edge_rule(edge)).collect();
     let drifts = rules.drifts.iter().map(|(field, drift)| planner.drift(*field, drift)).collect();
     let flow = flow.map(|flow| planner.flow(flow));
     let derived: Vec<Derived> = derived.into_iter().map(|named| planner.derived(named)).collect();

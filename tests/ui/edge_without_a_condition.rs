@@ -1,10 +1,9 @@
 use mpdata::prelude::*;
 
-#[mpdata_model(dims(x))]
+#[mpdata_model(dims(x, z))]
 struct Model {
+    #[edge(z_min)]
     psi: Scalar,
-    #[rhs(psi)]
-    b: Aux,
 }
 
 fn main() {}

@@ -1,0 +1,121 @@
+//! Models that use every part of the language at once, for comparing the bits of two runs.
+#![allow(dead_code, unused_macros, unused_imports, reason = "no program uses all of it")]
+
+use mpdata::ndarray::{Dim, Dimension};
+use mpdata::prelude::*;
+use mpdata::{Model, Real};
+
+use crate::common::noise;
+
+/// A pressure with a density, and every kind of edge.
+#[mpdata_model(dims(x, y, z), opts(nug, iga, fct), vip = v, prs_scheme = cr)]
+pub struct Storm {
+    #[rhs(-v.z * d_z(ambient) + 0.1 * (mean(tht, [x, y]) - tht), scheme = euler_a)]
+    #[rhs(div(km * d_z(tht) * e_z), scheme = backward)]
+    #[edge(z_min, flux = 0.1 * norm(v) * (ground - tht))]
+    #[edge(z_max, value = 0.1 * sin(x + t))]
+    #[edge(x_min, inflow = 0.1 * cos(y + t))]
+    #[adjust(tht + condensed)]
+    pub tht: Scalar,
+    #[rhs(0.1 * tht * e_z)]
+    #[rhs(div(2 * km * strain(v)), scheme = euler_b)]
+    #[edge(z_min, value = 0)]
+    #[edge(x, inflow = 0.01 * (1 + t) * z * e_x)]
+    pub v: Vector,
+    #[rhs(-rain * rain, scheme = backward)]
+    #[drift(-fall * e_z)]
+    #[adjust(rain + condensed)]
+    pub rain: Scalar,
+    #[drift(0.1 * sin(t) * e_x + 0.05 * e_z)]
+    #[edge(z_min, flux = 0.1 * ground)]
+    #[edge(x_min, inflow = 1)]
+    pub dust: [Scalar; 2],
+    #[rhs(0.1 * (tht - ground))]
+    pub ground: Aux,
+
+    #[define(0.01 * z * z)]
+    ambient: Derived,
+    #[define(0.01 + 0.1 * norm(strain(v)))]
+    km: Derived,
+    #[define(0.2 * tanh(rain))]
+    fall: Derived,
+    #[define(0.1 * max(tht - mean(tht, [x, y, z]), 0))]
+    condensed: Derived,
+    #[define(mean(v.z * tht, [x, y]))]
+    #[unit("K m/s")]
+    heat_flux: Derived,
+    #[define(mean(rain, [y, z]))]
+    rain_by_x: Derived,
+    #[define(mean(rain, [x, y, z]))]
+    all_rain: Derived,
+}
+
+pub fn storm(place: impl FnOnce(StormBuilder) -> StormBuilder) -> Storm {
+    let grid = Grid::new([Axis::open(17), Axis::periodic(5), Axis::rigid(11)]);
+    let mut model =
+        place(Storm::builder(grid)).dt(0.2).prs_tol(1e-9).warnings(false).build().unwrap();
+    model.ground.set(|[_, y, z]| 1.0 + 0.2 * noise(1, &[y, z]));
+    let density = model.ground.view().to_owned();
+    model.g_factor_mut().assign(&density);
+    model.tht.set(|at| noise(2, &at));
+    model.rain.set(|at| noise(3, &at));
+    model.dust[1].set(|at| noise(4, &at));
+    model
+}
+
+/// A flow that changes in time, in single precision and with adaptive steps.
+#[mpdata_model(dims(x, y), real = f32, stream_function = "sin(x / 3 − t) y (8 − y) / 20 + hill")]
+pub struct Stirred {
+    #[drift("−0.3 cos(t) e_y")]
+    #[edge(y_max, value = "1 + sin(t)")]
+    pub dye: [Scalar; 2],
+    #[rhs("0.1 ∇·(∂y(heat) e_y)", scheme = backward)]
+    #[edge(y_min, flux = "mean(heat, [x])")]
+    pub heat: Scalar,
+    pub hill: Aux,
+}
+
+pub fn stirred(place: impl FnOnce(StirredBuilder) -> StirredBuilder) -> Stirred {
+    let across = Axis::periodic(21).step(6.0 * std::f64::consts::PI / 21.0);
+    let builder = place(Stirred::builder(Grid::new([across, Axis::rigid(9)])));
+    let mut model = builder.adaptive(Adaptive::courant(0.4).max_dt(1.0)).build().unwrap();
+    model.dye[0].set(|at| noise(1, &at));
+    model.heat.set(|at| noise(2, &at));
+    model.hill.set(|[x, y]| 0.01 * y * (8.0 - y) * noise(3, &[x, y]));
+    model
+}
+
+/// A velocity of the transported fields, over the poles.
+#[mpdata_model(dims(x, y), opts(iga, fct, dfl), velocity = "0.2 e_x − 0.3 ∇(head)")]
+pub struct Seepage {
+    #[rhs("0.01 ∇²(mean(h, [x]) + sin(x))", scheme = euler_b)]
+    pub h: Scalar,
+    #[define("h² + 0.1 ∇²h")]
+    head: Derived,
+}
+
+pub fn seepage(place: impl FnOnce(SeepageBuilder) -> SeepageBuilder) -> Seepage {
+    let builder = place(Seepage::builder(Grid::new([Axis::periodic(18), Axis::polar(7)])));
+    let mut model = builder.adaptive(Adaptive::courant(0.1).max_dt(0.5)).build().unwrap();
+    model.h.set(|at| 1.0 + 0.3 * noise(1, &at));
+    model
+}
+
+/// Runs `$check!(function, Type)` for each of the models.
+macro_rules! each_research_model {
+    ($check:ident) => {{
+        $check!($crate::research::storm, $crate::research::Storm);
+        $check!($crate::research::stirred, $crate::research::Stirred);
+        $check!($crate::research::seepage, $crate::research::Seepage);
+    }};
+}
+pub(crate) use each_research_model;
+
+/// The model after some steps.
+pub fn advanced<M: Model<T, N>, T: Real, const N: usize>(mut model: M, steps: usize) -> M
+where
+    Dim<[usize; N]>: Dimension,
+{
+    model.advance(steps).unwrap();
+    model
+}

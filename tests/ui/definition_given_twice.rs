@@ -1,0 +1,11 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, z))]
+struct Model {
+    psi: Scalar,
+    #[define(x)]
+    #[define(z)]
+    a: Derived,
+}
+
+fn main() {}

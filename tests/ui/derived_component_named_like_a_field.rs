@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, z))]
+struct Model {
+    flux_x: Scalar,
+    #[define(grad(flux_x))]
+    flux: Derived,
+}
+
+fn main() {}
