@@ -68,7 +68,7 @@ pub(crate) fn bubble() -> Result<WarmRain> {
     let grid = Grid::new([Axis::periodic(96).step(100.0), Axis::rigid(61).step(100.0)]);
     let mut model = WarmRain::builder(grid).dt(2.5).build()?;
     let bubble = |x: f64, z: f64| (1.0 - (x - 4800.0).hypot(2.0 * (z - 800.0)) / 1500.0).max(0.0);
-    model.tht.set(|[x, z]| 300.0 + 4.5e-3 * z + bubble(x, z));
+    model.tht.set(|[x, z]| 300.0 + 5.5e-3 * z + bubble(x, z));
     model.vapour.set(|[x, z]| (0.92 - 8e-5 * z + bubble(x, z) / 2.0).min(1.0));
     let vapour = model.evaluate("saturation")? * model.vapour.view();
     model.vapour.view_mut().assign(&vapour);

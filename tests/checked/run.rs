@@ -5,6 +5,8 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+#[path = "../common/research.rs"]
+mod research;
 
 use common::{
     as_child, assert_near, assert_refused, child, finely_cut, noise, printed, simd_and_threads,
@@ -109,6 +111,20 @@ fn the_pressure_solvers_agree_through_edits_and_slivers() {
     assert!(direct.abs() > 1e-3);
     assert_near(stirred!(cr, (iga, fct)), direct, 1e-8);
     assert_near(stirred!(fft, (nug, iga, fct)), direct, 1e-8);
+}
+
+#[test]
+fn every_part_of_the_language_gives_the_same_on_two_threads() {
+    macro_rules! check {
+        ($build:path, $model:ty) => {
+            let [one, two] = [1, 2]
+                .map(|threads| research::advanced($build(|model| finely_cut(model, threads)), 2));
+            for n in 0..<$model>::ADVECTEES.len() {
+                assert_eq!(one.advectee(n), two.advectee(n));
+            }
+        };
+    }
+    research::each_research_model!(check);
 }
 
 #[test]

@@ -166,7 +166,10 @@ fn no_slip_walls_with_a_pressure_are_second_order() {
                 Axis::rigid(cells + 1).step(step),
             ]);
             let mut model = Self::builder(grid).dt(step * step / 4.0).build().unwrap();
-            model.advance_to(4).unwrap();
+            model.v.set(|[x, z]| {
+                [x.sin() * (2.0 * z).sin(), -x.cos() * z.sin().powi(2)].map(|v| 0.001 * v)
+            });
+            model.advance_to(0.5).unwrap();
             assert_eq!(
                 largest(
                     model.v.iter().flat_map(|v| v.view().slice_move(s![.., ..;cells])).copied()
@@ -176,7 +179,7 @@ fn no_slip_walls_with_a_pressure_are_second_order() {
             largest(model.evaluate("error").unwrap())
         }
     }
-    assert_second_order(Channel::steady);
+    assert_second_order(|cells| Channel::steady(2 * cells));
 }
 
 #[test]

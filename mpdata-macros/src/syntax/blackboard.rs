@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use proc_macro2::Ident;
 use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::Vocabulary;
@@ -23,7 +22,7 @@ pub fn lex(string: &syn::LitStr, vocabulary: &Vocabulary) -> syn::Result<Vec<Tok
         start += len;
         let word = match first {
             _ if first.is_whitespace() => continue,
-            _ if is_name => Word::Name(Ident::new(&spelling, string.span())),
+            _ if is_name => Word::Name(spelling, None),
             '0'..='9' => number(&spelling.replace('_', "").replace('−', "-"), &place)?,
             '½' => Word::Number(0.5),
             '²' | '³' if start > 1 && matches!(text[start - 2], '²' | '³') => {

@@ -1,8 +1,9 @@
 //! From tokens to a tree, by precedence climbing.
 
+use proc_macro2::Ident;
 use quote::quote;
 
-use super::tokens::{Token, Word, name_of};
+use super::tokens::{Token, Word};
 use super::{Expr, Form, Vocabulary};
 use crate::mistakes::Place;
 
@@ -63,7 +64,7 @@ impl Parser<'_> {
     }
 
     fn sees_name(&self, name: &str) -> bool {
-        matches!(&self.peek().word, Word::Name(ident) if ident == name)
+        matches!(&self.peek().word, Word::Name(text, ident) if text == name && ident.as_ref().is_none_or(|ident| ident == name))
     }
 
     fn eat(&mut self, symbol: &'static str) -> bool {
@@ -89,7 +90,7 @@ impl Parser<'_> {
 
     /// Whether a factor follows with no operator before it.
     fn sees_juxtaposed(&self) -> bool {
-        let starts = matches!(self.peek().word, Word::Number(_) | Word::Name(_))
+        let starts = matches!(self.peek().word, Word::Number(_) | Word::Name(..))
             || self.sees(&["(", "[", "∇", "∂"]).is_some()
             || !self.is_in_norm && self.sees(&["‖"]).is_some();
         self.blackboard.is_some() && starts && !self.sees_name("else")
@@ -193,10 +194,10 @@ impl Parser<'_> {
     }
 
     fn name(&mut self, wanted: &str) -> syn::Result<(String, Place)> {
-        let Word::Name(ident) = &self.peek().word else {
+        let Word::Name(name, _) = &self.peek().word else {
             return Err(self.peek().place.error(format!("expected {wanted}")));
         };
-        Ok((name_of(ident), self.take().place))
+        Ok((name.clone(), self.take().place))
     }
 
     fn list(&mut self, open: &'static str, close: &'static str) -> syn::Result<Vec<Expr>> {
@@ -222,8 +223,8 @@ impl Parser<'_> {
         let Token { word, place, .. } = self.peek().clone();
         match word {
             Word::Number(value) => node(Form::Number(value), self.take().place),
-            Word::Name(_) if self.sees_name("if") => self.conditional(),
-            Word::Name(_) | Word::Symbol("::") => self.name_or_call(),
+            Word::Name(..) if self.sees_name("if") => self.conditional(),
+            Word::Name(..) | Word::Symbol("::") => self.name_or_call(),
             Word::Symbol("(") => self.enclosed("(", ")"),
             Word::Symbol("[") => node(Form::Vector(self.list("[", "]")?), place),
             Word::Symbol("‖") => {
@@ -266,20 +267,19 @@ impl Parser<'_> {
 
     fn name_or_call(&mut self) -> syn::Result<Expr> {
         let place = self.peek().place.clone();
-        let (mut name, mut path) = (String::new(), quote!());
+        let (mut name, mut segments) = (String::new(), Vec::new());
         loop {
             if self.eat("::") {
                 name += "::";
-                path.extend(quote!(::));
             } else if !name.is_empty() {
                 break;
             }
-            let Word::Name(ident) = self.peek().word.clone() else {
+            let Word::Name(text, ident) = self.peek().word.clone() else {
                 return Err(self.unexpected("a name"));
             };
             self.take();
-            name += &name_of(&ident);
-            path.extend(quote!(#ident));
+            name += &text;
+            segments.push((text, ident));
         }
         let is_factor = |names: &Vocabulary| {
             names.is_value(&name) || self.peek().spaced && names.steps.contains(&name)
@@ -287,6 +287,11 @@ impl Parser<'_> {
         if self.sees(&["("]).is_none() || self.blackboard.is_some_and(is_factor) {
             return node(Form::Name(name), place);
         }
+        let root = name.starts_with("::").then(|| quote!(::));
+        let segments = segments
+            .into_iter()
+            .map(|(text, ident)| ident.unwrap_or_else(|| Ident::new(&text, place.span)));
+        let path = quote!(#root #(#segments)::*);
         if syn::parse2::<syn::Path>(path.clone()).is_err() {
             return Err(place.error(format!("`{name}` cannot name a function")));
         }

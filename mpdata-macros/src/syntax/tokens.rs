@@ -8,7 +8,9 @@ use crate::mistakes::Place;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Word {
     Number(f64),
-    Name(Ident),
+    /// Without any `r#`. One from a string has no identifier, since the compiler would warn of a
+    /// lone `π` as soon as that was made.
+    Name(String, Option<Ident>),
     Symbol(&'static str),
     End,
 }
@@ -54,10 +56,6 @@ pub fn number(digits: &str, place: &Place) -> syn::Result<Word> {
     value.map(Word::Number).ok_or_else(|| place.error(format!("`{digits}` is not a finite number")))
 }
 
-pub fn name_of(ident: &Ident) -> String {
-    ident.unraw().to_string()
-}
-
 pub fn lex(source: &[TokenTree]) -> syn::Result<Vec<Token>> {
     enum Next {
         Tree(TokenTree),
@@ -70,7 +68,9 @@ pub fn lex(source: &[TokenTree]) -> syn::Result<Vec<Token>> {
             |word, span: Span| tokens.push(Token { word, place: span.into(), spaced: false });
         match next {
             Next::Close(bracket, span) => push(Word::Symbol(bracket), span),
-            Next::Tree(TokenTree::Ident(ident)) => push(Word::Name(ident.clone()), ident.span()),
+            Next::Tree(TokenTree::Ident(ident)) => {
+                push(Word::Name(ident.unraw().to_string(), Some(ident.clone())), ident.span())
+            }
             Next::Tree(TokenTree::Punct(punct)) => {
                 push_symbol(&mut tokens, &punct.to_string(), punct.span().into(), false)?;
             }
