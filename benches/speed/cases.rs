@@ -172,7 +172,7 @@ macro_rules! deformation {
         }
         let step = PI / $n as f64;
         let grid = Grid::new([Axis::periodic(2 * $n).step(step), Axis::polar($n).step(step).origin((step - PI) / 2.0)]);
-        let mut model = Deformation::builder(grid).dt(0.2 * step).threads(1).build().unwrap();
+        let mut model = Deformation::builder(grid).dt(0.15 * step).threads(1).build().unwrap();
         model.psi[0].set(|[_, lat]| lat.cos());
         let g = model.psi[0].view().to_owned();
         model.g_factor_mut().assign(&g);

@@ -3,6 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// The remedy for an expression that is not finite.
+pub(crate) const GUARD_IT: &str =
+    "guard any division, root, logarithm or power in it with `if` or `max`";
+
 /// The result of a call that can be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -221,6 +221,44 @@ fn a_value_leaves_the_normal_velocity_on_a_wall_at_zero() {
 }
 
 #[test]
+fn a_value_or_an_inflow_that_is_not_finite_is_refused_before_it_enters() {
+    #[mpdata_model(dims(x, z))]
+    struct Singular {
+        #[edge(z_min, value = 1 / x)]
+        #[edge(x_min, value = sqrt(last - t))]
+        #[edge(x_max, inflow = ln(max(z, roughness)))]
+        s: Scalar,
+        last: f64,
+        roughness: f64,
+    }
+    let builder = Singular::builder(Grid::new([Axis::open(4), Axis::rigid(4)]));
+    let mut model = builder.last(-1.0).roughness(0.0).build().unwrap();
+    assert_refused(model.advance(0), &["`s` has a `value`", "`x_min`", "NaN at [0, 0]", "`max`"]);
+    model.last = 2.0;
+    assert_refused(model.advance(1), &["`s` has an `inflow`", "`x_max`", "-inf at [3, 0]"]);
+    model.roughness = 0.1;
+    assert_refused(model.advance(5), &["`x_min`", "at time 3"]);
+    assert_eq!(model.timestep(), 2);
+    assert!(model.s.view().iter().all(|value| value.is_finite()));
+}
+
+#[test]
+fn an_inflow_of_the_other_sign_is_refused_where_the_options_need_one() {
+    #[mpdata_model(dims(x), opts(), velocity = 0.5)]
+    struct Pipe {
+        #[edge(x_min, inflow = -1)]
+        s: Scalar,
+    }
+    let mut model = Pipe::builder(Grid::new([Axis::open(8)])).build().unwrap();
+    model.s.set(|_| 1.0);
+    assert_refused(model.advance(1), &["`s` has both signs", "from -1e0 to 1e0"]);
+    assert_eq!(model.s.view().to_vec(), [1.0; 8]);
+    model.s.set(|_| 0.0);
+    model.advance(1).unwrap();
+    assert_near(model.integral(&model.s), -0.5, 1e-15);
+}
+
+#[test]
 fn an_edge_that_does_not_fit_the_grid_is_refused() {
     #[mpdata_model(dims(x, y))]
     struct Fussy {

@@ -22,14 +22,14 @@ impl<const N: usize> Executor<N> {
         self.sweep_over(region, Extent { up: 1.0, down: 1.0, values })
     }
 
-    /// The least of zero and the values on all ranks.
-    pub fn least<T: Real>(&self, values: &Block<T>) -> f64 {
-        -self.ranks.peak(self.sweep(Extent { up: 0.0, down: 1.0, values }))
+    /// The least of zero and the values in `region` on all ranks.
+    pub fn least<T: Real>(&self, values: &Block<T>, region: Region) -> f64 {
+        -self.ranks.peak(self.sweep_over(region, Extent { up: 0.0, down: 1.0, values }))
     }
 
-    /// The greatest of zero and the values on all ranks.
-    pub fn greatest<T: Real>(&self, values: &Block<T>) -> f64 {
-        self.ranks.peak(self.sweep(Extent { up: 1.0, down: 0.0, values }))
+    /// The greatest of zero and the values in `region` on all ranks.
+    pub fn greatest<T: Real>(&self, values: &Block<T>, region: Region) -> f64 {
+        self.ranks.peak(self.sweep_over(region, Extent { up: 1.0, down: 0.0, values }))
     }
 
     /// The first point of `region` whose value passes `test`, with that value.

@@ -1,10 +1,10 @@
 //! The `value` and the `inflow` of an `#[edge]`. A `flux` is a term like any other.
 
-use super::{Condition, EdgeRule, Forcing, Level, Program, Slot};
+use super::{Condition, EdgeRule, Forcing, Level, Program, Slot, Status};
 use crate::description::Description;
 use crate::domain::{Domain, Edge};
 use crate::ensure;
-use crate::error::Result;
+use crate::error::{Error, GUARD_IT, Result};
 use crate::grid::Boundary;
 use crate::halo::Halo;
 use crate::simd::Real;
@@ -24,24 +24,17 @@ pub(crate) fn check_edges<T, const N: usize>(
     program: &Program<T, N>,
     domain: &Domain,
 ) -> Result<()> {
-    for &EdgeRule { name, axis, end, condition, .. } in &program.edges {
-        let (boundary, axis) = (domain.axes[axis].ends[end], model.axes[axis]);
-        let (kind, fitting, remedy) = match condition {
-            Condition::Inflow(_) | Condition::HeldInflow(_) => {
-                ("an `inflow`", &[Boundary::Open][..], "open")
-            }
-            Condition::Value(_) => {
-                ("a `value`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
-            }
-            Condition::Flux => {
-                ("a `flux`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
-            }
+    for rule in &program.edges {
+        let boundary = domain.axes[rule.axis].ends[rule.end];
+        let (fitting, remedy) = match rule.condition {
+            Condition::Inflow(_) | Condition::HeldInflow(_) => (&[Boundary::Open][..], "open"),
+            _ => (&[Boundary::Rigid, Boundary::Open][..], "rigid or open"),
         };
         ensure!(
             fitting.contains(&boundary),
-            "`{name}` has {kind} on the edge `{axis}_{}`, but that end of axis `{axis}` is \
-             {boundary:?}; make it {remedy}, or remove the `#[edge]`",
-            ["min", "max"][end]
+            "{}, but that end of axis `{}` is {boundary:?}; make it {remedy}, or remove the `#[edge]`",
+            rule.describe(model),
+            model.axes[rule.axis]
         );
     }
     let Some(column) = program.columns.first() else { return Ok(()) };
@@ -64,26 +57,47 @@ impl EdgeRule {
         let found = domain.edges().find(|edge| (edge.axis, edge.end()) == (self.axis, self.end));
         found.expect("`build` refuses an edge of an axis that wraps")
     }
+
+    /// The start of a message about it.
+    fn describe(&self, model: &Description) -> String {
+        let kind = match self.condition {
+            Condition::Inflow(_) | Condition::HeldInflow(_) => "an `inflow`",
+            Condition::Value(_) => "a `value`",
+            Condition::Flux => "a `flux`",
+        };
+        let (name, axis, end) = (self.name, model.axes[self.axis], ["min", "max"][self.end]);
+        format!("`{name}` has {kind} on the edge `{axis}_{end}`")
+    }
 }
 
 impl<T: Real, const N: usize> Forcing<'_, T, N> {
     /// Gives the edges of `field` their values in the array of `slot`, in the order of the rules.
-    pub fn hold_values(&mut self, field: usize, slot: Slot, held: Held) {
+    pub fn hold_values(&mut self, field: usize, slot: Slot, held: Held) -> Result<()> {
         for (rule, task) in self.program.values(field) {
             self.run_on(task, self.held_points(field, rule, held), slot);
         }
+        // The last rule has the corners, and so answers for them.
+        for (rule, task) in self.program.values(field).rev() {
+            let points = self.held_points(field, rule, held);
+            self.check_finite(rule, task, points, slot)?;
+            if held == Held::Everywhere {
+                self.workspace.status[task] = Status::Computed;
+            }
+        }
+        Ok(())
     }
 
     /// Gives the next values of all fields their values on the edges and walls, and has the tasks
     /// read them.
-    pub fn hold_edges(&mut self) {
+    pub fn hold_edges(&mut self) -> Result<()> {
         self.look_at(Level::Next);
         for field in 0..self.model.equations {
-            self.hold_values(field, Slot::Field(field), Held::Everywhere);
+            self.hold_values(field, Slot::Field(field), Held::Everywhere)?;
             if self.model.pressure.is_none() || self.program.adjusts(field) {
                 self.hold_walls(field);
             }
         }
+        Ok(())
     }
 
     /// Sets the normal velocity to 0 on the walls, if `field` is a component of the velocity.
@@ -105,18 +119,43 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     }
 
     /// Copies the edges of `field` into the array of `slot`, and gives them their values.
-    pub fn copy_edges(&mut self, field: usize, slot: Slot) {
+    pub fn copy_edges(&mut self, field: usize, slot: Slot) -> Result<()> {
         let (domain, old) = (&self.executor.domain, self.fields.block(field));
         domain.edges().for_each(|edge| self.writable(slot).assign(old, edge.points));
-        self.hold_values(field, slot, Held::Everywhere);
+        self.hold_values(field, slot, Held::Everywhere)
     }
 
-    /// Writes an inflow on the edge of the next value of `field`, which must be spare, and
+    /// Writes an inflow on the edge of the next value of its first field, which must be spare, and
     /// continues it into the halos.
-    pub fn evaluate_inflow(&mut self, task: usize, edge: Edge, field: usize) {
-        self.run_on(task, edge.points, Slot::Field(field));
+    pub fn evaluate_inflow(&mut self, rule: &EdgeRule, task: usize) -> Result<()> {
+        let (field, points) = (rule.fields.start, rule.edge(&self.executor.domain).points);
+        self.run_on(task, points, Slot::Field(field));
+        self.check_finite(rule, task, points, Slot::Field(field))?;
+        self.workspace.status[task] = Status::Computed;
         let parity = self.model.fields[field].parity;
         self.executor.fill([Halo::on_points(&mut self.next[field], parity)]);
+        Ok(())
+    }
+
+    /// Refuses what `task` has written on `points`, if that is new and not finite.
+    fn check_finite(
+        &mut self,
+        rule: &EdgeRule,
+        task: usize,
+        points: Region,
+        slot: Slot,
+    ) -> Result<()> {
+        if self.is_up_to_date(task) {
+            return Ok(());
+        }
+        let (executor, model, time) = (self.executor, self.model, self.workspace.time);
+        let found = executor.non_finite(self.writable(slot), points);
+        executor.ranks.agree(found.map_or(Ok(()), |(point, value)| {
+            Err(Error::invalid(format!(
+                "{}, which is {value} at {point:?} at time {time}; {GUARD_IT}",
+                rule.describe(model)
+            )))
+        }))
     }
 
     fn held_points(&self, field: usize, rule: &EdgeRule, held: Held) -> Region {

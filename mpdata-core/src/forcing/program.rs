@@ -245,7 +245,10 @@ impl<T, const N: usize> Program<T, N> {
     }
 
     /// The rules that give `field` a value on an edge, with their tasks.
-    pub(super) fn values(&self, field: usize) -> impl Iterator<Item = (&EdgeRule, usize)> {
+    pub(super) fn values(
+        &self,
+        field: usize,
+    ) -> impl DoubleEndedIterator<Item = (&EdgeRule, usize)> {
         self.edges.iter().filter_map(move |rule| match rule.condition {
             Condition::Value(task) | Condition::HeldInflow(task)
                 if rule.fields.contains(&field) =>

@@ -59,7 +59,7 @@ impl<T: Real> Laplacian<T> {
     pub fn set_geometry<const N: usize>(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
         let (Some(mirrored), Some(g)) = (&mut self.inner.g, geometry.g()) else { return };
         // A power of four, since the preconditioner takes the root.
-        self.g_unit = power_of_two(executor.greatest(g).sqrt()).powi(2);
+        self.g_unit = power_of_two(executor.greatest(g, executor.domain.own).sqrt()).powi(2);
         mirrored.assign(g, executor.domain.own);
         executor.sweep(Scale { factor: 1.0 / self.g_unit, y: mirrored });
         self.halos.fill(&executor.team, &executor.ranks, [Halo::scalar(mirrored)]);

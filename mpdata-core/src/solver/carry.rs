@@ -29,10 +29,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         for equation in (0..model.equations).filter(|&e| is_hidden(e)) {
             self.refill(equation, Parity::Even);
         }
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            self.bring_in();
-            self.advect_all();
-        }));
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| self.bring_in().map(|()| self.advect_all())));
         // A field that was transported as it is needs its own halos back, in case the step fails.
         for equation in 0..model.equations {
             let Dynamics { program, workspace, .. } = &*self.dynamics;
@@ -41,13 +39,14 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 self.refill(equation, model.fields[equation].parity);
             }
         }
-        outcome.unwrap_or_else(|panic| resume_unwind(panic));
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))?;
         self.keep_in_place();
         Ok(())
     }
 
-    /// Puts each `inflow` beyond the edge of its fields.
-    fn bring_in(&mut self) {
+    /// Puts each `inflow` beyond the edge of its fields. Without `fct`, one of the other sign than
+    /// its field could run away within this step.
+    fn bring_in(&mut self) -> Result<()> {
         let (executor, trial) = (self.executor, self.trial());
         for nth in 0..self.dynamics.program.edges.len() {
             let rule = &self.dynamics.program.edges[nth];
@@ -57,22 +56,22 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             };
             let mut forcing = self.forcing();
             forcing.set_time(trial.middle(), trial.dt);
-            forcing.evaluate_inflow(task, edge, fields.start);
+            forcing.evaluate_inflow(&forcing.program.edges[nth], task)?;
 
             let Dynamics { program, workspace, flow, transport, next, .. } = &mut *self.dynamics;
             let advector =
                 program.drift_of(fields.start).map_or(&flow.advector, |d| &flow.drifts[d]);
             for equation in fields.clone() {
                 let start = workspace.start_mut(equation, &mut self.state.fields[equation].block);
-                transport.bring_in(
-                    executor,
-                    edge,
-                    &advector.components,
-                    &next[fields.start],
-                    start,
-                );
+                let inflow = &next[fields.start];
+                if !self.model.options.fct {
+                    let both = [(&*start, executor.domain.own), (inflow, edge.points)];
+                    self.monitor.check_signs(executor, self.model.fields[equation].name, &both)?;
+                }
+                transport.bring_in(executor, edge, &advector.components, inflow, start);
             }
         }
+        Ok(())
     }
 
     /// Sweeps over runs of fields that have the same advector.

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::monitor::Monitor;
 use crate::description::Description;
 use crate::domain::Stagger;
-use crate::error::{Error, Result};
+use crate::error::{Error, GUARD_IT, Result};
 use crate::executor::Executor;
 use crate::flow::{Advector, Velocity};
 use crate::forcing::{DriftRule, FlowRule, Forcing, Input, Program};
@@ -218,8 +218,7 @@ fn check_finite<T: Real, const N: usize>(
         arrays.find_map(|(block, on)| executor.non_finite(block, executor.domain.visible(on)));
     let refusal = |place: String| {
         Err(Error::invalid(format!(
-            "{name} is not finite {place} in the step from time {}; guard any division, root or \
-             power in it with `if` or `max`",
+            "{name} is not finite {place} in the step from time {}; {GUARD_IT}",
             trial.time
         )))
     };

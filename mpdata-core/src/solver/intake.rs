@@ -48,7 +48,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         changes.doubt_parameters(&parameters);
         self.forget(&unchecked, &parameters);
 
-        let mut replaced = self.hold_values(&unchecked);
+        let mut replaced = self.hold_values(&unchecked)?;
         for (f, _) in replaced.iter().enumerate().filter(|(_, is_replaced)| **is_replaced) {
             edited.fields[f] = true;
         }
@@ -84,7 +84,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             let name = self.model.fields[f].name;
             checks::scalar(executor, name, &field.block, spare)?;
             if f < self.model.equations && edited.fields[f] {
-                self.monitor.check_signs(executor, name, &field.block)?;
+                self.monitor.check_signs(executor, name, &[(&field.block, executor.domain.own)])?;
             }
         }
         if let Some(g) = self.dynamics.geometry.g_factor.as_mut().filter(|_| unchecked.g_factor) {
@@ -110,18 +110,19 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
 
     /// Copies each field that has values on its edges, and gives them to the copy. It replaces the
     /// field if that changes anything.
-    fn hold_values(&mut self, unchecked: &PerArray<bool>) -> Replaced {
+    fn hold_values(&mut self, unchecked: &PerArray<bool>) -> Result<Replaced> {
         let (model, own) = (self.model, self.executor.domain.own);
         if (0..model.equations).any(|e| self.dynamics.program.holds(e)) {
             self.fill_halos(|f| f >= model.equations && unchecked.fields[f]);
         }
         let mut forcing = self.forcing();
         let hold = |e: usize| {
-            forcing.program.holds(e) && {
-                forcing.next[e].assign(forcing.fields.block(e), own);
-                forcing.hold_values(e, Slot::Field(e), Held::Everywhere);
-                forcing.differs_on_edges(e, Slot::Field(e))
+            if !forcing.program.holds(e) {
+                return Ok(false);
             }
+            forcing.next[e].assign(forcing.fields.block(e), own);
+            forcing.hold_values(e, Slot::Field(e), Held::Everywhere)?;
+            Ok(forcing.differs_on_edges(e, Slot::Field(e)))
         };
         (0..model.equations).map(hold).collect()
     }
@@ -167,7 +168,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             }
             forcing.hold_walls(e);
             if forcing.model.pressure.is_some() {
-                forcing.copy_edges(e, Slot::Departure(e));
+                forcing.copy_edges(e, Slot::Departure(e))?;
             }
         }
         let Dynamics { projection, workspace, flow, geometry, next, .. } = &mut *self.dynamics;
@@ -192,7 +193,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         if moves(edited) {
             let mut forcing = self.forcing();
             for e in equations {
-                forcing.hold_values(e, Slot::Field(e), Held::Everywhere);
+                forcing.hold_values(e, Slot::Field(e), Held::Everywhere)?;
                 replaced[e] = true;
             }
         }

@@ -8,7 +8,7 @@ use crate::flow::Advector;
 use crate::geometry::Geometry;
 use crate::settings::Settings;
 use crate::simd::Real;
-use crate::storage::Block;
+use crate::storage::{Block, Region};
 use crate::transport;
 
 /// Values of the other sign count as rounding up to this many ε of the field's size.
@@ -109,18 +109,20 @@ impl Monitor {
         }
     }
 
-    /// Refuses both signs in the field `name`, where the options cannot transport them.
+    /// Refuses both signs in the `parts` of the field `name`, where the options cannot transport them.
     pub fn check_signs<T: Real, const N: usize>(
         &self,
         executor: &Executor<N>,
         name: &str,
-        block: &Block<T>,
+        parts: &[(&Block<T>, Region)],
     ) -> Result<()> {
         if !self.needs_one_sign {
             return Ok(());
         }
-        let min = executor.least(block);
-        let max = if min < 0.0 { executor.greatest(block) } else { 0.0 };
+        let lows = parts.iter().map(|&(values, region)| executor.least(values, region));
+        let highs = parts.iter().map(|&(values, region)| executor.greatest(values, region));
+        let min = lows.fold(0.0, f64::min);
+        let max = if min < 0.0 { highs.fold(0.0, f64::max) } else { 0.0 };
         if max.min(-min) > SIGN_ROUNDING * T::EPS * max.max(-min) {
             return Err(Error::MixedSigns { field: name.to_owned(), min, max });
         }

@@ -7,7 +7,7 @@ use super::flow::{Flow, Trial};
 use super::snapshot::widened;
 use super::{Solver, State, checks};
 use crate::domain::Stagger;
-use crate::error::{Error, Result};
+use crate::error::{Error, GUARD_IT, Result};
 use crate::forcing::{Forcing, Level, Slot, Workspace};
 use crate::geometry::Geometry;
 use crate::halo::Halo;
@@ -25,7 +25,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             self.ranks().agree(found.map_or(Ok(()), |(point, value)| {
                 Err(Error::invalid(format!(
                     "`{}` is not finite: it is {value} at {point:?}; check the fields and parameters \
-                     that it uses, and guard any division, root or power in it with `if` or `max`",
+                     that it uses, and {GUARD_IT}",
                     described.name
                 )))
             }))?;

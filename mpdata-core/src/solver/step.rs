@@ -102,7 +102,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         for field in 0..forcing.model.equations {
             if forcing.workspace.departs[field] {
-                forcing.hold_values(field, Slot::Departure(field), Held::BesidesProjected);
+                forcing.hold_values(field, Slot::Departure(field), Held::BesidesProjected)?;
             }
         }
         Ok(())
@@ -138,7 +138,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let transported = self.model.fields[..self.model.equations].iter().enumerate();
         for (equation, field) in transported.filter(|(_, field)| field.is_forced) {
             let start = workspace.start(equation, &self.state.fields[equation].block);
-            let Err(error) = self.monitor.check_signs(self.executor, field.name, start) else {
+            let whole = [(start, self.executor.domain.own)];
+            let Err(error) = self.monitor.check_signs(self.executor, field.name, &whole) else {
                 continue;
             };
             if !is_limited && flow.courant(self.executor, geometry) != 0.0 {
@@ -155,7 +156,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let (clock, mut forcing) = (self.control.clock, self.forcing());
         for rule in &forcing.program.columns {
             forcing.set_time(clock.ticked().time(), clock.dt);
-            forcing.hold_values(rule.field, Slot::Field(rule.field), Held::BesidesProjected);
+            forcing.hold_values(rule.field, Slot::Field(rule.field), Held::BesidesProjected)?;
             forcing.hold_walls(rule.field);
             forcing.set_time(clock.time(), clock.dt);
             forcing.solve_columns(rule, clock.timestep)?;
@@ -173,7 +174,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             forcing.run(task, clock.timestep)?;
         }
         for field in 0..forcing.model.equations {
-            forcing.hold_values(field, Slot::Field(field), Held::BesidesProjected);
+            forcing.hold_values(field, Slot::Field(field), Held::BesidesProjected)?;
             if forcing.model.pressure.is_none() {
                 forcing.hold_walls(field);
             }
@@ -191,7 +192,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         if has_values {
             let mut forcing = self.forcing();
             forcing.set_time(end, clock.dt);
-            equations.into_iter().for_each(|e| forcing.copy_edges(e, Slot::Departure(e)));
+            equations.into_iter().try_for_each(|e| forcing.copy_edges(e, Slot::Departure(e)))?;
         }
         let Dynamics { projection: Some(projection), workspace, flow, geometry, next, .. } =
             self.dynamics
@@ -221,13 +222,13 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let (end, clock) = (self.control.end_time(), self.control.clock);
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
         forcing.set_time(end, clock.dt);
-        forcing.hold_edges();
+        forcing.hold_edges()?;
         if let Some(task) = forcing.program.adjust {
             forcing.run(task, clock.timestep)?;
             for f in (0..forcing.next.len()).filter(|&f| forcing.program.adjusts(f)) {
                 std::mem::swap(&mut forcing.next[f], &mut forcing.workspace.departures[f]);
             }
-            forcing.hold_edges();
+            forcing.hold_edges()?;
         }
         flow.stage_expression(&mut forcing);
         Ok(())
