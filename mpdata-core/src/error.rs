@@ -47,8 +47,8 @@ pub enum Error {
     /// A prescribed advector that diverges, without `dfl`.
     #[error(
         "the advector's divergence is {value:.3e} at {point:?}, above `max_divergence` = \
-         {limit:e}; make the flow non-divergent (`set_stream_function` does so in 2D), or add \
-         `dfl` to `opts(..)`"
+         {limit:e}; make the flow non-divergent (`set_stream_function` or `stream_function =` \
+         does so in 2D), or add `dfl` to `opts(..)`"
     )]
     #[non_exhaustive]
     Divergence { point: Vec<usize>, value: f64, limit: f64 },

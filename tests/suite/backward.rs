@@ -112,7 +112,7 @@ fn a_named_coefficient_comes_from_the_start_and_the_column_keeps_its_integral() 
     let (new, below, above) = (model.s.view(), s![.., .., ..-1], s![.., .., 1..]);
     let on_faces = |values: &Array3<f64>| (&values.slice(below) + &values.slice(above)) / 2.0;
     let flux = on_faces(&g) * on_faces(&k) * (&new.slice(above) - &new.slice(below) + 1.0);
-    let gained = ((&new - &old) * &g).slice_move(s![.., .., 1..-1]);
+    let gained = ((&new - &old) * &g).slice_move(s![.., .., 1..8]);
     assert!(distance(&gained, &(2.0 * (&flux.slice(above) - &flux.slice(below)))) < 1e-11);
     assert_near(model.integral(&model.s) - start, g.slice(s![.., .., 0]).sum(), 1e-11);
 }
