@@ -334,18 +334,26 @@ mod older {
         assert_eq!(model.evaluate(), [22_223.0, -10.0]);
     }
 
+    mod degrees {
+        pub fn acos(cosine: f64) -> f64 {
+            cosine.acos().to_degrees().round()
+        }
+    }
+
     #[test]
     fn so_does_a_function_beside_the_model_in_a_block() {
+        #[allow(unused_imports, reason = "the macro repeats it")]
+        use degrees::*;
         fn asin(sine: f64) -> f64 {
             sine.asin().to_degrees().round()
         }
         #[mpdata_model(dims(x))]
         struct Local {
-            #[rhs(asin(0.5) + tan(1))]
+            #[rhs(asin(0.5) + acos(0.5) + tan(1) + sinh(0))]
             a: Scalar,
         }
         let mut model = Local::builder(Grid::new([Axis::periodic(4)])).dt(1).build().unwrap();
         model.advance(1).unwrap();
-        assert_eq!(model.a.view()[0], 10_030.0);
+        assert_eq!(model.a.view()[0], 10_090.0);
     }
 }

@@ -56,7 +56,7 @@ impl<'s, V: Lanes, const N: usize> Cell<'s, V, N> {
         values
     }
 
-    /// Hands `value` to the kernel's [`Tally`](super::Tally).
+    /// Hands `value` to the kernel's `Tally`.
     #[inline(always)]
     pub fn tally(&mut self, value: V) {
         self.tally = value;

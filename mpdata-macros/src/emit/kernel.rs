@@ -195,21 +195,16 @@ impl Kernel<'_> {
                 let lookalike = lookalike.iter();
                 quote!(#(fn #lookalike() {})* #path(#(#names),*))
             }
-            UserFunction::OwnOrStandard(name)
-                if scope::declares(&name.to_string(), &self.model.item.ident.to_string()) =>
-            {
-                quote!(#name(#(#names),*))
+            UserFunction::OwnOrStandard(name) => {
+                let blocks = scope::around(&self.model.item.ident, &name.to_string());
+                // Each glob hides the names of those outside it, so the standard function comes last.
+                let outermost = [quote!(__mpdata::standard::*), quote!(self::*)];
+                let globs = outermost.iter().chain(&blocks.globs).filter(|_| !blocks.has_function);
+                globs.rev().fold(
+                    quote!(#name(#(#names),*)),
+                    |call, glob| quote!(#[allow(unused_imports)] use #glob; { #call }),
+                )
             }
-            // The inner glob hides the outer one, and brings in all that the user's module can name.
-            UserFunction::OwnOrStandard(name) => quote! {
-                #[allow(unused_imports)]
-                use __mpdata::standard::*;
-                {
-                    #[allow(unused_imports)]
-                    use self::*;
-                    #name(#(#names),*)
-                }
-            },
             UserFunction::Standard(name) => {
                 let name = format_ident!("{name}");
                 quote!(__mpdata::standard::#name(#(#names),*))
