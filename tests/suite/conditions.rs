@@ -207,6 +207,34 @@ fn an_accelerating_inflow_gives_the_pressure_gradient_that_drives_it() {
 }
 
 #[test]
+fn a_channel_that_is_fed_through_open_edges_keeps_its_parabola() {
+    macro_rules! check {
+        ($kind:ident = $profile:literal) => {{
+            #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
+            struct Channel {
+                #[rhs(0.01 * laplace(v), scheme = euler_b)]
+                #[edge(x, $kind = $profile)]
+                #[edge(z, value = 0)]
+                v: Vector,
+            }
+            let grid = Grid::new([Axis::open(33), Axis::rigid(17)].map(|axis| axis.step(0.0625)));
+            let mut model = Channel::builder(grid).dt(0.02).build().unwrap();
+            model.advance(5000).unwrap();
+            // ∂p/∂x = ν ∂²u/∂z²
+            assert_near(
+                (model.pressure()[[18, 8]] - model.pressure()[[14, 8]]) / 0.25,
+                -0.08,
+                1e-3,
+            );
+            assert_near(model.v[0].view()[[16, 8]], 1.0, 1e-3);
+            assert!(largest(model.v[1].view().iter().copied()) < 1e-3);
+        }};
+    }
+    check!(value = "4 z (1 − z) e_x");
+    check!(inflow = "4 z (1 − z) min(t, 1) e_x");
+}
+
+#[test]
 fn a_value_leaves_the_normal_velocity_on_a_wall_at_zero() {
     #[mpdata_model(dims(x, z), opts(iga, fct, dfl), vip = v)]
     struct Dragged {

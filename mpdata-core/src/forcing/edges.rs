@@ -14,7 +14,8 @@ use crate::storage::Region;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Held {
     Everywhere,
-    /// All but the normal velocity on open edges, which the projection holds with a force.
+    /// All but a normal velocity that changes on open edges under a pressure. Within a step that
+    /// keeps pace with the points inside, and the projection then sets it.
     BesidesProjected,
 }
 
@@ -161,7 +162,9 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     fn held_points(&self, field: usize, rule: &EdgeRule, held: Held) -> Region {
         let domain = &self.executor.domain;
         let mut points = rule.edge(domain).points;
-        let spares_open = held == Held::BesidesProjected && self.model.pressure.is_some();
+        let spares_open = held == Held::BesidesProjected
+            && self.model.pressure.is_some()
+            && self.program.has_unsteady_value(field);
         for normal in domain.edges().filter(|e| Some(e.axis) == self.model.fields[field].wall_axis)
         {
             if normal.boundary == Boundary::Rigid || spares_open {

@@ -194,6 +194,11 @@ impl<T, const N: usize> Task<T, N> {
         }
     }
 
+    /// Whether its result changes by itself from step to step.
+    fn is_unsteady(&self) -> bool {
+        self.inputs.iter().any(|input| matches!(input, Input::Time | Input::State))
+    }
+
     /// All the arrays that it writes.
     pub(crate) fn written(&self) -> impl Iterator<Item = Slot> {
         self.turns().flat_map(move |turn| self.writes.iter().map(move |&s| self.in_turn(s, turn)))
@@ -240,8 +245,7 @@ impl<T, const N: usize> Program<T, N> {
 
     /// Whether a flow or a drift changes by itself from step to step.
     pub(crate) fn has_unsteady_flow(&self) -> bool {
-        let mut inputs = self.flow_tasks().flat_map(|task| &self.tasks[task].inputs);
-        inputs.any(|input| matches!(input, Input::Time | Input::State))
+        self.flow_tasks().any(|task| self.tasks[task].is_unsteady())
     }
 
     /// The rules that give `field` a value on an edge, with their tasks.
@@ -262,6 +266,11 @@ impl<T, const N: usize> Program<T, N> {
     /// Whether an edge holds `field` at a value.
     pub(crate) fn holds(&self, field: usize) -> bool {
         self.values(field).next().is_some()
+    }
+
+    /// Whether one of the values that `field` is held at changes by itself.
+    pub(crate) fn has_unsteady_value(&self, field: usize) -> bool {
+        self.values(field).any(|(_, task)| self.tasks[task].is_unsteady())
     }
 
     /// Whether `field` has an `inflow`.

@@ -16,12 +16,13 @@ mod transform;
 mod transpose;
 
 use crate::description::{Description, PressureScheme};
+use crate::domain::Edge;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::Geometry;
 use crate::settings::Settings;
 use crate::simd::Real;
-use crate::storage::{Block, Memory};
+use crate::storage::{Block, Memory, moved};
 use iteration::Iteration;
 pub(crate) use laplacian::HALO;
 use method::Method;
@@ -39,6 +40,15 @@ pub(crate) struct Pressure<T, const N: usize> {
     /// P = (v − v̂) / (½Δt)
     pub force: [Block<T>; N],
     pub iterations: usize,
+}
+
+impl<T: Real, const N: usize> Pressure<T, N> {
+    /// Gives an edge the normal force of the points inside it. The force that held the edge
+    /// alternates from step to step, and the corrective pass amplifies that in a sheared inflow.
+    pub fn continue_force(&mut self, edge: Edge) {
+        let inward = moved([0; 3], edge.axis, -edge.outward);
+        self.force[edge.axis].target().copy(edge.points, inward, 1);
+    }
 }
 
 /// The solver knows the projection only by this trait, so a model without one never compiles it.

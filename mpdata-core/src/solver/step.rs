@@ -194,8 +194,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             forcing.set_time(end, clock.dt);
             equations.into_iter().try_for_each(|e| forcing.copy_edges(e, Slot::Departure(e)))?;
         }
-        let Dynamics { projection: Some(projection), workspace, flow, geometry, next, .. } =
-            self.dynamics
+        let Dynamics {
+            projection: Some(projection), program, workspace, flow, geometry, next, ..
+        } = self.dynamics
         else {
             return Ok(());
         };
@@ -209,6 +210,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             projection.remove_divergence(executor, dt, components(next, equations), held)?;
         } else {
             projection.end_step(executor, dt, components(next, equations), held)?;
+        }
+        for edge in executor.domain.edges_of(Boundary::Open) {
+            if program.has_unsteady_value(equations[edge.axis]) {
+                projection.pressure_mut().continue_force(edge);
+            }
         }
         // This velocity has no divergence, whatever the edges and adjustments make of the field.
         if let Some(velocity) = &mut flow.velocity {
