@@ -144,6 +144,21 @@ fn adaptive_steps_follow_a_flow_that_speeds_up() {
 }
 
 #[test]
+fn a_steady_stream_function_is_checked_again_when_g_changes() {
+    #[mpdata_model(dims(x, y), opts(nug, iga, fct), stream_function = 0.25 * y)]
+    struct Jet {
+        psi: Scalar,
+    }
+    let mut model = Jet::builder(Grid::new([Axis::periodic(4), Axis::rigid(5)])).build().unwrap();
+    model.advance(1).unwrap();
+    model.g_factor_mut().fill(0.125);
+    assert_refused(model.advance(1), &["Courant number is 2.0"]);
+    model.g_factor_mut().fill(0.5);
+    model.advance(1).unwrap();
+    assert_eq!(model.courant(), 0.5);
+}
+
+#[test]
 fn a_flow_that_cannot_be_used_is_refused_before_the_step() {
     #[mpdata_model(dims(x, y), velocity = [sqrt(a - t) + b * x, 0])]
     struct Wind {

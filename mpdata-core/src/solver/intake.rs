@@ -101,8 +101,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         let fields = arrays.fields.iter().enumerate().map(|(f, &flag)| (Input::Field(f), flag));
         let parameters =
             parameters.iter().enumerate().map(|(p, &flag)| (Input::Parameter(p), flag));
-        let others =
-            [(Input::G, arrays.g_factor), (Input::Advector, arrays.advector || arrays.g_factor)];
+        let others = [(Input::G, arrays.g_factor), (Input::Advector, arrays.advector)];
         for (input, _) in fields.chain(parameters).chain(others).filter(|&(_, flag)| flag) {
             workspace.forget(program, input);
         }

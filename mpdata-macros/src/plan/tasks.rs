@@ -199,7 +199,8 @@ impl Builder<'_> {
         body.change_roots(|root| self.with_arrays(root, None, whole, is_staggered));
         let mut task = self.task(Work::Formula(body), writes, is_staggered);
         task.is_scalar = site == Site::Edge;
-        task.inputs.extend([Input::Dt].into_iter().filter(|_| is_staggered));
+        // An advector is made for one step, and checked against G.
+        task.inputs.extend([Input::Dt, Input::G].into_iter().filter(|_| is_staggered));
         task.inputs.extend([Input::Advector].into_iter().filter(|_| site == Site::DriftFaces));
         task
     }
