@@ -118,8 +118,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let advector = is_new.then(|| flow.advector.halos()).into_iter().flatten();
         self.executor.fill(forcing.workspace.departure_halos(self.model).chain(advector));
 
-        flow.evaluate(&mut forcing, trial)?;
-        flow.make_drifts(&mut forcing, trial, 1.0)?;
+        // Choosing an adaptive step has made them all, unless it then rescaled the user's advector.
+        if !is_adaptive || flow.is_set {
+            flow.evaluate(&mut forcing, trial)?;
+            flow.make_drifts(&mut forcing, trial, 1.0)?;
+        }
         flow.check(&mut forcing, self.monitor, step)?;
         if is_adaptive || !flow.is_set {
             self.monitor.watch_courant(self.executor, &mut flow.advector, forcing.geometry, step);
