@@ -4,6 +4,7 @@
 //! taking them, so that no rank is left waiting, and `finish` reports the error on all.
 
 use std::path::Path;
+use std::{fs, io};
 
 use hdf5_metno::file::LibraryVersion;
 use hdf5_metno::{Dataset, File};
@@ -45,8 +46,17 @@ fn create_file(path: &Path, format: Format) -> hdf5_metno::Result<File> {
     // From HDF5 1.10 on, the indexes of chunks have checksums too. A file that was created as 1.10
     // would also have a mark that keeps readers out while, or after, another program writes to it.
     file.close()?;
+    replace_by_copy(path).map_err(|error| error.to_string())?;
     let version = LibraryVersion::V110;
     File::with_options().with_fapl(|access| access.libver_bounds(version, version)).open_rw(path)
+}
+
+/// Frees a closed file of HDF5's lock. A process that another thread started while the file was open
+/// has inherited that lock, and holds it until it ends.
+fn replace_by_copy(path: &Path) -> io::Result<()> {
+    let bytes = fs::read(path)?;
+    fs::remove_file(path)?;
+    fs::write(path, bytes)
 }
 
 impl<'a> Writer<'a> {

@@ -104,3 +104,23 @@ fn a_checkpoint_that_h5py_has_open_restores_once_it_is_closed_or_without_locking
     assert!(python.wait().unwrap().success());
     model.restore(&path).unwrap();
 }
+
+#[test]
+fn checkpoints_are_written_while_another_thread_starts_processes() {
+    // In a process of its own, since those that it starts would inherit the other tests' files.
+    let Some(folder) = as_child() else {
+        printed(&mut child(tempdir().unwrap().path()));
+        return;
+    };
+    let model = crate::models::anelastic();
+    let starter = std::thread::spawn(|| {
+        let start = |_| std::process::Command::new("sleep").arg("0.05").spawn().unwrap();
+        for mut process in Vec::from_iter((0..300).map(start)) {
+            process.wait().unwrap();
+        }
+    });
+    while !starter.is_finished() {
+        model.checkpoint(folder.join("checkpoint.h5")).unwrap();
+    }
+    starter.join().unwrap();
+}
