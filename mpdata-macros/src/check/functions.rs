@@ -82,7 +82,7 @@ impl Checker<'_> {
     }
 
     /// The value and the place of each of `exprs`, with the mistakes of all reported.
-    fn values<'e>(&mut self, exprs: &'e [Expr]) -> Option<Vec<Placed<'e>>> {
+    pub fn values<'e>(&mut self, exprs: &'e [Expr]) -> Option<Vec<Placed<'e>>> {
         let checked: Vec<_> =
             exprs.iter().map(|expr| Some((self.value(expr)?, &expr.place))).collect();
         checked.into_iter().collect()

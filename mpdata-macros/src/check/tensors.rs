@@ -26,13 +26,12 @@ fn inner(graph: &mut Graph, a: &[Id], b: &[Id]) -> Id {
 impl Checker<'_> {
     /// `[a, b]`, or a tensor by its rows.
     pub fn literal(&mut self, items: &[Expr], place: &Place) -> Option<Value> {
-        let values: Vec<Option<Value>> = items.iter().map(|item| self.value(item)).collect();
-        let (values, dims) = (values.into_iter().collect::<Option<Vec<_>>>()?, self.model.dims());
-        let row = values.iter().find(|value| matches!(value, Value::Vector(_))).cloned();
+        let (values, dims) = (self.values(items)?, self.model.dims());
+        let row = values.iter().find(|(value, _)| matches!(value, Value::Vector(_))).cloned();
         let mut ids = Vec::new();
-        for (value, Expr { place, .. }) in values.into_iter().zip(items) {
+        for (value, place) in values {
             match &row {
-                Some(row) => ids.extend(self.as_vector(
+                Some((row, _)) => ids.extend(self.as_vector(
                     self.widened(value, row),
                     place,
                     "a row of a tensor",

@@ -129,11 +129,8 @@ impl Planner<'_> {
     /// The task for l, u, e and r in (e + l + u) s[k] − l s[k−1] − u s[k+1] = ŝ[k] + r.
     fn rows(&mut self, component: Component, rates: Vec<Id>) -> usize {
         let sum = self.graph.sum(rates);
-        let mut rate = self.off_values(component, sum);
-        if let Some(axis) = self.velocity_axis(component) {
-            let walls = self.graph.on_walls(axis);
-            rate = self.graph.except_where(walls, rate);
-        }
+        let rate = self.off_values(component, sum);
+        let rate = self.off_walls(component, rate);
         let graph = &mut self.graph;
         // Diffusion does nothing to a uniform column, so it drops out of the excess exactly.
         let uniform =

@@ -1,6 +1,7 @@
 //! What the `#[edge]` attributes become.
 
 use super::Planner;
+use super::stencil::inverse_width;
 use super::tasks::{Body, Site};
 use crate::check::Edge;
 use crate::graph::{Array, Id, Mark, Op};
@@ -59,9 +60,7 @@ impl Planner<'_> {
     pub(super) fn flux_term(&mut self, side: Side, flux: Id) -> Id {
         let graph = &mut self.graph;
         let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| graph.leaf(Op::On(mark, side)));
-        let whole_cell = graph.leaf(Op::InverseStep(side.axis));
-        let half_cell = graph.scale(2.0, whole_cell);
-        let inverse_width = graph.select(wall, half_cell, whole_cell);
+        let inverse_width = inverse_width(graph, side.axis, wall);
         let rate = graph.mul(flux, inverse_width);
         graph.only_where(edge, rate)
     }
@@ -76,6 +75,13 @@ impl Planner<'_> {
             }
         }
         rate
+    }
+
+    /// `rate`, but 0 on the walls that `component` is the velocity across.
+    pub(super) fn off_walls(&mut self, component: Component, rate: Id) -> Id {
+        let Some(axis) = self.velocity_axis(component) else { return rate };
+        let walls = self.graph.on_walls(axis);
+        self.graph.except_where(walls, rate)
     }
 
     fn sides_with_values(&self, component: Component) -> Vec<Side> {

@@ -1,7 +1,7 @@
 //! The advectors of a flow that is an expression, and of the drifts.
 
 use super::Planner;
-use super::stencil::{along, read};
+use super::stencil::{along, inverse_width, read};
 use super::tasks::{Body, Site};
 use crate::check::Flow;
 use crate::graph::{Array, Id, Mark, Op};
@@ -80,10 +80,8 @@ impl Planner<'_> {
         let component = |(axis, across, sign): (usize, usize, f64)| {
             let graph = &mut self.graph;
             let [below, above] = [-1, 0].map(|steps| read(graph, corners, along(across, steps)));
-            let (rise, whole_cell) =
-                (graph.difference(above, below), graph.leaf(Op::InverseStep(across)));
-            let (walls, half_cell) = (graph.on_walls(across), graph.scale(2.0, whole_cell));
-            let inverse_width = graph.select(walls, half_cell, whole_cell);
+            let (rise, walls) = (graph.difference(above, below), graph.on_walls(across));
+            let inverse_width = inverse_width(graph, across, walls);
             let signed = graph.scale(sign, inverse_width);
             let scale = self.per_cell_and_step(axis, signed);
             self.graph.mul(rise, scale)

@@ -220,6 +220,13 @@ pub fn along(axis: usize, steps: isize) -> Offset {
     std::array::from_fn(|d| if d == axis { steps } else { 0 })
 }
 
+/// 1 over the width of a cell along `axis`. Where it is `on_wall`, the cell is a half.
+pub fn inverse_width(graph: &mut Graph, axis: usize, on_wall: Id) -> Id {
+    let whole_cell = graph.leaf(Op::InverseStep(axis));
+    let half_cell = graph.scale(2.0, whole_cell);
+    graph.select(on_wall, half_cell, whole_cell)
+}
+
 /// A load at an offset.
 pub fn read(graph: &mut Graph, array: Array, offset: Offset) -> Id {
     let (array, offset) = moving(graph, array, offset);

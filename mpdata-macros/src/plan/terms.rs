@@ -78,12 +78,9 @@ impl Planner<'_> {
         rates.retain(|_, rate| !self.graph.is_zero(*rate));
         // Without a pressure, a wall itself takes up the force across it, so the velocity's normal
         // component stays 0 there. In an implicit solve, this replaces that component's row.
-        for (&component, rate) in
-            rates.iter_mut().filter(|_| self.model.arguments.pressure.is_none())
-        {
-            if let Some(axis) = self.velocity_axis(component) {
-                let walls = self.graph.on_walls(axis);
-                *rate = self.graph.except_where(walls, *rate);
+        if self.model.arguments.pressure.is_none() {
+            for (&component, rate) in &mut rates {
+                *rate = self.off_walls(component, *rate);
             }
         }
         rates
