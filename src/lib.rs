@@ -81,8 +81,8 @@ pub mod __private {
         Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, DerivedDescription,
         Description, DriftRule, EdgeRule, Expressions, FieldDescription, FlowRule, Formula, Input,
         Lanes, Off, On, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver,
-        Program, Scratch, Slot, State, StateMut, System, Task, TransportKernels, Tuning, Uniform,
-        Vip, Work, solve_linear, solve_newton,
+        Program, ResponseRule, Scratch, Slot, State, StateMut, System, Task, TransportKernels,
+        Tuning, Uniform, Vip, Work, solve_linear, solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

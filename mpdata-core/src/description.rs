@@ -95,6 +95,8 @@ pub struct Vip {
     pub components: Vec<usize>,
     /// The field that divides them.
     pub denominator: Option<usize>,
+    /// Whether the velocity at mid-step comes from the terms, and not from its history.
+    pub is_predicted: bool,
 }
 
 impl Vip {

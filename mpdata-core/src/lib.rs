@@ -48,8 +48,8 @@ pub use error::{Error, Result};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use forcing::{
     ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions, FlowRule,
-    Formula, Input, Mesh, Program, Scratch, Slot, System, Task, Uniform, Work, solve_linear,
-    solve_newton,
+    Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Uniform, Work,
+    solve_linear, solve_newton, solve_response,
 };
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;

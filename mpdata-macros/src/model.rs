@@ -73,6 +73,8 @@ pub struct Arguments {
     pub scheme: Scheme,
     /// `Some(None)` if it was given but could not be read.
     pub vip: Option<Option<Expr>>,
+    /// Where `vip_scheme = predictor` stands.
+    pub predictor: Option<Span>,
     pub flow: Option<Flow>,
     /// The variant of `PressureScheme`.
     pub pressure: Option<(&'static str, Span)>,

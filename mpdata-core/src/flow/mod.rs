@@ -3,6 +3,7 @@
 mod drift;
 mod measure;
 mod physical;
+mod predictor;
 mod prescribed;
 mod velocity;
 

@@ -1,6 +1,7 @@
-//! The prognosed advector: the velocity, extrapolated in time and interpolated to the faces.
+//! The prognosed advector: the velocity, taken to the middle of the step and interpolated to the faces.
 
 use super::Advector;
+use super::predictor::Predictor;
 use crate::description::{Parity, Vip};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
@@ -40,6 +41,9 @@ pub(crate) struct Velocity<T, const N: usize> {
     /// The next sample, where the finished fields do not give it: that of an expression, or the
     /// projected velocity before its edges are held and it is adjusted.
     pub staged: Option<[Block<T>; N]>,
+    /// With `vip_scheme = predictor`. The history is kept all the same, so that a checkpoint serves
+    /// either scheme.
+    predictor: Option<Predictor<T, N>>,
 }
 
 impl<T: Real, const N: usize> Velocity<T, N> {
@@ -52,10 +56,12 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     ) -> Result<Self> {
         let fields =
             |vip: &Vip| VipFields { components: vip.axes(), denominator: vip.denominator, eps };
-        Self::of(vip.map(fields), is_staged, executor, memory)
+        let is_predicted = vip.is_some_and(|vip| vip.is_predicted);
+        let predictor = is_predicted.then(|| Predictor::new(executor, memory)).transpose()?;
+        Ok(Self { predictor, ..Self::of(vip.map(fields), is_staged, executor, memory)? })
     }
 
-    /// Another of the same definition, with nothing sampled.
+    /// Another of the same definition, with nothing sampled and no predictor.
     pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
         Self::of(self.vip, self.vip.is_none(), executor, memory)
     }
@@ -68,7 +74,14 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     ) -> Result<Self> {
         let mut vector = || memory.vector(executor.layout);
         let staged = is_staged.then(&mut vector).transpose()?;
-        Ok(Self { vip, now: vector()?, is_sampled: false, before: vector()?, staged })
+        Ok(Self {
+            vip,
+            now: vector()?,
+            is_sampled: false,
+            before: vector()?,
+            staged,
+            predictor: None,
+        })
     }
 
     /// Whether `field` is one of those that the velocity may be made of.
@@ -80,7 +93,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     /// halos are filled.
     pub fn sample(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
         if let Some(vip) = self.vip {
-            vip.sample(executor, geometry, fields, &mut self.now);
+            vip.sample(executor, geometry.g(), fields, &mut self.now);
             continue_outside(executor, &mut self.now);
             self.is_sampled = true;
         }
@@ -89,7 +102,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     /// Takes the next sample of a `vip` from the `fields`, if it is one that is staged.
     pub fn stage(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
         if let (Some(vip), Some(staged)) = (self.vip, &mut self.staged) {
-            vip.sample(executor, geometry, fields, staged);
+            vip.sample(executor, geometry.g(), fields, staged);
         }
     }
 
@@ -160,38 +173,70 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         complete(executor, &mut self.before);
     }
 
+    pub fn is_predicted(&self) -> bool {
+        self.predictor.is_some()
+    }
+
     /// Makes the advector of a step of `dt`, without its halos, from (1 + `b`) uⁿ − `b` uⁿ⁻¹.
-    pub fn interpolate(
+    pub fn extrapolate(
         &self,
         executor: &Executor<N>,
         dt: f64,
         b: f64,
         advector: &mut Advector<T, N>,
     ) {
-        let domain = &executor.domain;
-        let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
-        let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
-        let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
-        // These come first, since a sweep writes whole vectors and so spills into the grid.
-        for region in boundary_faces.chain([domain.own]) {
-            let interpolate = Interpolate {
-                now_weight: scale.map(|s| T::of(s * (1.0 + b))),
-                before_weight: scale.map(|s| T::of(s * b)),
-                now: self.now.each_ref(),
-                before: self.before.each_ref(),
-                advector: advector.components.each_mut(),
-            };
-            executor.sweep_over(region, interpolate);
-        }
-        advector.known_courant = None;
+        interpolate(executor, dt, b, [&self.now, &self.before], advector);
     }
+
+    /// Likewise, from the `fields` that the terms have taken half a step ahead.
+    pub fn predict(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        fields: Fields<T>,
+        dt: f64,
+        advector: &mut Advector<T, N>,
+    ) {
+        let (Some(vip), Some(predictor)) = (self.vip, &mut self.predictor) else { return };
+        vip.sample(executor, None, fields, &mut predictor.forced);
+        fill(executor, &mut predictor.forced);
+        predictor.carry(executor, geometry, dt, &self.now);
+        complete(executor, &mut predictor.middle);
+        interpolate(executor, dt, 0.0, [&predictor.middle; 2], advector);
+    }
+}
+
+/// Makes the advector of a step of `dt` from (1 + `b`) `now` − `b` `before`.
+fn interpolate<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    dt: f64,
+    b: f64,
+    [now, before]: [&[Block<T>; N]; 2],
+    advector: &mut Advector<T, N>,
+) {
+    let domain = &executor.domain;
+    let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
+    let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
+    let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
+    // These come first, since a sweep writes whole vectors and so spills into the grid.
+    for region in boundary_faces.chain([domain.own]) {
+        let interpolate = Interpolate {
+            now_weight: scale.map(|s| T::of(s * (1.0 + b))),
+            before_weight: scale.map(|s| T::of(s * b)),
+            now: now.each_ref(),
+            before: before.each_ref(),
+            advector: advector.components.each_mut(),
+        };
+        executor.sweep_over(region, interpolate);
+    }
+    advector.known_courant = None;
 }
 
 impl<const N: usize> VipFields<N> {
     fn sample<T: Real>(
         self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        g: Option<&Block<T>>,
         fields: Fields<T>,
         velocity: &mut [Block<T>; N],
     ) {
@@ -199,7 +244,7 @@ impl<const N: usize> VipFields<N> {
             eps: self.eps,
             q: self.components.map(fields),
             h: self.denominator.map(fields),
-            g: geometry.g(),
+            g,
             velocity: velocity.each_mut(),
         };
         executor.sweep_over(executor.domain.own.grown(0, 1), sample);
@@ -207,12 +252,16 @@ impl<const N: usize> VipFields<N> {
 }
 
 fn complete<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
+    fill(executor, velocity);
+    continue_outside(executor, velocity);
+}
+
+fn fill<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
     // East and north turn round across a pole.
     let parities = [Parity::Odd, Parity::Odd, Parity::Even];
     executor.fill(
         velocity.iter_mut().zip(parities).map(|(block, parity)| Halo::on_points(block, parity)),
     );
-    continue_outside(executor, velocity);
 }
 
 /// Continues each component linearly through the open edges that it is normal to.

@@ -18,9 +18,14 @@ pub struct System<V, const M: usize> {
     pub size: [V; M],
 }
 
-/// Solves (I − h J) x = b by Gaussian elimination with partial pivoting.
+/// Solves (I − h J) x = b for each of the right-hand `sides`, by Gaussian elimination with partial
+/// pivoting.
 #[inline(always)]
-fn eliminate<V: Lanes, const M: usize>(h: V, mut a: [[V; M]; M], mut b: [V; M]) -> [V; M] {
+fn eliminate<V: Lanes, const M: usize, const SIDES: usize>(
+    h: V,
+    mut a: [[V; M]; M],
+    mut sides: [[V; M]; SIDES],
+) -> [[V; M]; SIDES] {
     for row in 0..M {
         for column in 0..M {
             a[row][column] = V::of(f64::from(row == column)) - h * a[row][column];
@@ -33,23 +38,29 @@ fn eliminate<V: Lanes, const M: usize>(h: V, mut a: [[V; M]; M], mut b: [V; M]) 
                 (a[pivot][column], a[row][column]) =
                     swapped(swap, a[pivot][column], a[row][column]);
             }
-            (b[pivot], b[row]) = swapped(swap, b[pivot], b[row]);
+            for b in &mut sides {
+                (b[pivot], b[row]) = swapped(swap, b[pivot], b[row]);
+            }
         }
         for row in pivot + 1..M {
             let factor = a[row][pivot] / a[pivot][pivot];
             for column in pivot + 1..M {
                 a[row][column] = a[row][column] - factor * a[pivot][column];
             }
-            b[row] = b[row] - factor * b[pivot];
+            for b in &mut sides {
+                b[row] = b[row] - factor * b[pivot];
+            }
         }
     }
-    for row in (0..M).rev() {
-        for column in row + 1..M {
-            b[row] = b[row] - a[row][column] * b[column];
+    for b in &mut sides {
+        for row in (0..M).rev() {
+            for column in row + 1..M {
+                b[row] = b[row] - a[row][column] * b[column];
+            }
+            b[row] = b[row] / a[row][row];
         }
-        b[row] = b[row] / a[row][row];
     }
-    b
+    sides
 }
 
 #[inline(always)]
@@ -93,8 +104,31 @@ pub fn solve_linear<V: Lanes, const N: usize, const M: usize>(
     for m in 0..M {
         b[m] = start[m] + h * constant[m];
     }
-    let x = eliminate(h, jacobian, b);
+    let [x] = eliminate(h, jacobian, [b]);
     report(cell, V::not(all_finite(x)), start, x)
+}
+
+/// The first `N` columns of (I − h `jacobian`)⁻¹: the response of each unknown to a force on each
+/// component of the velocity, which are the first unknowns.
+///
+/// It fails where the velocity gives way against a force, since no pressure could then steer it.
+#[inline(always)]
+pub fn solve_response<V: Lanes, const N: usize, const M: usize>(
+    cell: &mut Cell<'_, V, N>,
+    h: V,
+    jacobian: [[V; M]; M],
+) -> [[V; M]; N] {
+    let mut forces = [[V::of(0.0); M]; N];
+    for d in 0..N {
+        forces[d][d] = V::of(1.0);
+    }
+    let mut columns = eliminate(h, jacobian, forces);
+    let mut is_sound = h.is_finite();
+    for d in 0..N {
+        is_sound = V::and(is_sound, V::and(all_finite(columns[d]), V::of(0.0).lt(columns[d][d])));
+    }
+    columns[0] = report(cell, V::not(is_sound), [h; M], columns[0]);
+    columns
 }
 
 /// The solution by Newton's method, from the advected values `start`.
@@ -127,7 +161,7 @@ pub fn solve_newton<'s, V: Lanes, const N: usize, const M: usize>(
         if !V::any(active) {
             break;
         }
-        let step = eliminate(h, jacobian, residual);
+        let [step] = eliminate(h, jacobian, [residual]);
         let mut settled = V::and(defined, all_finite(step));
         for m in 0..M {
             // A step that left the domain of a root or logarithm is halved.

@@ -8,7 +8,7 @@ mod coordinates;
 mod edges;
 mod formula;
 mod implicit;
-mod mean;
+mod predictor;
 mod program;
 mod workspace;
 
@@ -29,9 +29,10 @@ use crate::storage::{Block, Region, Source};
 pub use columns::ColumnSolver;
 pub(crate) use edges::{Held, check_edges};
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
-pub use implicit::{System, solve_linear, solve_newton};
+pub use implicit::{System, solve_linear, solve_newton, solve_response};
 pub use program::{
-    ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program, Scratch, Slot, Task, Work,
+    ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program, ResponseRule, Scratch,
+    Slot, Task, Work,
 };
 use workspace::Status;
 pub(crate) use workspace::Workspace;
@@ -90,7 +91,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         self.workspace.status[task] != Status::Outdated
     }
 
-    /// Runs a task on every point. A solve that fails in step number `timestep` is an error.
+    /// Runs a task on every point of the arrays that it writes. A solve that fails in step number `timestep` is an error.
     pub fn run(&mut self, task: usize, timestep: usize) -> Result<()> {
         let (executor, described) = (self.executor, &self.program.tasks[task]);
         for turn in described.turns() {
@@ -98,6 +99,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
                 described.writes.iter().map(|&slot| described.in_turn(slot, turn)).collect();
             self.prepare(task);
             let failed = self.writing(&slots, |this, targets| {
+                let executor = this.workspace.executor(this.program.axes_of(slots[0]), executor);
                 this.sweep(task, turn, executor, executor.domain.own, targets)
             });
             if let Some((fields, cause)) = described.failure {
@@ -105,6 +107,16 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             }
         }
         Ok(())
+    }
+
+    /// Runs a task unless it is up to date, and returns whether it did.
+    pub fn renew(&mut self, task: usize, timestep: usize) -> Result<bool> {
+        if self.is_up_to_date(task) {
+            return Ok(false);
+        }
+        self.run(task, timestep)?;
+        self.workspace.status[task] = Status::Computed;
+        Ok(true)
     }
 
     /// Runs a task on each of `regions`, into the caller's arrays.
@@ -281,6 +293,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             Slot::Departure(f) => &self.workspace.departures[f],
             Slot::Deferred(f) => &self.workspace.deferred[f],
             Slot::Coefficient(nth) => &self.workspace.coefficients[nth],
+            Slot::Response(nth) => &self.workspace.response[nth],
             Slot::Scratch(s) => &self.workspace.scratch[s],
             Slot::G => self.geometry.g().expect("the macro reads G only with `nug`"),
             Slot::PressureForce(d) => &self.pressure_force[d],

@@ -19,6 +19,8 @@ pub enum Slot {
     Deferred(usize),
     /// A coefficient of the solve per column.
     Coefficient(usize),
+    /// An entry of the [`ResponseRule`].
+    Response(usize),
     /// An array that holds a sub-expression.
     Scratch(usize),
     /// The G factor.
@@ -124,6 +126,25 @@ pub struct ColumnRule<T, const N: usize> {
     pub solver: ColumnSolver<T, N>,
 }
 
+/// What implicit terms in a projected velocity make of a force: (I − ½Δt A)⁻¹ E, where A is their
+/// Jacobian and E places a vector in the velocity's rows.
+pub struct ResponseRule<const N: usize> {
+    /// Gives the entries, from the fields as the pointwise solves have left them.
+    pub task: usize,
+    /// The axes along which the entries vary. The last is always among them.
+    pub axes: AxisSet,
+    /// Each field that responds, with its entry for the force along each axis, unless that is 0.
+    /// The components of the velocity come first.
+    pub rows: Vec<(usize, [Option<usize>; N])>,
+}
+
+impl<const N: usize> ResponseRule<N> {
+    /// Whether each component of the velocity responds only to the force along it.
+    pub(crate) fn is_diagonal(&self) -> bool {
+        self.rows[..N].iter().all(|(_, entries)| entries.iter().flatten().count() == 1)
+    }
+}
+
 /// The `#[drift]` of one declaration.
 pub struct DriftRule {
     /// The name of the declaration.
@@ -163,6 +184,13 @@ pub struct Program<T, const N: usize> {
     pub deferred: Vec<usize>,
     /// They solve for the pointwise `trapez` and `backward` terms, in this order.
     pub implicit: Vec<usize>,
+    /// If those terms hold a velocity that a pressure then projects.
+    pub response: Option<ResponseRule<N>>,
+    /// Like `implicit`, for the equations that need the projected velocity.
+    pub after_projection: Vec<usize>,
+    /// With `vip_scheme = predictor`, it takes the fields of the `vip` that have terms half a step
+    /// ahead, into their next arrays.
+    pub predictor: Option<usize>,
     /// It writes each adjusted field into the array of its departure.
     pub adjust: Option<usize>,
     /// In the order of their attributes.
@@ -224,7 +252,9 @@ impl<T, const N: usize> Program<T, N> {
             }
             Condition::Flux => None,
         });
-        let terms = [&self.explicit, &self.deferred, &self.implicit].into_iter().flatten().copied();
+        let stages = [&self.explicit, &self.deferred, &self.implicit, &self.after_projection];
+        let response = self.response.as_ref().map(|response| response.task);
+        let terms = stages.into_iter().flatten().copied().chain(response).chain(self.predictor);
         let columns = self.columns.iter().map(|column| column.task);
         terms.chain(self.adjust).chain(edges).chain(columns).chain(self.flow_tasks())
     }
@@ -282,6 +312,11 @@ impl<T, const N: usize> Program<T, N> {
     /// Whether `field` has an `#[adjust]`.
     pub(crate) fn adjusts(&self, field: usize) -> bool {
         self.adjust.is_some_and(|task| self.tasks[task].writes.contains(&Slot::Departure(field)))
+    }
+
+    /// Whether the predictor changes `field`.
+    pub(super) fn predicts(&self, field: usize) -> bool {
+        self.predictor.is_some_and(|task| self.tasks[task].writes.contains(&Slot::Field(field)))
     }
 
     /// The place among the drifts of that of `field`.

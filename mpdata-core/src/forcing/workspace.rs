@@ -2,12 +2,12 @@
 
 use super::columns::{Batches, COEFFICIENTS};
 use super::formula::Mesh;
-use super::mean::Sums;
 use super::program::{Input, Program, Slot, Work};
 use crate::description::{AxisSet, Description};
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::halo::Halo;
+use crate::operators::Sums;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
 
@@ -48,6 +48,7 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub departs: Vec<bool>,
     pub(super) sums: Sums,
     pub(super) coefficients: [Block<T>; COEFFICIENTS],
+    pub(super) response: Vec<Block<T>>,
     pub(super) batches: Option<Batches<T>>,
     /// One for each task.
     pub(super) status: Vec<Status>,
@@ -80,6 +81,9 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             departs: vec![false; fields],
             sums: Sums::default(),
             coefficients: Default::default(),
+            response: empty(
+                program.response.as_ref().map_or(0, |rule| program.tasks[rule.task].writes.len()),
+            ),
             batches: None,
             status: vec![Status::Outdated; program.tasks.len()],
             mesh: Mesh::new(&executor.domain),
@@ -133,6 +137,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Departure(f) => Some(&mut self.departures[f]),
             Slot::Deferred(f) => Some(&mut self.deferred[f]),
             Slot::Coefficient(nth) => Some(&mut self.coefficients[nth]),
+            Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
             Slot::Field(_) | Slot::G | Slot::PressureForce(_) => None,
         }
@@ -161,6 +166,16 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         if self.departs[equation] { &mut self.departures[equation] } else { field }
     }
 
+    /// The arrays of a row of the response.
+    pub fn response_row(&self, entries: [Option<usize>; N]) -> [Option<&Block<T>>; N] {
+        entries.map(|entry| entry.map(|nth| &self.response[nth]))
+    }
+
+    /// The executor of the arrays that vary along `axes`, given that of the `whole` grid.
+    pub fn executor<'a>(&'a self, axes: AxisSet, whole: &'a Executor<N>) -> &'a Executor<N> {
+        self.shapes.of(axes, whole)
+    }
+
     /// The halos of the departures that are transported.
     pub fn departure_halos(&mut self, model: &Description) -> impl Iterator<Item = Halo<'_, T>> {
         let transported = self.departures.iter_mut().zip(&model.fields[..model.equations]);
@@ -177,6 +192,10 @@ impl<T: Real, const N: usize> Workspace<T, N> {
 impl<T, const N: usize> Program<T, N> {
     /// The axes along which the array of `slot` varies.
     pub(super) fn axes_of(&self, slot: Slot) -> AxisSet {
-        if let Slot::Scratch(s) = slot { self.scratch[s].axes } else { [true; 3] }
+        match (slot, &self.response) {
+            (Slot::Scratch(s), _) => self.scratch[s].axes,
+            (Slot::Response(_), Some(rule)) => rule.axes,
+            _ => [true; 3],
+        }
     }
 }

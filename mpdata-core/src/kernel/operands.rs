@@ -130,6 +130,32 @@ impl Windowed for Option<OnPoints> {
     }
 }
 
+impl<const M: usize> Operands for [Option<OnPoints>; M] {
+    type Of<A: Copy + Sync> = [Option<A>; M];
+
+    #[inline(always)]
+    fn map<A: Copy + Sync, B: Copy + Sync>(
+        arrays: [Option<A>; M],
+        f: impl Fn(A) -> B + Copy,
+    ) -> [Option<B>; M] {
+        arrays.map(|array| array.map(f))
+    }
+}
+
+impl<const M: usize> Windowed for [Option<OnPoints>; M] {
+    type Window<'s, V: Lanes> = [Option<Points<'s, V>>; 3];
+
+    #[inline(always)]
+    fn window<'s, V: Lanes, const N: usize>(
+        arrays: [Option<Operand<'s>>; M],
+        cell: &Cell<'s, V, N>,
+    ) -> [Option<Points<'s, V>>; 3] {
+        let mut components = [None; 3];
+        each_axis!(D in M => components[D] = <Option<OnPoints>>::window(arrays[D % M], cell));
+        components
+    }
+}
+
 /// Declares a struct of [`Operands`]. `Name<.., A>` holds an `A` for each array, and `Name<..>`
 /// names the set itself.
 macro_rules! operands {

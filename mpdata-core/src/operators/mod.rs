@@ -5,9 +5,11 @@ mod carrier;
 mod centred;
 mod faces;
 mod g_factor;
+mod mean;
 
 pub(crate) use algebra::{AddScaled, Mean, Scale};
 pub(crate) use carrier::Carrier;
 pub(crate) use centred::Nabla;
 pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};
 pub(crate) use g_factor::{G, GFactor};
+pub(crate) use mean::Sums;

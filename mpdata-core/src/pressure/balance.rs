@@ -5,7 +5,6 @@
 //! must balance. What is left between classes is grid-scale noise in the edge profile, which is
 //! taken out of the problem so that every scheme converges to the same velocity.
 
-use super::iteration::Operator;
 use super::laplacian::{Laplacian, length_unit};
 use crate::domain::Domain;
 use crate::error::{Error, Result};
@@ -44,7 +43,7 @@ impl<T: Real> Balance<T> {
         executor: &Executor<N>,
         laplacian: &Laplacian<T>,
     ) {
-        let (domain, inner) = (&executor.domain, Operator::<T, N>::inner_product(laplacian));
+        let (domain, inner) = (&executor.domain, &laplacian.inner);
         let terms =
             || domain.own.indices().map(|at| (class(domain, at), inner.measure(domain, at)));
         self.volumes = executor.ranks.exact_sums(terms);
@@ -60,7 +59,7 @@ impl<T: Real> Balance<T> {
         velocity: [&Block<T>; N],
         tolerance: f64,
     ) -> Result<f64> {
-        let (domain, inner) = (&*executor.domain, Operator::<T, N>::inner_product(laplacian));
+        let (domain, inner) = (&*executor.domain, &laplacian.inner);
         let (unit, ranks) = (length_unit(domain), &executor.ranks);
         // The measure holds the edge's ½; the other half of a flux goes to the class next inside.
         let halves = || {

@@ -1,11 +1,9 @@
-//! The conjugate-residual iteration for L p = r. Without its memory of earlier directions it is
-//! the minimal-residual one.
+//! The conjugate-residual iteration for L p = r, with an optional preconditioner Q.
 //!
-//! L and any preconditioner M are symmetric under one inner product, so one earlier direction is
-//! enough to keep all images orthogonal.
+//! Each step minimises ⟨r, Q r⟩ along a direction whose image is orthogonal to those that are kept.
+//! That size never grows, whether L is symmetric or not.
 
 use super::inner_product::{InnerProduct, slab_sums, total};
-use crate::description::PressureScheme;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
@@ -16,27 +14,38 @@ use crate::storage::{Block, Memory};
 
 const HERE: Point = Point::HERE;
 
-/// A symmetric linear operator L. It fills the halos of its argument itself.
-pub(super) trait Operator<T, const N: usize> {
-    /// The inner product under which it is symmetric.
-    fn inner_product(&self) -> &InnerProduct<T>;
+/// The earlier directions that are kept if the operator is not symmetric.
+const GCR_DEPTH: usize = 4;
 
+/// A linear operator L p = ∇·(G M ∇p) / G. It fills the halos of its argument itself.
+pub(super) trait Operator<T, const N: usize> {
     /// r ← r − L p. Returns the largest |r| on any rank.
-    fn subtract_image(&self, executor: &Executor<N>, p: &mut Block<T>, r: &mut Block<T>) -> f64;
+    fn subtract_image(&mut self, executor: &Executor<N>, p: &mut Block<T>, r: &mut Block<T>)
+    -> f64;
 
     /// `image` ← L z. Returns ⟨z, L z⟩.
     fn apply(
-        &self,
+        &mut self,
         executor: &Executor<N>,
         z: &mut Block<T>,
         image: &mut Block<T>,
         sums: &mut [f64],
     ) -> f64;
+
+    /// The largest Σd |∂d(G u)| / G, for u = `factor` v − M ∇p: the size of the terms that must
+    /// cancel in the divergence of the projected flow. `v` has the halos of its divergence.
+    fn stretching(
+        &mut self,
+        executor: &Executor<N>,
+        factor: T,
+        v: [&Block<T>; N],
+        p: &mut Block<T>,
+    ) -> f64;
 }
 
-/// An approximate inverse M of an operator, symmetric under the same `inner` product.
-pub(super) trait Preconditioner<T, const N: usize>: Send + Sync {
-    /// `result` ← M x
+/// An approximate inverse Q of an operator, symmetric under the `inner` product.
+pub(super) trait Preconditioner<T, const N: usize> {
+    /// `result` ← Q x
     fn apply(
         &mut self,
         executor: &Executor<N>,
@@ -46,13 +55,23 @@ pub(super) trait Preconditioner<T, const N: usize>: Send + Sync {
     );
 }
 
+/// What an iteration knows of its problem.
+pub(super) struct System<'a, T, const N: usize> {
+    pub operator: &'a mut dyn Operator<T, N>,
+    pub preconditioner: Option<&'a mut dyn Preconditioner<T, N>>,
+    pub inner: &'a InnerProduct<T>,
+}
+
+/// The tolerance for the solution at hand, given that and its largest |r|.
+type Tighten<'a, T, const N: usize> =
+    dyn Fn(&mut dyn Operator<T, N>, &mut Block<T>, f64) -> f64 + 'a;
+
 /// When to stop.
-pub(super) struct Stop<'a, T> {
+pub(super) struct Stop<'a, T, const N: usize> {
     /// A largest |r| above this is never enough.
     pub tolerance: f64,
-    /// The tolerance for the solution at hand, given that and its largest |r|. It is asked each
-    /// time that the last one is met.
-    pub tighten: &'a dyn Fn(&mut Block<T>, f64) -> f64,
+    /// It is asked each time that the last tolerance is met.
+    pub tighten: &'a Tighten<'a, T, N>,
     pub max_iterations: usize,
 }
 
@@ -71,66 +90,85 @@ impl Progress {
     }
 }
 
-/// A preconditioner, with what the iteration keeps of its results.
-struct Preconditioned<T, const N: usize> {
-    preconditioner: Box<dyn Preconditioner<T, N>>,
-    /// M r
-    residual: Block<T>,
-    /// M L d
-    image: Block<T>,
+/// What an iteration keeps of its earlier directions.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Recurrence {
+    /// Nothing, which makes it the minimal-residual iteration.
+    Minimal,
+    /// The last one. With a symmetric operator, that keeps all images orthogonal.
+    Conjugate,
+    /// The last [`GCR_DEPTH`].
+    Generalised,
 }
 
-pub(super) struct Iteration<T, const N: usize> {
-    conjugate: bool,
-    preconditioned: Option<Preconditioned<T, N>>,
-    /// L z, where z is the residual after any preconditioner.
-    applied: Block<T>,
-    direction: Block<T>,
+/// A search direction d.
+struct Direction<T> {
+    d: Block<T>,
     /// L d
     image: Block<T>,
+    /// Q L d, with a preconditioner.
+    preconditioned: Option<Block<T>>,
+    /// ⟨L d, Q L d⟩
+    norm: f64,
+}
+
+impl<T> Direction<T> {
+    /// Q L d
+    fn dual(&self) -> &Block<T> {
+        self.preconditioned.as_ref().unwrap_or(&self.image)
+    }
+}
+
+pub(super) struct Iteration<T> {
+    recurrence: Recurrence,
+    /// z = Q r, with a preconditioner. Without one, z is r.
+    preconditioned: Option<Block<T>>,
+    /// L z
+    applied: Block<T>,
+    /// The newest comes first.
+    directions: Vec<Direction<T>>,
     sums: Vec<f64>,
 }
 
-impl<T: Real, const N: usize> Iteration<T, N> {
-    pub fn new(
-        scheme: PressureScheme,
-        preconditioner: Option<Box<dyn Preconditioner<T, N>>>,
+impl<T: Real> Iteration<T> {
+    pub fn new<const N: usize>(
+        recurrence: Recurrence,
+        is_preconditioned: bool,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
         let mut block = || memory.block(executor.layout);
+        let depth = if recurrence == Recurrence::Generalised { GCR_DEPTH } else { 1 };
+        let direction = |_| {
+            let preconditioned = is_preconditioned.then(&mut block).transpose()?;
+            Ok(Direction { d: block()?, image: block()?, preconditioned, norm: 0.0 })
+        };
         Ok(Self {
-            conjugate: scheme != PressureScheme::Mr,
+            recurrence,
+            directions: (0..depth).map(direction).collect::<Result<_>>()?,
+            preconditioned: is_preconditioned.then(&mut block).transpose()?,
             applied: block()?,
-            direction: block()?,
-            image: block()?,
-            preconditioned: match preconditioner {
-                Some(preconditioner) => {
-                    Some(Preconditioned { preconditioner, residual: block()?, image: block()? })
-                }
-                None => None,
-            },
             sums: slab_sums(&executor.domain),
         })
     }
 
     /// Improves `p`. `r` comes in as the right-hand side, and is overwritten.
-    pub fn solve(
+    pub fn solve<const N: usize>(
         &mut self,
         executor: &Executor<N>,
-        operator: &impl Operator<T, N>,
-        stop: Stop<'_, T>,
+        mut system: System<'_, T, N>,
+        stop: Stop<'_, T, N>,
         p: &mut Block<T>,
         r: &mut Block<T>,
     ) -> Progress {
-        let residual = operator.subtract_image(executor, p, r);
+        let residual = system.operator.subtract_image(executor, p, r);
         let mut progress = Progress { iterations: 0, residual, tolerance: stop.tolerance };
         // r is counted in units of its first size, so that its square cannot leave the range of `T`.
         let unit = power_of_two(residual.clamp(T::TINY, 1.0 / T::TINY));
         let mut last_alignment = f64::INFINITY;
         loop {
             if progress.has_converged() {
-                progress.tolerance = (stop.tighten)(p, progress.residual);
+                progress.tolerance = (stop.tighten)(system.operator, p, progress.residual);
             }
             let is_exhausted =
                 progress.iterations == stop.max_iterations || progress.residual.is_nan();
@@ -139,46 +177,69 @@ impl<T: Real, const N: usize> Iteration<T, N> {
             }
             if progress.iterations == 0 {
                 executor.sweep(Scale { factor: 1.0 / unit, y: r });
-                if let Some(m) = &mut self.preconditioned {
-                    m.preconditioner.apply(executor, operator.inner_product(), r, &mut m.residual);
+                if let (Some(q), Some(z)) = (&mut system.preconditioner, &mut self.preconditioned) {
+                    q.apply(executor, system.inner, r, z);
                 }
             }
-            let (alignment, norm) = self.next_direction(executor, operator, r, last_alignment);
+            let alignment =
+                self.next_direction(executor, &mut system, r, progress.iterations, last_alignment);
+            let newest @ Direction { d: direction, image, norm, .. } = &self.directions[0];
             let alpha = T::of(alignment / norm);
             if !alpha.is_normal() {
                 // Only rounding is left, and it lies where L cannot reach.
                 return progress;
             }
-            let (direction, image) = (&self.direction, &self.image);
             let peak = executor.sweep(Descend { alpha, unit: T::of(unit), direction, image, p, r });
-            if let Some(m) = &mut self.preconditioned {
-                executor.sweep(AddScaled { factor: -alpha, x: &m.image, y: &mut m.residual });
+            if let Some(z) = &mut self.preconditioned {
+                executor.sweep(AddScaled { factor: -alpha, x: newest.dual(), y: z });
             }
             progress.residual = unit * executor.ranks.peak(peak);
             (progress.iterations, last_alignment) = (progress.iterations + 1, alignment);
         }
     }
 
-    /// Updates the direction d and its images. Returns ⟨z, L z⟩ and ⟨L d, M L d⟩.
-    fn next_direction(
+    /// Replaces the oldest direction by z + Σ β d, after so many `iterations`. Returns ⟨z, L z⟩.
+    fn next_direction<const N: usize>(
         &mut self,
         executor: &Executor<N>,
-        operator: &impl Operator<T, N>,
+        System { operator, preconditioner, inner }: &mut System<'_, T, N>,
         r: &mut Block<T>,
+        iterations: usize,
         last_alignment: f64,
-    ) -> (f64, f64) {
-        let Self { conjugate, preconditioned, applied, direction, image, sums } = self;
-        let inner = operator.inner_product();
-        let z = preconditioned.as_mut().map_or(r, |m| &mut m.residual);
+    ) -> f64 {
+        let Self { recurrence, preconditioned, applied, directions, sums } = self;
+        let z = preconditioned.as_mut().unwrap_or(r);
         let alignment = operator.apply(executor, z, applied, sums);
 
-        let beta = T::of(if *conjugate { alignment / last_alignment } else { 0.0 });
+        let mut betas = [T::zero(); GCR_DEPTH];
+        for (beta, earlier) in betas.iter_mut().zip(&*directions).take(iterations) {
+            *beta = T::of(match recurrence {
+                Recurrence::Minimal => 0.0,
+                Recurrence::Conjugate => alignment / last_alignment,
+                Recurrence::Generalised => {
+                    -inner.of(executor, applied, earlier.dual(), sums) / earlier.norm
+                }
+            });
+        }
+        directions.rotate_right(1);
+        let (new, others) = directions.split_first_mut().expect("an iteration has a direction");
+        let (Direction { d: direction, image, .. }, beta) = (&mut *new, betas[others.len()]);
         let (g, weights) = (inner.g.as_ref(), &inner.weights);
         executor
             .sum_slabs(UpdateDirection { beta, g, weights, z, applied, direction, image }, sums);
-        let Some(m) = preconditioned else { return (alignment, total(executor, sums)) };
-        m.preconditioner.apply(executor, inner, image, &mut m.image);
-        (alignment, inner.of(executor, image, &m.image, sums))
+        for (earlier, factor) in others.iter().zip(betas).take(iterations) {
+            executor.sweep(AddScaled { factor, x: &earlier.d, y: direction });
+            executor.sweep(AddScaled { factor, x: &earlier.image, y: image });
+        }
+        new.norm = match (preconditioner, &mut new.preconditioned) {
+            (Some(q), Some(dual)) => {
+                q.apply(executor, inner, &new.image, dual);
+                inner.of(executor, &new.image, dual, sums)
+            }
+            _ if others.is_empty() => total(executor, sums),
+            _ => inner.of(executor, &new.image, &new.image, sums),
+        };
+        alignment
     }
 }
 

@@ -32,10 +32,10 @@ pub(super) fn length_unit(domain: &Domain) -> f64 {
 }
 
 pub(super) struct Laplacian<T> {
-    nabla: Nabla<T>,
+    pub nabla: Nabla<T>,
     halos: Halos,
     /// It holds G in units of `g_unit`, with mirrored halos.
-    inner: InnerProduct<T>,
+    pub inner: InnerProduct<T>,
     pub g_unit: f64,
 }
 
@@ -74,16 +74,10 @@ impl<T: Real> Laplacian<T> {
         self.halos.fill(&executor.team, &executor.ranks, blocks.into_iter().map(Halo::scalar));
     }
 
-    /// Writes `factor` ∇·(G v) / G, and returns its largest size. It fills the halos of `v`.
-    pub fn divergence<const N: usize>(
-        &self,
-        executor: &Executor<N>,
-        factor: T,
-        v: &mut [&mut Block<T>; N],
-        divergence: &mut Block<T>,
-    ) -> f64 {
+    /// Fills the halos of `v`. G v continues linearly through the edges, which makes the centred
+    /// divergence one-sided.
+    pub fn fill_vector<const N: usize>(&self, executor: &Executor<N>, v: &mut [&mut Block<T>; N]) {
         self.fill(executor, v.iter_mut().map(|component| &mut **component));
-        // Continuing G v linearly makes the centred divergence one-sided.
         for edge in executor.domain.edges() {
             let mut normal = v[edge.axis].target();
             edge.points.indices().for_each(|at| {
@@ -92,22 +86,18 @@ impl<T: Real> Laplacian<T> {
                 normal[moved(at, edge.axis, edge.outward)] = on_edge + on_edge - normal[inside];
             });
         }
-        let (nabla, g, v) = (self.nabla, self.inner.g.as_ref(), v.each_ref().map(|v| &**v));
-        executor.ranks.peak(executor.sweep(Divergence { nabla, factor, g, v, divergence }))
     }
 
-    /// The largest Σd |∂d(G u)| / G, for u = `factor` v − ∇p: the size of the terms that must cancel
-    /// in the divergence of the projected flow. `v` has the halos that `divergence` gave it.
-    pub fn stretching<const N: usize>(
+    /// Writes `factor` ∇·(G v) / G, and returns its largest size on this rank. `v` has its halos.
+    pub fn divergence<const N: usize>(
         &self,
         executor: &Executor<N>,
         factor: T,
         v: [&Block<T>; N],
-        p: &mut Block<T>,
+        divergence: &mut Block<T>,
     ) -> f64 {
-        self.fill(executor, [&mut *p]);
         let (nabla, g) = (self.nabla, self.inner.g.as_ref());
-        executor.ranks.peak(executor.sweep(Stretching { nabla, factor, g, v, p }))
+        executor.sweep(Divergence { nabla, factor, g, v, divergence })
     }
 
     /// The largest Σd |v| / Δx.
@@ -116,19 +106,20 @@ impl<T: Real> Laplacian<T> {
     }
 }
 
-impl<T: Real, const N: usize> Operator<T, N> for Laplacian<T> {
-    fn inner_product(&self) -> &InnerProduct<T> {
-        &self.inner
-    }
-
-    fn subtract_image(&self, executor: &Executor<N>, p: &mut Block<T>, r: &mut Block<T>) -> f64 {
+impl<T: Real, const N: usize> Operator<T, N> for &Laplacian<T> {
+    fn subtract_image(
+        &mut self,
+        executor: &Executor<N>,
+        p: &mut Block<T>,
+        r: &mut Block<T>,
+    ) -> f64 {
         self.fill(executor, [&mut *p]);
         let (nabla, g) = (self.nabla, self.inner.g.as_ref());
         executor.ranks.peak(executor.sweep(SubtractImage { nabla, g, p, r }))
     }
 
     fn apply(
-        &self,
+        &mut self,
         executor: &Executor<N>,
         z: &mut Block<T>,
         image: &mut Block<T>,
@@ -138,6 +129,18 @@ impl<T: Real, const N: usize> Operator<T, N> for Laplacian<T> {
         let (nabla, g, weights) = (self.nabla, self.inner.g.as_ref(), &self.inner.weights);
         executor.sum_slabs(Apply { nabla, g, weights, z, image }, sums);
         total(executor, sums)
+    }
+
+    fn stretching(
+        &mut self,
+        executor: &Executor<N>,
+        factor: T,
+        v: [&Block<T>; N],
+        p: &mut Block<T>,
+    ) -> f64 {
+        self.fill(executor, [&mut *p]);
+        let (nabla, g) = (self.nabla, self.inner.g.as_ref());
+        executor.ranks.peak(executor.sweep(Stretching { nabla, factor, g, v, p }))
     }
 }
 

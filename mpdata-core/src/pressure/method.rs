@@ -1,7 +1,10 @@
 //! The two ways to find the pressure: at once by transforms, or by iteration.
 
-use super::iteration::{Iteration, Stop};
+use super::columns::Level;
+use super::iteration::{Iteration, Operator, Preconditioner, Stop, System};
 use super::laplacian::Laplacian;
+use super::preconditioner::ScaledTransform;
+use super::response::Matrix;
 use super::tolerance::Tolerance;
 use super::transform::Transform;
 use crate::error::Result;
@@ -13,6 +16,8 @@ use crate::storage::Block;
 /// L p = r, where r = ∇·(G v) / (G ½Δt).
 pub(super) struct Problem<'a, T, const N: usize> {
     pub laplacian: &'a Laplacian<T>,
+    /// L, if it is not the `laplacian`.
+    pub operator: Option<&'a mut dyn Operator<T, N>>,
     pub tolerance: &'a Tolerance,
     /// Δt over the operator's unit of length.
     pub dt: f64,
@@ -26,7 +31,19 @@ pub(super) struct Problem<'a, T, const N: usize> {
     pub p: &'a mut Block<T>,
 }
 
+/// The factors of L. G is the `laplacian`'s.
+pub(super) struct Coefficients<'a, T, const N: usize> {
+    pub laplacian: &'a Laplacian<T>,
+    /// Whether G may differ from that of the last coefficients.
+    pub has_new_g: bool,
+    /// M, if it is not the identity.
+    pub matrix: Option<Matrix<'a, T, N>>,
+}
+
 pub(super) trait Method<T, const N: usize>: Send + Sync {
+    /// Gets ready for problems with these coefficients.
+    fn prepare(&mut self, _executor: &Executor<N>, _coefficients: Coefficients<'_, T, N>) {}
+
     /// Writes p, without its halos. Returns the number of iterations.
     fn find_pressure(
         &mut self,
@@ -35,7 +52,12 @@ pub(super) trait Method<T, const N: usize>: Send + Sync {
     ) -> Result<usize>;
 }
 
+/// By itself, for G ≡ 1 and M = I.
 impl<T: Real, const N: usize> Method<T, N> for Transform<T> {
+    fn prepare(&mut self, executor: &Executor<N>, _: Coefficients<'_, T, N>) {
+        self.factorise(executor, &|_| Level { g: 1.0, m: [1.0; 3] });
+    }
+
     fn find_pressure(
         &mut self,
         executor: &Executor<N>,
@@ -47,13 +69,48 @@ impl<T: Real, const N: usize> Method<T, N> for Transform<T> {
     }
 }
 
-impl<T: Real, const N: usize> Method<T, N> for Iteration<T, N> {
+impl<T: Real, const N: usize> Method<T, N> for Iteration<T> {
     fn find_pressure(
         &mut self,
         executor: &Executor<N>,
         problem: Problem<'_, T, N>,
     ) -> Result<usize> {
-        let Problem { laplacian, tolerance, dt, v, defect, guess, r, p } = problem;
+        problem.iterate(executor, self, None)
+    }
+}
+
+/// The transforms alone where they are exact, and else as the preconditioner of an iteration.
+pub(super) struct Preconditioned<T, const N: usize> {
+    pub preconditioner: ScaledTransform<T, N>,
+    pub iteration: Iteration<T>,
+}
+
+impl<T: Real, const N: usize> Method<T, N> for Preconditioned<T, N> {
+    fn prepare(&mut self, executor: &Executor<N>, coefficients: Coefficients<'_, T, N>) {
+        let Coefficients { laplacian, has_new_g, matrix } = coefficients;
+        self.preconditioner.fit(executor, laplacian.inner.g.as_ref().filter(|_| has_new_g), matrix);
+    }
+
+    fn find_pressure(
+        &mut self,
+        executor: &Executor<N>,
+        problem: Problem<'_, T, N>,
+    ) -> Result<usize> {
+        match self.preconditioner.as_exact() {
+            Some(transform) => transform.find_pressure(executor, problem),
+            None => problem.iterate(executor, &mut self.iteration, Some(&mut self.preconditioner)),
+        }
+    }
+}
+
+impl<T: Real, const N: usize> Problem<'_, T, N> {
+    fn iterate(
+        self,
+        executor: &Executor<N>,
+        iteration: &mut Iteration<T>,
+        preconditioner: Option<&mut dyn Preconditioner<T, N>>,
+    ) -> Result<usize> {
+        let Self { laplacian, operator, tolerance, dt, v, defect, guess, r, p } = self;
         let (factor, own) = (T::of(2.0 / dt), executor.domain.own);
         if let Some(defect) = defect {
             executor.sweep(AddScaled { factor: -factor, x: defect, y: r });
@@ -65,8 +122,8 @@ impl<T: Real, const N: usize> Method<T, N> for Iteration<T, N> {
         // This turns a size of the right-hand side into a divergence per step.
         let per_step = dt * dt / 2.0;
         let courant = || dt * laplacian.crossing_rate(executor, v);
-        let tighten = |p: &mut Block<T>, residual: f64| {
-            let stretching = per_step * laplacian.stretching(executor, factor, v, p);
+        let tighten = |operator: &mut dyn Operator<T, N>, p: &mut Block<T>, residual: f64| {
+            let stretching = per_step * operator.stretching(executor, factor, v, p);
             tolerance.for_flow(stretching, per_step * residual, courant) / per_step
         };
         let stop = Stop {
@@ -74,13 +131,19 @@ impl<T: Real, const N: usize> Method<T, N> for Iteration<T, N> {
             tighten: &tighten,
             max_iterations: tolerance.max_iterations,
         };
-        let progress = self.solve(executor, laplacian, stop, p, r);
+        let (has_response, mut plain) = (operator.is_some(), laplacian);
+        let system = System {
+            operator: operator.map_or(&mut plain as _, |operator| operator as _),
+            preconditioner: preconditioner.map(|preconditioner| preconditioner as _),
+            inner: &laplacian.inner,
+        };
+        let progress = iteration.solve(executor, system, stop, p, r);
         let (left, allowed) = (per_step * progress.residual, per_step * progress.tolerance);
         // Rounding may end the iteration short of a weak flow's tighter tolerance.
         let has_stalled = progress.iterations < tolerance.max_iterations;
         if progress.has_converged() || (has_stalled && left <= tolerance.prs_tol) {
             return Ok(progress.iterations);
         }
-        Err(tolerance.failure(progress.iterations, left, allowed, courant()))
+        Err(tolerance.failure(progress.iterations, left, allowed, courant(), has_response))
     }
 }

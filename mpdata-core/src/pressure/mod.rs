@@ -1,33 +1,43 @@
-//! The projection v = v̂ − ½Δt ∇p that makes ∇·(G v) = 0.
+//! The projection v = v̂ − ½Δt M ∇p that makes ∇·(G v) = 0. M is the identity, unless implicit
+//! terms hold the velocity (`response`).
 //!
-//! The elliptic problem has three parts: an operator (`laplacian`), a preconditioner or direct
-//! solver (`preconditioner`, `transform`), and the `iteration`, which knows them only by traits.
+//! The elliptic problem has three parts: an operator (`laplacian`, `anisotropic`), a preconditioner
+//! or direct solver (`preconditioner`, `transform`), and the `iteration`, which knows them only by
+//! traits.
 
+mod anisotropic;
 mod balance;
+mod columns;
+mod edges;
 mod inner_product;
 mod iteration;
 mod laplacian;
 mod lines;
 mod method;
+mod parts;
 mod preconditioner;
 mod projector;
+mod response;
 mod tolerance;
 mod transform;
 mod transpose;
 
 use crate::description::{Description, PressureScheme};
 use crate::domain::Edge;
+use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::Geometry;
+use crate::grid::Boundary;
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, moved};
-use iteration::Iteration;
+use iteration::{Iteration, Recurrence};
 pub(crate) use laplacian::HALO;
-use method::Method;
+use method::Preconditioned;
 use preconditioner::ScaledTransform;
 use projector::Projector;
+pub(crate) use response::{Matrix, Response};
 use transform::Transform;
 
 /// What the last projection left.
@@ -51,10 +61,18 @@ impl<T: Real, const N: usize> Pressure<T, N> {
     }
 }
 
+/// What a projection works on.
+pub(crate) struct Unprojected<'a, T, const N: usize> {
+    /// Its halos are left undefined.
+    pub v: [&'a mut Block<T>; N],
+    /// The normal component of `v` takes these values on open edges.
+    pub held: [&'a Block<T>; N],
+    /// If implicit terms hold the velocity.
+    pub response: Option<Response<'a, T, N>>,
+}
+
 /// The solver knows the projection only by this trait, so a model without one never compiles it.
-///
-/// Both kinds of projection hold the normal component of `v` on open edges at its value in `held`,
-/// and leave the halos of `v` undefined. On an error the pressure and its force are unchanged.
+/// On an error the pressure and its force are unchanged.
 pub(crate) trait Projection<T, const N: usize>: Send + Sync {
     fn pressure(&self) -> &Pressure<T, N>;
 
@@ -72,22 +90,20 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
         dt: f64,
     ) -> Result<Option<f64>>;
 
-    /// Ends a step of `dt`: projects `v`, and keeps the pressure and its force.
+    /// Ends a step of `dt`: projects the `fields`, and keeps the pressure and its force.
     fn end_step(
         &mut self,
         executor: &Executor<N>,
         dt: f64,
-        v: [&mut Block<T>; N],
-        held: [&Block<T>; N],
+        fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
-    /// Projects `v` as closely as a step of `dt` needs, and leaves the pressure and its force alone.
+    /// Projects the `fields` as closely as a step of `dt` needs, and leaves the pressure and its force alone.
     fn remove_divergence(
         &mut self,
         executor: &Executor<N>,
         dt: f64,
-        v: [&mut Block<T>; N],
-        held: [&Block<T>; N],
+        fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
     /// Starts the pressure afresh from p = −½|v|², as a run does.
@@ -97,38 +113,70 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
     fn start_from_mean(&mut self, executor: &Executor<N>);
 }
 
-type Allocate<T, const N: usize> =
-    fn(&Description, &Settings, &Executor<N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
+/// What a pressure solver is made for.
+#[derive(Clone, Copy)]
+struct Setup<'a, const N: usize> {
+    scheme: PressureScheme,
+    nug: bool,
+    recurrence: Recurrence,
+    settings: &'a Settings,
+    executor: &'a Executor<N>,
+}
 
-type AllocateMethod<T, const N: usize> =
-    fn(PressureScheme, &Executor<N>, &mut Memory) -> Result<Box<dyn Method<T, N>>>;
+type Allocate<T, const N: usize> =
+    fn(Setup<'_, N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
 
 /// The code of a pressure solver, as a function that allocates one. A model compiles only the
-/// solver that its macro names.
-pub struct PressureSolver<T, const N: usize>(pub(crate) Allocate<T, N>);
+/// solver that its macro names. It `RESPONDS` if implicit terms hold the velocity.
+pub struct PressureSolver<T, const N: usize>(Allocate<T, N>);
 
 impl<T: Real, const N: usize> PressureSolver<T, N> {
-    /// `fft` without `nug`.
-    pub const DIRECT: Self = Self(|model, settings, executor, memory| {
-        let method: AllocateMethod<T, N> =
-            |_, executor, memory| Ok(Box::new(Transform::new(executor, memory)?));
-        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
-    });
+    /// `fft`, with neither `nug` nor such terms.
+    pub fn direct() -> Self {
+        Self(|setup, memory| {
+            let transform = Transform::new(setup.executor, memory)?;
+            Ok(Box::new(Projector::<T, N, false>::new(transform, setup, memory)?))
+        })
+    }
 
-    /// `fft` with `nug`.
-    pub const PRECONDITIONED: Self = Self(|model, settings, executor, memory| {
-        let method: AllocateMethod<T, N> = |scheme, executor, memory| {
-            let preconditioner = Box::new(ScaledTransform::new(executor, memory)?);
-            Ok(Box::new(Iteration::new(scheme, Some(preconditioner), executor, memory)?))
-        };
-        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
-    });
+    /// Any other `fft`.
+    pub fn preconditioned<const RESPONDS: bool>() -> Self {
+        Self(|setup, memory| {
+            let method = Preconditioned {
+                preconditioner: ScaledTransform::new(setup.executor, memory)?,
+                iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
+            };
+            Ok(Box::new(Projector::<T, N, RESPONDS>::new(method, setup, memory)?))
+        })
+    }
 
     /// `cr` and `mr`.
-    pub const ITERATIVE: Self = Self(|model, settings, executor, memory| {
-        let method: AllocateMethod<T, N> = |scheme, executor, memory| {
-            Ok(Box::new(Iteration::new(scheme, None, executor, memory)?))
+    pub fn iterative<const RESPONDS: bool>() -> Self {
+        Self(|setup, memory| {
+            let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
+            Ok(Box::new(Projector::<T, N, RESPONDS>::new(iteration, setup, memory)?))
+        })
+    }
+
+    /// The operator is known to be symmetric if M `is_diagonal`.
+    pub(crate) fn allocate(
+        self,
+        model: &Description,
+        is_diagonal: bool,
+        settings: &Settings,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Box<dyn Projection<T, N>>> {
+        ensure!(
+            !executor.domain.has(Boundary::Polar),
+            "the pressure solvers do not support polar edges; use rigid ones, or drop `prs_scheme`"
+        );
+        let scheme = model.pressure.expect("only a model with a `prs_scheme` has the solvers");
+        let recurrence = match scheme {
+            PressureScheme::Mr => Recurrence::Minimal,
+            _ if is_diagonal => Recurrence::Conjugate,
+            _ => Recurrence::Generalised,
         };
-        Ok(Box::new(Projector::new(method, model, settings, executor, memory)?))
-    });
+        self.0(Setup { scheme, nug: model.options.nug, recurrence, settings, executor }, memory)
+    }
 }

@@ -1,13 +1,14 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
+use super::anisotropic::Anisotropic;
 use super::balance::Balance;
+use super::edges::Reactions;
 use super::laplacian::{Laplacian, length_unit};
-use super::method::{Method, Problem};
+use super::method::{Coefficients, Method, Problem};
+use super::response::{Response, respond};
 use super::tolerance::Tolerance;
-use super::{AllocateMethod, Pressure, Projection};
-use crate::description::Description;
+use super::{Pressure, Projection, Setup, Unprojected};
 use crate::domain::Stagger;
-use crate::ensure;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
@@ -15,7 +16,6 @@ use crate::grid::{Axis, Boundary};
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{Mean, Nabla};
-use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
 
@@ -28,45 +28,59 @@ enum Guess {
     Zero,
 }
 
-pub(super) struct Projector<T, const N: usize> {
+/// The coefficients that the method was last prepared for.
+#[derive(Clone, Copy, PartialEq)]
+enum Prepared {
+    /// None, or those of an earlier G.
+    Nothing,
+    Identity,
+    Response,
+}
+
+/// Without `RESPONDS`, it compiles none of the code for implicit terms in the velocity.
+pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
     pressure: Pressure<T, N>,
     /// The next `p`; it takes over only once it has converged.
     trial: Block<T>,
     residual: Block<T>,
+    /// With `RESPONDS`, the operator's flux, and then the force of `trial`.
+    spare: [Block<T>; N],
     /// With open edges.
     balance: Option<Balance<T>>,
-    /// The force that held the normal velocity, for each point of each edge.
-    edge_force: Vec<T>,
+    /// What the edges do to the velocity that is to be projected.
+    reactions: Reactions<T>,
+    /// What they do to the part of it that a pressure drives through them.
+    pressure_reactions: Reactions<T>,
     /// In the user's units.
     nabla: Nabla<T>,
     laplacian: Laplacian<T>,
     method: Box<dyn Method<T, N>>,
+    prepared: Prepared,
     tolerance: Tolerance,
 }
 
-impl<T: Real, const N: usize> Projector<T, N> {
+impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     pub fn new(
-        allocate_method: AllocateMethod<T, N>,
-        model: &Description,
-        settings: &Settings,
-        executor: &Executor<N>,
+        method: impl Method<T, N> + 'static,
+        Setup { scheme, nug, settings, executor, .. }: Setup<'_, N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let (domain, layout, nug) = (&executor.domain, executor.layout, model.options.nug);
-        let scheme = model.pressure.expect("only a model with a `prs_scheme` has the solvers");
-        ensure!(
-            !domain.has(Boundary::Polar),
-            "the pressure solvers do not support polar edges; use rigid ones, or drop `prs_scheme`"
-        );
+        let (domain, layout) = (&executor.domain, executor.layout);
         Ok(Self {
             trial: memory.block(layout)?,
             residual: memory.block(layout)?,
+            spare: match RESPONDS {
+                true => memory.vector(layout)?,
+                false => std::array::from_fn(|_| Block::default()),
+            },
             balance: domain
                 .has(Boundary::Open)
                 .then(|| memory.block(layout).map(Balance::new))
                 .transpose()?,
-            edge_force: Vec::new(),
-            method: allocate_method(scheme, executor, memory)?,
+            reactions: Reactions::default(),
+            pressure_reactions: Reactions::default(),
+            method: Box::new(method),
+            prepared: Prepared::Nothing,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
             laplacian: Laplacian::new(nug, executor, memory)?,
             tolerance: Tolerance::new::<T>(scheme, settings),
@@ -79,46 +93,52 @@ impl<T: Real, const N: usize> Projector<T, N> {
         })
     }
 
-    fn hold_edges(
-        &mut self,
-        executor: &Executor<N>,
-        dt: f64,
-        v: &mut [&mut Block<T>; N],
-        held: [&Block<T>; N],
-    ) {
-        self.edge_force.clear();
-        for edge in executor.domain.edges() {
-            let (mut normal, held) = (v[edge.axis].target(), held[edge.axis].source());
-            edge.points.indices().for_each(|at| {
-                let value = if edge.boundary == Boundary::Open { held[at] } else { T::zero() };
-                self.edge_force.push((value - normal[at]) / T::of(dt / 2.0));
-                normal[at] = value;
-            });
+    /// Has the method take in coefficients that have changed.
+    fn prepare(&mut self, executor: &Executor<N>, response: Option<&Response<'_, T, N>>) {
+        let wanted = if response.is_some() { Prepared::Response } else { Prepared::Identity };
+        let had = std::mem::replace(&mut self.prepared, wanted);
+        if had != wanted || response.is_some_and(|response| response.is_new) {
+            let coefficients = Coefficients {
+                laplacian: &self.laplacian,
+                has_new_g: had == Prepared::Nothing,
+                matrix: response.map(|response| response.matrix),
+            };
+            self.method.prepare(executor, coefficients);
         }
     }
 
-    /// Solves L p = ∇·(G v) / (G ½Δt) into `trial`, with its halos.
+    /// Holds the edges, and solves L p = ∇·(G v) / (G ½Δt) into `trial`, with its halos.
     fn solve(
         &mut self,
         executor: &Executor<N>,
         guess: Guess,
         dt: f64,
-        v: &mut [&mut Block<T>; N],
+        Unprojected { v, held, response }: &mut Unprojected<'_, T, N>,
     ) -> Result<()> {
+        self.prepare(executor, response.as_ref());
+        let matrix = response.as_ref().map(|response| response.matrix);
+        self.reactions.hold(&executor.domain, matrix, v, Some(*held));
+
         let Self { pressure, laplacian, residual, trial, .. } = self;
         // The operator's differences are per unit of length, so its rates are times that unit.
         let dt = dt / length_unit(&executor.domain);
-        pressure.iterations = if laplacian.divergence(executor, T::of(2.0 / dt), v, residual) == 0.0
-        {
+        laplacian.fill_vector(executor, v);
+        let v = v.each_ref().map(|v| &**v);
+        let divergence = laplacian.divergence(executor, T::of(2.0 / dt), v, residual);
+        pressure.iterations = if executor.ranks.peak(divergence) == 0.0 {
             // The zeros in `residual` are the solution.
             std::mem::swap(trial, residual);
             0
         } else {
+            let (flux, reactions) = (&mut self.spare, &mut self.pressure_reactions);
+            let mut operator =
+                matrix.map(|matrix| Anisotropic { laplacian, matrix, flux, reactions });
             let problem = Problem {
                 laplacian,
+                operator: if const { RESPONDS } { operator.as_mut().map(|l| l as _) } else { None },
                 tolerance: &self.tolerance,
                 dt,
-                v: v.each_ref().map(|v| &**v),
+                v,
                 defect: self.balance.as_ref().map(|balance| &balance.defect),
                 guess: matches!(guess, Guess::LastPressure).then_some(&pressure.p),
                 r: residual,
@@ -128,6 +148,31 @@ impl<T: Real, const N: usize> Projector<T, N> {
         };
         laplacian.fill(executor, [trial]);
         Ok(())
+    }
+
+    /// Lets the force of `trial` act for the time `h` on fields with implicit terms, and leaves it
+    /// in `spare`.
+    fn push(
+        &mut self,
+        executor: &Executor<N>,
+        h: T,
+        mut v: [&mut Block<T>; N],
+        held: [&Block<T>; N],
+        Response { matrix, others, .. }: Response<'_, T, N>,
+    ) {
+        let (domain, force) = (&executor.domain, &mut self.spare);
+        executor.sweep(Force { nabla: self.nabla, p: &self.trial, force: force.each_mut() });
+        for (component, row) in v.iter_mut().zip(matrix.rows) {
+            respond(executor, h, row, force, component);
+        }
+        self.reactions.add_to(domain, h, force);
+        if !matrix.is_diagonal() {
+            self.pressure_reactions.hold(domain, Some(matrix), &mut v, Some(held));
+            self.pressure_reactions.add_to(domain, h, force);
+        }
+        for (row, field) in others {
+            respond(executor, h, row, force, field);
+        }
     }
 
     /// Gives `p` its force, which is one-sided at the edges, and makes it the mean too.
@@ -144,7 +189,7 @@ impl<T: Real, const N: usize> Projector<T, N> {
     }
 }
 
-impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
+impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Projector<T, N, RESPONDS> {
     fn pressure(&self) -> &Pressure<T, N> {
         &self.pressure
     }
@@ -155,6 +200,7 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
 
     fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
         self.laplacian.set_geometry(executor, geometry);
+        self.prepared = Prepared::Nothing;
         if let Some(balance) = &mut self.balance {
             balance.set_geometry(executor, &self.laplacian);
         }
@@ -176,25 +222,25 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
         &mut self,
         executor: &Executor<N>,
         dt: f64,
-        mut v: [&mut Block<T>; N],
-        held: [&Block<T>; N],
+        mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
-        self.hold_edges(executor, dt, &mut v, held);
-        self.solve(executor, Guess::LastPressure, dt, &mut v)?;
-        let Self { pressure: Pressure { p, mean, force, .. }, trial, .. } = self;
-        let (nabla, h) = (self.nabla, T::of(dt / 2.0));
-        each_axis!(D in N => {
-            let (v, force) = (&mut *v[D % N], &mut force[D % N]);
-            executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p: trial, v, force });
-        });
+        self.solve(executor, Guess::LastPressure, dt, &mut fields)?;
+        let (Unprojected { v, held, response }, h) = (fields, T::of(dt / 2.0));
+        if const { RESPONDS } {
+            self.push(executor, h, v, held, response.expect("a step has its model's response"));
+            std::mem::swap(&mut self.pressure.force, &mut self.spare);
+        } else {
+            let (nabla, p, force) = (self.nabla, &self.trial, &mut self.pressure.force);
+            each_axis!(D in N => {
+                let (v, force) = (&mut *v[D % N], &mut force[D % N]);
+                executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p, v, force });
+            });
+            self.reactions.add_to(&executor.domain, h, force);
+        }
+        let Self { pressure: Pressure { p, mean, .. }, trial, .. } = self;
         executor
             .sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: trial, mean });
         std::mem::swap(p, trial);
-        let mut edge_force = self.edge_force.iter();
-        for edge in executor.domain.edges() {
-            let mut force = force[edge.axis].target();
-            edge.points.indices().zip(&mut edge_force).for_each(|(at, &value)| force[at] = value);
-        }
         Ok(())
     }
 
@@ -202,12 +248,17 @@ impl<T: Real, const N: usize> Projection<T, N> for Projector<T, N> {
         &mut self,
         executor: &Executor<N>,
         dt: f64,
-        mut v: [&mut Block<T>; N],
-        held: [&Block<T>; N],
+        mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
-        self.hold_edges(executor, dt, &mut v, held);
-        self.solve(executor, Guess::Zero, dt, &mut v)?;
-        let (nabla, h, p) = (self.nabla, T::of(dt / 2.0), &self.trial);
+        self.solve(executor, Guess::Zero, dt, &mut fields)?;
+        let (Unprojected { v, held, response }, h) = (fields, T::of(dt / 2.0));
+        if const { RESPONDS }
+            && let Some(response) = response
+        {
+            self.push(executor, h, v, held, response);
+            return Ok(());
+        }
+        let (nabla, p) = (self.nabla, &self.trial);
         each_axis!(D in N => {
             let (v, force) = (&mut *v[D % N], &mut self.residual);
             executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p, v, force });
@@ -237,6 +288,16 @@ kernel! {
         force = -nabla.gradient(p, AXIS);
         v = v + V::splat(h) * force
     }
+}
+
+kernel! {
+    /// P = −∇p
+    struct Force {
+        constants { nabla: Nabla<T> }
+        reads { p: OnPoints } within 1
+        writes { force per axis }
+    }
+    |_| force = per_axis!(D in N => -nabla.gradient(p, D))
 }
 
 kernel! {

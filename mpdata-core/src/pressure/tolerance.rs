@@ -44,16 +44,30 @@ impl Tolerance {
         }
     }
 
-    /// The error for a `residual` that these `iterations` left above `tolerance`.
-    pub fn failure(&self, iterations: usize, residual: f64, tolerance: f64, courant: f64) -> Error {
+    /// The error for a `residual` that these `iterations` left above `tolerance`. The operator
+    /// `has_response` if it holds implicit terms.
+    pub fn failure(
+        &self,
+        iterations: usize,
+        residual: f64,
+        tolerance: f64,
+        courant: f64,
+        has_response: bool,
+    ) -> Error {
         let is_rounding = iterations < self.max_iterations || residual <= self.rounding * courant;
         let remedy = match self.scheme {
             _ if !residual.is_finite() => {
                 "the velocity is not finite, so reduce `dt`, and check the forcings for a division by zero"
             }
             _ if is_rounding => "what is left is rounding, so raise `prs_tol`",
+            PressureScheme::Fft if has_response => {
+                "raise `prs_max_iters` or `prs_tol`, or reduce `dt`; the stiffer the implicit terms in the velocity, the more iterations it takes"
+            }
             PressureScheme::Fft => {
                 "raise `prs_max_iters` or `prs_tol`; the sharper G varies, the more iterations it takes"
+            }
+            _ if has_response => {
+                "raise `prs_max_iters` or `prs_tol`, use `prs_scheme = fft`, or reduce `dt`, which weakens the implicit terms in the velocity"
             }
             _ => "raise `prs_max_iters` or `prs_tol`, or use `prs_scheme = fft`",
         };

@@ -1,5 +1,7 @@
 //! Trades slabs for whole lines along the first axis, between ranks.
 
+use std::ops::Range;
+
 use ndarray::{ArrayViewMut3, s};
 
 use crate::domain::Domain;
@@ -17,12 +19,22 @@ pub(super) struct Transpose<T> {
     lines: Vec<T>,
     /// The words of `slabs` and of `lines` that belong to each rank.
     counts: [Vec<usize>; 2],
+    /// Whether each rank gets whole rows of lines, and so whole columns along the last axis.
+    pub keeps_columns: bool,
+}
+
+/// The lines that `rank` gets.
+fn lines_of(domain: &Domain, keeps_columns: bool, rank: usize) -> Range<usize> {
+    let granule = if keeps_columns { domain.whole.len(2) } else { 1 };
+    let mine = portion(domain.whole.len(1) * domain.whole.len(2) / granule, domain.ranks, rank);
+    mine.start * granule..mine.end * granule
 }
 
 impl<T: Real> Transpose<T> {
-    pub fn new(domain: &Domain, memory: &mut Memory) -> Result<Self> {
-        let lines =
-            |rank| portion(domain.whole.len(1) * domain.whole.len(2), domain.ranks, rank).len();
+    /// It keeps columns whole if that is `wanted` and leaves no rank idle.
+    pub fn new(domain: &Domain, wanted: bool, memory: &mut Memory) -> Result<Self> {
+        let keeps_columns = wanted && domain.axes.len() == 3 && domain.whole.len(1) >= domain.ranks;
+        let lines = |rank| lines_of(domain, keeps_columns, rank).len();
         let words = |from, to| domain.slabs_of(from).len() * lines(to) * size_of::<T>() / 4;
         let counts: [Vec<usize>; 2] = [
             (0..domain.ranks).map(|rank| words(domain.rank, rank)).collect(),
@@ -35,7 +47,13 @@ impl<T: Real> Transpose<T> {
             "`prs_scheme = fft` can transpose at most 8 GiB per rank; use more ranks"
         );
         memory.check(2.0 * bytes as f64)?;
-        Ok(Self { slabs: vec![T::zero(); lens[0]], lines: vec![T::zero(); lens[1]], counts })
+        let [slabs, lines] = lens.map(|len| vec![T::zero(); len]);
+        Ok(Self { slabs, lines, counts, keeps_columns })
+    }
+
+    /// The numbers of this rank's lines.
+    pub fn lines(&self, domain: &Domain) -> Range<usize> {
+        lines_of(domain, self.keeps_columns, domain.rank)
     }
 
     /// Lets `work` change this rank's part of the lines, given the number of the first.
@@ -47,37 +65,35 @@ impl<T: Real> Transpose<T> {
     ) {
         let (domain, [by_slab, by_line]) = (&executor.domain, &self.counts);
         let Some(link) = &executor.ranks.link else { return };
-        let mine = portion(domain.whole.len(1) * domain.whole.len(2), domain.ranks, domain.rank);
+        let (mine, keeps_columns) = (self.lines(domain), self.keeps_columns);
+        let shares = || (0..domain.ranks).map(|rank| lines_of(domain, keeps_columns, rank));
 
-        sorted(domain.ranks, &mut values, &mut self.slabs, |run, buffer| {
-            buffer.copy_from_slice(run)
-        });
+        sorted(shares(), &mut values, &mut self.slabs, |run, buffer| buffer.copy_from_slice(run));
         link.all_to_all(
             (bytemuck::cast_slice(&self.slabs), by_slab),
             (bytemuck::cast_slice_mut(&mut self.lines), by_line),
         );
-        let lines =
-            ArrayViewMut3::from_shape((domain.whole.len(0), 1, mine.len()), &mut self.lines);
+        let lanes = if keeps_columns { domain.whole.len(2) } else { mine.len() };
+        let shape = (domain.whole.len(0), mine.len() / lanes.max(1), lanes);
+        let lines = ArrayViewMut3::from_shape(shape, &mut self.lines);
         work(lines.expect("the buffer was sized for these lines"), mine.start);
         link.all_to_all(
             (bytemuck::cast_slice(&self.lines), by_line),
             (bytemuck::cast_slice_mut(&mut self.slabs), by_slab),
         );
-        sorted(domain.ranks, &mut values, &mut self.slabs, |run, buffer| {
-            run.copy_from_slice(buffer)
-        });
+        sorted(shares(), &mut values, &mut self.slabs, |run, buffer| run.copy_from_slice(buffer));
     }
 }
 
 /// Pairs each contiguous run of `values` with its place in a buffer that is sorted by rank.
 fn sorted<T>(
-    ranks: usize,
+    shares: impl Iterator<Item = Range<usize>>,
     values: &mut ArrayViewMut3<'_, T>,
     mut buffer: &mut [T],
     copy: fn(&mut [T], &mut [T]),
 ) {
-    let (slabs, rows, lanes) = values.dim();
-    for lines in (0..ranks).map(|rank| portion(rows * lanes, ranks, rank)) {
+    let (slabs, _, lanes) = values.dim();
+    for lines in shares {
         for slab in 0..slabs {
             let mut line = lines.start;
             while line < lines.end {

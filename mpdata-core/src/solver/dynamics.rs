@@ -5,7 +5,7 @@ use super::state::StateMut;
 use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::forcing::{Forcing, Program, Workspace};
+use crate::forcing::{Forcing, Program, ResponseRule, Workspace};
 use crate::geometry::Geometry;
 use crate::pressure::{self, Pressure, PressureSolver, Projection};
 use crate::settings::Settings;
@@ -64,6 +64,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         let workspace = Workspace::new(model, &program, &needed, executor, memory)?;
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
+        let is_diagonal = program.response.as_ref().is_none_or(ResponseRule::is_diagonal);
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting
@@ -71,7 +72,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 .then(|| memory.block(layout))
                 .transpose()?,
             projection: (blueprint.pressure)
-                .map(|solver| solver.0(model, settings, executor, memory))
+                .map(|solver| solver.allocate(model, is_diagonal, settings, executor, memory))
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
             geometry,

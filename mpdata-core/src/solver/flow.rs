@@ -99,7 +99,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
         set_dt: f64,
     ) -> Result<f64> {
         let (executor, geometry) = (forcing.executor, forcing.geometry);
-        if self.interpolate(forcing, trial) {
+        if self.interpolate(forcing, trial)? {
             executor.fill(self.advector.halos());
         }
         self.evaluate(forcing, trial)?;
@@ -110,11 +110,23 @@ impl<T: Real, const N: usize> Flow<T, N> {
     }
 
     /// Makes the advector of a prognosed velocity, without its halos. Returns whether there is one.
-    pub fn interpolate(&mut self, forcing: &mut Forcing<'_, T, N>, trial: Trial) -> bool {
-        let Some(velocity) = &self.velocity else { return false };
-        velocity.interpolate(forcing.executor, trial.dt, trial.extrapolation, &mut self.advector);
+    pub fn interpolate(&mut self, forcing: &mut Forcing<'_, T, N>, trial: Trial) -> Result<bool> {
+        let (executor, advector) = (forcing.executor, &mut self.advector);
+        let Some(velocity) = &mut self.velocity else { return Ok(false) };
+        if velocity.is_predicted() {
+            forcing.predict(trial.time, trial.dt)?;
+            velocity.predict(
+                executor,
+                forcing.geometry,
+                &|f| forcing.predicted(f),
+                trial.dt,
+                advector,
+            );
+        } else {
+            velocity.extrapolate(executor, trial.dt, trial.extrapolation, advector);
+        }
         forcing.forget(Input::Advector);
-        true
+        Ok(true)
     }
 
     /// Brings the advector of a prescribed expression up to date.

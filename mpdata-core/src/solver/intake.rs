@@ -15,6 +15,7 @@ use crate::executor::Executor;
 use crate::field::Revision;
 use crate::forcing::{Forcing, Held, Input, Level, Slot};
 use crate::halo::Halo;
+use crate::pressure::Unprojected;
 use crate::simd::Real;
 
 /// All that the intake works on.
@@ -172,7 +173,9 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         }
         let Dynamics { projection, workspace, flow, geometry, next, .. } = &mut *self.dynamics;
         if let Some(projection) = projection {
-            projection.set_geometry(executor, geometry);
+            if unchecked.g_factor {
+                projection.set_geometry(executor, geometry);
+            }
             self.monitor.watch_edges(projection.balance(
                 executor,
                 equations.map(|e| &next[e]),
@@ -180,7 +183,12 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             )?);
             if moves(edited) {
                 let held = equations.map(|e| &workspace.departures[e]);
-                projection.remove_divergence(executor, dt, components(next, equations), held)?;
+                let v = components(next, equations);
+                projection.remove_divergence(
+                    executor,
+                    dt,
+                    Unprojected { v, held, response: None },
+                )?;
                 if self.control.clock.timestep == 0 {
                     projection.start_from_velocity(executor, equations.map(|e| &next[e]));
                 }

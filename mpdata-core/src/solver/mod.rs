@@ -10,6 +10,7 @@ mod flow;
 mod intake;
 mod monitor;
 mod preview;
+mod project;
 mod restart;
 mod snapshot;
 mod state;

@@ -5,7 +5,7 @@
 
 use super::changes::Changes;
 use super::control::StepControl;
-use super::dynamics::{Dynamics, components};
+use super::dynamics::Dynamics;
 use super::flow::Trial;
 use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
@@ -13,7 +13,6 @@ use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::forcing::{Forcing, Held, Input, Level, Slot};
-use crate::grid::Boundary;
 use crate::halo::Halo;
 use crate::simd::Real;
 
@@ -31,7 +30,7 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 11] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 12] = [
         Self::choose_dt,
         Self::renew_pressure,
         Self::apply_explicit_terms,
@@ -41,6 +40,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Self::solve_columns,
         Self::solve_implicit_terms,
         Self::project,
+        Self::solve_remaining_terms,
         Self::adjust,
         Self::commit,
     ];
@@ -114,7 +114,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let (trial, step) = (self.trial(), self.control.clock.timestep + 1);
         let is_adaptive = self.control.adaptive.is_some();
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
-        let is_new = !is_adaptive && flow.interpolate(&mut forcing, trial);
+        let is_new = !is_adaptive && flow.interpolate(&mut forcing, trial)?;
         let advector = is_new.then(|| flow.advector.halos()).into_iter().flatten();
         self.executor.fill(forcing.workspace.departure_halos(self.model).chain(advector));
 
@@ -185,45 +185,19 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         forcing.program.implicit.iter().try_for_each(|&task| forcing.run(task, clock.timestep))
     }
 
-    /// The normal velocity on an open edge keeps its value, unless the edge gives it a new one.
-    fn project(&mut self) -> Result<()> {
-        let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
-        let (executor, equations, dt) = (self.executor, vip.axes::<N>(), self.control.typical_dt());
-        let (end, clock) = (self.control.end_time(), self.control.clock);
-        let has_values = executor.domain.has(Boundary::Open)
-            && equations.iter().any(|&e| self.dynamics.program.holds(e));
-        if has_values {
-            let mut forcing = self.forcing();
-            forcing.set_time(end, clock.dt);
-            equations.into_iter().try_for_each(|e| forcing.copy_edges(e, Slot::Departure(e)))?;
-        }
-        let Dynamics {
-            projection: Some(projection), program, workspace, flow, geometry, next, ..
-        } = self.dynamics
-        else {
+    /// The equations that need the projected velocity see it with its values on the edges.
+    fn solve_remaining_terms(&mut self) -> Result<()> {
+        let (clock, mut forcing) = (self.control.clock, self.forcing());
+        if forcing.program.after_projection.is_empty() {
             return Ok(());
-        };
-        let held = equations.map(|e| {
-            if has_values { &workspace.departures[e] } else { &self.state.fields[e].block }
-        });
-        if has_values {
-            self.monitor.watch_edges(projection.balance(executor, held, dt)?);
         }
-        if self.control.history.is_sliver(clock.dt) {
-            projection.remove_divergence(executor, dt, components(next, equations), held)?;
-        } else {
-            projection.end_step(executor, dt, components(next, equations), held)?;
-        }
-        for edge in executor.domain.edges_of(Boundary::Open) {
-            if program.has_unsteady_value(equations[edge.axis]) {
-                projection.pressure_mut().continue_force(edge);
-            }
-        }
-        // This velocity has no divergence, whatever the edges and adjustments make of the field.
-        if let Some(velocity) = &mut flow.velocity {
-            velocity.stage(executor, geometry, &|f| &next[f]);
-        }
-        Ok(())
+        forcing.set_time(clock.ticked().time(), clock.dt);
+        forcing.hold_edges()?;
+        forcing
+            .program
+            .after_projection
+            .iter()
+            .try_for_each(|&task| forcing.run(task, clock.timestep))
     }
 
     /// Applies the adjustments. The edges have their values before and after them.

@@ -33,6 +33,13 @@ pub fn check(model: &Model, mistakes: &mut Mistakes) -> Option<Vip> {
             mistakes.add(span, "a pressure needs a `vip` without a denominator; transport the velocity itself, as in `vip = v`");
         }
     }
+    if let Some(span) = model.arguments.predictor {
+        if model.arguments.pressure.is_some() {
+            mistakes.add(span, "the predictor does not work with a pressure, and is not needed: under `trapez`, the pressure keeps waves from growing; remove `vip_scheme`");
+        } else if given.is_none() {
+            mistakes.add(span, "the predictor needs a prognosed velocity; name it, as in `vip = q / h`, or remove `vip_scheme`");
+        }
+    }
     vip
 }
 

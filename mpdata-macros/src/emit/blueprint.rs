@@ -14,7 +14,7 @@ use crate::plan::{Derived, FlowKind, Plan};
 pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     let (target, generics) = (&model.item.ident, generics(model));
     let (options, description) = (option_set(model), description(model, plan));
-    let solver = optional(pressure_solver(model));
+    let solver = optional(pressure_solver(model, plan));
     let (reach, has_drifts) = (plan.table.reach(), !plan.drifts.is_empty());
     let program = program::expression(model, plan);
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
@@ -37,13 +37,14 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     }
 }
 
-fn pressure_solver(model: &Model) -> Option<TokenStream> {
+fn pressure_solver(model: &Model, plan: &Plan) -> Option<TokenStream> {
+    let responds = plan.stages.response.is_some();
     let solver = match model.arguments.pressure? {
-        ("Fft", _) if model.arguments.has("nug") => quote!(PRECONDITIONED),
-        ("Fft", _) => quote!(DIRECT),
-        _ => quote!(ITERATIVE),
+        ("Fft", _) if responds || model.arguments.has("nug") => quote!(preconditioned::<#responds>),
+        ("Fft", _) => quote!(direct),
+        _ => quote!(iterative::<#responds>),
     };
-    Some(quote!(__mpdata::PressureSolver::#solver))
+    Some(quote!(__mpdata::PressureSolver::#solver()))
 }
 
 fn option_set(model: &Model) -> TokenStream {
@@ -70,7 +71,8 @@ fn description(model: &Model, plan: &Plan) -> TokenStream {
     let vip = optional(plan.vip.as_ref().map(|vip| {
         let components = vip.components.iter().map(|&component| number(model, component));
         let denominator = optional(vip.denominator.map(|component| number(model, component)));
-        quote!(__mpdata::Vip { components: ::std::vec![#(#components),*], denominator: #denominator })
+        let is_predicted = arguments.predictor.is_some();
+        quote!(__mpdata::Vip { components: ::std::vec![#(#components),*], denominator: #denominator, is_predicted: #is_predicted })
     }));
     let pressure = optional(arguments.pressure.map(|(variant, _)| {
         let variant = format_ident!("{variant}");

@@ -38,7 +38,7 @@ impl Kernel<'_> {
         let (model, Task { reads, swept, reach, is_scalar, .. }) = (self.model, self.task);
         let (real, generics, dims) = (model.arguments.real_type(), generics(model), model.dims());
         let (parameters, uniform, outputs) =
-            (model.parameters().count(), reads.len() - swept, body.outputs().len());
+            (model.parameters().count(), reads.len() - swept, body.outputs());
         let (sizes, can_fail) =
             (quote!(#parameters, #swept, #uniform, #outputs), !matches!(body, Body::Explicit(_)));
         let code = self.code(body);
@@ -73,8 +73,8 @@ impl Kernel<'_> {
             graph.reachable_through(&roots, is_varying).into_iter().filter(|&id| !is_varying(id));
         let fixed = self.statements(&Vec::from_iter(fixed), &mut known);
         let varying = self.statements(&roots, &mut known);
-        let each = 0..body.outputs().len();
-        let start = quote!(let (__start, __h) = ([#(__cell.old(#each)),*], __V::splat(__constants.dt) * 0.5););
+        let (each, h) = (0..body.outputs(), quote!(__V::splat(__constants.dt) * 0.5));
+        let start = quote!(let (__start, __h) = ([#(__cell.old(#each)),*], #h););
         let result = match body {
             Body::Explicit(values) => row(values),
             Body::Linear { constant, jacobian } => {
@@ -85,6 +85,11 @@ impl Kernel<'_> {
                 let (rate, jacobian, size) = (row(rate), matrix(jacobian), row(size));
                 let system = quote!({ #varying __mpdata::System { rate: #rate, jacobian: #jacobian, size: #size } });
                 quote!(#start __mpdata::solve_newton(__cell, __start, __h, #[inline(always)] |__cell, __x| #system))
+            }
+            Body::Response { jacobian, entries } => {
+                let jacobian = matrix(jacobian);
+                let entries = entries.iter().map(|(row, column)| quote!(__columns[#column][#row]));
+                quote!(let __columns = __mpdata::solve_response(__cell, #h, #jacobian); [#(#entries),*])
             }
         };
         quote!(#fixed #result)

@@ -9,7 +9,7 @@ use super::{axis_set, optional};
 use crate::graph::Array;
 use crate::mistakes::list;
 use crate::model::{Kind, Model, Side};
-use crate::plan::{Action, Body, DriftRule, EdgeRule, Input, Plan, Task, Work};
+use crate::plan::{Action, Body, DriftRule, EdgeRule, Input, Plan, ResponseRule, Task, Work};
 
 /// How an array continues across a pole.
 pub fn parity(plan: &Plan, array: Array) -> TokenStream {
@@ -38,9 +38,11 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
     }));
     let (scratch, columns) = (vector(scratch), vector(columns));
     let tasks = vector(plan.table.tasks.iter().map(|task| program.task(task)));
-    let [explicit, deferred, implicit] =
-        [&stages.explicit, &stages.deferred, &stages.implicit].map(vector);
-    let adjust = optional(stages.adjust.map(|task| quote!(#task)));
+    let [explicit, deferred, implicit, after_projection] =
+        [&stages.explicit, &stages.deferred, &stages.implicit, &stages.after_projection]
+            .map(vector);
+    let [predictor, adjust] = [stages.predictor, stages.adjust].map(optional_number);
+    let response = optional(stages.response.as_ref().map(|rule| program.response(rule)));
     let edges = vector(plan.edges.iter().map(|edge| program.edge(edge)));
     let drifts = vector(plan.drifts.iter().map(|drift| program.drift(drift)));
     let derived = vector(plan.derived.iter().map(|derived| program.scratch(derived.array)));
@@ -52,6 +54,9 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
             explicit: #explicit,
             deferred: #deferred,
             implicit: #implicit,
+            response: #response,
+            after_projection: #after_projection,
+            predictor: #predictor,
             adjust: #adjust,
             edges: #edges,
             columns: #columns,
@@ -65,6 +70,10 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
 fn vector(items: impl IntoIterator<Item: quote::ToTokens>) -> TokenStream {
     let items = items.into_iter();
     quote!(::std::vec![#(#items),*])
+}
+
+fn optional_number(number: Option<usize>) -> TokenStream {
+    optional(number.map(|number| quote!(#number)))
 }
 
 struct Program<'a> {
@@ -85,6 +94,7 @@ impl Program<'_> {
                 Array::Departure(component) => (quote!(Departure), number(self.model, component)),
                 Array::Deferred(component) => (quote!(Deferred), number(self.model, component)),
                 Array::Coefficient(nth) => (quote!(Coefficient), quote!(#nth)),
+                Array::Response(nth) => (quote!(Response), quote!(#nth)),
                 Array::PressureForce(axis) => (quote!(PressureForce), quote!(#axis)),
                 _ => (quote!(Scratch), quote::ToTokens::into_token_stream(self.scratch(array))),
             };
@@ -132,10 +142,19 @@ impl Program<'_> {
                 Some("the linear system is singular or not finite")
             }
             Work::Formula(Body::Newton { .. }) => Some("Newton's method did not converge"),
+            Work::Formula(Body::Response { .. }) => Some(
+                "the terms grow so fast that the velocity would move against the pressure's force",
+            ),
             _ => None,
         };
+        let solved = match (&task.work, &plan.stages.response) {
+            (Work::Formula(Body::Response { .. }), Some(rule)) => {
+                rule.rows.iter().map(|&(component, _)| component).collect()
+            }
+            _ => written,
+        };
         let fields =
-            list(&Vec::from_iter(written.iter().map(|&component| model.name_of(component))));
+            list(&Vec::from_iter(solved.iter().map(|&component| model.name_of(component))));
         let failure = optional(cause.map(|cause| quote!((#fields, #cause))));
         quote! {
             __mpdata::Task {
@@ -149,6 +168,16 @@ impl Program<'_> {
                 failure: #failure,
             }
         }
+    }
+
+    fn response(&self, ResponseRule { task, axes, rows }: &ResponseRule) -> TokenStream {
+        let axes = axis_set(self.model, *axes);
+        let rows = vector(rows.iter().map(|(component, entries)| {
+            let field = number(self.model, *component);
+            let entries = entries.iter().copied().map(optional_number);
+            quote!((#field, [#(#entries),*]))
+        }));
+        quote!(__mpdata::ResponseRule { task: #task, axes: #axes, rows: #rows })
     }
 
     fn edge(

@@ -59,6 +59,8 @@ pub enum Array {
     Deferred(Component),
     /// A coefficient of the solve per column.
     Coefficient(usize),
+    /// An entry of the response to the pressure's force.
+    Response(usize),
 }
 
 impl Array {
@@ -319,13 +321,8 @@ impl Graph {
 
     /// Likewise, but with the operands of only those nodes that are `open`.
     pub fn reachable_through(&self, roots: &[Id], open: impl Fn(Id) -> bool) -> BTreeSet<Id> {
-        let (mut seen, mut pending) = (BTreeSet::new(), roots.to_vec());
-        while let Some(id) = pending.pop() {
-            if seen.insert(id) && open(id) {
-                pending.extend(&self[id].operands);
-            }
-        }
-        seen
+        let operands = |id| if open(id) { &self[id].operands[..] } else { &[] };
+        closure(roots.iter().copied(), |id| operands(id).iter().copied())
     }
 
     /// The arrays that `roots` read, with the offset of each read.
@@ -382,4 +379,18 @@ impl Graph {
     pub fn rewrite(&mut self, root: Id, change: impl Fn(Op) -> Op) -> Id {
         self.fold(root, |graph, id, operands| graph.make(change(graph[id].op), operands))
     }
+}
+
+/// `start`, and all that can be reached from it by steps to the `next`.
+pub fn closure<A: Copy + Ord, Next: IntoIterator<Item = A>>(
+    start: impl IntoIterator<Item = A>,
+    next: impl Fn(A) -> Next,
+) -> BTreeSet<A> {
+    let (mut seen, mut pending) = (BTreeSet::new(), Vec::from_iter(start));
+    while let Some(item) = pending.pop() {
+        if seen.insert(item) {
+            pending.extend(next(item));
+        }
+    }
+    seen
 }

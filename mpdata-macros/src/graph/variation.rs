@@ -39,7 +39,7 @@ impl Variation {
         }
     }
 
-    fn along(axis: usize) -> Self {
+    pub fn along(axis: usize) -> Self {
         Self { axes: [0, 1, 2].map(|d| d == axis), ..Self::default() }
     }
 

@@ -8,14 +8,24 @@ use crate::mistakes::Mistakes;
 use crate::model::{Arguments, Flow, OPTIONS, Scheme};
 use crate::syntax::{self, Vocabulary};
 
-const NAMES: [&str; 8] =
-    ["dims", "opts", "real", "rhs_scheme", "vip", "prs_scheme", "velocity", "stream_function"];
-const EXAMPLES: [&str; 8] = [
+const NAMES: [&str; 9] = [
+    "dims",
+    "opts",
+    "real",
+    "rhs_scheme",
+    "vip",
+    "vip_scheme",
+    "prs_scheme",
+    "velocity",
+    "stream_function",
+];
+const EXAMPLES: [&str; 9] = [
     "dims(x, y)",
     "opts(iga, fct)",
     "real = f32",
     "rhs_scheme = euler_b",
     "vip = v",
+    "vip_scheme = predictor",
     "prs_scheme = fft",
     "velocity = [-y, x]",
     "stream_function = x * y",
@@ -28,6 +38,7 @@ pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
         real: "f64",
         scheme: Scheme::Trapez,
         vip: None,
+        predictor: None,
         flow: None,
         pressure: None,
     };
@@ -90,6 +101,11 @@ fn one(
                 "vip" => {
                     arguments.vip =
                         Some(mistakes.check(syntax::parse(value, &Vocabulary::default())))
+                }
+                "vip_scheme" => {
+                    let scheme =
+                        choice("velocity scheme", value, &["extrapolate", "predictor"], span)?;
+                    arguments.predictor = (scheme == 1).then_some(span);
                 }
                 "velocity" | "stream_function" if arguments.flow.is_some() => {
                     let message = "`velocity` and `stream_function` both give the flow; keep one";

@@ -1,6 +1,7 @@
 //! Symbolic calculus in the unknowns of an implicit solve.
 
-use crate::graph::{Callee, Graph, Id, Op};
+use crate::graph::{Array, Callee, Graph, Id, Op};
+use crate::model::Component;
 
 /// Whether `root` is a constant plus a linear combination of the unknowns.
 pub fn is_linear(graph: &mut Graph, root: Id) -> bool {
@@ -19,8 +20,15 @@ pub fn at_zero(graph: &mut Graph, root: Id) -> Id {
     graph.rewrite(root, |op| if let Op::Unknown(_) = op { Op::Number(0) } else { op })
 }
 
-/// At a kink such as |v| v at rest, the symbolic `slope` is 0/0. This is 0 there.
-pub fn finite_or_zero(graph: &mut Graph, slope: Id) -> Id {
+/// ∂`root` / ∂(the value of `field` at the same point). At a kink such as |v| v at rest, the
+/// symbolic slope is 0/0. This is 0 there.
+pub fn slope_by_field(graph: &mut Graph, root: Id, field: Component) -> Id {
+    let value = graph.load(Array::Field(field));
+    let slope = slope_by(graph, root, value);
+    // Any other slope is as finite as the term itself.
+    if !graph.reachable(&[slope]).contains(&value) {
+        return slope;
+    }
     let (nothing, zero) = (graph.sub(slope, slope), graph.number(0.0));
     let is_finite = graph.make(Op::Equal, &[nothing, zero]);
     graph.only_where(is_finite, slope)
@@ -28,11 +36,17 @@ pub fn finite_or_zero(graph: &mut Graph, slope: Id) -> Id {
 
 /// ∂`root` / ∂(unknown `nth`)
 pub fn slope(graph: &mut Graph, root: Id, nth: usize) -> Id {
+    let unknown = graph.leaf(Op::Unknown(nth));
+    slope_by(graph, root, unknown)
+}
+
+/// ∂`root` / ∂`variable`
+fn slope_by(graph: &mut Graph, root: Id, variable: Id) -> Id {
     let zero = graph.number(0.0);
     graph.fold(root, |graph, id, slopes: &[Id]| {
         let node = graph[id].clone();
         match (node.op, node.operands.as_slice(), slopes) {
-            (Op::Unknown(unknown), ..) => graph.number(f64::from(unknown == nth)),
+            _ if id == variable => graph.number(1.0),
             _ if slopes.iter().all(|&slope| slope == zero) => zero,
             (op @ (Op::Neg | Op::Add | Op::Sub), ..) => graph.make(op, slopes),
             (Op::Named, _, &[slope]) => slope,

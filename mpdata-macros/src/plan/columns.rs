@@ -113,10 +113,8 @@ impl Planner<'_> {
 
         let graph = &mut self.graph;
         let (old, new) = (graph.load(Array::Field(component)), graph.leaf(Op::Unknown(1)));
-        let in_unknown = graph.substitute(after, |_, id| (id == old).then_some(new));
-        let slope = calculus::slope(graph, in_unknown, 1);
-        let slope = graph.substitute(slope, |_, id| (id == new).then_some(old));
-        let (slope, change) = (calculus::finite_or_zero(graph, slope), graph.sub(new, old));
+        let (slope, change) =
+            (calculus::slope_by_field(graph, after, component), graph.sub(new, old));
         let correction = graph.mul(slope, change);
         let linearised = graph.add(after, correction);
 

@@ -2,9 +2,12 @@
 
 mod calculus;
 mod columns;
+mod cycles;
 mod edges;
 mod flow;
 mod order;
+mod predictor;
+mod response;
 mod stagger;
 mod stencil;
 mod symmetry;
@@ -19,6 +22,7 @@ use crate::mistakes::Mistakes;
 use crate::model::{Component, Model};
 pub use edges::{Action, EdgeRule};
 pub use flow::{DriftRule, FlowKind};
+pub use response::ResponseRule;
 use stencil::Stencils;
 use symmetry::Symmetry;
 pub use tasks::{Body, Input, Table, Task, Work};

@@ -1,34 +1,55 @@
-//! Orders the implicit equations by their dependencies, and refuses the cycles that have no
-//! pointwise solve.
+//! Orders the implicit equations by their dependencies, on either side of the projection.
 
 use std::collections::BTreeMap;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::Planner;
-use super::terms::{Part, Rates};
-use crate::graph::{Array, Callee, Graph, Id, Op};
-use crate::mistakes::{Mistakes, Place};
-use crate::model::{Component, Scheme};
+use super::terms::Rates;
+use crate::graph::{Graph, closure};
+use crate::model::Component;
 
-/// A field of `group` that `root` reads in a way that no pointwise solve can follow, and that way.
-fn entangled(graph: &Graph, root: Id, group: &[Component]) -> Option<(Component, &'static str)> {
-    graph.reachable(&[root]).into_iter().find_map(|id| {
-        let way = match graph[id].op {
-            Op::Load(Array::Mean(..), _) => "a mean",
-            Op::Load(_, offset) if offset != [0; 3] => "a derivative or a neighbour",
-            Op::Call(_, Callee::Impure | Callee::Pure) => {
-                "a function that the macro cannot differentiate"
-            }
-            _ => return None,
+/// Each group is one pointwise solve, and comes after those that it depends on.
+#[derive(Default)]
+pub struct Order {
+    pub before_projection: Vec<Vec<Component>>,
+    /// The components of a projected velocity, then the fields that share a cycle with any of them.
+    /// The pressure joins all these into one group.
+    pub coupled: Vec<Component>,
+    pub after_projection: Vec<Vec<Component>>,
+}
+
+impl Order {
+    /// `projected` is empty without a pressure.
+    pub fn new(graph: &Graph, rates: &Rates, projected: &[Component]) -> Self {
+        let needs = |component| rates.get(&component).map(|&rate| graph.fields(rate));
+        let all_needs = |start: &[Component]| {
+            closure(start.iter().copied(), |component| needs(component).unwrap_or_default())
         };
-        graph.fields(id).into_iter().find(|field| group.contains(field)).map(|field| (field, way))
-    })
+        let needs_velocity = |component: &Component| {
+            let needed = all_needs(&[*component]);
+            projected.iter().any(|velocity| needed.contains(velocity))
+        };
+        let others = all_needs(projected).into_iter().filter(|other| !projected.contains(other));
+        let coupled = [projected.to_vec(), others.filter(needs_velocity).collect()].concat();
+        let (after_projection, before_projection) = groups(graph, rates)
+            .into_iter()
+            .partition(|group| needs_velocity(&group[0]) && !coupled.contains(&group[0]));
+        Self { before_projection, coupled, after_projection }
+    }
+
+    /// The fields whose new values are found together with that of `component`.
+    pub fn solved_with(&self, component: Component) -> Option<&[Component]> {
+        let mut groups = [&self.coupled]
+            .into_iter()
+            .chain(&self.before_projection)
+            .chain(&self.after_projection);
+        groups.find(|group| group.contains(&component)).map(Vec::as_slice)
+    }
 }
 
 /// The strongly connected groups of `rates`, each after those that it depends on.
-pub fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
+fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
     let mut dependencies = DiGraph::<Component, ()>::new();
     let nodes: BTreeMap<Component, NodeIndex> =
         rates.keys().map(|&c| (c, dependencies.add_node(c))).collect();
@@ -42,66 +63,4 @@ pub fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
         group.into_iter().map(|node| dependencies[node]).collect()
     };
     kosaraju_scc(&dependencies).into_iter().map(members).collect()
-}
-
-impl Planner<'_> {
-    /// Reports each implicit term that cannot be solved for, and returns whether there is none.
-    pub(super) fn check_order(
-        &mut self,
-        parts: &[Part],
-        groups: &[Vec<Component>],
-        mistakes: &mut Mistakes,
-    ) -> bool {
-        let mut is_solvable = true;
-        let implicit: Vec<&Part> =
-            parts.iter().filter(|part| part.term.scheme.implicitness() > 0.0).collect();
-        for term in implicit.chunk_by(|a, b| std::ptr::eq(a.term, b.term)) {
-            if let Some((place, message)) = term.iter().find_map(|part| self.fault(part, groups)) {
-                mistakes.add(place, message);
-                is_solvable = false;
-            }
-        }
-        is_solvable
-    }
-
-    fn fault(
-        &mut self,
-        &Part { term, component, written }: &Part,
-        groups: &[Vec<Component>],
-    ) -> Option<(Place, String)> {
-        let (model, group) = (self.model, groups.iter().find(|group| group.contains(&component))?);
-        let pieces = self.graph.reachable(&[written]);
-        // Inner pieces come first, so the first one at fault is the token to underline.
-        let (place, problem) =
-            term.origins.iter().filter(|(id, _)| pieces.contains(id)).find_map(|(id, place)| {
-                let piece = self.discretise(*id);
-                let problem = match self
-                    .graph
-                    .fields(piece)
-                    .into_iter()
-                    .find(|&field| self.projected_axis(field).is_some())
-                {
-                    Some(velocity) => format!(
-                        "`{}`, which is known only after the pressure solve",
-                        model.name_of(velocity)
-                    ),
-                    None => entangled(&self.graph, piece, group)
-                        .map(|(field, way)| format!("`{}` through {way}", model.name_of(field)))?,
-                };
-                Some((place.clone(), problem))
-            })?;
-        let (what, attribute) =
-            if term.side.is_some() { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
-        let remedy = match term.scheme {
-            Scheme::Trapez => format!("add `scheme = euler_b` after the {what}"),
-            _ => format!("give the {what} `scheme = euler_b`"),
-        };
-        let (scheme, name) = (term.scheme.name(), model.name_of(component));
-        Some((
-            place,
-            format!(
-                "`{scheme}` cannot solve for `{name}`: this {what} needs the new {problem}; {remedy}, as in `#[{attribute}, scheme = euler_b)]`"
-            ),
-        ))
-    }
 }

@@ -22,15 +22,22 @@ pub enum Body {
         jacobian: Vec<Vec<Id>>,
         size: Vec<Id>,
     },
+    /// The `entries` of (I − ½Δt `jacobian`)⁻¹, each by its row and column.
+    Response {
+        jacobian: Vec<Vec<Id>>,
+        entries: Vec<(usize, usize)>,
+    },
 }
 
 impl Body {
-    /// The values that it gives, or their rates.
-    pub fn outputs(&self) -> &[Id] {
-        let (Self::Explicit(outputs)
-        | Self::Linear { constant: outputs, .. }
-        | Self::Newton { rate: outputs, .. }) = self;
-        outputs
+    /// How many values it gives.
+    pub fn outputs(&self) -> usize {
+        match self {
+            Self::Explicit(values)
+            | Self::Linear { constant: values, .. }
+            | Self::Newton { rate: values, .. } => values.len(),
+            Self::Response { entries, .. } => entries.len(),
+        }
     }
 
     pub fn roots(&self) -> Vec<Id> {
@@ -40,6 +47,7 @@ impl Body {
             Self::Newton { rate, jacobian, size } => {
                 [rate.clone(), jacobian.concat(), size.clone()].concat()
             }
+            Self::Response { jacobian, .. } => jacobian.concat(),
         }
     }
 
@@ -50,6 +58,7 @@ impl Body {
             Self::Newton { rate, jacobian, size } => {
                 jacobian.iter_mut().chain([rate, size]).collect()
             }
+            Self::Response { jacobian, .. } => jacobian.iter_mut().collect(),
         };
         rows.into_iter().flatten().for_each(|root| *root = change(*root));
     }
@@ -63,6 +72,8 @@ pub enum Site {
     Faces,
     /// The solver adds the model's advector to the result.
     DriftFaces,
+    /// On the points of arrays that vary like this, and are kept until an input or the step changes.
+    Kept(Variation),
 }
 
 /// A task that the step runs by name.
@@ -195,10 +206,12 @@ impl Builder<'_> {
                 .max()
                 .unwrap_or_default(),
         };
-        let whole = self.graph.everywhere(pace);
+        let whole =
+            if let Site::Kept(variation) = site { variation } else { self.graph.everywhere(pace) };
         body.change_roots(|root| self.with_arrays(root, None, whole, is_staggered));
         let mut task = self.task(Work::Formula(body), writes, is_staggered);
-        task.is_scalar = site == Site::Edge;
+        task.is_scalar = site == Site::Edge || self.is_small(whole.axes);
+        task.inputs.extend([Input::Dt].into_iter().filter(|_| matches!(site, Site::Kept(_))));
         // An advector is made for one step, and checked against G.
         task.inputs.extend([Input::Dt, Input::G].into_iter().filter(|_| is_staggered));
         task.inputs.extend([Input::Advector].into_iter().filter(|_| site == Site::DriftFaces));
@@ -226,12 +239,16 @@ impl Builder<'_> {
         };
         let mut task = self.task(work, vec![array], is_staggered);
         task.reads.extend(operand);
-        let (dims, count) =
-            (self.model.dims(), variation.axes.iter().filter(|&&varies| varies).count());
-        task.is_scalar = self.is_for_output || !variation.axes[dims - 1] || count < dims.min(2);
+        task.is_scalar = self.is_for_output || self.is_small(variation.axes);
         self.table.scratch.insert(array, self.table.tasks.len());
         self.table.tasks.push(task);
         self.complete(self.table.tasks.len() - 1);
+    }
+
+    /// Whether an array along these `axes` has too few points in a row to be worth vector code.
+    fn is_small(&self, axes: Axes) -> bool {
+        let (dims, count) = (self.model.dims(), axes.iter().filter(|&&varies| varies).count());
+        !axes[dims - 1] || count < dims.min(2)
     }
 
     /// Provides the arrays that a task reads, and makes their inputs its own.

@@ -7,8 +7,10 @@
 
 use std::collections::BTreeMap;
 
+use super::order::Order;
+use super::response::ResponseRule;
 use super::tasks::{Body, Site};
-use super::{Planner, calculus, order};
+use super::{Planner, calculus};
 use crate::check::{Rules, Term};
 use crate::graph::{Array, Id, Op};
 use crate::mistakes::Mistakes;
@@ -16,10 +18,13 @@ use crate::model::{Component, Scheme};
 
 /// The tasks of each stage of a step, in their order.
 pub struct Stages {
+    pub predictor: Option<usize>,
     pub explicit: Vec<usize>,
     pub columns: Vec<(Component, usize)>,
     pub deferred: Vec<usize>,
     pub implicit: Vec<usize>,
+    pub response: Option<ResponseRule>,
+    pub after_projection: Vec<usize>,
     pub adjust: Option<usize>,
 }
 
@@ -45,27 +50,32 @@ impl Planner<'_> {
                 written,
             }));
         }
+        let predictor = self.predictor(&parts, rules);
         let columns = self.columns(&mut parts, mistakes);
         let [trapez, euler_a, euler_b, backward] =
             Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
         let at_end = self.rates_at_end(&trapez, &backward);
-        let mut groups = order::groups(&self.graph, &at_end);
-        if !self.check_order(&parts, &groups, mistakes) {
-            groups.clear();
+        let projected = self.vip.filter(|_| self.model.arguments.pressure.is_some());
+        let mut order = Order::new(&self.graph, &at_end, projected.map_or(&[], |v| &v.components));
+        if !self.check_cycles(&parts, &order, mistakes) {
+            order = Order::default();
         }
         let fields = 0..self.model.fields.len();
         Stages {
+            predictor,
             explicit: fields
                 .filter_map(|f| self.explicit(f, [&trapez, &euler_a, &euler_b]))
                 .collect(),
             columns,
             deferred: euler_a.keys().map(|&component| self.deferred(component)).collect(),
-            implicit: groups.iter().map(|group| self.implicit(group, &at_end)).collect(),
+            implicit: self.implicit(&order.before_projection, &at_end),
+            response: self.response(&order.coupled, &at_end),
+            after_projection: self.implicit(&order.after_projection, &at_end),
             adjust: self.adjust(&rules.adjustments),
         }
     }
 
-    fn rates(&mut self, parts: &[Part], scheme: Scheme) -> Rates {
+    pub(super) fn rates(&mut self, parts: &[Part], scheme: Scheme) -> Rates {
         let mut rates = Rates::new();
         for &Part { term, component, written } in
             parts.iter().filter(|part| part.term.scheme == scheme)
@@ -131,9 +141,12 @@ impl Planner<'_> {
         self.request(Site::Points, vec![Array::Field(component)], Body::Explicit(vec![new]))
     }
 
-    fn implicit(&mut self, group: &[Component], rates: &Rates) -> usize {
-        let body = self.solve(group, rates);
-        self.request(Site::Points, group.iter().copied().map(Array::Field).collect(), body)
+    fn implicit(&mut self, groups: &[Vec<Component>], rates: &Rates) -> Vec<usize> {
+        let task = |group: &Vec<Component>| {
+            let body = self.solve(group, rates);
+            self.request(Site::Points, group.iter().copied().map(Array::Field).collect(), body)
+        };
+        groups.iter().map(task).collect()
     }
 
     /// The cheapest solve of x = old + ½Δt R(x) for one group.
@@ -181,7 +194,7 @@ impl Planner<'_> {
     }
 
     /// The task that writes these values into these arrays, if there are any.
-    fn assign(&mut self, outputs: Vec<(Array, Id)>) -> Option<usize> {
+    pub(super) fn assign(&mut self, outputs: Vec<(Array, Id)>) -> Option<usize> {
         let (writes, values): (Vec<Array>, _) = outputs.into_iter().unzip();
         (!writes.is_empty()).then(|| self.request(Site::Points, writes, Body::Explicit(values)))
     }

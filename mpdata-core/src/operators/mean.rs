@@ -17,7 +17,7 @@ const STRANDS: usize = 8;
 
 /// Room for the sums of one mean at a time. It is never contended.
 #[derive(Default)]
-pub(super) struct Sums(Mutex<Vec<f64>>);
+pub(crate) struct Sums(Mutex<Vec<f64>>);
 
 /// Which axes of a domain a mean sums along.
 #[derive(Clone, Copy)]

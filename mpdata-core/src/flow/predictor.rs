@@ -1,0 +1,62 @@
+//! The velocity at mid-step from the terms, under which gravity waves do not grow:
+//! u = ũ − ½Δt (uⁿ·∇) ũ, where ũ is the velocity that the terms make of uⁿ in half a step.
+
+use crate::error::Result;
+use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
+use crate::index::Point;
+use crate::kernel::OnPoints;
+use crate::operators::G;
+use crate::simd::Real;
+use crate::storage::{Block, Memory};
+
+const HERE: Point = Point::HERE;
+
+pub(super) struct Predictor<T, const N: usize> {
+    /// ũ
+    pub forced: [Block<T>; N],
+    /// G u
+    pub middle: [Block<T>; N],
+}
+
+impl<T: Real, const N: usize> Predictor<T, N> {
+    pub fn new(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+        Ok(Self {
+            forced: memory.vector(executor.layout)?,
+            middle: memory.vector(executor.layout)?,
+        })
+    }
+
+    /// Makes `middle` for a step of `dt`. `now` is G uⁿ, and `forced` has its halos.
+    pub fn carry(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        dt: f64,
+        now: &[Block<T>; N],
+    ) {
+        executor.sweep(Carry {
+            scale: std::array::from_fn(|d| T::of(dt / 2.0 / executor.domain.axes[d].step)),
+            now: now.each_ref(),
+            forced: self.forced.each_ref(),
+            g: geometry.g(),
+            middle: self.middle.each_mut(),
+        });
+    }
+}
+
+kernel! {
+    /// G ũ − ½Δt (G uⁿ·∇) ũ, upwind. `scale` is ½Δt/Δx.
+    struct Carry {
+        constants { scale: [T; N] }
+        reads { now: [OnPoints; N], forced: [OnPoints; N], g: G } within 1
+        writes { middle per axis }
+    }
+    |_| middle = per_axis!(D in N => {
+        let u = forced[D];
+        g.at(HERE) * u[HERE] - sum!(E in N => {
+            let (i, courant) = (HERE.along(E), now[E][HERE] * V::splat(scale[E % N]));
+            courant * V::select(V::of(0.0).lt(courant), u[i] - u[i - 1], u[i + 1] - u[i])
+        })
+    })
+}

@@ -1,0 +1,74 @@
+//! How implicit terms change what a force does to the fields.
+//!
+//! A force P that acts for h = ½Δt changes the velocity, and the fields that share its implicit
+//! terms, by h (I − h A)⁻¹ E P. M is the velocity's block of that matrix.
+
+use smallvec::SmallVec;
+
+use crate::executor::{Executor, kernel};
+use crate::index::Point;
+use crate::kernel::{OnPoints, Points};
+use crate::simd::{Lanes, Real};
+use crate::storage::{Block, Index};
+
+const HERE: Point = Point::HERE;
+
+/// The response of one field to the force along each axis. An entry without an array is 0.
+pub(crate) type Row<'a, T, const N: usize> = [Option<&'a Block<T>>; N];
+
+/// M
+#[derive(Clone, Copy)]
+pub(crate) struct Matrix<'a, T, const N: usize> {
+    pub rows: [Row<'a, T, N>; N],
+    /// That of its arrays, which may lack any axis but the last.
+    pub executor: &'a Executor<N>,
+}
+
+impl<T: Real, const N: usize> Matrix<'_, T, N> {
+    pub fn is_diagonal(&self) -> bool {
+        self.rows.iter().all(|row| row.iter().flatten().count() == 1)
+    }
+
+    pub fn at(&self, row: usize, column: usize, at: Index) -> T {
+        self.rows[row][column].map_or(T::zero(), |entry| entry.source()[at])
+    }
+}
+
+/// All that a projection needs to know of the implicit terms.
+pub(crate) struct Response<'a, T, const N: usize> {
+    pub matrix: Matrix<'a, T, N>,
+    /// Whether the `matrix` may differ from the last one.
+    pub is_new: bool,
+    /// The other fields that respond.
+    pub others: SmallVec<[(Row<'a, T, N>, &'a mut Block<T>); 8]>,
+}
+
+/// `field` ← `field` + `h` `row` · `force`
+pub(super) fn respond<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    h: T,
+    row: Row<'_, T, N>,
+    force: &[Block<T>; N],
+    field: &mut Block<T>,
+) {
+    executor.sweep(Respond { h, row, force: force.each_ref(), field });
+}
+
+/// One term of a row's product with a vector.
+#[inline(always)]
+pub(super) fn times<V: Lanes>(entry: Option<Points<V>>, component: V) -> V {
+    match entry {
+        Some(entry) => entry[HERE] * component,
+        None => V::of(0.0),
+    }
+}
+
+kernel! {
+    /// y ← y + h `row` · P
+    struct Respond {
+        constants { h: T }
+        reads { row: [Option<OnPoints>; N], force: [OnPoints; N] } within 0
+        writes { field }
+    }
+    |_| field = field + V::splat(h) * sum!(D in N => times(row[D], force[D][HERE]))
+}
