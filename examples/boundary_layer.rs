@@ -1,4 +1,5 @@
 //! A large-eddy simulation of a convective boundary layer that grows into the stable air above it.
+//! The first thermals are the strongest, and may take the Courant number just past 1 for a moment.
 
 mod support;
 
@@ -74,7 +75,8 @@ fn main() -> Result<()> {
     let sections = support::plot("boundary_layer").every(60).fields(["tht", "v_z"]);
     support::advance(&mut model, 600, Some(sections))?;
 
-    let ((variance, at), (flux, top)) = (model.peak("w_variance", 1.0)?, model.peak("heat_flux", -1.0)?);
+    let ((variance, at), (flux, top)) =
+        (model.peak("w_variance", 1.0)?, model.peak("heat_flux", -1.0)?);
     println!("warming at 300 m: {:.3} K", model.evaluate("mean_tht")?[[0, 0, 10]] - 300.0);
     println!("greatest variance of w: {variance:.3} m²/s² at {at} m");
     println!("least heat flux over that at the ground: {:.2} at {top} m", flux / 0.01);

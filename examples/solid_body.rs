@@ -18,7 +18,8 @@ pub(crate) struct Wake {
     pub v: Vector,
     #[define("if x² + y² < ½² { 1 } else { 0 }")]
     solid: Derived,
-    #[define("∇×v")]
+    /// It is clipped, so that the pictures show the wake.
+    #[define("max(−3, min(∇×v, 3))")]
     vorticity: Derived,
     #[default(100.0)]
     reynolds: f64,

@@ -37,12 +37,9 @@ pub enum Error {
     NonFinite { field: String, point: Vec<usize>, value: f64 },
 
     /// NaN or infinity that arose during a run.
-    #[error(
-        "`{field}` is not finite after step {timestep}: it is {value} at {point:?}; \
-         reduce `dt`, and check the forcings for a division by zero"
-    )]
+    #[error("`{field}` is not finite after step {timestep}: it is {value} at {point:?}; {remedy}")]
     #[non_exhaustive]
-    BlowUp { field: String, point: Vec<usize>, value: f64, timestep: usize },
+    BlowUp { field: String, point: Vec<usize>, value: f64, timestep: usize, remedy: String },
 
     /// A prescribed advector that diverges, without `dfl`.
     #[error(
@@ -77,7 +74,8 @@ pub enum Error {
     /// The implicit equations of a `trapez` step have no solution that could be found.
     #[error(
         "the implicit solve for {fields} failed at {point:?} in step {timestep}: {cause}; \
-         reduce `dt`, or give the term `scheme = euler_b`"
+         reduce `dt` (`scheme = euler_b` needs no solve, but is stable only for a slow term that \
+         makes no wave)"
     )]
     #[non_exhaustive]
     ImplicitSolve { fields: String, point: Vec<usize>, timestep: usize, cause: &'static str },
@@ -99,12 +97,9 @@ pub enum Error {
     Unbalanced { inflow: f64, outflow: f64 },
 
     /// The adaptive time step fell below its floor.
-    #[error(
-        "at time {time} the flow needs dt = {dt:e}, below `min_dt` = {min_dt:e}; \
-         lower `min_dt`, or check the flow for an instability"
-    )]
+    #[error("at time {time} the flow needs dt = {dt:e}, below `min_dt` = {min_dt:e}; {remedy}")]
     #[non_exhaustive]
-    StepTooSmall { time: f64, dt: f64, min_dt: f64 },
+    StepTooSmall { time: f64, dt: f64, min_dt: f64, remedy: String },
 
     /// A file or folder could not be read or written, or holds the wrong thing.
     #[error("{}: {message}", path.display())]

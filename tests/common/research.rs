@@ -101,12 +101,57 @@ pub fn seepage(place: impl FnOnce(SeepageBuilder) -> SeepageBuilder) -> Seepage 
     model
 }
 
+/// Nonlinear implicit terms that the pressure must follow, and an equation that follows it.
+#[mpdata_model(dims(x, z), vip = v, prs_scheme = cr)]
+pub struct Fjord {
+    #[rhs(-(1 + 0.1 * z) * v.z - 0.1 * b)]
+    pub b: Scalar,
+    #[rhs(0.5 * v.x)]
+    pub across: Scalar,
+    #[rhs([-0.5 * across, b] - 2 / dt * sill * v)]
+    #[edge(z_min, flux = -0.3 * norm(v) * v)]
+    #[edge(x, value = 0.1 * (1 + sin(t)) * e_x)]
+    pub v: Vector,
+    #[rhs(norm(strain(v)) - wake)]
+    pub wake: Scalar,
+    pub sill: Aux,
+}
+
+pub fn fjord(place: impl FnOnce(FjordBuilder) -> FjordBuilder) -> Fjord {
+    let builder = place(Fjord::builder(Grid::new([Axis::open(17), Axis::rigid(9)])));
+    let mut model = builder.adaptive(Adaptive::courant(0.2).max_dt(1.0)).build().unwrap();
+    model.sill.set(|[x, z]| f64::from((x - 8.0).abs() + z < 4.0));
+    model.b.set(|at| noise(1, &at));
+    model
+}
+
+/// The predictor, with dry cells and over the poles.
+#[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
+pub struct Marsh {
+    #[rhs(0.01 * max(sin(x + t), 0), scheme = euler_b)]
+    pub h: Scalar,
+    #[rhs("−h ∇h + 0.3 [q.y, −q.x]")]
+    #[rhs("−‖q‖ q", scheme = backward)]
+    #[adjust(if h > 1e-3 { q } else { 0 })]
+    pub q: Vector,
+}
+
+pub fn marsh(place: impl FnOnce(MarshBuilder) -> MarshBuilder) -> Marsh {
+    let builder = place(Marsh::builder(Grid::new([Axis::periodic(18), Axis::polar(7)])));
+    let steps = Adaptive::courant(0.1).max_dt(0.5);
+    let mut model = builder.adaptive(steps).vip_eps(1e-3).build().unwrap();
+    model.h.set(|at| (noise(1, &at) - 0.3).max(0.0));
+    model
+}
+
 /// Runs `$check!(function, Type)` for each of the models.
 macro_rules! each_research_model {
     ($check:ident) => {{
         $check!($crate::research::storm, $crate::research::Storm);
         $check!($crate::research::stirred, $crate::research::Stirred);
         $check!($crate::research::seepage, $crate::research::Seepage);
+        $check!($crate::research::fjord, $crate::research::Fjord);
+        $check!($crate::research::marsh, $crate::research::Marsh);
     }};
 }
 pub(crate) use each_research_model;

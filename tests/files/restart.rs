@@ -73,6 +73,27 @@ fn an_iterated_pressure_continues() {
 }
 
 #[test]
+fn fft_with_implicit_terms_continues_in_one_pass_and_in_several() {
+    #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
+    struct Stratified {
+        #[rhs(-(1 + z) * v.z)]
+        b: Scalar,
+        #[rhs(b * e_z - sponge * x * v)]
+        v: Vector,
+        sponge: f64,
+    }
+    let blank = |sponge| {
+        let grid = Grid::new([Axis::periodic(10), Axis::rigid(7)]);
+        Stratified::builder(grid).sponge(sponge).dt(0.5).build().unwrap()
+    };
+    for sponge in [0.0, 0.2] {
+        let mut model = blank(sponge);
+        model.b.set(|at| noise(1, &at));
+        assert_continues(model, || advanced(blank(0.1), 1), Stratified::ADVECTEES);
+    }
+}
+
+#[test]
 fn every_part_of_the_language_continues() {
     macro_rules! check {
         ($build:path, $model:ty) => {

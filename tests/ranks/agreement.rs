@@ -153,3 +153,36 @@ pub fn pressure_agrees_with_a_serial_run(world: &SimpleCommunicator, _: &Path) {
     check!((dims(x, y, z), prs_scheme = cr), 0.0, boxes);
     check!((dims(x, y, z), prs_scheme = fft), 1e-13, boxes);
 }
+
+pub fn implicit_terms_with_a_pressure_agree_with_a_serial_run(
+    world: &SimpleCommunicator,
+    _: &Path,
+) {
+    #[mpdata_model(dims(x, y, z), opts(nug, iga, fct), vip = v, prs_scheme = fft)]
+    struct Ocean {
+        #[rhs(-(1 + z) * v.z)]
+        b: Scalar,
+        #[rhs(cross(v, e_z) + b * e_z - sponge * y * v)]
+        v: Vector,
+        sponge: f64,
+    }
+    let (around, walls) = (Axis::periodic(13), Axis::rigid(7));
+    // The transpose keeps the columns whole only if each rank can have a row of them.
+    for (axes, sponge, is_exact) in [
+        ([around, Axis::periodic(5), walls], 0.0, true),
+        ([around, Axis::periodic(1), walls], 0.0, true),
+        ([around, Axis::periodic(5), Axis::periodic(6)], 0.0, false),
+        ([Axis::open(14), Axis::rigid(6), walls], 0.3, false),
+    ] {
+        let [split, serial] = [Some(world), None].map(|world| {
+            let builder = placed(Ocean::builder(Grid::new(axes)), world).sponge(sponge);
+            let mut model = builder.dt(0.5).prs_tol(1e-13).build().unwrap();
+            model.g_factor_mut().indexed_iter_mut().for_each(|((_, _, k), g)| *g = 9.0 - k as f64);
+            model.b.set(|at| noise(1, &at));
+            advanced(model, 3)
+        });
+        let difference = difference(&split, &serial, Ocean::ADVECTEES);
+        assert!(difference <= 1e-12, "{difference:e} on {axes:?}");
+        assert_eq!([split.prs_iters() == 1, serial.prs_iters() == 1], [is_exact; 2]);
+    }
+}

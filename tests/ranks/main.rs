@@ -47,6 +47,7 @@ fn on_each_rank(folder: &Path) {
         agreement::forcings_and_adaptive_steps_have_the_serial_bits,
         agreement::all_the_language_has_the_serial_bits,
         agreement::pressure_agrees_with_a_serial_run,
+        agreement::implicit_terms_with_a_pressure_agree_with_a_serial_run,
         failures::thin_slabs_are_refused_with_the_least_size,
         failures::a_column_cannot_be_split,
         failures::an_error_on_one_rank_comes_back_on_all,

@@ -18,15 +18,18 @@ mod layers;
 mod operators;
 mod output;
 mod plain;
+mod predictor;
 mod pressure;
 mod pressure_scales;
 mod published;
 mod recovery;
 #[path = "../common/research.rs"]
 mod research;
+mod response;
 mod schemes;
 mod stability;
 mod standard;
 mod steps;
 mod transport;
 mod velocity;
+mod waves;

@@ -12,7 +12,7 @@ use crate::common::{
 use crate::plain::wraps;
 
 /// max |∇·(G v)|, centred inside and one-sided on the edges.
-fn divergence(axes: &[Axis], flux: &[ArrayD<f64>]) -> f64 {
+pub fn divergence(axes: &[Axis], flux: &[ArrayD<f64>]) -> f64 {
     let slope = |at: &IxDyn, d: usize| {
         let (n, i) = (crate::plain::distinct(&axes[d]), at[d]);
         let ends = if wraps(&axes[d]) {
@@ -33,7 +33,7 @@ fn divergence(axes: &[Axis], flux: &[ArrayD<f64>]) -> f64 {
 }
 
 /// A rough value that vanishes on open edges and repeats on cyclic axes.
-fn rough<const N: usize>(axes: [Axis; N], seed: u64, at: [f64; N]) -> f64 {
+pub fn rough<const N: usize>(axes: [Axis; N], seed: u64, at: [f64; N]) -> f64 {
     let index: [f64; N] = std::array::from_fn(|d| {
         (at[d] / axes[d].spacing()).round() % crate::plain::distinct(&axes[d]) as f64
     });
@@ -55,7 +55,7 @@ const PLANES: [[Axis; 2]; 6] = [
     [Axis::periodic(1), Axis::rigid(4)],
     [Axis::periodic(2), Axis::periodic(3)],
 ];
-const BOXES: [[Axis; 3]; 2] = [
+pub const BOXES: [[Axis; 3]; 2] = [
     [Axis::periodic(7), Axis::cyclic(7).step(1.2), Axis::rigid(9)],
     [MIXED, Axis::rigid(5), Axis::periodic(11)],
 ];

@@ -3,13 +3,19 @@
 
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, bits, finely_cut, simd_and_threads};
+use crate::common::{assert_near, bits, distance, finely_cut, largest, simd_and_threads};
 use crate::research::{advanced, each_research_model};
 
+#[path = "../../examples/boundary_layer.rs"]
+mod boundary_layer;
 #[path = "../../examples/cavity.rs"]
 mod cavity;
+#[path = "../../examples/density_current.rs"]
+mod density_current;
 #[path = "../../examples/rayleigh_benard.rs"]
 mod rayleigh_benard;
+#[path = "../../examples/shoreline.rs"]
+mod shoreline;
 #[path = "../../examples/warm_rain.rs"]
 mod warm_rain;
 
@@ -40,6 +46,49 @@ fn warm_rain_keeps_its_water_and_never_turns_negative() {
     let [aloft, fallen] = model.water();
     assert!(fallen > 1e-4 * start, "{fallen} of {start} has fallen");
     assert_near((aloft + fallen) / start, 1.0, 1e-13);
+}
+
+#[test]
+fn the_boundary_layer_has_the_profiles_of_libmpdataxx() {
+    let mut model = boundary_layer::layer(32, None).unwrap();
+    model.advance(600).unwrap();
+    assert_eq!(model.prs_iters(), 1);
+    assert_near(model.evaluate("mean_tht").unwrap()[[0, 0, 10]], 300.242, 0.01);
+    let (variance, height) = model.peak("w_variance", 1.0).unwrap();
+    assert_near(variance, 0.13, 0.02);
+    assert_near(height, 285.0, 75.0);
+    let (flux, height) = model.peak("heat_flux", -1.0).unwrap();
+    assert_near(flux / 0.01, -0.18, 0.1);
+    assert_near(height, 660.0, 60.0);
+}
+
+#[test]
+fn the_density_current_has_its_front_where_it_belongs() {
+    let model = density_current::run(None).unwrap();
+    assert_near(model.front(), 15_500.0, 200.0);
+    assert_eq!(model.prs_iters(), 1);
+}
+
+#[test]
+fn water_that_sloshes_over_its_shores_returns_after_one_period() {
+    let mut model = shoreline::basin().unwrap();
+    let start = model.h.view().to_owned();
+    model.advance(shoreline::STEPS_PER_PERIOD / 2).unwrap();
+    assert_near(model.h.view()[150], 0.5, 3e-3);
+    model.advance(shoreline::STEPS_PER_PERIOD / 2).unwrap();
+    assert_near(distance(&model.h.view(), &start), 0.0, 3e-3);
+}
+
+#[test]
+fn a_lake_round_an_island_stays_at_rest() {
+    let mut model = shoreline::basin().unwrap();
+    let bottom = |x: f64| x * x / 2.0 + 0.8 * (-(x / 0.2).powi(2)).exp();
+    model.b.set(|[x]| bottom(x));
+    model.h.set(|[x]| (0.47 - bottom(x)).max(0.0));
+    let start = model.h.view().to_owned();
+    assert!(start[200] == 0.0 && start[250] > 0.3);
+    model.advance(2000).unwrap();
+    assert_near(distance(&model.h.view(), &start) + largest(model.q.view().to_owned()), 0.0, 1e-14);
 }
 
 #[test]

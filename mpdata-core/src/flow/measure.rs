@@ -71,6 +71,16 @@ impl<T: Real, const N: usize> Advector<T, N> {
         *self.known_courant.insert(self.courant(executor, geometry))
     }
 
+    /// Writes the Courant number of each cell, and returns the largest on any rank.
+    pub fn map_courant(
+        &self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T>,
+        map: &mut Block<T>,
+    ) -> f64 {
+        self.peak(Measure::Courant, executor, geometry, [map])
+    }
+
     /// The largest Courant number of the cells that the flow does not cross along an axis.
     pub fn oblique_courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
         self.peak(Measure::ObliqueCourant, executor, geometry, [])

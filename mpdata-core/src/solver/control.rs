@@ -86,7 +86,8 @@ impl StepControl {
 
         loop {
             if needed.is_nan() || needed < min_dt || clock.time() + needed == clock.time() {
-                return Err(Error::StepTooSmall { time: clock.time(), dt: needed, min_dt });
+                let remedy = "lower `min_dt`, or check the flow for an instability".to_owned();
+                return Err(Error::StepTooSmall { time: clock.time(), dt: needed, min_dt, remedy });
             }
             let (dt, lands_on) = fitted(needed.min(longest), clock.time(), landing);
             let dt = if (dt / clock.dt - 1.0).abs() <= rounding { clock.dt } else { dt };

@@ -5,6 +5,7 @@ mod carry;
 mod changes;
 mod checks;
 mod control;
+mod dry;
 mod dynamics;
 mod flow;
 mod intake;

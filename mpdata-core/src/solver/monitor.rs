@@ -1,5 +1,6 @@
 //! Watches what users put in and what a run makes of it, for signs of a wrong result.
 
+use super::dry::DryCells;
 use super::state::StateMut;
 use crate::description::Description;
 use crate::error::{Error, Result};
@@ -30,6 +31,8 @@ pub(super) struct Monitor {
     /// Whether each field must keep one sign.
     pub needs_one_sign: bool,
     oblique_courant_limit: Option<f64>,
+    /// If the `vip` has a denominator.
+    pub dry_cells: Option<DryCells>,
     /// Whether a step was taken since the fields were last found finite.
     pub has_stepped: bool,
     /// Each kind of warning is given once.
@@ -50,6 +53,7 @@ impl Monitor {
                 n_iters,
                 model.axes.len(),
             ),
+            dry_cells: DryCells::new(model, settings.vip_eps),
             has_stepped: false,
             given: [false; 4],
             pending_warnings: Vec::new(),
@@ -80,11 +84,14 @@ impl Monitor {
             return;
         }
         let courant = advector.measure_courant(executor, geometry);
-        if courant > 1.0 + 8.0 * T::EPS {
-            self.warn(Warning::Courant, || format!(
-                "the Courant number is {courant:.4} in step {step}; above 1 the scheme can lose \
-                 stability and sign, so consider a smaller `dt`"
-            ));
+        if courant > 1.0 + 8.0 * T::EPS && !self.has_warned(Warning::Courant) {
+            let advice = self.dry_advice();
+            let advice = advice.as_deref().unwrap_or(
+                "above 1 the scheme can lose stability and sign, so consider a smaller `dt`",
+            );
+            self.warn(Warning::Courant, || {
+                format!("the Courant number is {courant:.4} in step {step}; {advice}")
+            });
         }
         let Some(limit) = oblique_limit.filter(|&limit| courant > limit) else { return };
         let oblique = advector.oblique_courant(executor, geometry);
@@ -143,8 +150,28 @@ impl Monitor {
         let found = (0..model.fields.len()).filter(|&f| model.evolves(f)).find_map(|f| {
             let (point, value) =
                 executor.non_finite(&state.fields[f].block, executor.domain.own)?;
-            Some(Error::BlowUp { field: model.fields[f].name.to_owned(), point, value, timestep })
+            let (field, remedy) = (model.fields[f].name.to_owned(), self.remedy_for_blow_up(model));
+            Some(Error::BlowUp { field, point, value, timestep, remedy })
         });
-        executor.ranks.agree(found.map_or(Ok(()), Err))
+        executor.ranks.agree(found.map_or(Ok(()), Err)).inspect_err(|_| {
+            self.dry_cells.iter_mut().for_each(DryCells::forget);
+        })
+    }
+
+    fn remedy_for_blow_up(&self, model: &Description) -> String {
+        let is_extrapolated = model.vip.as_ref().is_some_and(|vip| !vip.is_predicted);
+        let waves = match is_extrapolated && model.pressure.is_none() {
+            true => {
+                "; gravity waves grow at any `dt` unless the model has `vip_scheme = predictor`"
+            }
+            false => "",
+        };
+        self.dry_advice().unwrap_or_else(|| {
+            format!("reduce `dt`, and check the forcings for a division by zero{waves}")
+        })
+    }
+
+    fn dry_advice(&self) -> Option<String> {
+        self.dry_cells.as_ref()?.advice.clone()
     }
 }

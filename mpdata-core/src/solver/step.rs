@@ -10,7 +10,7 @@ use super::flow::Trial;
 use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
 use crate::description::Description;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::forcing::{Forcing, Held, Input, Level, Slot};
 use crate::halo::Halo;
@@ -65,10 +65,17 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let Some(adaptive) = self.control.adaptive else { return Ok(()) };
         let Trial { time, dt: old_dt, .. } = self.trial();
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
-        let choice =
+        let mut choice =
             self.control.choose(adaptive, self.landing, T::EPS, &mut |dt, extrapolation| {
                 flow.try_step(&mut forcing, Trial { time, dt, extrapolation }, old_dt)
-            })?;
+            });
+        if let (Err(Error::StepTooSmall { remedy, .. }), Some(dry_cells)) =
+            (&mut choice, &mut self.monitor.dry_cells)
+        {
+            *remedy =
+                dry_cells.explain(&mut forcing, &flow.advector).unwrap_or(std::mem::take(remedy));
+        }
+        let choice = choice?;
         if flow.is_set && choice.dt != old_dt {
             flow.advector.rescale(self.executor, old_dt, choice.dt)?;
             flow.advector.complete(self.executor);
@@ -124,6 +131,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             flow.make_drifts(&mut forcing, trial, 1.0)?;
         }
         flow.check(&mut forcing, self.monitor, step)?;
+        if let Some(dry_cells) = &mut self.monitor.dry_cells {
+            dry_cells.watch(&mut forcing, &mut flow.advector);
+        }
         if is_adaptive || !flow.is_set {
             self.monitor.watch_courant(self.executor, &mut flow.advector, forcing.geometry, step);
         }
