@@ -31,6 +31,7 @@ tracers! {
     Single3: 1, (dims(x, y, z), real = f32);
     Three: 3, (dims(x, y));
     ThreeDivergent: 3, (dims(x, y), opts(iga, fct, dfl));
+    Four3: 4, (dims(x, y, z));
     Eight2: 8, (dims(x, y));
     Eight3: 8, (dims(x, y, z));
 }

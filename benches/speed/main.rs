@@ -3,6 +3,9 @@
 //! `cargo bench --bench speed -- [--peer] [WORD]` runs the rows whose name holds the word. `--peer`
 //! also times PyMPDATA, and `--features mpi` adds the row for ranks.
 
+#[path = "../../examples/boundary_layer.rs"]
+#[allow(dead_code, reason = "the example is a whole program")]
+mod boundary_layer;
 mod cases;
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -177,6 +180,12 @@ fn dynamics(table: &Table) {
     table.pair("bubble with `fft`, 800 steps", three, AtMost(2.2), || {
         [whole_run(800, || cases::bubble_fft(1e-7)), run!(Three, bubble)]
     });
+    table.pair("boundary layer, 64² × 51", "four tracers", AtMost(2.5), || {
+        // By then it is turbulent.
+        let layer = research::advanced(boundary_layer::layer(64, Some(1)).unwrap(), 150);
+        let four = run!(Four3, [Axis::periodic(64), Axis::periodic(64), Axis::rigid(51)]);
+        [stepping(layer), four]
+    });
     for n in [120, 720] {
         let name = format!("flow as an expression, {} × {n}", 2 * n);
         table.pair(&name, "a steady advector", AtMost(1.5), || cases::deformation(n));
@@ -202,6 +211,9 @@ fn resources(table: &Table) {
             stepping(research::storm(|builder| builder)),
             stepping(research::stirred(|builder| builder)),
             stepping(research::seepage(|builder| builder)),
+            stepping(research::fjord(|builder| builder)),
+            stepping(research::marsh(|builder| builder)),
+            stepping(boundary_layer::layer(16, Some(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
         run(2);
@@ -209,8 +221,8 @@ fn resources(table: &Table) {
         run(20);
         let count = region.change().allocations;
         println!(
-            "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, and of three \
-             models that use all the language: {count}."
+            "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, of the boundary layer, \
+             and of five models that use all the language: {count}."
         );
     }
 }

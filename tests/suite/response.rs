@@ -212,7 +212,7 @@ fn channel() -> DragBuilder {
 #[test]
 fn quadratic_drag_is_second_order_in_time() {
     let start = |z: f64| 1.5 + (PI * z / 8.0).cos();
-    let errors = [10, 20, 40].map(|steps| {
+    let errors = [40, 80, 160].map(|steps| {
         let builder = tight(channel().strength(3.0 * FAINT).drag(1.0 / FAINT));
         let mut model = builder.dt(1.0 / f64::from(steps)).build().unwrap();
         model.v.set(|[_, z]| [FAINT * start(z), 0.0]);
@@ -228,7 +228,7 @@ fn quadratic_drag_is_second_order_in_time() {
 fn growth_that_outruns_the_step_is_refused_until_the_step_is_shorter() {
     let mut model = channel().growth(3.0).dt(1).build().unwrap();
     model.v.set(|_| [0.01, 0.0]);
-    assert_refused(model.advance(1), &["`v_x` and `v_z`", "grow so fast", "reduce `dt`"]);
+    assert_refused(model.advance(1), &["`v_x`, `v_z`", "grow so fast", "reduce `dt`"]);
     assert_eq!(model.v[0].view()[[3, 3]], 0.01);
     model.set_dt(0.2).and_then(|()| model.advance(1)).unwrap();
     assert_near(model.v[0].view()[[3, 3]], 0.01 * 1.3 / 0.7, 1e-15);
