@@ -43,12 +43,13 @@ pub(crate) fn check_edges<T, const N: usize>(
     ensure!(
         !domain.axes[N - 1].ends.contains(&Boundary::Polar),
         "`{name}` has a `backward` term along axis `{axis}`, which cannot cross a pole; give the \
-         term `scheme = euler_b`"
+         term `scheme = euler_b` and a step that is short enough for it"
     );
     ensure!(
         N > 1 || domain.ranks == 1,
         "`{name}` has a `backward` term along axis `{axis}`, which a 1D model splits over its MPI \
-         ranks; use one rank, or give the term `scheme = euler_b`"
+         ranks; use one rank, or give the term `scheme = euler_b` and a step that is short enough \
+         for it"
     );
     Ok(())
 }

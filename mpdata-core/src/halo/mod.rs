@@ -14,7 +14,7 @@ use crate::domain::{Domain, Stagger};
 use crate::grid::Axis;
 use crate::parallel::{Chunk, Message, Ranks, Team};
 use crate::simd::Real;
-use crate::storage::{Block, Region};
+use crate::storage::{Block, Region, Target};
 use routes::{Planner, Route};
 
 /// An array whose halo is to be filled, with the rules by which it continues beyond the edges.
@@ -103,22 +103,22 @@ impl Halos {
 
     fn fill_batch<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         self.poles.run(ranks, batch);
-        if !self.inner.is_empty() {
-            for Halo { block, stagger, .. } in batch.iter_mut() {
-                self.fill_within_slabs(team, block, *stagger);
-            }
+        for Halo { block, stagger, .. } in batch.iter_mut() {
+            self.fill_within_slabs(team, block, *stagger);
         }
         self.slabs.run(ranks, batch);
     }
 
     fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, stagger: Stagger) {
-        // The ends of a few hundred rows stay in cache from one route to the next.
-        let at_once = if self.stored.dims == 3 { 1 } else { 256 };
+        let Some((last, middle)) = self.inner.split_last() else { return };
+        // A slab stays in cache from one route to the next. In 2D it is one row.
+        let at_once = if middle.is_empty() { self.stored.len(0) } else { 1 };
         let fill = |Chunk { region, mut targets, .. }: Chunk<T>, _| {
             for slabs in region.pieces(0, at_once) {
-                for route in self.inner.iter().flat_map(|stage| stage.routes(stagger)) {
+                for route in middle.iter().flat_map(|stage| stage.routes(stagger)) {
                     targets[0].copy(route.region.with(0, slabs.range(0)), route.offset, route.sign);
                 }
+                last.fill_row_ends(&mut targets[0], slabs, stagger);
             }
         };
         let whole =
@@ -134,6 +134,26 @@ impl Halos {
 impl Stage {
     fn routes(&self, stagger: Stagger) -> &[Route] {
         if stagger == Stagger::Faces(self.axis) { &self.normal } else { &self.points }
+    }
+
+    /// Along the last axis, a route copies one value per row. So each row of `slabs` takes them all
+    /// at once, while its ends are in cache.
+    fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, slabs: Region, stagger: Stagger) {
+        let (axis, first) = (self.axis, slabs.lo[self.axis]);
+        let copy = |route: &Route| {
+            let to = route.region.lo[axis] - first;
+            (to as usize, (to + route.offset[axis]) as usize, T::of(route.sign.into()))
+        };
+        let copies: SmallVec<[_; 40]> = self.routes(stagger).iter().map(copy).collect();
+        let (copies, starts) = (&copies[..], slabs.plane(axis, first));
+        for i in starts.range(0) {
+            for j in starts.range(1) {
+                let row = values.row([i, j, starts.lo[2]], slabs.len(axis));
+                for &(to, from, sign) in copies {
+                    row[to] = if sign == T::zero() { sign } else { sign * row[from] };
+                }
+            }
+        }
     }
 
     fn between(&self, stagger: Stagger, from: usize, to: usize) -> impl Iterator<Item = &Route> {

@@ -3,7 +3,7 @@
 use super::edges::Reactions;
 use super::iteration::Operator;
 use super::laplacian::Laplacian;
-use super::response::{Matrix, times};
+use super::response::{Matrix, row_times_gradient};
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::OnPoints;
@@ -83,7 +83,7 @@ kernel! {
         reads { row: [Option<OnPoints>; N], p: OnPoints } within 1
         writes { flux }
     }
-    |_| flux = sum!(D in N => times(row[D], nabla.gradient(p, D)))
+    |_| flux = row_times_gradient::<V, N>(row, nabla, p)
 }
 
 kernel! {

@@ -5,7 +5,7 @@ use super::balance::Balance;
 use super::edges::Reactions;
 use super::laplacian::{Laplacian, length_unit};
 use super::method::{Coefficients, Method, Problem};
-use super::response::{Response, respond};
+use super::response::{Response, respond, row_times_gradient};
 use super::tolerance::Tolerance;
 use super::{Pressure, Projection, Setup, Unprojected};
 use crate::domain::Stagger;
@@ -161,10 +161,11 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         Response { matrix, others, .. }: Response<'_, T, N>,
     ) {
         let (domain, force) = (&executor.domain, &mut self.spare);
-        executor.sweep(Force { nabla: self.nabla, p: &self.trial, force: force.each_mut() });
-        for (component, row) in v.iter_mut().zip(matrix.rows) {
-            respond(executor, h, row, force, component);
-        }
+        each_axis!(D in N => {
+            let (nabla, row, p) = (self.nabla, matrix.rows[D % N], &self.trial);
+            let (v, force) = (&mut *v[D % N], &mut force[D % N]);
+            executor.sweep(Push::<T, N, D> { nabla, h, row, p, v, force });
+        });
         self.reactions.add_to(domain, h, force);
         if !matrix.is_diagonal() {
             self.pressure_reactions.hold(domain, Some(matrix), &mut v, Some(held));
@@ -291,13 +292,16 @@ kernel! {
 }
 
 kernel! {
-    /// P = −∇p
-    struct Force {
-        constants { nabla: Nabla<T> }
-        reads { p: OnPoints } within 1
-        writes { force per axis }
+    /// One component of the force P = −∇p, and of v ← v + h M P.
+    struct Push<const AXIS> {
+        constants { nabla: Nabla<T>, h: T }
+        reads { row: [Option<OnPoints>; N], p: OnPoints } within 1
+        writes { v, force }
     }
-    |_| force = per_axis!(D in N => -nabla.gradient(p, D))
+    |_| {
+        force = -nabla.gradient(p, AXIS);
+        v = v - V::splat(h) * row_times_gradient::<V, N>(row, nabla, p)
+    }
 }
 
 kernel! {

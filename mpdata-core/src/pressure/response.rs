@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::{OnPoints, Points};
+use crate::operators::Nabla;
 use crate::simd::{Lanes, Real};
 use crate::storage::{Block, Index};
 
@@ -56,11 +57,21 @@ pub(super) fn respond<T: Real, const N: usize>(
 
 /// One term of a row's product with a vector.
 #[inline(always)]
-pub(super) fn times<V: Lanes>(entry: Option<Points<V>>, component: V) -> V {
+fn times<V: Lanes>(entry: Option<Points<V>>, component: V) -> V {
     match entry {
         Some(entry) => entry[HERE] * component,
         None => V::of(0.0),
     }
+}
+
+/// One component of M ∇p.
+#[inline(always)]
+pub(super) fn row_times_gradient<V: Lanes, const N: usize>(
+    row: [Option<Points<V>>; 3],
+    nabla: Nabla<V::Real>,
+    p: Points<V>,
+) -> V {
+    sum!(D in N => times(row[D], nabla.gradient(p, D)))
 }
 
 kernel! {

@@ -83,13 +83,13 @@ impl Planner<'_> {
         };
         let explicit = format!("{explicit}, as in `#[{attribute}, scheme = euler_b)]`");
         let remedy = match way {
+            Way::Function => {
+                format!("write it with the built-in functions, or if it only damps, {explicit}")
+            }
             _ if !by_itself => format!(
                 "{explicit}, and `scheme = backward` to the term that takes `{name}` back to `{other}`; \
                  a wave grows unless the two are paired so"
             ),
-            Way::Function => {
-                format!("write it with the built-in functions, or if it only damps, {explicit}")
-            }
             _ => {
                 format!("{explicit}, which suits diffusion and damping, but would make a wave grow")
             }

@@ -64,7 +64,11 @@ impl Planner<'_> {
         let mut load = |field: Component| self.graph.load(Array::Field(field));
         let (q, depth) = (load(component), vip.denominator.map(&mut load));
         let flux = Vec::from_iter(vip.components.iter().copied().map(load));
-        let u = depth.map_or(q, |depth| self.graph.div(q, depth));
+        let u = depth.map_or(q, |depth| {
+            let (zero, ratio) = (self.graph.number(0.0), self.graph.div(q, depth));
+            let is_wet = self.graph.make(Op::Less, &[zero, depth]);
+            self.graph.only_where(is_wet, ratio)
+        });
         let divergence = self.divergence(&flux);
         Some(self.graph.mul(u, divergence))
     }

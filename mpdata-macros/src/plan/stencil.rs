@@ -189,30 +189,40 @@ impl<'a> Stencils<'a> {
     /// A discretised expression at another point.
     ///
     /// What reads only its own point continues beyond an edge through the halos of its arrays.
-    /// Anything else is stored, and given a halo of its own. So is a costly part that the points
-    /// would each compute again, if it is named or seldom changes.
+    /// So does a derivative across the `offset`. Anything else is stored, and given a halo of its own.
+    /// So is a costly part that the points would each compute again, if it is named or seldom changes.
     pub fn at(&self, graph: &mut Graph, root: Id, offset: Offset) -> Id {
         if moving(graph, Array::Stored(root), offset).1 == [0; 3] {
             return root;
         }
-        if looks_around(graph, root) {
+        if looks_around(graph, root, [true; 3]) && !self.can_move(graph, root, offset) {
             return read(graph, Array::Stored(root), offset);
         }
         let mut stored = BTreeSet::new();
         graph.substitute(root, |graph, id| {
             let (op, variation) = (graph[id].op, graph.variation(id));
-            if let Op::Load(array, _) = op {
-                return Some(read(graph, array, offset));
+            if let Op::Load(array, own) = op {
+                return Some(read(graph, array, [0, 1, 2].map(|d| own[d] + offset[d])));
             }
             let is_costly = (op == Op::Named || variation.pace < Pace::Fields)
                 && !variation.has_unknown
                 && graph.is_worth_storing(id, &stored)
                 && self.parity_at_poles(graph, id) != Parity::Mixed;
-            (is_costly || op == Op::Named && looks_around(graph, id)).then(|| {
+            (is_costly || op == Op::Named && looks_around(graph, id, [true; 3])).then(|| {
                 stored.insert(id);
                 read(graph, Array::Stored(id), offset)
             })
         })
+    }
+
+    /// Whether an expression that reads around its point is better computed again at `offset` than
+    /// stored, and has the same values there.
+    fn can_move(&self, graph: &mut Graph, root: Id, offset: Offset) -> bool {
+        let is_plain = |&(array, _): &(Array, Offset)| matches!(array, Array::Field(_));
+        !looks_around(graph, root, offset.map(|steps| steps != 0))
+            && graph.loads(&[root]).iter().all(is_plain)
+            && !graph.is_worth_storing(root, &BTreeSet::new())
+            && self.parity_at_poles(graph, root) != Parity::Mixed
     }
 }
 
@@ -244,12 +254,13 @@ fn moving(graph: &mut Graph, mut array: Array, offset: Offset) -> (Array, Offset
     (array, [0, 1, 2].map(|d| if axes[d] { offset[d] } else { 0 }))
 }
 
-/// Whether a discretised expression reads more than its own point, apart from the definitions in it.
-fn looks_around(graph: &Graph, root: Id) -> bool {
+/// Whether a discretised expression reads more than its own point along any of the `axes`, apart
+/// from the definitions in it.
+fn looks_around(graph: &Graph, root: Id, axes: Axes) -> bool {
     graph.reachable_through(&[root], |id| id == root || graph[id].op != Op::Named).into_iter().any(
         |id| match graph[id].op {
-            Op::On(..) => true,
-            Op::Load(_, offset) => offset != [0; 3],
+            Op::On(_, side) => axes[side.axis],
+            Op::Load(_, offset) => (0..3).any(|d| axes[d] && offset[d] != 0),
             _ => false,
         },
     )

@@ -2,7 +2,9 @@ use mpdata::prelude::*;
 
 #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
 struct Model {
-    #[edge(z_min, flux = -0.1 * norm(v) * v)]
+    #[rhs(d_x(v.x))]
+    b: Scalar,
+    #[rhs(b * e_z)]
     v: Vector,
 }
 
