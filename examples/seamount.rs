@@ -1,16 +1,18 @@
 //! A rotating channel flow, in geostrophic balance until it meets a seamount.
+//!
+//! Neither its gravity waves nor its inertial ones grow, so it needs no viscosity: the first have the
+//! predictor, and the Coriolis force is implicit.
 
 mod support;
 
 use mpdata::prelude::*;
 
-#[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]
+#[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
 struct Channel {
     #[unit("m")]
     h: Scalar,
     #[rhs("-g h ∇(h + b)")]
     #[rhs(f * [q.y, -q.x])]
-    #[rhs("nu ∇²q", scheme = euler_b)]
     #[unit("m²/s")]
     q: Vector,
     /// The height of the bottom.
@@ -21,14 +23,11 @@ struct Channel {
     /// The Coriolis parameter.
     #[default(1e-4)]
     f: f64,
-    /// A viscosity that damps gravity waves at the scale of the grid.
-    #[default(250.0)]
-    nu: f64,
 }
 
 fn main() -> mpdata::Result<()> {
     let grid = Grid::new([Axis::periodic(200).step(5e3), Axis::rigid(101).step(5e3)]);
-    let mut model = Channel::builder(grid).dt(20.0).progress(true).build()?;
+    let mut model = Channel::builder(grid).dt(100.0).progress(true).build()?;
 
     let (current, slope) = (0.5, -0.5 * model.f / model.g);
     let bottom = |[x, y]: [f64; 2]| 30.0 * (-((x - 300e3).hypot(y - 250e3) / 50e3).powi(2)).exp();
@@ -42,7 +41,7 @@ fn main() -> mpdata::Result<()> {
     let plot = plot
         .derive("surface", "m", |record| Ok(record.field("h")? + record.field("b")?))
         .derive("v", "m/s", |record| Ok(record.field("q_y")? / record.field("h")?));
-    support::advance(&mut model, 6 * 4320, Some(plot))?;
+    support::advance(&mut model, 6 * 864, Some(plot))?;
 
     println!(
         "relative change of volume in 6 days: {:.1e}",

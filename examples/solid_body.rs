@@ -18,8 +18,7 @@ pub(crate) struct Wake {
     pub v: Vector,
     #[define("if x² + y² < ½² { 1 } else { 0 }")]
     solid: Derived,
-    /// It is clipped, so that the pictures show the wake.
-    #[define("max(−3, min(∇×v, 3))")]
+    #[define("∇×v")]
     vorticity: Derived,
     #[default(100.0)]
     reynolds: f64,
@@ -57,8 +56,8 @@ impl Wake {
 
 fn main() -> Result<()> {
     let mut model = wake()?;
-    let plot = support::plot("solid_body").interval(1.0).fields(["vorticity"]).gif();
-    support::advance(&mut model, 40 * STEPS_PER_UNIT, Some(plot))?;
+    let plot = support::plot("solid_body").interval(1.0).fields(["vorticity"]).range(-3.0, 3.0);
+    support::advance(&mut model, 40 * STEPS_PER_UNIT, Some(plot.gif()))?;
 
     println!("Strouhal number: {:.3}", model.strouhal()?);
     let [u, v] = model.probe(0.0);

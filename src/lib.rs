@@ -5,7 +5,7 @@
 //! ```
 //! use mpdata::prelude::*;
 //!
-//! #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]
+//! #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
 //! struct ShallowWater {
 //!     h: Scalar,
 //!     #[rhs("-g h ∇h")] // or #[rhs(-g * h * grad(h))]

@@ -8,7 +8,8 @@ use quote::quote;
 
 const WORDS: &str = r#"h v k b c x y z t pi i j e_x e_z grad div laplace curl d_x d_ dot cross powi
     powf sqrt max exp mine Self if else fn _ 0 1 2 0.5 1e999 2h + - * / < == && ! , . :: ^ = #
-    scheme euler_a dims opts iga vip real f32 prs_scheme fft 'c' "h" a w dt dx mean norm strain
+    scheme euler_a dims opts iga vip real f32 prs_scheme fft vip_scheme predictor
+    'c' "h" a w dt dx mean norm strain
     trace transpose outer tan atan2 xy x_min y_max value flux inflow backward velocity stream_function "#;
 const SYMBOLS: &[&str] = &[
     "∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "ᵀ", "‖", "⊗", "Δt", "(", ")", "[",
@@ -102,6 +103,11 @@ fn accepts_attribute(
             k: f64,
         }
     );
+    expands(arguments, item)
+}
+
+/// Likewise, for any struct.
+fn expands(arguments: &TokenStream, item: TokenStream) -> bool {
     let output = crate::expand(arguments.clone(), item);
     syn::parse2::<syn::File>(output.clone()).expect("the output parses");
     !output.to_string().contains("compile_error")
@@ -141,6 +147,21 @@ proptest! {
         prop_assert!(accepts(&quote!(dims(x, y), opts(nug), rhs_scheme = euler_b), &term));
         accepts(&quote!(dims(x, y)), &term);
         accepts(&quote!(dims(x, y), rhs_scheme = backward), &term);
+    }
+
+    #[test]
+    fn a_term_in_the_velocity_is_solved_with_a_pressure_or_refused(term in scalar()) {
+        let term: TokenStream = term.parse().unwrap();
+        let model = |arguments: TokenStream| {
+            let fields = quote!(#[rhs(-v.y)] h: Scalar, #[rhs(#term * e_x + h * e_y)] v: Vector);
+            let item = quote!(struct M { #fields, #[define(exp(h))] a: Derived, #[define(k * v)] w: Derived, b: Aux, k: f64 });
+            expands(&quote!(dims(x, y), #arguments), item)
+        };
+        let is_pointwise = ["d_", "laplace", "div", "curl", "mine", "[", "strain", "grad"]
+            .iter()
+            .all(|word| !term.to_string().contains(word));
+        prop_assert!(model(quote!(vip = v, prs_scheme = cr)) || !is_pointwise);
+        prop_assert!(model(quote!(vip = v / b, vip_scheme = predictor)) || !is_pointwise);
     }
 
     #[test]

@@ -196,7 +196,9 @@ fn fft_has_the_same_bits_on_any_threads() {
 struct Drag {
     /// The pressure takes up the first part, but the pointwise solve sees it.
     #[rhs(strength * grad(cos(pi * x / 4) * cos(pi * z / 8)) - drag * norm(v) * v + growth * v)]
+    #[rhs(-body * v)]
     v: Vector,
+    body: Aux,
     #[default(0.0)]
     strength: f64,
     #[default(0.0)]
@@ -256,6 +258,14 @@ fn a_stiff_body_in_a_rotating_stream_stops_the_flow_inside_it() {
     let model = obstacle(1000).unwrap();
     let through = |i: usize| model.v[0].view().row(i).sum();
     assert!(model.v[0].view()[[12, 8]].abs() < 1e-4 && through(12) > 0.9 * through(0));
+}
+
+#[test]
+fn a_stiff_body_that_blows_up_under_trapez_is_told_to_take_backward() {
+    let mut model = channel().dt(1).warnings(false).build().unwrap();
+    model.v.set(|[x, z]| [0.2 + 0.1 * (PI * x / 4.0).sin() * z.cos(), 0.0]);
+    model.body.set(|[x, z]| 1e3 * f64::from((x - 4.0).hypot(z - 4.0) < 2.0));
+    assert_refused(model.advance(100), &["blown up", "`scheme = backward`"]);
 }
 
 #[test]

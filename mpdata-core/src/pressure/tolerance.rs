@@ -10,6 +10,9 @@ use crate::simd::{Real, by_precision};
 /// The divergence that the default `prs_tol` leaves in a weak flow, relative to its terms.
 const WEAK_FLOW_ACCURACY: f64 = 1e-3;
 
+/// A velocity with a larger Courant number before its projection has blown up.
+const RUNAWAY: f64 = 1e4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Tolerance {
     scheme: PressureScheme,
@@ -58,6 +61,9 @@ impl Tolerance {
         let remedy = match self.scheme {
             _ if !residual.is_finite() => {
                 "the velocity is not finite, so reduce `dt`, and check the forcings for a division by zero"
+            }
+            _ if courant > RUNAWAY => {
+                "the velocity has blown up, so reduce `dt`, and give any term that damps within a step `scheme = backward`"
             }
             _ if is_rounding => "what is left is rounding, so raise `prs_tol`",
             PressureScheme::Fft if has_response => {
