@@ -195,7 +195,7 @@ fn fft_has_the_same_bits_on_any_threads() {
 #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
 struct Drag {
     /// The pressure takes up the first part, but the pointwise solve sees it.
-    #[rhs(strength * grad(cos(pi * x / 4) * cos(pi * z / 8)) - drag * norm(v) * v + growth * v)]
+    #[rhs(strength * grad(cos(pi * x / 4) * cos(pi * z / 8) + z) - drag * norm(v) * v + growth * v)]
     #[rhs(-body * v)]
     v: Vector,
     body: Aux,
@@ -258,6 +258,15 @@ fn a_stiff_body_in_a_rotating_stream_stops_the_flow_inside_it() {
     let model = obstacle(1000).unwrap();
     let through = |i: usize| model.v[0].view().row(i).sum();
     assert!(model.v[0].view()[[12, 8]].abs() < 1e-4 && through(12) > 0.9 * through(0));
+}
+
+#[test]
+fn the_pressure_of_a_column_solve_has_no_mean_and_no_zigzag() {
+    let mut model = channel().strength(1.0).dt(0.5).build().unwrap();
+    model.advance(1).unwrap();
+    let potential =
+        |(i, k)| (PI * i as f64 / 4.0).cos() * (PI * k as f64 / 8.0).cos() + k as f64 - 4.0;
+    assert_near(distance(&model.pressure(), &Array2::from_shape_fn((8, 9), potential)), 0.0, 1e-14);
 }
 
 #[test]
