@@ -49,8 +49,11 @@ const LEVELS: Axis = Axis::rigid(51).step(30.0);
 /// Air at rest over `side` × `side` columns, with noise below 500 m to set the eddies off.
 pub(crate) fn layer(side: usize, threads: Option<usize>) -> Result<BoundaryLayer> {
     let across = Axis::periodic(side).step(100.0);
-    let builder = BoundaryLayer::builder(Grid::new([across, across, LEVELS])).g(10.0).dt(20.0);
-    let mut model = threads.into_iter().fold(builder, |b, n| b.threads(n)).build()?;
+    let mut builder = BoundaryLayer::builder(Grid::new([across, across, LEVELS])).g(10.0).dt(20.0);
+    if let Some(threads) = threads {
+        builder = builder.threads(threads);
+    }
+    let mut model = builder.build()?;
     let mut random = fastrand::Rng::with_seed(1);
     model.tht.set(|[_, _, z]| 0.001 * (random.f64() - 0.5) * (1.0 - z / 500.0).max(0.0));
     let w = &model.tht.view() * 200.0;

@@ -94,6 +94,33 @@ fn fft_with_implicit_terms_continues_in_one_pass_and_in_several() {
 }
 
 #[test]
+fn a_checkpoint_serves_either_vip_scheme() {
+    macro_rules! pond {
+        ($scheme:ident) => {{
+            #[mpdata_model(dims(x), opts(iga, fct, dfl), vip = q / h, vip_scheme = $scheme)]
+            struct Pond {
+                h: Scalar,
+                #[rhs(-h * d_x(h))]
+                q: Scalar,
+            }
+            Pond::builder(Grid::new([Axis::periodic(9)])).dt(0.2).build().unwrap()
+        }};
+    }
+    let (mut predicted, mut extrapolated) = (pond!(predictor), pond!(extrapolate));
+    predicted.h.set(|at| 1.0 + 0.3 * noise(1, &at));
+    let [before, now] = [2, 1].map(|steps| {
+        predicted.advance(steps).unwrap();
+        &predicted.q.view() / &predicted.h.view()
+    });
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("checkpoint.h5");
+    predicted.checkpoint(&path).and_then(|()| extrapolated.restore(&path)).unwrap();
+    extrapolated.advance(1).unwrap();
+    let middle = now * 1.5 - before * 0.5;
+    assert_near(extrapolated.advector(0)[3], 0.2 * (middle[3] + middle[4]) / 2.0, 1e-16);
+}
+
+#[test]
 fn every_part_of_the_language_continues() {
     macro_rules! check {
         ($build:path, $model:ty) => {

@@ -1,6 +1,7 @@
 //! The advector, whether prescribed by the user or made from a prognosed velocity.
 
 mod drift;
+mod faces;
 mod measure;
 mod physical;
 mod predictor;

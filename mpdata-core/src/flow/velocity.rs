@@ -1,19 +1,18 @@
 //! The prognosed advector: the velocity, taken to the middle of the step and interpolated to the faces.
 
 use super::Advector;
+use super::faces::{complete, continue_outside, fill, interpolate};
 use super::predictor::Predictor;
-use crate::description::{Parity, Vip};
+use crate::description::Vip;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
-use crate::grid::Boundary;
-use crate::halo::Halo;
 use crate::history::History;
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::G;
 use crate::simd::Real;
-use crate::storage::{Block, Memory, moved};
+use crate::storage::{Block, Memory};
 
 const HERE: Point = Point::HERE;
 
@@ -206,32 +205,6 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     }
 }
 
-/// Makes the advector of a step of `dt` from (1 + `b`) `now` − `b` `before`.
-fn interpolate<T: Real, const N: usize>(
-    executor: &Executor<N>,
-    dt: f64,
-    b: f64,
-    [now, before]: [&[Block<T>; N]; 2],
-    advector: &mut Advector<T, N>,
-) {
-    let domain = &executor.domain;
-    let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
-    let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
-    let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
-    // These come first, since a sweep writes whole vectors and so spills into the grid.
-    for region in boundary_faces.chain([domain.own]) {
-        let interpolate = Interpolate {
-            now_weight: scale.map(|s| T::of(s * (1.0 + b))),
-            before_weight: scale.map(|s| T::of(s * b)),
-            now: now.each_ref(),
-            before: before.each_ref(),
-            advector: advector.components.each_mut(),
-        };
-        executor.sweep_over(region, interpolate);
-    }
-    advector.known_courant = None;
-}
-
 impl<const N: usize> VipFields<N> {
     fn sample<T: Real>(
         self,
@@ -251,27 +224,6 @@ impl<const N: usize> VipFields<N> {
     }
 }
 
-fn complete<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
-    fill(executor, velocity);
-    continue_outside(executor, velocity);
-}
-
-fn fill<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
-    // East and north turn round across a pole.
-    let parities = [Parity::Odd, Parity::Odd, Parity::Even];
-    executor.fill(
-        velocity.iter_mut().zip(parities).map(|(block, parity)| Halo::on_points(block, parity)),
-    );
-}
-
-/// Continues each component linearly through the open edges that it is normal to.
-fn continue_outside<T: Real, const N: usize>(executor: &Executor<N>, velocity: &mut [Block<T>; N]) {
-    for (d, component) in velocity.iter_mut().enumerate() {
-        let normal_edges = executor.domain.edges_of(Boundary::Open).filter(|edge| edge.axis == d);
-        executor.extrapolate(component, normal_edges);
-    }
-}
-
 kernel! {
     /// G u, where u = q, or q / h where h > `eps` and 0 elsewhere.
     struct Sample {
@@ -282,20 +234,6 @@ kernel! {
     |_| velocity = per_axis!(D in N => g.at(HERE) * match h {
         Some(h) => V::select(V::of(eps).lt(h[HERE]), q[D][HERE] / h[HERE], V::of(0.0)),
         None => q[D][HERE],
-    })
-}
-
-kernel! {
-    /// C[i+½] = (Δt/Δx) ((G u)[i] + (G u)[i+1]) / 2, with u = (1 + b) uⁿ − b uⁿ⁻¹.
-    struct Interpolate {
-        constants { now_weight: [T; N], before_weight: [T; N] }
-        reads { now: [OnPoints; N], before: [OnPoints; N] } within 1
-        writes { advector per axis }
-    }
-    |_| advector = per_axis!(D in N => {
-        let i = HERE.along(D);
-        V::splat(now_weight[D % N]) * (now[D][i] + now[D][i + 1])
-            - V::splat(before_weight[D % N]) * (before[D][i] + before[D][i + 1])
     })
 }
 

@@ -14,6 +14,7 @@ mod iteration;
 mod laplacian;
 mod lines;
 mod method;
+mod pairs;
 mod parts;
 mod preconditioner;
 mod projector;

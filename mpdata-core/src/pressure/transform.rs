@@ -5,12 +5,12 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use ndarray::{ArrayViewMut2, ArrayViewMut3, Axis, Ix3};
-use rustfft::num_complex::Complex;
+use ndarray::{ArrayViewMut3, Axis, Ix3};
 
 use super::columns::{Columns, Level};
 use super::laplacian::length_unit;
 use super::lines::Lines;
+use super::pairs::{Buffers, Visit};
 use super::parts::for_each_part;
 use super::transpose::Transpose;
 use crate::error::Result;
@@ -18,15 +18,6 @@ use crate::executor::Executor;
 use crate::parallel::Team;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
-
-/// Lines per batch: a few cache lines of neighbouring columns.
-const BATCH: usize = 16;
-
-/// One worker's batch of line pairs.
-struct Buffers<T> {
-    pairs: Vec<Complex<T>>,
-    scratch: Vec<Complex<T>>,
-}
 
 /// What is done with the modes.
 enum Inverse<T> {
@@ -49,9 +40,6 @@ pub(super) struct Transform<T> {
     transpose: Option<Transpose<T>>,
 }
 
-/// Work on a batch of pairs, given the number of its first line.
-type Visit<'a, T> = dyn Fn(&mut [Complex<T>], &mut [Complex<T>], usize) + Sync + 'a;
-
 /// Work on whole lines along the first axis, given the number of the first.
 type OnLines<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize) + 'a;
 
@@ -68,12 +56,8 @@ impl<T: Real> Transform<T> {
         let axes: Vec<Lines<T>> =
             transformed.iter().map(|axis| Lines::new(axis, length_unit(domain))).collect();
         let longest = |len: fn(&Lines<T>) -> usize| axes.iter().map(len).max().unwrap_or(0);
-        let buffers = |_| {
-            Mutex::new(Buffers {
-                pairs: vec![Complex::from(T::zero()); longest(|lines| lines.period) * BATCH / 2],
-                scratch: vec![Complex::from(T::zero()); longest(Lines::scratch_len)],
-            })
-        };
+        let (period, scratch) = (longest(|lines| lines.period), longest(Lines::scratch_len));
+        let buffers = |_| Mutex::new(Buffers::new(period, scratch));
         let inverse = if has_columns {
             let modes = match transpose.as_ref().filter(|transpose| transpose.keeps_columns) {
                 Some(transpose) => {
@@ -203,60 +187,5 @@ impl<T: Real> Transform<T> {
             let buffers = self.buffers[worker].lock();
             job(values, first, &mut buffers.unwrap_or_else(PoisonError::into_inner));
         });
-    }
-}
-
-fn rows<'a, T>(plane: &'a mut ArrayViewMut2<'_, T>) -> impl Iterator<Item = &'a mut [T]> {
-    plane.outer_iter_mut().map(|row| row.into_slice().expect("rows are contiguous"))
-}
-
-impl<T: Real> Buffers<T> {
-    /// Lends the rows of `plane` to `visit`, two to a complex line.
-    fn visit_rows(&mut self, mut plane: ArrayViewMut2<'_, T>, period: usize, visit: &Visit<T>) {
-        let (mut rows, pair) = (rows(&mut plane), &mut self.pairs[..period]);
-        while let Some(a) = rows.next() {
-            match rows.next() {
-                Some(b) => {
-                    pair.iter_mut()
-                        .zip(a.iter().zip(&*b))
-                        .for_each(|(z, (&a, &b))| *z = Complex::new(a, b));
-                    visit(pair, &mut self.scratch, 0);
-                    pair.iter()
-                        .zip(a.iter_mut().zip(b))
-                        .for_each(|(z, (a, b))| (*a, *b) = (z.re, z.im));
-                }
-                None => {
-                    pair.iter_mut().zip(&*a).for_each(|(z, &a)| *z = Complex::from(a));
-                    visit(pair, &mut self.scratch, 0);
-                    pair.iter().zip(a).for_each(|(z, a)| *a = z.re);
-                }
-            }
-        }
-    }
-
-    /// Lends the columns of `plane` to `visit`, two to a complex line and a batch at a time.
-    fn visit_columns(&mut self, mut plane: ArrayViewMut2<'_, T>, period: usize, visit: &Visit<T>) {
-        for (batch, mut columns) in plane.axis_chunks_iter_mut(Axis(1), BATCH).enumerate() {
-            let pairs = &mut self.pairs[..columns.ncols().div_ceil(2) * period];
-            for (i, row) in rows(&mut columns).enumerate() {
-                let (twos, odd) = row.as_chunks::<2>();
-                for (n, &[a, b]) in twos.iter().enumerate() {
-                    pairs[n * period + i] = Complex::new(a, b);
-                }
-                if let [a] = *odd {
-                    pairs[twos.len() * period + i] = Complex::from(a);
-                }
-            }
-            visit(pairs, &mut self.scratch, batch * BATCH);
-            for (i, row) in rows(&mut columns).enumerate() {
-                let (twos, odd) = row.as_chunks_mut::<2>();
-                for (n, two) in twos.iter_mut().enumerate() {
-                    *two = [pairs[n * period + i].re, pairs[n * period + i].im];
-                }
-                if let [a] = odd {
-                    *a = pairs[twos.len() * period + i].re;
-                }
-            }
-        }
     }
 }
