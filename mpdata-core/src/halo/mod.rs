@@ -51,6 +51,9 @@ type Batch<'a, T> = [Halo<'a, T>];
 /// Below this many cells, the halos within slabs are not worth a hand-off to other threads.
 const THREADED_CELLS: usize = 1 << 16;
 
+/// As many as one end of a row has with the default options.
+const ROUTES_AT_ONCE: usize = 3;
+
 /// The routes along one axis.
 struct Stage {
     axis: usize,
@@ -111,8 +114,8 @@ impl Halos {
 
     fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, stagger: Stagger) {
         let Some((last, middle)) = self.inner.split_last() else { return };
-        // A slab stays in cache from one route to the next. In 2D it is one row.
-        let at_once = if middle.is_empty() { self.stored.len(0) } else { 1 };
+        // The ends of a few hundred rows stay in cache from one route to the next.
+        let at_once = if self.stored.dims == 3 { 1 } else { 256 };
         let fill = |Chunk { region, mut targets, .. }: Chunk<T>, _| {
             for slabs in region.pieces(0, at_once) {
                 for route in middle.iter().flat_map(|stage| stage.routes(stagger)) {
@@ -136,20 +139,22 @@ impl Stage {
         if stagger == Stagger::Faces(self.axis) { &self.normal } else { &self.points }
     }
 
-    /// Along the last axis, a route copies one value per row. So each row of `slabs` takes them all
-    /// at once, while its ends are in cache.
+    /// Along the last axis, a route copies one value per row. So each row of `slabs` takes several
+    /// at once. In 3D, there is one slab.
     fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, slabs: Region, stagger: Stagger) {
-        let (axis, first) = (self.axis, slabs.lo[self.axis]);
-        let copy = |route: &Route| {
-            let to = route.region.lo[axis] - first;
-            (to as usize, (to + route.offset[axis]) as usize, T::of(route.sign.into()))
-        };
-        let copies: SmallVec<[_; 40]> = self.routes(stagger).iter().map(copy).collect();
-        let (copies, starts) = (&copies[..], slabs.plane(axis, first));
-        for i in starts.range(0) {
-            for j in starts.range(1) {
-                let row = values.row([i, j, starts.lo[2]], slabs.len(axis));
-                for &(to, from, sign) in copies {
+        let (first, len) = (slabs.lo[self.axis], slabs.len(self.axis));
+        let (rows, stride) = (slabs.len(self.axis - 1), values.map.strides[self.axis - 1] as usize);
+        for routes in self.routes(stagger).chunks(ROUTES_AT_ONCE) {
+            // A fixed number of them stays in registers. To repeat one does no harm.
+            let copies: [_; ROUTES_AT_ONCE] = std::array::from_fn(|nth| {
+                let route = &routes[nth.min(routes.len() - 1)];
+                let to = route.region.lo[self.axis] - first;
+                (to as usize, (to + route.offset[self.axis]) as usize, T::of(route.sign.into()))
+            });
+            let all = values.row(slabs.lo, (rows - 1) * stride + len);
+            for nth in 0..rows {
+                let row = &mut all[nth * stride..][..len];
+                for (to, from, sign) in copies {
                     row[to] = if sign == T::zero() { sign } else { sign * row[from] };
                 }
             }
