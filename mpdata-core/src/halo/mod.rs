@@ -10,17 +10,27 @@ use std::sync::{Mutex, PoisonError};
 use smallvec::{SmallVec, smallvec};
 
 use crate::description::Parity;
-use crate::domain::{Domain, Stagger};
+use crate::domain::Domain;
 use crate::grid::Axis;
 use crate::parallel::{Chunk, Message, Ranks, Team};
 use crate::simd::Real;
 use crate::storage::{Block, Region, Target};
 use routes::{Planner, Route};
 
+/// Where an array's values sit, and which of its halos are wanted.
+#[derive(Clone, Copy)]
+enum Kind {
+    Points,
+    /// On the faces normal to this axis.
+    Faces(usize),
+    /// On the points, and read only along this axis.
+    Along(usize),
+}
+
 /// An array whose halo is to be filled, with the rules by which it continues beyond the edges.
 pub(crate) struct Halo<'a, T> {
     block: &'a mut Block<T>,
-    stagger: Stagger,
+    kind: Kind,
     parity: Parity,
 }
 
@@ -31,17 +41,18 @@ impl<'a, T> Halo<'a, T> {
     }
 
     pub fn on_points(block: &'a mut Block<T>, parity: Parity) -> Self {
-        Self { block, stagger: Stagger::Points, parity }
+        Self { block, kind: Kind::Points, parity }
+    }
+
+    /// A scalar that needs its halo along one `axis` alone.
+    pub fn along(block: &'a mut Block<T>, axis: usize) -> Self {
+        Self { block, kind: Kind::Along(axis), parity: Parity::Even }
     }
 
     /// The components of an advector. Only the one that is normal to an edge changes its sign.
     pub fn on_faces(advector: &'a mut [Block<T>]) -> impl Iterator<Item = Self> {
         let components = advector.iter_mut().enumerate();
-        components.map(|(d, block)| Self {
-            block,
-            stagger: Stagger::Faces(d),
-            parity: Parity::Even,
-        })
+        components.map(|(d, block)| Self { block, kind: Kind::Faces(d), parity: Parity::Even })
     }
 }
 
@@ -106,22 +117,22 @@ impl Halos {
 
     fn fill_batch<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         self.poles.run(ranks, batch);
-        for Halo { block, stagger, .. } in batch.iter_mut() {
-            self.fill_within_slabs(team, block, *stagger);
+        for Halo { block, kind, .. } in batch.iter_mut() {
+            self.fill_within_slabs(team, block, *kind);
         }
         self.slabs.run(ranks, batch);
     }
 
-    fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, stagger: Stagger) {
+    fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, kind: Kind) {
         let Some((last, middle)) = self.inner.split_last() else { return };
         // The ends of a few hundred rows stay in cache from one route to the next.
         let at_once = if self.stored.dims == 3 { 1 } else { 256 };
         let fill = |Chunk { region, mut targets, .. }: Chunk<T>, _| {
             for slabs in region.pieces(0, at_once) {
-                for route in middle.iter().flat_map(|stage| stage.routes(stagger)) {
+                for route in middle.iter().flat_map(|stage| stage.routes(kind)) {
                     targets[0].copy(route.region.with(0, slabs.range(0)), route.offset, route.sign);
                 }
-                last.fill_row_ends(&mut targets[0], slabs, stagger);
+                last.fill_row_ends(&mut targets[0], slabs, kind);
             }
         };
         let whole =
@@ -135,16 +146,20 @@ impl Halos {
 }
 
 impl Stage {
-    fn routes(&self, stagger: Stagger) -> &[Route] {
-        if stagger == Stagger::Faces(self.axis) { &self.normal } else { &self.points }
+    fn routes(&self, kind: Kind) -> &[Route] {
+        match kind {
+            Kind::Faces(axis) if axis == self.axis => &self.normal,
+            Kind::Along(axis) if axis != self.axis => &[],
+            _ => &self.points,
+        }
     }
 
     /// Along the last axis, a route copies one value per row. So each row of `slabs` takes several
     /// at once. In 3D, there is one slab.
-    fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, slabs: Region, stagger: Stagger) {
+    fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, slabs: Region, kind: Kind) {
         let (first, len) = (slabs.lo[self.axis], slabs.len(self.axis));
         let (rows, stride) = (slabs.len(self.axis - 1), values.map.strides[self.axis - 1] as usize);
-        for routes in self.routes(stagger).chunks(ROUTES_AT_ONCE) {
+        for routes in self.routes(kind).chunks(ROUTES_AT_ONCE) {
             // A fixed number of them stays in registers. To repeat one does no harm.
             let copies: [_; ROUTES_AT_ONCE] = std::array::from_fn(|nth| {
                 let route = &routes[nth.min(routes.len() - 1)];
@@ -161,14 +176,14 @@ impl Stage {
         }
     }
 
-    fn between(&self, stagger: Stagger, from: usize, to: usize) -> impl Iterator<Item = &Route> {
-        self.routes(stagger).iter().filter(move |route| (route.from, route.to) == (from, to))
+    fn between(&self, kind: Kind, from: usize, to: usize) -> impl Iterator<Item = &Route> {
+        self.routes(kind).iter().filter(move |route| (route.from, route.to) == (from, to))
     }
 
     fn run<T: Real>(&self, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         let me = ranks.rank();
-        for Halo { block, stagger, parity } in batch.iter_mut() {
-            for route in self.between(*stagger, me, me) {
+        for Halo { block, kind, parity } in batch.iter_mut() {
+            for route in self.between(*kind, me, me) {
                 block.target().copy(route.region, route.offset, route.sign_for(*parity));
             }
         }
@@ -187,15 +202,15 @@ impl Stage {
 
     fn pack<T: Real>(&self, me: usize, batch: &Batch<'_, T>, message: &mut Message) {
         let words = |from, to| {
-            let routes = batch.iter().flat_map(|halo| self.between(halo.stagger, from, to));
+            let routes = batch.iter().flat_map(|halo| self.between(halo.kind, from, to));
             let cells: usize = routes.map(|route| route.region.cells()).sum();
             (cells * size_of::<T>()).div_ceil(size_of::<f64>())
         };
         message.send.resize(words(me, message.peer), 0.0);
         message.receive.resize(words(message.peer, me), 0.0);
         let mut free: &mut [T] = bytemuck::cast_slice_mut(&mut message.send);
-        for Halo { block, stagger, .. } in batch {
-            for route in self.between(*stagger, me, message.peer) {
+        for Halo { block, kind, .. } in batch {
+            for route in self.between(*kind, me, message.peer) {
                 let (region, last) = (route.region.shifted(route.offset), route.region.dims - 1);
                 for start in region.lines(last) {
                     let row;
@@ -208,9 +223,9 @@ impl Stage {
 
     fn unpack<T: Real>(&self, me: usize, batch: &mut Batch<'_, T>, message: &Message) {
         let mut rest: &[T] = bytemuck::cast_slice(&message.receive);
-        for Halo { block, stagger, parity } in batch {
+        for Halo { block, kind, parity } in batch {
             let mut target = block.target();
-            for route in self.between(*stagger, message.peer, me) {
+            for route in self.between(*kind, message.peer, me) {
                 let (region, last) = (route.region, route.region.dims - 1);
                 for start in region.lines(last) {
                     let row;

@@ -74,10 +74,11 @@ impl<T: Real> Laplacian<T> {
         self.halos.fill(&executor.team, &executor.ranks, blocks.into_iter().map(Halo::scalar));
     }
 
-    /// Fills the halos of `v`. G v continues linearly through the edges, which makes the centred
+    /// Fills the halo of each component along its own axis. G v continues linearly through the edges, which makes the centred
     /// divergence one-sided.
     pub fn fill_vector<const N: usize>(&self, executor: &Executor<N>, v: &mut [&mut Block<T>; N]) {
-        self.fill(executor, v.iter_mut().map(|component| &mut **component));
+        let halos = v.iter_mut().enumerate().map(|(d, component)| Halo::along(component, d));
+        self.halos.fill(&executor.team, &executor.ranks, halos);
         for edge in executor.domain.edges() {
             let mut normal = v[edge.axis].target();
             edge.points.indices().for_each(|at| {
