@@ -21,7 +21,7 @@ use crate::storage::{Block, Memory};
 
 /// What is done with the modes.
 enum Inverse<T> {
-    Columns(Columns<T>),
+    Columns(Box<Columns<T>>),
     Division {
         /// The sum of the eigenvalues of the later axes, for each line along the first.
         transverse: Vec<T>,
@@ -67,7 +67,7 @@ impl<T: Real> Transform<T> {
                 }
                 None => domain.own,
             };
-            Inverse::Columns(Columns::new(domain, modes, &axes, memory)?)
+            Inverse::Columns(Box::new(Columns::new(domain, modes, &axes, memory)?))
         } else {
             let transverse = vec![T::zero(); domain.whole.len(1) * domain.whole.len(2)];
             Inverse::Division { transverse, unit: 1.0 }
