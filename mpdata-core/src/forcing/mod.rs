@@ -91,7 +91,8 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         self.workspace.status[task] != Status::Outdated
     }
 
-    /// Runs a task on every point of the arrays that it writes. A solve that fails in step number `timestep` is an error.
+    /// Runs a task on every point of the arrays that it writes. A solve that fails in step number
+    /// `timestep` is an error.
     pub fn run(&mut self, task: usize, timestep: usize) -> Result<()> {
         let (executor, described) = (self.executor, &self.program.tasks[task]);
         for turn in described.turns() {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::columns::ColumnSolver;
 use super::formula::Formula;
 use crate::description::{AxisSet, Parity};
+use crate::pressure;
 
 /// An array that a task reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,9 +140,8 @@ pub struct ResponseRule<const N: usize> {
 }
 
 impl<const N: usize> ResponseRule<N> {
-    /// Whether each component of the velocity responds only to the force along it.
     pub(crate) fn is_diagonal(&self) -> bool {
-        self.rows[..N].iter().all(|(_, entries)| entries.iter().flatten().count() == 1)
+        pressure::is_diagonal(self.rows[..N].iter().map(|(_, entries)| entries))
     }
 }
 

@@ -74,8 +74,8 @@ impl<T: Real> Laplacian<T> {
         self.halos.fill(&executor.team, &executor.ranks, blocks.into_iter().map(Halo::scalar));
     }
 
-    /// Fills the halo of each component along its own axis. G v continues linearly through the edges, which makes the centred
-    /// divergence one-sided.
+    /// Fills the halo of each component along its own axis. G v continues linearly through the edges,
+    /// which makes the centred divergence one-sided.
     pub fn fill_vector<const N: usize>(&self, executor: &Executor<N>, v: &mut [&mut Block<T>; N]) {
         let halos = v.iter_mut().enumerate().map(|(d, component)| Halo::along(component, d));
         self.halos.fill(&executor.team, &executor.ranks, halos);

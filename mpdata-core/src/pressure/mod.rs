@@ -38,7 +38,7 @@ pub(crate) use laplacian::HALO;
 use method::Preconditioned;
 use preconditioner::ScaledTransform;
 use projector::Projector;
-pub(crate) use response::{Matrix, Response};
+pub(crate) use response::{Matrix, Response, is_diagonal};
 use transform::Transform;
 
 /// What the last projection left.
@@ -99,7 +99,8 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
         fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
-    /// Projects the `fields` as closely as a step of `dt` needs, and leaves the pressure and its force alone.
+    /// Projects the `fields` as closely as a step of `dt` needs, and leaves the pressure and its
+    /// force alone.
     fn remove_divergence(
         &mut self,
         executor: &Executor<N>,

@@ -27,12 +27,20 @@ pub(crate) struct Matrix<'a, T, const N: usize> {
 
 impl<T: Real, const N: usize> Matrix<'_, T, N> {
     pub fn is_diagonal(&self) -> bool {
-        self.rows.iter().all(|row| row.iter().flatten().count() == 1)
+        is_diagonal(&self.rows)
     }
 
     pub fn at(&self, row: usize, column: usize, at: Index) -> T {
         self.rows[row][column].map_or(T::zero(), |entry| entry.source()[at])
     }
+}
+
+/// Whether each component of the velocity responds only to the force along it, given the `rows` of M.
+/// The entry on the diagonal is never absent.
+pub(crate) fn is_diagonal<'a, Entry: 'a, const N: usize>(
+    rows: impl IntoIterator<Item = &'a [Option<Entry>; N]>,
+) -> bool {
+    rows.into_iter().all(|row| row.iter().flatten().count() == 1)
 }
 
 /// All that a projection needs to know of the implicit terms.
