@@ -2,6 +2,9 @@
 //!
 //! The ignored tests need ncdump, gnuplot, and the Python packages of `.ci/requirements.txt` for
 //! the interpreter that `PYTHON` names. `.ci/run` installs those and runs them.
+//!
+//! Run them with `--test-threads=1`. A process that one test starts would else inherit HDF5's lock
+//! on a file that another is writing, and keep that test from reading it.
 
 #[path = "../common/mod.rs"]
 mod common;
