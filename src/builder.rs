@@ -1,6 +1,8 @@
 //! The settings that every model's builder has.
 
-use mpdata_core::{Adaptive, Real, Settings, Simd};
+use std::borrow::Borrow;
+
+use mpdata_core::{Adaptive, Grid, Heights, Real, Settings, Simd};
 
 /// What a builder has collected, besides the grid and the parameters.
 #[derive(Debug)]
@@ -17,6 +19,26 @@ impl Choices {
     pub fn new<T: Real>(is_optimised: bool) -> Self {
         Self { settings: Settings::new::<T>(), progress: false, warnings: true, is_optimised }
     }
+
+    /// For the `levels` of a stretched grid.
+    pub fn set_levels<const N: usize>(
+        &mut self,
+        grid: &Grid<N>,
+        levels: impl IntoIterator<Item: Borrow<f64>>,
+    ) {
+        let levels = levels.into_iter().map(|level| *level.borrow());
+        self.settings.heights = Some(Heights::of_levels(grid, levels));
+    }
+
+    /// For the `heights` of terrain.
+    pub fn set_heights<const N: usize, R: Into<f64>>(
+        &mut self,
+        grid: &Grid<N>,
+        mut height: impl FnMut([f64; N]) -> R,
+    ) {
+        let heights = Heights::of_terrain(grid, &self.settings.ranks, &mut |at| height(at).into());
+        self.settings.heights = Some(heights);
+    }
 }
 
 fn with<B: Builder>(mut builder: B, change: impl FnOnce(&mut Settings)) -> B {
@@ -27,7 +49,7 @@ fn with<B: Builder>(mut builder: B, change: impl FnOnce(&mut Settings)) -> B {
 /// The solver's settings, on the builder that `YourModel::builder(grid)` returns.
 ///
 /// The builder also has one setter per parameter, and `build`, which checks everything and returns
-/// the model. Only the macro implements this trait.
+/// the model. With `coordinates`, it has `levels`, `heights` or `radius`. Only the macro implements this trait.
 pub trait Builder: Sized {
     #[doc(hidden)]
     fn __choices(&mut self) -> &mut Choices;

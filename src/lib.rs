@@ -78,11 +78,12 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, DerivedDescription,
-        Description, DriftRule, EdgeRule, Expressions, FieldDescription, FlowRule, Formula, Input,
-        Lanes, Off, On, Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver,
-        Program, ResponseRule, Scratch, Slot, State, StateMut, System, Task, TransportKernels,
-        Tuning, Uniform, Vip, Work, solve_linear, solve_newton, solve_response,
+        Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
+        DerivedDescription, Description, DriftRule, EdgeRule, Expressions, FieldDescription,
+        FlowRule, Formula, Input, Lanes, Metric, MetricKernel, Off, On, Operand, OptionSet,
+        Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch, Slot,
+        State, StateMut, System, Task, TransportKernels, Tuning, Uniform, Vip, Work, solve_linear,
+        solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

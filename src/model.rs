@@ -87,7 +87,7 @@ where
         self.__parts_mut().0.solver.set_dt(dt.into())
     }
 
-    /// The whole grid.
+    /// The whole grid, as the builder was given it. A last axis with heights keeps its even steps.
     fn grid(&self) -> Grid<N> {
         self.__parts().0.solver.grid()
     }
@@ -156,7 +156,8 @@ where
     }
 
     /// Fills a 2D advector from χ, where G u = ∂χ/∂y and G v = −∂χ/∂x. The flow has no divergence,
-    /// provided that χ is constant along each wall and pole.
+    /// provided that χ is constant along each wall and pole. With `coordinates`, G is the density
+    /// here, and the derivatives are per distance.
     fn set_stream_function<R: Into<f64>>(&mut self, mut chi: impl FnMut([f64; 2]) -> R)
     where
         Self: HasPrescribedAdvector + HasTwoAxes,
@@ -164,7 +165,8 @@ where
         self.__parts_mut().0.solver.set_stream_function(|at| chi(at).into());
     }
 
-    /// The G factor: a density, a Jacobian or their product. It starts at 1.
+    /// The G factor, such as a density. It starts at 1. With `coordinates`, G is this times their
+    /// Jacobian.
     fn g_factor(&self) -> ArrayView<'_, T, Dim<[usize; N]>> {
         self.__parts().0.solver.g_factor()
     }

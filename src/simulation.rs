@@ -36,7 +36,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         parameters: &[Option<T>],
     ) -> Result<(Self, Fields<T, N>)> {
         let (solver, fields) =
-            Solver::new(description, blueprint, grid, &choices.settings, parameters)?;
+            Solver::new(description, blueprint, grid, choices.settings, parameters)?;
         let speaks = solver.ranks().rank() == 0;
         let simulation = Self {
             stop: StopHandle::new(),

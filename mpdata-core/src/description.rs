@@ -88,6 +88,19 @@ pub enum PressureScheme {
     Fft,
 }
 
+/// How the grid lies in space.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coordinates {
+    /// Its points are evenly spaced.
+    Box,
+    /// Those of the last axis lie at given heights.
+    Stretched,
+    /// Each has its own height.
+    Terrain,
+    /// The first two axes are longitude and latitude.
+    Sphere,
+}
+
 /// Which equations make up a prognosed velocity.
 #[derive(Clone, Debug)]
 pub struct Vip {
@@ -151,6 +164,8 @@ pub struct Description {
     pub name: &'static str,
     /// The axis names.
     pub axes: &'static [&'static str],
+    /// How they lie in space.
+    pub coordinates: Coordinates,
     /// The variant of MPDATA.
     pub options: Options,
     /// The model's `rhs_scheme`.
@@ -172,6 +187,11 @@ pub struct Description {
 }
 
 impl Description {
+    /// The equations of the `vip`, axis by axis, or none.
+    pub(crate) fn velocity(&self) -> &[usize] {
+        self.vip.as_ref().map_or(&[], |vip| &vip.components)
+    }
+
     /// Whether a step changes the field of this number.
     pub(crate) fn evolves(&self, field: usize) -> bool {
         field < self.equations || self.fields[field].is_forced

@@ -6,8 +6,9 @@ use crate::description::AxisSet;
 use crate::ensure;
 use crate::error::Result;
 use crate::grid::{Axis, Boundary, Grid};
+use crate::mapping::{Mapping, Metric, Positions};
 use crate::parallel::{Ranks, portion};
-use crate::storage::Region;
+use crate::storage::{Index, Region};
 
 /// Where an array's values sit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,12 +51,14 @@ pub(crate) struct Domain {
     pub whole: Region,
     /// The points that this rank computes.
     pub own: Region,
+    pub mapping: Mapping,
     pub halo: usize,
     pub rank: usize,
     pub ranks: usize,
 }
 
 impl Domain {
+    /// A box, until it is given another `mapping`.
     pub fn new(axes: &[Axis], halo: usize, ranks: &Ranks) -> Result<Self> {
         let (rank, ranks) = (ranks.rank(), ranks.size());
         // One-sided differences at an edge need two points.
@@ -68,7 +71,15 @@ impl Domain {
             (slabs / thinnest).max(1)
         );
         let whole = Region::of_shape(axes.iter().map(Axis::distinct));
-        let mut domain = Self { axes: axes.to_vec(), whole, own: whole, halo, rank, ranks };
+        let mut domain = Self {
+            axes: axes.to_vec(),
+            whole,
+            own: whole,
+            mapping: Mapping::Box,
+            halo,
+            rank,
+            ranks,
+        };
         domain.own = whole.with(0, domain.slabs_of(rank));
         Ok(domain)
     }
@@ -142,6 +153,21 @@ impl Domain {
         Grid::new(std::array::from_fn(|d| self.axes[d]))
     }
 
+    pub fn positions<const N: usize>(&self) -> Positions<'_, N> {
+        Positions { grid: self.grid(), heights: self.mapping.heights() }
+    }
+
+    pub fn metric(&self, metric: Metric, at: Index) -> f64 {
+        self.mapping.metric(&self.axes, metric, at)
+    }
+
+    /// The walls that slope: the ground and the lid of terrain.
+    pub fn sloping_walls(&self) -> impl Iterator<Item = Edge> {
+        let slopes = |wall: &Edge| self.mapping.is_terrain() && wall.axis + 1 == self.axes.len();
+        self.edges_of(Boundary::Rigid).filter(slopes)
+    }
+
+    /// The product of the steps. The Jacobian is not part of it.
     pub fn cell_volume(&self) -> f64 {
         self.axes.iter().map(|axis| axis.step).product()
     }

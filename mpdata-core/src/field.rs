@@ -50,8 +50,8 @@ impl<T: Real, const N: usize> Scalar<T, N> {
     /// Sets every point from its coordinates. The function may return `f64` or `f32`.
     pub fn set<R: Into<f64>>(&mut self, mut value: impl FnMut([f64; N]) -> R) {
         self.revision = Revision::new();
-        let (grid, visible) = (self.domain.grid(), self.domain.visible(Stagger::Points));
-        self.block.target().set::<N>(visible, |at| value(grid.position(at, [0.0; N])).into());
+        let (positions, visible) = (self.domain.positions(), self.domain.visible(Stagger::Points));
+        self.block.target().set::<N>(visible, |at| value(positions.at(at, [0.0; N])).into());
     }
 
     /// The values, without halos. Under MPI, this rank's part of them.
@@ -89,14 +89,14 @@ impl<T: Real, const N: usize> Vector<T, N> {
 
     /// Sets every component at every point from its coordinates.
     pub fn set<R: Into<f64>>(&mut self, mut value: impl FnMut([f64; N]) -> [R; N]) {
-        let domain = &self.0[0].domain;
-        let (grid, visible) = (domain.grid(), domain.visible(Stagger::Points));
+        let domain = Arc::clone(&self.0[0].domain);
+        let (positions, visible) = (domain.positions(), domain.visible(Stagger::Points));
         let mut components = self.0.each_mut().map(|component| {
             component.revision = Revision::new();
             component.block.target()
         });
         visible.indices().for_each(|at| {
-            for (values, value) in components.iter_mut().zip(value(grid.position(at, [0.0; N]))) {
+            for (values, value) in components.iter_mut().zip(value(positions.at(at, [0.0; N]))) {
                 values[at] = T::of(value.into());
             }
         });

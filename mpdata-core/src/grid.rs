@@ -1,5 +1,7 @@
 //! Axes, their edges, and the grids made of them.
 
+use std::f64::consts::{PI, TAU};
+
 use crate::ensure;
 use crate::error::Result;
 use crate::storage::Index;
@@ -170,6 +172,25 @@ impl<const N: usize> Grid<N> {
     #[inline]
     pub(crate) fn position(&self, index: Index, shift: [f64; N]) -> [f64; N] {
         std::array::from_fn(|d| self.axes[d].position(index[d] as f64 + shift[d]))
+    }
+}
+
+impl Grid<2> {
+    /// The globe, for a model with `coordinates = sphere`. Longitude starts at 0 and wraps, and the
+    /// poles lie half a step beyond the first and the last latitude. `n_lon` must be even.
+    ///
+    /// ```
+    /// # use mpdata_core::{Axis, Grid};
+    /// let [lon, lat] = *Grid::sphere(72, 36).axes();
+    /// assert!((lat.coordinate(0).to_degrees() + 87.5).abs() < 1e-12);
+    /// let with_heights = Grid::new([lon, lat, Axis::rigid(21).step(500.0)]);
+    /// ```
+    pub const fn sphere(n_lon: usize, n_lat: usize) -> Self {
+        let step = PI / n_lat as f64;
+        Self::new([
+            Axis::periodic(n_lon).step(TAU / n_lon as f64),
+            Axis::polar(n_lat).step(step).origin((step - PI) / 2.0),
+        ])
     }
 }
 

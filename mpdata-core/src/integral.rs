@@ -8,13 +8,14 @@ use crate::storage::Block;
 /// Σ w G ψ times the cell volume.
 pub(crate) fn integral<T: Real, const N: usize>(
     executor: &Executor<N>,
-    geometry: &Geometry<T>,
+    geometry: &Geometry<T, N>,
     psi: &Block<T>,
 ) -> f64 {
-    let (domain, psi, g) = (&executor.domain, psi.source(), geometry.g().map(Block::source));
+    let (domain, psi) = (&executor.domain, psi.source());
+    let g = geometry.g_with(geometry.g_factor.as_ref());
     let [total] = executor.ranks.exact_sums(|| {
         domain.own.indices().map(|at| {
-            let term = psi[at].into() * g.map_or(1.0, |g| g[at].into());
+            let term = psi[at].into() * g(at);
             (0, (0..N).fold(term, |term, d| term * domain.weight(d, at[d])))
         })
     });

@@ -20,6 +20,8 @@ mod kernel;
 mod parallel;
 pub mod stencil;
 
+mod mapping;
+
 mod domain;
 mod settings;
 
@@ -41,8 +43,8 @@ mod solver;
 
 pub use clock::Clock;
 pub use description::{
-    AxisSet, DerivedDescription, Description, FieldDescription, Off, On, OptionSet, Options,
-    Parity, PressureScheme, Vip,
+    AxisSet, Coordinates, DerivedDescription, Description, FieldDescription, Off, On, OptionSet,
+    Options, Parity, PressureScheme, Vip,
 };
 pub use error::{Error, Result};
 pub use field::{Aux, Derived, Scalar, Vector};
@@ -51,9 +53,11 @@ pub use forcing::{
     Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Uniform, Work,
     solve_linear, solve_newton, solve_response,
 };
+pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
 pub use kernel::{Cell, Operand};
+pub use mapping::{Heights, Metric};
 pub use parallel::Ranks;
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};

@@ -3,6 +3,7 @@
 use crate::description::Description;
 use crate::ensure;
 use crate::error::{Result, positive};
+use crate::mapping::{EARTH_RADIUS, Heights};
 use crate::parallel::Ranks;
 use crate::simd::{Real, Simd, by_precision};
 
@@ -102,6 +103,8 @@ pub struct Settings {
     pub max_courant: f64,
     pub max_divergence: f64,
     pub adaptive: Option<Adaptive>,
+    pub heights: Option<Heights>,
+    pub radius: f64,
     pub ranks: Ranks,
     pub tuning: Tuning,
 }
@@ -120,6 +123,8 @@ impl Settings {
             max_courant: 1.1,
             max_divergence: by_precision::<T>(1e-10, 1e-5),
             adaptive: None,
+            heights: None,
+            radius: EARTH_RADIUS,
             ranks: Ranks::default(),
             tuning: Tuning::default(),
         }

@@ -56,6 +56,35 @@ impl Scheme {
     }
 }
 
+/// These are the variants of the core's `Coordinates`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coordinates {
+    Box,
+    Stretched,
+    Terrain,
+    Sphere,
+}
+
+impl Coordinates {
+    /// Those that the argument can name.
+    pub const NAMED: [Self; 3] = [Self::Stretched, Self::Terrain, Self::Sphere];
+    pub const NAMES: [&str; 3] = ["stretched", "terrain", "sphere"];
+
+    pub fn has_heights(self) -> bool {
+        matches!(self, Self::Stretched | Self::Terrain)
+    }
+
+    /// The method that they add to the builder.
+    pub fn setter(self) -> Option<&'static str> {
+        match self {
+            Self::Box => None,
+            Self::Stretched => Some("levels"),
+            Self::Terrain => Some("heights"),
+            Self::Sphere => Some("radius"),
+        }
+    }
+}
+
 /// The argument `velocity` or `stream_function`.
 pub struct Flow {
     pub is_stream_function: bool,
@@ -68,6 +97,8 @@ pub struct Flow {
 /// The arguments of the attribute.
 pub struct Arguments {
     pub axes: Vec<String>,
+    /// With where they are named.
+    pub coordinates: (Coordinates, Span),
     pub options: Vec<&'static str>,
     pub real: &'static str,
     pub scheme: Scheme,
@@ -83,6 +114,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn has(&self, option: &str) -> bool {
         self.options.contains(&option)
+    }
+
+    pub fn is_sphere(&self) -> bool {
+        self.coordinates.0 == Coordinates::Sphere
     }
 
     /// The names of the time step and the spacings, each with its axis if it is a spacing. An axis
@@ -175,9 +210,10 @@ pub struct Field {
 
 impl Field {
     /// Whether generated code needs its name.
-    pub fn is_reserved(&self) -> bool {
+    pub fn is_reserved(&self, arguments: &Arguments) -> bool {
+        let mut setters = SETTERS.into_iter().chain(arguments.coordinates.0.setter());
         self.name.starts_with("__")
-            || matches!(self.kind, Kind::Parameter(_)) && SETTERS.contains(&self.name.as_str())
+            || matches!(self.kind, Kind::Parameter(_)) && setters.any(|setter| setter == self.name)
     }
 
     pub fn is_transported(&self) -> bool {

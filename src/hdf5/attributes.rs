@@ -2,7 +2,7 @@
 
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{H5Type, Location, Result};
-use mpdata_core::{Boundary, PressureScheme, Snapshot};
+use mpdata_core::{Boundary, Coordinates, PressureScheme, Snapshot};
 
 use super::format::Format;
 use super::integrity;
@@ -47,6 +47,11 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
             axis.spacing()
         )
     });
+    let shape = match (model.coordinates, snapshot.radius()) {
+        (Coordinates::Stretched, _) => Some("stretched".to_owned()),
+        (Coordinates::Terrain, _) => Some("terrain".to_owned()),
+        (_, radius) => radius.map(|radius| format!("a sphere of radius {radius:e}")),
+    };
     let names = |fields: &mut dyn Iterator<Item = usize>| {
         fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ")
     };
@@ -67,7 +72,7 @@ pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
     [
         ("model", model.name.to_owned()),
-        ("grid", axes.collect::<Vec<_>>().join("; ")),
+        ("grid", axes.chain(shape).collect::<Vec<_>>().join("; ")),
         ("real", snapshot.real.to_owned()),
         ("fields", format!("transported: {transported}; aux: {aux}")),
         ("parameters", format!("[{}]", model.parameters.join(" "))),

@@ -7,8 +7,11 @@ use ndarray::Dimension;
 
 use super::attributes::{write_header, write_number};
 use super::format::Format;
+use super::heights;
 use super::writer::{Storage, Writer};
 use crate::output::{Record, Schedule, Sink};
+
+pub(super) const HEIGHTS: &str = "solver/heights";
 
 /// Where an array of a snapshot is kept.
 pub(super) fn address(name: &str) -> String {
@@ -65,6 +68,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
             Storage::Checksummed,
         );
     }
+    heights::write(&mut writer, snapshot, HEIGHTS, Storage::Checksummed)?;
     writer.finish()
 }
 

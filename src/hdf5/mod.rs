@@ -4,6 +4,7 @@ mod attributes;
 mod checkpoint;
 mod ffi;
 mod format;
+mod heights;
 mod integrity;
 mod load;
 mod open;

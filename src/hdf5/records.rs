@@ -6,13 +6,17 @@ use hdf5_metno::{Dataset, File};
 use mpdata_core::{Error, Result, ensure};
 
 use super::attributes::{check_header, write_header, write_text};
-use super::ffi;
 use super::format::Format;
 use super::open::open;
 use super::writer::{Storage, Writer};
 use super::xdmf::Index;
+use super::{ffi, heights};
+use crate::output::ruler::Ruler;
 use crate::output::series::{Series, series_options};
 use crate::output::{Record, Schedule, Sink};
+
+/// The auxiliary coordinate of terrain.
+const HEIGHTS: &str = "heights";
 
 /// Writes each record as `timestep{timestep:010}.h5`, which is valid netCDF-4, and keeps the XDMF
 /// file `series.xmf` up to date for ParaView and VisIt.
@@ -55,8 +59,16 @@ impl Hdf5 {
         let path = self.series.path(0, timestep);
         let opened = open(&path)?;
         let file = &opened.file;
+        // The records of a folder all have the same heights, and those are large.
+        let check_heights = |_| match self.series.kept.last() == Some(&timestep) {
+            true => {
+                heights::check(file, Format::RECORD.kind, heights_name(record), record.snapshot)
+            }
+            false => Ok(()),
+        };
         let time = check_header(&opened, Format::RECORD, record.snapshot)
-            .and_then(|_| file.dataset("time")?.read_scalar());
+            .and_then(check_heights)
+            .and_then(|()| file.dataset("time")?.read_scalar());
         let time = time
             .map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
         let present =
@@ -87,6 +99,18 @@ impl Hdf5 {
         };
         let mut writer = Writer::create(snapshot, &path, Format::RECORD)?;
         let axes = writer.edit(|file| coordinates(file, record));
+        if has_terrain(record)
+            && let Some((dataset, axes)) =
+                heights::write(&mut writer, snapshot, HEIGHTS, storage)?.zip(axes.as_ref())
+        {
+            writer.edit(|_| {
+                axes.iter()
+                    .enumerate()
+                    .try_for_each(|(d, axis)| ffi::attach_scale(&dataset, axis, d))?;
+                write_text(&dataset, "long_name", "height of the point")?;
+                write_text(&dataset, "positive", "up")
+            });
+        }
         for (name, unit) in fields {
             let values = self.series.selection.values(record, name)?;
             let part = self.series.selection.part(record, name);
@@ -96,7 +120,9 @@ impl Hdf5 {
                 writer.edit(|_| {
                     let mut kept = part.kept_axes().enumerate();
                     kept.try_for_each(|(nth, d)| ffi::attach_scale(&dataset, &axes[d], nth))?;
-                    write_text(&dataset, "coordinates", "time")?;
+                    let has_heights = has_terrain(record) && !part.axes.contains(&false);
+                    let coordinates = if has_heights { &format!("time {HEIGHTS}") } else { "time" };
+                    write_text(&dataset, "coordinates", coordinates)?;
                     if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
                 });
             }
@@ -106,17 +132,34 @@ impl Hdf5 {
     }
 }
 
+fn has_terrain(record: &Record<'_>) -> bool {
+    record.snapshot.terrain().is_some()
+}
+
+/// The dataset that holds any heights. Stretched levels are the coordinates of the last axis.
+fn heights_name(record: &Record<'_>) -> &'static str {
+    let axes = record.snapshot.description.axes;
+    if has_terrain(record) { HEIGHTS } else { axes[axes.len() - 1] }
+}
+
 /// Writes the header, the time and the axes, and returns the axes.
 fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Dataset>> {
     write_header(file, Format::RECORD, record.snapshot)?;
     let dataset = || file.new_dataset::<f64>().obj_track_times(false);
     dataset().create("time")?.write_scalar(&record.time())?;
-    let scale = |(name, axis): (&str, mpdata_core::Axis)| {
-        let scale = dataset().shape(axis.points()).create(name)?;
-        scale.write(&(0..axis.points()).map(|i| axis.coordinate(i)).collect::<Vec<f64>>())?;
-        ffi::declare_scale(&scale, name).map(|()| scale)
+    let scale = |Ruler { name, angle, points, .. }: Ruler| {
+        let scale = dataset().shape(points.len()).create(name.as_str())?;
+        scale.write(&points)?;
+        if let Some((standard_name, unit)) = angle {
+            write_text(&scale, "standard_name", standard_name)?;
+            write_text(&scale, "units", unit)?;
+        }
+        if record.snapshot.heights.is_some() && name == heights_name(record) {
+            write_text(&scale, "positive", "up")?;
+        }
+        ffi::declare_scale(&scale, &name).map(|()| scale)
     };
-    record.axes().map(scale).collect()
+    Ruler::all(record.snapshot).into_iter().map(scale).collect()
 }
 
 impl Sink for Hdf5 {
@@ -132,6 +175,7 @@ impl Sink for Hdf5 {
         );
         let fields = self.series.selection.fields(record)?;
         let mut taken = vec!["time", "."];
+        taken.extend(has_terrain(record).then_some(HEIGHTS));
         for name in
             record.axes().map(|(name, _)| name).chain(fields.iter().map(|(name, _)| name.as_str()))
         {

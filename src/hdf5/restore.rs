@@ -7,10 +7,10 @@ use mpdata_core::{Clock, Error, History, Metadata, Part, PerArray, Result, Snaps
 use ndarray::ArrayD;
 
 use super::attributes::{self, check_header, read_number};
-use super::checkpoint::address;
+use super::checkpoint::{HEIGHTS, address};
 use super::format::Format;
 use super::open::open;
-use super::selection;
+use super::{heights, selection};
 
 /// An open checkpoint of the right model.
 pub(crate) struct Saved<'a> {
@@ -65,6 +65,8 @@ impl<'a> Saved<'a> {
     pub fn open(model: &Snapshot<'_>, path: &'a Path) -> Result<Self> {
         model.ranks.agree(open(path).and_then(|opened| {
             let version = check_header(&opened, Format::CHECKPOINT, model)
+                .map_err(|error| Error::file(path, error))?;
+            heights::check(&opened.file, Format::CHECKPOINT.kind, HEIGHTS, model)
                 .map_err(|error| Error::file(path, error))?;
             let metadata =
                 metadata(&opened.file, version, model).map_err(|error| damaged(path, error))?;

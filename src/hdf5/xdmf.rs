@@ -66,6 +66,23 @@ fn foot_offset(room: usize) -> usize {
     used.next_power_of_two().min(used.next_multiple_of(MAX_ROOM))
 }
 
+/// The Cartesian position of each of this rank's points. A sphere has its poles on the third axis.
+fn positions(snapshot: &Snapshot<'_>) -> Result<impl Fn(IxDyn) -> [f64; 3]> {
+    let (dims, radius) = (snapshot.axes.len(), snapshot.radius());
+    let first = snapshot.arrays[0].part.slabs.start;
+    let coordinates = Vec::from_iter((0..dims).map(|d| snapshot.coordinates(d)));
+    let terrain = snapshot.terrain().map(|heights| (heights.values)()).transpose()?;
+    Ok(move |index: IxDyn| {
+        let along = |d: usize| coordinates[d][index[d] + if d == 0 { first } else { 0 }];
+        let mut position = [0, 1, 2].map(|d| if d < dims { along(d) } else { 0.0 });
+        if let Some(heights) = &terrain {
+            position[dims - 1] = heights[index];
+        }
+        let (Some(radius), [lon, lat, height]) = (radius, position) else { return position };
+        [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()].map(|x| (radius + height) * x)
+    })
+}
+
 impl Index {
     pub fn add<'a>(
         &mut self,
@@ -116,11 +133,9 @@ impl Index {
         self.write(snapshot, folder)?;
         let (path, part) = (folder.join(MESH), &snapshot.arrays[0].part);
         let mut writer = Writer::create(snapshot, &path, Format::RECORD)?;
+        let in_space = positions(snapshot)?;
         for (d, name) in MESH_AXES.into_iter().enumerate() {
-            let first = if d == 0 { part.slabs.start } else { 0 };
-            let position = |index: IxDyn| {
-                snapshot.axes.get(d).map_or(0.0, |axis| axis.coordinate(first + index[d]))
-            };
+            let position = |index: IxDyn| in_space(index)[d];
             writer.array(
                 name,
                 part,

@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 use mpdata_core::{Error, Result, ensure};
 
 use super::picture::{Picture, Pictures, picture_options};
+use super::ruler::Ruler;
 use super::{Record, Schedule, Sink};
 
 /// Pipes each record to gnuplot, with no data files, and saves `{field}_{timestep:010}.png`.
@@ -82,26 +83,35 @@ fn quoted(text: &str) -> String {
     format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
-fn script(Picture { title, label, axes, values, .. }: &Picture, commands: &str) -> String {
-    let mut script = format!("set title {}\nset xlabel {}\n", quoted(title), quoted(&axes[0].0));
+fn script(Picture { title, label, axes, heights, values, .. }: &Picture, commands: &str) -> String {
+    let mut script =
+        format!("set title {}\nset xlabel {}\n", quoted(title), quoted(&axes[0].label()));
+    // An image needs even cells. Any others are a surface that is seen from above.
+    let is_surface = axes.len() == 2 && (heights.is_some() || !axes.iter().all(Ruler::is_even));
     script += &match axes.get(1) {
         None => {
             format!("set ylabel {}\n{commands}\nplot '-' with lines linewidth 2\n", quoted(label))
         }
-        Some((name, _)) => {
-            let labels = format!("set ylabel {}\nset cblabel {}", quoted(name), quoted(label));
-            format!(
-                "{labels}\nset yrange [*:*]\nset autoscale yfix\n{commands}\nplot '-' with image\n"
-            )
+        Some(vertical) => {
+            let labels =
+                format!("set ylabel {}\nset cblabel {}", quoted(&vertical.label()), quoted(label));
+            let (view, plot) = match is_surface {
+                true => ("set view map\n", "splot '-' with pm3d"),
+                false => ("", "plot '-' with image"),
+            };
+            format!("{labels}\nset yrange [*:*]\nset autoscale yfix\n{view}{commands}\n{plot}\n")
         }
     };
     for (index, value) in values.indexed_iter() {
-        script.extend(
-            axes.iter()
-                .enumerate()
-                .map(|(d, (_, axis))| format!("{:e} ", axis.coordinate(index[d]))),
-        );
+        let coordinate = |d: usize| match heights {
+            Some(heights) if d == 1 => heights[&index],
+            _ => axes[d].points[index[d]],
+        };
+        script.extend((0..axes.len()).map(|d| format!("{:e} ", coordinate(d))));
         script += &format!("{:e}\n", if value.is_finite() { *value } else { f64::NAN });
+        if is_surface && index[1] + 1 == axes[1].points.len() {
+            script += "\n";
+        }
     }
     script + "e\n"
 }

@@ -5,6 +5,7 @@ mod gnuplot;
 mod picture;
 mod plot;
 pub(crate) mod record;
+pub(crate) mod ruler;
 mod schedule;
 pub(crate) mod series;
 mod text;

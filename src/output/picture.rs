@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
-use mpdata_core::{Axis, Part, Result, ensure};
+use mpdata_core::{Part, Result, ensure};
 use ndarray::ArrayD;
 
 use super::record::missing;
+use super::ruler::Ruler;
 use super::series::Series;
 use super::text::{file_stem, printable, readable};
 use super::{Record, file};
@@ -17,7 +18,9 @@ pub(super) struct Picture {
     pub title: String,
     /// The name and unit.
     pub label: String,
-    pub axes: Vec<(String, Axis)>,
+    pub axes: Vec<Ruler>,
+    /// For a section over terrain, the height of each point.
+    pub heights: Option<ArrayD<f64>>,
     /// Values that are not finite are left blank.
     pub values: ArrayD<f64>,
 }
@@ -84,13 +87,16 @@ impl Pictures {
         if !self.series.admit(record)? {
             return Ok(());
         }
+        let terrain = record.snapshot.terrain().map(|heights| (heights.values)()).transpose()?;
+        let terrain = terrain.and_then(|heights| record.snapshot.gather(heights, [true; 3]));
         for (field, (name, unit)) in self.series.selection.fields(record)?.into_iter().enumerate() {
             let part = self.series.selection.part(record, &name);
             let whole =
                 record.snapshot.gather(self.series.selection.values(record, &name)?, part.axes);
             let label = printable(&if unit.is_empty() { name } else { format!("{name} [{unit}]") });
             let written = whole.map_or(Ok(()), |values| {
-                let bytes = draw(self.picture(record, field, label, part, values)?)?;
+                let bytes =
+                    draw(self.picture(record, field, label, part, values, terrain.as_ref())?)?;
                 if bytes.is_empty() {
                     Ok(())
                 } else {
@@ -109,9 +115,12 @@ impl Pictures {
         label: String,
         part: &Part,
         values: ArrayD<f64>,
+        terrain: Option<&ArrayD<f64>>,
     ) -> Result<Picture> {
         let mut title = format!("{label} at t = {}", readable(record.time(), 7));
-        let all: Vec<_> = record.axes().map(|(name, axis)| (name.to_owned(), axis)).collect();
+        let all = Ruler::all(record.snapshot);
+        let mut heights =
+            terrain.filter(|_| part.axes[all.len() - 1]).map(|all| mean_heights(all, part));
         let mut axes: Vec<_> = part.kept_axes().map(|d| all[d].clone()).collect();
         let mut values = part.without_lost_axes(values);
         // A mean is cut only on request, along an axis that it has, and if another one remains.
@@ -119,12 +128,25 @@ impl Pictures {
         if let Some((cut, index)) = self.cut(record)?.filter(|_| can_be_cut)
             && let Some(along) = part.kept_axes().position(|d| d == cut)
         {
-            let (name, axis) = axes.remove(along);
-            title += &format!(", {name} = {}", readable(axis.coordinate(index), 7));
-            values = values.index_axis_move(ndarray::Axis(along), index);
+            let (Ruler { name, points, .. }, is_last) = (axes.remove(along), cut + 1 == all.len());
+            title += &match terrain {
+                Some(_) if is_last => format!(", level {index}"),
+                _ => format!(", {name} = {}", readable(points[index], 7)),
+            };
+            let cut = |array: ArrayD<f64>| array.index_axis_move(ndarray::Axis(along), index);
+            (values, heights) = (cut(values), heights.filter(|_| !is_last).map(cut));
         }
-        Ok(Picture { field, title, label, axes, values })
+        if let Some(column) = heights.take_if(|_| axes.len() == 1) {
+            axes[0].points = column.into_iter().collect();
+        }
+        Ok(Picture { field, title, label, axes, heights, values })
     }
+}
+
+/// The `heights` of terrain, averaged along the axes that a `part` has lost.
+fn mean_heights(heights: &ArrayD<f64>, part: &Part) -> ArrayD<f64> {
+    let lost = (0..heights.ndim()).rev().filter(|&d| !part.axes[d]).map(ndarray::Axis);
+    lost.fold(heights.clone(), |heights, axis| heights.sum_axis(axis) / heights.len_of(axis) as f64)
 }
 
 /// The options of a sink that has `pictures`.

@@ -4,7 +4,7 @@ use mpdata_core::{Axis, Error, Result, Snapshot};
 use ndarray::ArrayD;
 
 /// The solver's own arrays that sinks can ask for, where the model has them.
-const DIAGNOSTICS: [&str; 2] = ["pressure", "g_factor"];
+const DIAGNOSTICS: [&str; 3] = ["pressure", "g_factor", "heights"];
 
 /// A model at one moment, for a [`Sink`](super::Sink) or its `derive` to read.
 pub struct Record<'a> {
@@ -28,7 +28,8 @@ impl Record<'_> {
         self.restored
     }
 
-    /// The axes of the whole grid, with their names.
+    /// The axes of the whole grid, with their names. On a stretched grid or terrain, the field
+    /// `"heights"` tells where the points of the last one lie.
     pub fn axes(&self) -> impl Iterator<Item = (&str, Axis)> {
         self.snapshot.description.axes.iter().copied().zip(self.snapshot.axes.iter().copied())
     }
@@ -39,8 +40,8 @@ impl Record<'_> {
         description.fields[..description.equations].iter().map(|field| field.name)
     }
 
-    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"` or `"g_factor"`,
-    /// or a `Derived` as [`evaluate`](crate::Evaluate::evaluate) gives it. Under MPI it is this
+    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"`, `"g_factor"` or
+    /// `"heights"`, or a `Derived` as [`evaluate`](crate::Evaluate::evaluate) gives it. Under MPI it is this
     /// rank's part, and all ranks must ask for a `Derived` together.
     ///
     /// # Errors
@@ -79,15 +80,15 @@ impl Record<'_> {
     }
 
     pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
-        let Snapshot { description, arrays, derived, .. } = self.snapshot;
+        let Snapshot { description, arrays, derived, heights, .. } = self.snapshot;
         let (fields, solver) = arrays.split_at(description.fields.len());
         let offered = || {
-            fields.iter().chain(derived).chain(solver).filter_map(|array| {
-                match array.name.strip_prefix("solver/") {
+            fields.iter().chain(derived).chain(solver).chain(heights).filter_map(
+                |array| match array.name.strip_prefix("solver/") {
                     Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
                     None => Some((array.name.as_str(), array)),
-                }
-            })
+                },
+            )
         };
         let found = offered().find(|(offered, _)| *offered == name);
         found

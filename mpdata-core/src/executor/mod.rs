@@ -5,12 +5,13 @@ mod scans;
 
 use std::sync::Arc;
 
-use crate::description::AxisSet;
+use crate::description::{AxisSet, Description};
 use crate::domain::{Domain, Edge};
 use crate::error::Result;
 use crate::grid::{Axis, Grid};
 use crate::halo::{Halo, Halos};
 use crate::kernel::{Job, Kernel, Operands, larger, sweep};
+use crate::mapping::Mapping;
 use crate::parallel::{Chunk, Host, Ranks, Team};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
@@ -46,8 +47,14 @@ pub(crate) struct Executor<const N: usize> {
 }
 
 impl<const N: usize> Executor<N> {
-    /// For arrays of `T` on `grid`, with halos `halo` deep.
-    pub fn new<T>(grid: &Grid<N>, halo: usize, settings: &Settings, host: &Host) -> Result<Self> {
+    /// For arrays of `T` on `grid`, with halos `halo` deep. It takes the heights out of the `settings`.
+    pub fn new<T>(
+        model: &Description,
+        grid: &Grid<N>,
+        halo: usize,
+        settings: &mut Settings,
+        host: &Host,
+    ) -> Result<Self> {
         // In floating point, since the sizes of a hopeless grid overflow integers. Every model has
         // at least a field, its next value and an advector.
         let mut lens = grid.shape().map(|len| len as f64);
@@ -56,7 +63,9 @@ impl<const N: usize> Executor<N> {
         Memory::new(host.memory).check(cells * ((2 + N) * size_of::<T>()) as f64)?;
 
         let threads = host.threads(settings.threads, &settings.ranks)?;
-        let domain = Domain::new(grid.axes(), halo, &settings.ranks)?;
+        let mut domain = Domain::new(grid.axes(), halo, &settings.ranks)?;
+        let (slabs, heights) = (domain.own.range(0), settings.heights.take());
+        domain.mapping = Mapping::new(model, grid.axes(), slabs, heights, settings.radius)?;
         Ok(Self {
             layout: Layout::new::<T>(domain.own, [halo; 3], None),
             halos: Halos::new(&domain, &domain.axes, halo),
@@ -84,6 +93,11 @@ impl<const N: usize> Executor<N> {
             domain: Arc::new(domain),
             memory_limit: self.memory_limit,
         })
+    }
+
+    /// The executor [`along`](Self::along) `axes`, unless that would be this one.
+    pub fn narrowed<T>(&self, axes: AxisSet) -> Result<Option<Self>> {
+        axes[..N].contains(&false).then(|| self.along::<T>(axes)).transpose()
     }
 
     /// An allocator that has handed out nothing yet.

@@ -33,7 +33,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn leak_after_terms(
         &self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         [start, departure]: [&Block<T>; 2],
         leak_of_departure: &mut Block<T>,
     ) {

@@ -62,12 +62,12 @@ impl<T: Real, const N: usize, const OUT: usize> Kernel<T, N, OUT> for Measure {
 
 impl<T: Real, const N: usize> Advector<T, N> {
     /// The largest Courant number on any rank.
-    pub fn courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+    pub fn courant(&self, executor: &Executor<N>, geometry: &Geometry<T, N>) -> f64 {
         self.known_courant.unwrap_or_else(|| self.peak(Measure::Courant, executor, geometry, []))
     }
 
     /// The [`courant`](Self::courant) number, which is kept until the advector changes.
-    pub fn measure_courant(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+    pub fn measure_courant(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>) -> f64 {
         *self.known_courant.insert(self.courant(executor, geometry))
     }
 
@@ -75,14 +75,14 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn map_courant(
         &self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         map: &mut Block<T>,
     ) -> f64 {
         self.peak(Measure::Courant, executor, geometry, [map])
     }
 
     /// The largest Courant number of the cells that the flow does not cross along an axis.
-    pub fn oblique_courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+    pub fn oblique_courant(&self, executor: &Executor<N>, geometry: &Geometry<T, N>) -> f64 {
         self.peak(Measure::ObliqueCourant, executor, geometry, [])
     }
 
@@ -90,7 +90,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn check_courant(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         limit: f64,
         spare: &mut Block<T>,
     ) -> Result<()> {
@@ -106,7 +106,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn check_divergence(
         &self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         limit: f64,
         spare: &mut Block<T>,
     ) -> Result<()> {
@@ -118,7 +118,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn has_tight_edges(
         &self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         limit: f64,
     ) -> bool {
         let peaks = executor.domain.edges().map(|edge| {
@@ -131,14 +131,14 @@ impl<T: Real, const N: usize> Advector<T, N> {
         &self,
         measure: Measure,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         store: [&mut Block<T>; OUT],
     ) -> f64 {
         let (own, reads) = (executor.domain.own, self.arrays(geometry));
         executor.ranks.peak(executor.run(own, measure, reads, store, &mut []))
     }
 
-    pub(super) fn arrays<'a>(&'a self, geometry: &'a Geometry<T>) -> Carrier<N, &'a Block<T>> {
+    pub(super) fn arrays<'a>(&'a self, geometry: &'a Geometry<T, N>) -> Carrier<N, &'a Block<T>> {
         Carrier { advector: self.components.each_ref(), g: geometry.g(), leak: self.leak.as_ref() }
     }
 
@@ -148,7 +148,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
         measure: Measure,
         limit: f64,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         spare: &mut Block<T>,
         error: impl Fn(Vec<usize>, f64) -> Error,
     ) -> Result<f64> {

@@ -39,7 +39,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
         Halo::on_faces(&mut self.components).chain(self.leak.as_mut().map(Halo::scalar))
     }
 
-    pub fn carrier<'a>(&'a self, geometry: &'a Geometry<T>) -> Carrier<N, Source<'a, T>> {
+    pub fn carrier<'a>(&'a self, geometry: &'a Geometry<T, N>) -> Carrier<N, Source<'a, T>> {
         <Carrier<N> as Operands>::map(self.arrays(geometry), Block::source)
     }
 }

@@ -16,28 +16,37 @@ impl<T: Real, const N: usize> Advector<T, N> {
         self.components[d].target().set::<N>(domain.visible(Stagger::Faces(d)), value);
     }
 
-    /// C = Ḡ u Δt/Δx, with u taken on the face.
+    /// C = Ḡ u Δt/Δx, with u taken on the face. With metric terms, G B takes the place of G.
     pub fn set_velocity(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         dt: f64,
         spare: &mut Block<T>,
         mut velocity: impl FnMut([f64; N]) -> [f64; N],
     ) {
-        let (domain, grid) = (&executor.domain, executor.domain.grid());
-        // G itself keeps what the user wrote until `advance` has checked it.
-        let g = geometry.g().map(|g| {
+        let (domain, positions) = (&executor.domain, executor.domain.positions());
+        // The G factor itself keeps what the user wrote until `advance` has checked it.
+        let g = geometry.g_with(geometry.g_factor.as_ref().map(|g| {
             spare.assign(g, domain.own);
             executor.fill([Halo::scalar(spare)]);
-            spare.source()
-        });
+            &*spare
+        }));
         each_axis!(D in N => {
             let shift = std::array::from_fn(|e| if e == D { 0.5 } else { 0.0 });
             let step = domain.axes[D].step;
+            let row = geometry.metric().and_then(|metric| metric.row(D % N));
             self.set_faces(domain, D, |at| {
-                let g = g.map_or(1.0, |g| (g[at].into() + g[moved(at, D, 1)].into()) / 2.0);
-                g * velocity(grid.position(at, shift))[D % N] * dt / step
+                let (u, above) = (velocity(positions.at(at, shift)), moved(at, D, 1));
+                let term = |(entry, u): (Option<&Block<T>>, f64)| {
+                    let b = entry?.source();
+                    Some((g(at) * b[at].into() + g(above) * b[above].into()) / 2.0 * u)
+                };
+                let flux = match row {
+                    Some(row) => row.into_iter().zip(u).filter_map(term).sum(),
+                    None => (g(at) + g(above)) / 2.0 * u[D % N],
+                };
+                flux * dt / step
             });
         });
     }
@@ -49,7 +58,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
         dt: f64,
         mut chi: impl FnMut([f64; 2]) -> f64,
     ) {
-        let (grid, scale) = (domain.grid(), dt / domain.cell_volume());
+        let (positions, scale) = (domain.positions(), dt / domain.cell_volume());
         for (d, e, sign) in [(0, 1, 1.0), (1, 0, -1.0)] {
             let (walls, last) =
                 (domain.axes[e].ends.map(|end| end == Boundary::Rigid), domain.whole.hi[e] - 1);
@@ -58,7 +67,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
                 let below = if walls[0] && at[e] == 0 { 0.0 } else { -0.5 };
                 let above = if walls[1] && at[e] == last { 0.0 } else { 0.5 };
                 let mut corner = |shift| {
-                    chi(grid.position(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] }))
+                    chi(positions.corner(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] }))
                 };
                 sign * (corner(above) - corner(below)) / (above - below) * scale
             });

@@ -15,7 +15,7 @@ const HERE: Point = Point::HERE;
 pub(super) struct Predictor<T, const N: usize> {
     /// ũ
     pub forced: [Block<T>; N],
-    /// G u
+    /// G B u
     pub middle: [Block<T>; N],
 }
 
@@ -27,11 +27,11 @@ impl<T: Real, const N: usize> Predictor<T, N> {
         })
     }
 
-    /// Makes `middle` for a step of `dt`. `now` is G uⁿ, and `forced` has its halos.
+    /// Makes `middle` for a step of `dt`. `now` is G B uⁿ, and `forced` has its halos.
     pub fn carry(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         dt: f64,
         now: &[Block<T>; N],
     ) {
@@ -42,6 +42,12 @@ impl<T: Real, const N: usize> Predictor<T, N> {
             g: geometry.g(),
             middle: self.middle.each_mut(),
         });
+        if let Some(metric) = geometry.metric() {
+            metric.to_grid(executor, executor.domain.own, self.middle.each_mut());
+        }
+        for wall in executor.domain.sloping_walls() {
+            self.middle[wall.axis].target().copy(wall.points, [0; 3], 0);
+        }
     }
 }
 

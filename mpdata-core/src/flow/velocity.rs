@@ -27,7 +27,7 @@ struct VipFields<const N: usize> {
     eps: f64,
 }
 
-/// G u on the points, now and at an earlier time.
+/// G u on the points, now and at an earlier time. With metric terms, that is G B u.
 pub(crate) struct Velocity<T, const N: usize> {
     /// None if the velocity is an expression.
     vip: Option<VipFields<N>>,
@@ -90,29 +90,29 @@ impl<T: Real, const N: usize> Velocity<T, N> {
 
     /// Takes a `vip` from the `fields`. It covers the points next to this rank's only if their
     /// halos are filled.
-    pub fn sample(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+    pub fn sample(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
         if let Some(vip) = self.vip {
-            vip.sample(executor, geometry.g(), fields, &mut self.now);
+            vip.sample(executor, Some(geometry), fields, &mut self.now);
             continue_outside(executor, &mut self.now);
             self.is_sampled = true;
         }
     }
 
     /// Takes the next sample of a `vip` from the `fields`, if it is one that is staged.
-    pub fn stage(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+    pub fn stage(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
         if let (Some(vip), Some(staged)) = (self.vip, &mut self.staged) {
-            vip.sample(executor, geometry.g(), fields, staged);
+            vip.sample(executor, Some(geometry), fields, staged);
         }
     }
 
     /// Starts with no history, from the staged sample or from `fields` whose halos are not filled.
-    pub fn start(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+    pub fn start(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
         self.renew(executor, geometry, fields);
         self.complete(executor);
     }
 
     /// Makes the staged sample the present one, or else takes one from the `fields`.
-    fn renew(&mut self, executor: &Executor<N>, geometry: &Geometry<T>, fields: Fields<T>) {
+    fn renew(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
         let Some(staged) = &mut self.staged else { return self.sample(executor, geometry, fields) };
         std::mem::swap(&mut self.now, staged);
         complete(executor, &mut self.now);
@@ -125,7 +125,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     pub fn follow_edit(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         fields: Fields<T>,
         history: History,
         spare: &mut [Block<T>],
@@ -150,7 +150,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     pub fn follow_step(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         fields: Fields<T>,
         history: History,
         dt: f64,
@@ -191,7 +191,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     pub fn predict(
         &mut self,
         executor: &Executor<N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         fields: Fields<T>,
         dt: f64,
         advector: &mut Advector<T, N>,
@@ -206,10 +206,11 @@ impl<T: Real, const N: usize> Velocity<T, N> {
 }
 
 impl<const N: usize> VipFields<N> {
+    /// u, or with a `geometry` its flux across the grid.
     fn sample<T: Real>(
         self,
         executor: &Executor<N>,
-        g: Option<&Block<T>>,
+        geometry: Option<&Geometry<T, N>>,
         fields: Fields<T>,
         velocity: &mut [Block<T>; N],
     ) {
@@ -217,10 +218,14 @@ impl<const N: usize> VipFields<N> {
             eps: self.eps,
             q: self.components.map(fields),
             h: self.denominator.map(fields),
-            g,
+            g: geometry.and_then(Geometry::g),
             velocity: velocity.each_mut(),
         };
-        executor.sweep_over(executor.domain.own.grown(0, 1), sample);
+        let region = executor.domain.own.grown(0, 1);
+        executor.sweep_over(region, sample);
+        if let Some(metric) = geometry.and_then(Geometry::metric) {
+            metric.to_grid(executor, region, velocity.each_mut());
+        }
     }
 }
 

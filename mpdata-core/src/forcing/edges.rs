@@ -95,19 +95,43 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         self.look_at(Level::Next);
         for field in 0..self.model.equations {
             self.hold_values(field, Slot::Field(field), Held::Everywhere)?;
-            if self.model.pressure.is_none() || self.program.adjusts(field) {
+        }
+        for &field in self.model.velocity() {
+            if self.model.pressure.is_none()
+                || self.program.adjusts(field)
+                || self.follows_ground(field)
+            {
                 self.hold_walls(field);
             }
         }
         Ok(())
     }
 
-    /// Sets the normal velocity to 0 on the walls, if `field` is a component of the velocity.
+    /// Whether `field` is the last component of a velocity over terrain.
+    pub fn follows_ground(&self, field: usize) -> bool {
+        self.executor.domain.mapping.is_terrain()
+            && self.model.fields[field].wall_axis == Some(N - 1)
+    }
+
+    /// Stops the flow through the walls, if `field` is a component of the velocity. That sets it to
+    /// 0, or on a slope to what the next values of the other components ask for.
     pub fn hold_walls(&mut self, field: usize) {
         let Some(axis) = self.model.fields[field].wall_axis else { return };
         let walls = self.executor.domain.edges_of(Boundary::Rigid).filter(|wall| wall.axis == axis);
-        self.writing(&[Slot::Field(field)], |_, next| {
-            walls.for_each(|wall| next[0].target().copy(wall.points, [0; 3], 0));
+        let slope = self.geometry.metric().filter(|_| self.follows_ground(field));
+        self.writing(&[Slot::Field(field)], |this, next| {
+            let mut normal = next[0].target();
+            for wall in walls {
+                let Some(metric) = slope else {
+                    normal.copy(wall.points, [0; 3], 0);
+                    continue;
+                };
+                let v = this.model.velocity();
+                let v: [_; N] = std::array::from_fn(|d| this.next[v[d]].source());
+                wall.points
+                    .indices()
+                    .for_each(|at| normal[at] = metric.along_level(at, |d| v[d][at]));
+            }
         });
     }
 

@@ -53,6 +53,8 @@ pub struct Constants<T, Parameters> {
     pub dt: T,
     /// The time at which it is evaluated.
     pub time: T,
+    /// The depth up to which a `vip` is 0.
+    pub vip_eps: T,
     /// The model's parameters.
     pub parameters: Parameters,
     /// The grid.
@@ -117,10 +119,10 @@ impl<T: Real, const N: usize> Formula<T, N> {
         E: Expressions<T, N, P, IN, U, OUT>,
     {
         Self(|job, given, sources, targets| {
-            let Constants { dt, time, parameters, mesh } = *given;
+            let Constants { dt, time, vip_eps, parameters, mesh } = *given;
             let parameters = *parameters.first_chunk().expect("the description has `P` parameters");
             let kernel = Bound::<T, E, P, IN, U> {
-                constants: Constants { dt, time, parameters, mesh },
+                constants: Constants { dt, time, vip_eps, parameters, mesh },
                 uniform: std::array::from_fn(|u| Uniform(sources[IN + u])),
                 expressions: PhantomData,
             };

@@ -60,7 +60,7 @@ pub(crate) struct Forcing<'a, T, const N: usize> {
     pub fields: &'a dyn Fields<T>,
     /// The next value of each field, or an empty array if it has none.
     pub next: &'a mut [Block<T>],
-    pub geometry: &'a Geometry<T>,
+    pub geometry: &'a Geometry<T, N>,
     pub pressure_force: &'a [Block<T>],
 }
 
@@ -180,17 +180,15 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             let (described, Workspace { shapes, sums, .. }) =
                 (&this.program.tasks[task], &*this.workspace);
             let (executor, is_staggered) = (shapes.of(axes, this.executor), described.is_staggered);
-            let region = executor.domain.computed(axes, is_staggered);
+            let (domain, region) =
+                (&this.executor.domain, executor.domain.computed(axes, is_staggered));
             match described.work {
                 Work::Formula(_) => _ = this.sweep(task, 0, executor, region, targets),
-                Work::Coordinate(axis) => {
-                    coordinates::fill(
-                        &executor.domain,
-                        axis,
-                        is_staggered,
-                        region,
-                        &mut targets[0],
-                    );
+                Work::Coordinate(axis, shifted) => {
+                    coordinates::fill::<T, N>(domain, axis, shifted, region, &mut targets[0]);
+                }
+                Work::Metric(metric) => {
+                    targets[0].target().set::<N>(region, |at| domain.metric(metric, at));
                 }
                 Work::Mean(along) => {
                     let operand = described.reads[0];
@@ -255,7 +253,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         region: Region,
         targets: &mut [Block<T>],
     ) -> bool {
-        let (task, Workspace { mesh, parameters, time, dt, .. }) =
+        let (task, Workspace { mesh, parameters, time, dt, vip_eps, .. }) =
             (&self.program.tasks[task], &*self.workspace);
         let Work::Formula(Formula(formula)) = task.work else {
             unreachable!("the macro has only formulas swept")
@@ -263,6 +261,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         let constants = Constants {
             dt: T::of(*dt),
             time: T::of(*time),
+            vip_eps: T::of(*vip_eps),
             parameters: &parameters[..],
             mesh: *mesh,
         };
@@ -296,7 +295,8 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             Slot::Coefficient(nth) => &self.workspace.coefficients[nth],
             Slot::Response(nth) => &self.workspace.response[nth],
             Slot::Scratch(s) => &self.workspace.scratch[s],
-            Slot::G => self.geometry.g().expect("the macro reads G only with `nug`"),
+            Slot::G => self.geometry.g_factor.as_ref().expect("the macro reads it only with `nug`"),
+            Slot::Advector => &self.workspace.advector,
             Slot::PressureForce(d) => &self.pressure_force[d],
         }
     }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::columns::ColumnSolver;
 use super::formula::Formula;
 use crate::description::{AxisSet, Parity};
-use crate::pressure;
+use crate::mapping::Metric;
+use crate::pressure::Pattern;
 
 /// An array that a task reads or writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,8 @@ pub enum Slot {
     Scratch(usize),
     /// The G factor.
     G,
+    /// A copy of the first component of an advector that the user sets.
+    Advector,
     /// A component of the last step's pressure force.
     PressureForce(usize),
 }
@@ -66,8 +69,10 @@ pub enum Work<T, const N: usize> {
     Formula(Formula<T, N>),
     /// As the mean along these axes of the one array that it reads.
     Mean(AxisSet),
-    /// As the coordinate along this axis.
-    Coordinate(usize),
+    /// As the coordinate along this axis, half a step above the points along those of the set.
+    Coordinate(usize, AxisSet),
+    /// As a metric term.
+    Metric(Metric),
 }
 
 /// One loop over the grid.
@@ -140,8 +145,10 @@ pub struct ResponseRule<const N: usize> {
 }
 
 impl<const N: usize> ResponseRule<N> {
-    pub(crate) fn is_diagonal(&self) -> bool {
-        pressure::is_diagonal(self.rows[..N].iter().map(|(_, entries)| entries))
+    /// That of the velocity's rows.
+    pub(crate) fn pattern(&self) -> Pattern<N> {
+        let entries = std::array::from_fn(|d| self.rows[d].1.map(|entry| entry.is_some()));
+        Pattern { axes: self.axes, entries }
     }
 }
 

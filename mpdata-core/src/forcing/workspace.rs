@@ -30,8 +30,8 @@ impl<const N: usize> Shapes<N> {
     }
 
     fn add<T>(&mut self, axes: AxisSet, whole: &Executor<N>) -> Result<()> {
-        if axes[..N].contains(&false) && self.0.iter().all(|(other, _)| *other != axes) {
-            self.0.push((axes, whole.along::<T>(axes)?));
+        if self.0.iter().all(|(other, _)| *other != axes) {
+            self.0.extend(whole.narrowed::<T>(axes)?.map(|executor| (axes, executor)));
         }
         Ok(())
     }
@@ -49,6 +49,8 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub(super) sums: Sums,
     pub(super) coefficients: [Block<T>; COEFFICIENTS],
     pub(super) response: Vec<Block<T>>,
+    /// The array of [`Slot::Advector`].
+    pub advector: Block<T>,
     pub(super) batches: Option<Batches<T>>,
     /// One for each task.
     pub(super) status: Vec<Status>,
@@ -56,6 +58,7 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub(super) parameters: Vec<T>,
     pub(super) time: f64,
     pub(super) dt: f64,
+    pub vip_eps: f64,
     /// Whether tasks read the step's next values of the fields that have them.
     pub(super) reads_next: bool,
     /// For each field, whether the halos of its next value are filled.
@@ -84,12 +87,14 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             response: empty(
                 program.response.as_ref().map_or(0, |rule| program.tasks[rule.task].writes.len()),
             ),
+            advector: Block::default(),
             batches: None,
             status: vec![Status::Outdated; program.tasks.len()],
             mesh: Mesh::new(&executor.domain),
             parameters: vec![T::zero(); model.parameters.len()],
             time: 0.0,
             dt: 0.0,
+            vip_eps: 0.0,
             reads_next: false,
             has_halos: vec![false; fields],
         };
@@ -103,6 +108,9 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             }
         }
         for (_, task) in tasks() {
+            if task.reads.contains(&Slot::Advector) {
+                workspace.allocate(Slot::Advector, program, executor, memory)?;
+            }
             if let Work::Mean(along) = task.work {
                 let operand = workspace.shapes.of(program.axes_of(task.reads[0]), executor);
                 workspace.sums.make_room(&operand.domain, along);
@@ -139,6 +147,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Coefficient(nth) => Some(&mut self.coefficients[nth]),
             Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
+            Slot::Advector => Some(&mut self.advector),
             Slot::Field(_) | Slot::G | Slot::PressureForce(_) => None,
         }
     }

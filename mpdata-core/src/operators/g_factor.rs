@@ -4,7 +4,7 @@ use crate::index::{Face, HALF, Point};
 use crate::kernel::{Cell, OnPoints, Operand, Operands, Points, Windowed};
 use crate::simd::{Lanes, OrOne};
 
-/// G as a kernel's operand. A model without `nug` has no array for it.
+/// G as a kernel's operand. A box without `nug` has no array for it.
 pub(crate) struct G;
 
 impl Operands for G {
@@ -16,7 +16,7 @@ impl Operands for G {
     }
 }
 
-/// G around a cell. It is 1 without `nug`.
+/// G around a cell. It is 1 where there is no array.
 #[derive(Clone, Copy)]
 pub(crate) struct GFactor<'a, V>(Option<Points<'a, V>>);
 

@@ -3,6 +3,7 @@
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::G;
@@ -13,7 +14,7 @@ const HERE: Point = Point::HERE;
 
 /// The factors of the inner product. Kernels that add it up read `g` and `weights`.
 pub(super) struct InnerProduct<T> {
-    /// With `nug`.
+    /// Unless G is 1.
     pub g: Option<Block<T>>,
     /// The factors of w from all axes but the first: a ring of one slab.
     pub weights: Block<T>,
@@ -27,7 +28,7 @@ fn weight(domain: &Domain, axis: usize, index: isize) -> f64 {
 
 impl<T: Real> InnerProduct<T> {
     pub fn new<const N: usize>(
-        nug: bool,
+        geometry: &Geometry<T, N>,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
@@ -36,7 +37,8 @@ impl<T: Real> InnerProduct<T> {
         for at in domain.own.lines(0) {
             weights.target()[at] = T::of((1..N).map(|d| weight(domain, d, at[d])).product());
         }
-        Ok(Self { g: nug.then(|| memory.block(executor.layout)).transpose()?, weights })
+        let g = geometry.g().map(|_| memory.block(geometry.executor(executor).layout));
+        Ok(Self { g: g.transpose()?, weights })
     }
 
     pub fn g_at(&self, at: Index) -> T {

@@ -31,6 +31,12 @@ pub(super) fn length_unit(domain: &Domain) -> f64 {
     power_of_two(domain.axes.iter().map(Axis::spacing).fold(f64::MAX, f64::min))
 }
 
+/// The halos that mirror an array at every edge.
+fn mirroring(domain: &Domain) -> Halos {
+    let mirrored = |axis: &Axis| if axis.wraps() { *axis } else { Axis::rigid(axis.points()) };
+    Halos::new(domain, &Vec::from_iter(domain.axes.iter().map(mirrored)), HALO)
+}
+
 pub(super) struct Laplacian<T> {
     pub nabla: Nabla<T>,
     halos: Halos,
@@ -41,28 +47,31 @@ pub(super) struct Laplacian<T> {
 
 impl<T: Real> Laplacian<T> {
     pub fn new<const N: usize>(
-        nug: bool,
+        geometry: &Geometry<T, N>,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
         let (domain, unit) = (&executor.domain, length_unit(&executor.domain));
-        let mirrored = |axis: &Axis| if axis.wraps() { *axis } else { Axis::rigid(axis.points()) };
-        let axes: Vec<Axis> = domain.axes.iter().map(mirrored).collect();
         Ok(Self {
             nabla: Nabla::new(domain.axes.iter().map(|axis| axis.step / unit)),
-            halos: Halos::new(domain, &axes, HALO),
-            inner: InnerProduct::new(nug, executor, memory)?,
+            halos: mirroring(domain),
+            inner: InnerProduct::new(geometry, executor, memory)?,
             g_unit: 1.0,
         })
     }
 
-    pub fn set_geometry<const N: usize>(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
+    pub fn set_geometry<const N: usize>(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+    ) {
         let (Some(mirrored), Some(g)) = (&mut self.inner.g, geometry.g()) else { return };
+        let executor = geometry.executor(executor);
         // A power of four, since the preconditioner takes the root.
         self.g_unit = power_of_two(executor.greatest(g, executor.domain.own).sqrt()).powi(2);
         mirrored.assign(g, executor.domain.own);
         executor.sweep(Scale { factor: 1.0 / self.g_unit, y: mirrored });
-        self.halos.fill(&executor.team, &executor.ranks, [Halo::scalar(mirrored)]);
+        mirroring(&executor.domain).fill(&executor.team, &executor.ranks, [Halo::scalar(mirrored)]);
     }
 
     /// Mirrors `blocks` at every edge.

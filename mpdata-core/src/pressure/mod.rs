@@ -3,7 +3,7 @@
 //!
 //! The elliptic problem has three parts: an operator (`laplacian`, `anisotropic`), a preconditioner
 //! or direct solver (`preconditioner`, `transform`), and the `iteration`, which knows them only by
-//! traits.
+//! traits. A grid with heights is `mapped` onto the box.
 
 mod anisotropic;
 mod balance;
@@ -13,6 +13,7 @@ mod inner_product;
 mod iteration;
 mod laplacian;
 mod lines;
+mod mapped;
 mod method;
 mod pairs;
 mod parts;
@@ -35,10 +36,12 @@ use crate::simd::Real;
 use crate::storage::{Block, Memory, moved};
 use iteration::{Iteration, Recurrence};
 pub(crate) use laplacian::HALO;
-use method::Preconditioned;
+use mapped::Mapped;
+use method::{Method, Preconditioned};
 use preconditioner::ScaledTransform;
 use projector::Projector;
-pub(crate) use response::{Matrix, Response, is_diagonal};
+use response::is_diagonal;
+pub(crate) use response::{Matrix, Pattern, Response};
 use transform::Transform;
 
 /// What the last projection left.
@@ -64,6 +67,7 @@ impl<T: Real, const N: usize> Pressure<T, N> {
 
 /// What a projection works on.
 pub(crate) struct Unprojected<'a, T, const N: usize> {
+    pub geometry: &'a Geometry<T, N>,
     /// Its halos are left undefined.
     pub v: [&'a mut Block<T>; N],
     /// The normal component of `v` takes these values on open edges.
@@ -80,13 +84,14 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
     fn pressure_mut(&mut self) -> &mut Pressure<T, N>;
 
     /// Takes in a new G.
-    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T>);
+    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>);
 
     /// Takes in the velocity on the open edges. Returns Δt times the divergence that will remain,
     /// if that is above the tolerance.
     fn balance(
         &mut self,
         executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>>;
@@ -108,63 +113,82 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
         fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
-    /// Starts the pressure afresh from p = −½|v|², as a run does.
-    fn start_from_velocity(&mut self, executor: &Executor<N>, v: [&Block<T>; N]);
-
-    /// Starts the pressure afresh from its mean over the last step, which does not alternate.
-    fn start_from_mean(&mut self, executor: &Executor<N>);
+    /// Starts the pressure afresh: `from` a velocity with p = −½|v|², as a run does, or else from its
+    /// mean over the last step, which does not alternate.
+    fn start_afresh(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        from: Option<[&Block<T>; N]>,
+    );
 }
 
 /// What a pressure solver is made for.
 #[derive(Clone, Copy)]
-struct Setup<'a, const N: usize> {
+struct Setup<'a, T, const N: usize> {
     scheme: PressureScheme,
-    nug: bool,
+    geometry: &'a Geometry<T, N>,
+    /// That of M.
+    pattern: Pattern<N>,
     recurrence: Recurrence,
     settings: &'a Settings,
     executor: &'a Executor<N>,
 }
 
 type Allocate<T, const N: usize> =
-    fn(Setup<'_, N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
+    fn(Setup<'_, T, N>, &mut Memory) -> Result<Box<dyn Projection<T, N>>>;
+
+/// The projection that solves by `method`.
+fn projection<T: Real, const N: usize, const RESPONDS: bool, const HAS_HEIGHTS: bool>(
+    method: impl Method<T, N> + 'static,
+    setup: Setup<'_, T, N>,
+    memory: &mut Memory,
+) -> Result<Box<dyn Projection<T, N>>> {
+    Ok(if const { HAS_HEIGHTS } {
+        Box::new(Mapped::new(Projector::new(method, setup, memory)?, setup, memory)?)
+    } else {
+        Box::new(Projector::<T, N, RESPONDS>::new(method, setup, memory)?)
+    })
+}
 
 /// The code of a pressure solver, as a function that allocates one. A model compiles only the
 /// solver that its macro names. It `RESPONDS` if implicit terms hold the velocity.
 pub struct PressureSolver<T, const N: usize>(Allocate<T, N>);
 
 impl<T: Real, const N: usize> PressureSolver<T, N> {
-    /// `fft`, with neither `nug` nor such terms.
+    /// `fft`, with no such terms, `nug` or heights.
     pub fn direct() -> Self {
         Self(|setup, memory| {
             let transform = Transform::new(setup.executor, memory)?;
-            Ok(Box::new(Projector::<T, N, false>::new(transform, setup, memory)?))
+            projection::<T, N, false, false>(transform, setup, memory)
         })
     }
 
     /// Any other `fft`.
-    pub fn preconditioned<const RESPONDS: bool>() -> Self {
+    pub fn preconditioned<const RESPONDS: bool, const HAS_HEIGHTS: bool>() -> Self {
         Self(|setup, memory| {
             let method = Preconditioned {
                 preconditioner: ScaledTransform::new(setup.executor, memory)?,
                 iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
             };
-            Ok(Box::new(Projector::<T, N, RESPONDS>::new(method, setup, memory)?))
+            projection::<T, N, RESPONDS, HAS_HEIGHTS>(method, setup, memory)
         })
     }
 
     /// `cr` and `mr`.
-    pub fn iterative<const RESPONDS: bool>() -> Self {
+    pub fn iterative<const RESPONDS: bool, const HAS_HEIGHTS: bool>() -> Self {
         Self(|setup, memory| {
             let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
-            Ok(Box::new(Projector::<T, N, RESPONDS>::new(iteration, setup, memory)?))
+            projection::<T, N, RESPONDS, HAS_HEIGHTS>(iteration, setup, memory)
         })
     }
 
-    /// The operator is known to be symmetric if M `is_diagonal`.
+    /// The operator is known to be symmetric if the `pattern` of M is diagonal.
     pub(crate) fn allocate(
         self,
         model: &Description,
-        is_diagonal: bool,
+        geometry: &Geometry<T, N>,
+        pattern: Pattern<N>,
         settings: &Settings,
         executor: &Executor<N>,
         memory: &mut Memory,
@@ -176,9 +200,9 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         let scheme = model.pressure.expect("only a model with a `prs_scheme` has the solvers");
         let recurrence = match scheme {
             PressureScheme::Mr => Recurrence::Minimal,
-            _ if is_diagonal => Recurrence::Conjugate,
+            _ if is_diagonal(pattern.entries) => Recurrence::Conjugate,
             _ => Recurrence::Generalised,
         };
-        self.0(Setup { scheme, nug: model.options.nug, recurrence, settings, executor }, memory)
+        self.0(Setup { scheme, geometry, pattern, recurrence, settings, executor }, memory)
     }
 }

@@ -72,7 +72,7 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
             self.has_level_g = matches(executor, g, 1.0, &self.g, &self.g);
         }
         for (d, mean) in self.diagonal.iter_mut().enumerate() {
-            match matrix.and_then(|matrix| Some((matrix.executor, matrix.rows[d][d]?))) {
+            match matrix.and_then(|matrix| matrix.entry(d, d)) {
                 Some((executor, entry)) => self.means.take(executor, entry, mean),
                 None => self.means.fill(mean, T::one()),
             }
@@ -86,15 +86,12 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
 
     /// Whether the diagonal of M̄ gives the same operator as M. Between axes that wrap, an
     /// antisymmetric part that does not vary along them adds nothing; rotation makes one.
-    fn stands_for(
-        &mut self,
-        whole: &Executor<N>,
-        Matrix { rows, executor }: Matrix<'_, T, N>,
-    ) -> bool {
+    fn stands_for(&mut self, whole: &Executor<N>, matrix: Matrix<'_, T, N>) -> bool {
         let wraps = |d: usize| whole.domain.axes[d].wraps();
         (0..N).flat_map(|a| (0..N).map(move |b| (a, b))).all(|(a, b)| {
-            let (Some(entry), diagonal) = (rows[a][b], &self.diagonal[a]) else { return true };
-            match rows[b][a] {
+            let Some((executor, entry)) = matrix.entry(a, b) else { return true };
+            let diagonal = &self.diagonal[a];
+            match matrix.rows[b][a] {
                 _ if a == b => matches(executor, entry, 1.0, diagonal, diagonal),
                 Some(opposite) if wraps(a) && wraps(b) => {
                     self.means.take(executor, opposite, &mut self.entry);

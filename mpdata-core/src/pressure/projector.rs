@@ -43,7 +43,7 @@ pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
     /// The next `p`; it takes over only once it has converged.
     trial: Block<T>,
     residual: Block<T>,
-    /// With `RESPONDS`, the operator's flux, and then the force of `trial`.
+    /// With `RESPONDS`, the operator's flux, and then a force that is not kept.
     spare: [Block<T>; N],
     /// With open edges.
     balance: Option<Balance<T>>,
@@ -62,7 +62,7 @@ pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
 impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     pub fn new(
         method: impl Method<T, N> + 'static,
-        Setup { scheme, nug, settings, executor, .. }: Setup<'_, N>,
+        Setup { scheme, geometry, settings, executor, .. }: Setup<'_, T, N>,
         memory: &mut Memory,
     ) -> Result<Self> {
         let (domain, layout) = (&executor.domain, executor.layout);
@@ -82,7 +82,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
             method: Box::new(method),
             prepared: Prepared::Nothing,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
-            laplacian: Laplacian::new(nug, executor, memory)?,
+            laplacian: Laplacian::new(geometry, executor, memory)?,
             tolerance: Tolerance::new::<T>(scheme, settings),
             pressure: Pressure {
                 p: memory.block(layout)?,
@@ -113,7 +113,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         executor: &Executor<N>,
         guess: Guess,
         dt: f64,
-        Unprojected { v, held, response }: &mut Unprojected<'_, T, N>,
+        Unprojected { v, held, response, .. }: &mut Unprojected<'_, T, N>,
     ) -> Result<()> {
         self.prepare(executor, response.as_ref());
         let matrix = response.as_ref().map(|response| response.matrix);
@@ -151,7 +151,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     }
 
     /// Lets the force of `trial` act for the time `h` on fields with implicit terms, and leaves it
-    /// in `spare`.
+    /// in `spare`, unless it `is_kept` as the pressure's.
     fn push(
         &mut self,
         executor: &Executor<N>,
@@ -159,8 +159,10 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         mut v: [&mut Block<T>; N],
         held: [&Block<T>; N],
         Response { matrix, others, .. }: Response<'_, T, N>,
+        is_kept: bool,
     ) {
-        let (domain, force) = (&executor.domain, &mut self.spare);
+        let force = if is_kept { &mut self.pressure.force } else { &mut self.spare };
+        let domain = &executor.domain;
         each_axis!(D in N => {
             let (nabla, row, p) = (self.nabla, matrix.rows[D % N], &self.trial);
             let (v, force) = (&mut *v[D % N], &mut force[D % N]);
@@ -176,17 +178,9 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         }
     }
 
-    /// Gives `p` its force, which is one-sided at the edges, and makes it the mean too.
-    fn start(&mut self, executor: &Executor<N>) {
-        let Self { pressure: Pressure { p, mean, force, .. }, nabla, .. } = self;
-        self.laplacian.fill(executor, [&mut *p]);
-        executor.extrapolate(p, executor.domain.edges());
-        each_axis!(D in N => {
-            let (nabla, v, force) = (*nabla, &mut self.residual, &mut force[D % N]);
-            executor.sweep(SubtractGradient::<T, N, D> { nabla, h: T::zero(), p, v, force });
-        });
-        self.laplacian.fill(executor, [&mut *p]);
-        executor.sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: p, mean });
+    /// The force with which it last removed a divergence from fields with a response.
+    pub fn passing_force(&mut self) -> &mut [Block<T>; N] {
+        &mut self.spare
     }
 }
 
@@ -199,7 +193,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         &mut self.pressure
     }
 
-    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T>) {
+    fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>) {
         self.laplacian.set_geometry(executor, geometry);
         self.prepared = Prepared::Nothing;
         if let Some(balance) = &mut self.balance {
@@ -210,6 +204,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
     fn balance(
         &mut self,
         executor: &Executor<N>,
+        _: &Geometry<T, N>,
         velocity: [&Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>> {
@@ -226,10 +221,16 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
         self.solve(executor, Guess::LastPressure, dt, &mut fields)?;
-        let (Unprojected { v, held, response }, h) = (fields, T::of(dt / 2.0));
+        let (Unprojected { v, held, response, .. }, h) = (fields, T::of(dt / 2.0));
         if const { RESPONDS } {
-            self.push(executor, h, v, held, response.expect("a step has its model's response"));
-            std::mem::swap(&mut self.pressure.force, &mut self.spare);
+            self.push(
+                executor,
+                h,
+                v,
+                held,
+                response.expect("a step has its model's response"),
+                true,
+            );
         } else {
             let (nabla, p, force) = (self.nabla, &self.trial, &mut self.pressure.force);
             each_axis!(D in N => {
@@ -252,11 +253,11 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
         self.solve(executor, Guess::Zero, dt, &mut fields)?;
-        let (Unprojected { v, held, response }, h) = (fields, T::of(dt / 2.0));
+        let (Unprojected { v, held, response, .. }, h) = (fields, T::of(dt / 2.0));
         if const { RESPONDS }
             && let Some(response) = response
         {
-            self.push(executor, h, v, held, response);
+            self.push(executor, h, v, held, response, false);
             return Ok(());
         }
         let (nabla, p) = (self.nabla, &self.trial);
@@ -267,14 +268,26 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         Ok(())
     }
 
-    fn start_from_velocity(&mut self, executor: &Executor<N>, v: [&Block<T>; N]) {
-        executor.sweep(Bernoulli { v, p: &mut self.pressure.p });
-        self.start(executor);
-    }
-
-    fn start_from_mean(&mut self, executor: &Executor<N>) {
-        self.pressure.p.assign(&self.pressure.mean, executor.domain.own);
-        self.start(executor);
+    /// The force is one-sided at the edges, and `p` becomes the mean too.
+    fn start_afresh(
+        &mut self,
+        executor: &Executor<N>,
+        _: &Geometry<T, N>,
+        from: Option<[&Block<T>; N]>,
+    ) {
+        let Self { pressure: Pressure { p, mean, force, .. }, nabla, .. } = self;
+        match from {
+            Some(v) => _ = executor.sweep(Bernoulli { v, p }),
+            None => p.assign(mean, executor.domain.own),
+        }
+        self.laplacian.fill(executor, [&mut *p]);
+        executor.extrapolate(p, executor.domain.edges());
+        each_axis!(D in N => {
+            let (nabla, v, force) = (*nabla, &mut self.residual, &mut force[D % N]);
+            executor.sweep(SubtractGradient::<T, N, D> { nabla, h: T::zero(), p, v, force });
+        });
+        self.laplacian.fill(executor, [&mut *p]);
+        executor.sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: p, mean });
     }
 }
 

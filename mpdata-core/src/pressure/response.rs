@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use crate::description::AxisSet;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::{OnPoints, Points};
@@ -21,13 +22,24 @@ pub(crate) type Row<'a, T, const N: usize> = [Option<&'a Block<T>>; N];
 #[derive(Clone, Copy)]
 pub(crate) struct Matrix<'a, T, const N: usize> {
     pub rows: [Row<'a, T, N>; N],
-    /// That of its arrays, which may lack any axis but the last.
-    pub executor: &'a Executor<N>,
+    /// Those of its arrays, which may lack any axis but the last. The second is for the last row and
+    /// the last column.
+    pub executors: [&'a Executor<N>; 2],
 }
 
-impl<T: Real, const N: usize> Matrix<'_, T, N> {
+impl<'a, T: Real, const N: usize> Matrix<'a, T, N> {
+    /// With arrays that all have the same `executor`.
+    pub fn new(rows: [Row<'a, T, N>; N], executor: &'a Executor<N>) -> Self {
+        Self { rows, executors: [executor; 2] }
+    }
+
+    /// The array of an entry with its executor, unless it is 0.
+    pub fn entry(&self, row: usize, column: usize) -> Option<(&'a Executor<N>, &'a Block<T>)> {
+        Some((self.executors[usize::from(row.max(column) + 1 == N)], self.rows[row][column]?))
+    }
+
     pub fn is_diagonal(&self) -> bool {
-        is_diagonal(&self.rows)
+        is_diagonal(self.rows.map(|row| row.map(|entry| entry.is_some())))
     }
 
     pub fn at(&self, row: usize, column: usize, at: Index) -> T {
@@ -35,12 +47,25 @@ impl<T: Real, const N: usize> Matrix<'_, T, N> {
     }
 }
 
-/// Whether each component of the velocity responds only to the force along it, given the `rows` of M.
-/// The entry on the diagonal is never absent.
-pub(crate) fn is_diagonal<'a, Entry: 'a, const N: usize>(
-    rows: impl IntoIterator<Item = &'a [Option<Entry>; N]>,
-) -> bool {
-    rows.into_iter().all(|row| row.iter().flatten().count() == 1)
+/// What is known of M before it has values.
+#[derive(Clone, Copy)]
+pub(crate) struct Pattern<const N: usize> {
+    /// The axes along which it varies.
+    pub axes: AxisSet,
+    /// Which entries can differ from 0. Those on the diagonal always can.
+    pub entries: [[bool; N]; N],
+}
+
+impl<const N: usize> Pattern<N> {
+    pub fn identity() -> Self {
+        Self { axes: [false; 3], entries: std::array::from_fn(|a| std::array::from_fn(|b| a == b)) }
+    }
+}
+
+/// Whether each component of the velocity responds only to the force along it, given the `entries`
+/// of a [`Pattern`].
+pub(super) fn is_diagonal<const N: usize>(entries: [[bool; N]; N]) -> bool {
+    entries == Pattern::identity().entries
 }
 
 /// All that a projection needs to know of the implicit terms.

@@ -1,6 +1,7 @@
 //! What users read and set between steps.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 
@@ -11,7 +12,7 @@ use super::restart::{Capture, ReadArray, Restore, narrow};
 use super::{Metadata, Snapshot, Solver, State, StateMut, snapshot};
 use crate::clock::Clock;
 use crate::description::Description;
-use crate::domain::Stagger;
+use crate::domain::{Domain, Stagger};
 use crate::error::{Result, positive};
 use crate::field::{Revision, Scalar};
 use crate::grid::Grid;
@@ -125,7 +126,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn g_factor<D: Dimension>(&self) -> ArrayView<'_, T, D> {
-        self.view_or(self.dynamics.geometry.g(), 1)
+        self.view_or(self.dynamics.geometry.g_factor.as_ref(), 1)
     }
 
     pub fn g_factor_mut<D: Dimension>(&mut self) -> ArrayViewMut<'_, T, D> {
@@ -150,7 +151,10 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn integral(&self, field: &Scalar<T, N>) -> f64 {
         let domain = &self.executor.domain;
-        if field.domain.axes != domain.axes || field.domain.own != domain.own {
+        let is_alike = |other: &Domain| {
+            (&other.axes, other.own, &other.mapping) == (&domain.axes, domain.own, &domain.mapping)
+        };
+        if !Arc::ptr_eq(&field.domain, domain) && !is_alike(&field.domain) {
             return f64::NAN;
         }
         integral(&self.executor, &self.dynamics.geometry, &field.block)

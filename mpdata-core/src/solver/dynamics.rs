@@ -6,8 +6,8 @@ use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::forcing::{Forcing, Program, ResponseRule, Workspace};
-use crate::geometry::Geometry;
-use crate::pressure::{self, Pressure, PressureSolver, Projection};
+use crate::geometry::{Geometry, MetricKernel};
+use crate::pressure::{self, Pattern, Pressure, PressureSolver, Projection};
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
@@ -21,6 +21,8 @@ pub struct Blueprint<T: Real, const N: usize> {
     pub program: Program<T, N>,
     /// The depth of halo that they need.
     pub reach: usize,
+    /// With `coordinates`.
+    pub metric: Option<MetricKernel<T, N>>,
     /// With a `prs_scheme`.
     pub pressure: Option<PressureSolver<T, N>>,
 }
@@ -35,7 +37,7 @@ impl<T: Real, const N: usize> Blueprint<T, N> {
 
 /// All that a step computes with, besides the model's own fields.
 pub(super) struct Dynamics<T: Real, const N: usize> {
-    pub geometry: Geometry<T>,
+    pub geometry: Geometry<T, N>,
     pub flow: Flow<T, N>,
     /// With a `prs_scheme`.
     pub projection: Option<Box<dyn Projection<T, N>>>,
@@ -59,12 +61,13 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
     ) -> Result<Self> {
         let (program, layout) = (blueprint.program, executor.layout);
         let flow = Flow::new(model, &program, settings, executor, memory)?;
-        let geometry = Geometry::new(model.options.nug, executor, memory)?;
+        let geometry = Geometry::new(model.options.nug, blueprint.metric, executor, memory)?;
         let needed = program.needed_by(program.step_tasks());
-        let workspace = Workspace::new(model, &program, &needed, executor, memory)?;
+        let mut workspace = Workspace::new(model, &program, &needed, executor, memory)?;
+        workspace.vip_eps = settings.vip_eps;
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
-        let is_diagonal = program.response.as_ref().is_none_or(ResponseRule::is_diagonal);
+        let pattern = program.response.as_ref().map_or(Pattern::identity(), ResponseRule::pattern);
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting
@@ -72,7 +75,9 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 .then(|| memory.block(layout))
                 .transpose()?,
             projection: (blueprint.pressure)
-                .map(|solver| solver.allocate(model, is_diagonal, settings, executor, memory))
+                .map(|solver| {
+                    solver.allocate(model, &geometry, pattern, settings, executor, memory)
+                })
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
             geometry,

@@ -85,7 +85,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
     }
 
     /// The largest Courant number of the advectors as they were last made.
-    pub fn courant(&self, executor: &Executor<N>, geometry: &Geometry<T>) -> f64 {
+    pub fn courant(&self, executor: &Executor<N>, geometry: &Geometry<T, N>) -> f64 {
         let drifts = self.drifts.iter().filter_map(|drift| drift.known_courant);
         drifts.fold(self.advector.courant(executor, geometry), larger)
     }

@@ -91,6 +91,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         if let Some(g) = self.dynamics.geometry.g_factor.as_mut().filter(|_| unchecked.g_factor) {
             checks::g_factor(executor, g, spare)?;
             executor.fill([Halo::scalar(g)]);
+            self.dynamics.geometry.renew(executor);
         }
         Ok(())
     }
@@ -166,7 +167,10 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             if !forcing.program.holds(e) {
                 forcing.next[e].assign(forcing.fields.block(e), executor.domain.own);
             }
-            forcing.hold_walls(e);
+            // On a slope, a projection turns the flow aside by a force across the ground.
+            if !(forcing.follows_ground(e) && forcing.model.pressure.is_some()) {
+                forcing.hold_walls(e);
+            }
             if forcing.model.pressure.is_some() {
                 forcing.copy_edges(e, Slot::Departure(e))?;
             }
@@ -178,6 +182,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             }
             self.monitor.watch_edges(projection.balance(
                 executor,
+                geometry,
                 equations.map(|e| &next[e]),
                 dt,
             )?);
@@ -187,10 +192,10 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
                 projection.remove_divergence(
                     executor,
                     dt,
-                    Unprojected { v, held, response: None },
+                    Unprojected { geometry, v, held, response: None },
                 )?;
                 if self.control.clock.timestep == 0 {
-                    projection.start_from_velocity(executor, equations.map(|e| &next[e]));
+                    projection.start_afresh(executor, geometry, Some(equations.map(|e| &next[e])));
                 }
             }
             if let Some(velocity) = &mut flow.velocity {
@@ -201,6 +206,9 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             let mut forcing = self.forcing();
             for e in equations {
                 forcing.hold_values(e, Slot::Field(e), Held::Everywhere)?;
+                if forcing.follows_ground(e) {
+                    forcing.hold_walls(e);
+                }
                 replaced[e] = true;
             }
         }

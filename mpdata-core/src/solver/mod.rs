@@ -65,18 +65,30 @@ impl<T: Real, const N: usize> Solver<T, N> {
         description: Description,
         blueprint: Blueprint<T, N>,
         grid: Grid<N>,
-        settings: &Settings,
+        mut settings: Settings,
         parameters: &[Option<T>],
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
-        let (ranks, host) = (&settings.ranks, Host::of(&settings.ranks));
-        let allocated = Self::allocate(description, blueprint, grid, settings, parameters, &host);
+        let (ranks, host) = (settings.ranks.clone(), Host::of(&settings.ranks));
+        let allocated =
+            Self::allocate(description, blueprint, grid, &mut settings, parameters, &host);
         let (mut solver, fields) = ranks.agree(allocated)?;
-        let setup = format!("{grid:?} {:?}", (settings.dt, settings.n_iters, settings.adaptive));
+        let setup = format!(
+            "{grid:?} {:?}",
+            (settings.dt, settings.n_iters, settings.adaptive, settings.radius)
+        );
         ensure!(
             ranks.all_have(&setup),
-            "the ranks built different models; give each the same whole grid, `dt` and `n_iters`"
+            "the ranks built different models; give each the same whole grid, `dt`, `n_iters` and `radius`"
         );
-        solver.dynamics.geometry.reset(&solver.executor);
+        let domain = &solver.executor.domain;
+        ensure!(
+            domain
+                .mapping
+                .heights()
+                .is_none_or(|heights| heights.is_shared(&ranks, domain.own.range(0))),
+            "the ranks were given different heights; give each the same function or levels"
+        );
+        solver.dynamics.geometry.reset(&solver.executor)?;
         Ok((solver, fields))
     }
 
@@ -85,7 +97,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         description: Description,
         blueprint: Blueprint<T, N>,
         grid: Grid<N>,
-        settings: &Settings,
+        settings: &mut Settings,
         parameters: &[Option<T>],
         host: &Host,
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
@@ -104,7 +116,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         checks::parameters(&description, parameters.iter().flatten().copied())?;
 
         let halo = blueprint.halo(&description, settings);
-        let executor = Executor::new::<T>(&grid, halo, settings, host)?;
+        let executor = Executor::new::<T>(&description, &grid, halo, settings, host)?;
         check_edges(&description, &blueprint.program, &executor.domain)?;
         let mut memory = executor.memory();
         let field = |block| Scalar {

@@ -75,7 +75,7 @@ impl Monitor {
         &mut self,
         executor: &Executor<N>,
         advector: &mut Advector<T, N>,
-        geometry: &Geometry<T>,
+        geometry: &Geometry<T, N>,
         step: usize,
     ) {
         let oblique_limit =

@@ -9,7 +9,6 @@ use super::{Solver, State, checks};
 use crate::domain::Stagger;
 use crate::error::{Error, GUARD_IT, Result};
 use crate::forcing::{Forcing, Level, Slot, Workspace};
-use crate::geometry::Geometry;
 use crate::halo::Halo;
 use crate::simd::Real;
 use crate::storage::Block;
@@ -82,7 +81,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let allocate = || {
             let mut memory = executor.memory();
             let workspace = Workspace::new(model, program, &needed, executor, &mut memory)?;
-            let geometry = Geometry::new(model.options.nug, executor, &mut memory)?;
+            let geometry = dynamics.geometry.blank(executor, &mut memory)?;
             let copy = |f| {
                 if needs_copy(f) { memory.block(executor.layout) } else { Ok(Block::default()) }
             };
@@ -95,9 +94,10 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let (mut workspace, mut geometry, mut copies) = ranks.agree(allocate())?;
 
         workspace.set_parameters(state.parameters.iter().copied());
-        if let (Some(g), Some(given)) = (&mut geometry.g_factor, dynamics.geometry.g()) {
+        if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
             g.assign(given, own);
             executor.fill([Halo::scalar(g)]);
+            geometry.renew(executor);
         }
         for (copy, field) in
             copies.iter_mut().zip(&state.fields).filter(|(copy, _)| !copy.is_empty())

@@ -32,7 +32,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             }
             None => (components(next, equations), None),
         };
-        let fields = Unprojected { v, held, response };
+        let fields = Unprojected { geometry, v, held, response };
         if self.control.history.is_sliver(self.control.clock.dt) {
             projection.remove_divergence(executor, dt, fields)?;
         } else {
@@ -61,10 +61,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             (self.control.end_time(), self.control.clock, self.forcing());
         forcing.set_time(end, clock.dt);
         equations.into_iter().try_for_each(|e| forcing.copy_edges(e, Slot::Departure(e)))?;
-        if let Dynamics { projection: Some(projection), workspace, .. } = self.dynamics {
+        if let Dynamics { projection: Some(projection), workspace, geometry, .. } = self.dynamics {
             let held = equations.map(|e| &workspace.departures[e]);
             self.monitor.watch_edges(projection.balance(
                 executor,
+                geometry,
                 held,
                 self.control.typical_dt(),
             )?);
@@ -90,10 +91,10 @@ fn responding<'a, T: Real, const N: usize>(
 ) -> ([&'a mut Block<T>; N], Response<'a, T, N>) {
     let mut fields: SmallVec<[_; 64]> = next.iter_mut().map(Some).collect();
     let mut take = |field: usize| fields[field].take().expect("a field has one row");
-    let matrix = Matrix {
-        rows: std::array::from_fn(|d| workspace.response_row(rule.rows[d].1)),
-        executor: workspace.executor(rule.axes, executor),
-    };
+    let matrix = Matrix::new(
+        std::array::from_fn(|d| workspace.response_row(rule.rows[d].1)),
+        workspace.executor(rule.axes, executor),
+    );
     let v = std::array::from_fn(|d| take(rule.rows[d].0));
     let others = rule.rows[N..].iter().map(|&(f, row)| (workspace.response_row(row), take(f)));
     (v, Response { matrix, is_new, others: others.collect() })

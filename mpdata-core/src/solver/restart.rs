@@ -6,7 +6,7 @@ use super::changes::{Changes, revisions};
 use super::checks;
 use super::control::StepControl;
 use super::dynamics::Dynamics;
-use super::snapshot::{Array, Metadata, Part, Snapshot, widened};
+use super::snapshot::{Array, Metadata, Part, Snapshot, heights, widened};
 use super::state::{State, StateMut};
 use crate::description::Description;
 use crate::domain::Stagger;
@@ -86,6 +86,8 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         Ok(Snapshot {
             description: model,
             axes: &domain.axes,
+            mapping: &domain.mapping,
+            heights: heights::<N>(domain),
             ranks,
             real: T::NAME,
             n_iters: dynamics.transport.n_iters,
@@ -150,6 +152,7 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         (control.clock, control.history) = (metadata.clock, metadata.history);
         dynamics.flow.advector.known_courant = Some(metadata.courant);
         dynamics.flow.drifts.iter_mut().for_each(|drift| drift.known_courant = None);
+        dynamics.geometry.renew(executor);
         if let Some(velocity) = &mut dynamics.flow.velocity {
             velocity.is_sampled = metadata.has_unedited_velocity;
             if !velocity.is_sampled && !metadata.edited.touches(velocity) {

@@ -11,9 +11,10 @@ use crate::domain::{Domain, Stagger};
 use crate::error::Result;
 use crate::grid::Axis;
 use crate::history::History;
+use crate::mapping::{Heights, Mapping};
 use crate::parallel::Ranks;
 use crate::simd::Real;
-use crate::storage::Block;
+use crate::storage::{Block, moved};
 
 /// The part of an array that this rank holds.
 #[derive(Clone, Debug)]
@@ -96,6 +97,9 @@ pub struct Snapshot<'a> {
     pub description: &'a Description,
     /// The whole grid.
     pub axes: &'a [Axis],
+    pub(super) mapping: &'a Mapping,
+    /// The height of each point, if the model has them. Those of `stretched` vary along one axis.
+    pub heights: Option<Array<'a>>,
     /// The processes that share the model.
     pub ranks: &'a Ranks,
     /// `"f32"` or `"f64"`.
@@ -111,6 +115,24 @@ pub struct Snapshot<'a> {
 }
 
 impl Snapshot<'_> {
+    /// The radius, on the sphere.
+    pub fn radius(&self) -> Option<f64> {
+        if let Mapping::Sphere { radius } = *self.mapping { Some(radius) } else { None }
+    }
+
+    /// The heights, if they differ from column to column.
+    pub fn terrain(&self) -> Option<&Array<'_>> {
+        self.heights.as_ref().filter(|_| self.mapping.is_terrain())
+    }
+
+    /// The coordinate of each point of an axis. The last axis of terrain keeps its even steps.
+    pub fn coordinates(&self, axis: usize) -> Vec<f64> {
+        match self.mapping.heights().and_then(Heights::levels) {
+            Some(levels) if axis + 1 == self.axes.len() => levels.to_vec(),
+            _ => (0..self.axes[axis].points()).map(|i| self.axes[axis].coordinate(i)).collect(),
+        }
+    }
+
     /// Hands each rank's part of an array that has the first axis to `take` on rank 0, with the
     /// index of its first slab.
     pub fn funnel(&self, mine: ArrayD<f64>, mut take: impl FnMut(usize, ArrayD<f64>)) {
@@ -126,6 +148,18 @@ impl Snapshot<'_> {
     pub fn gather(&self, mine: ArrayD<f64>, axes: AxisSet) -> Option<ArrayD<f64>> {
         if axes[0] { gather(self.ranks, mine) } else { (self.ranks.rank() == 0).then_some(mine) }
     }
+}
+
+/// The heights of a `domain` with `N` axes, if it has any.
+pub(super) fn heights<const N: usize>(domain: &Domain) -> Option<Array<'_>> {
+    let (heights, part) = (domain.mapping.heights()?, Part::along(domain, domain.mapping.axes(N)));
+    let (shape, first) = (part.local_shape(), part.slabs.start as isize);
+    let height = move |index: IxDyn| {
+        let at = [0, 1, 2].map(|d| if d < N { index[d] as isize } else { 0 });
+        heights.at(moved(at, 0, first))
+    };
+    let values = Box::new(move || Ok(ArrayD::from_shape_fn(&shape[..], height)));
+    Some(Array { name: "solver/heights".to_owned(), part, values })
 }
 
 fn from_slabs(values: Vec<f64>, mut shape: IxDyn) -> ArrayD<f64> {

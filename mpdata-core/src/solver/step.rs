@@ -88,20 +88,25 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Replaces a pressure force that comes from steps too short for this one.
     fn renew_pressure(&mut self) -> Result<()> {
         let StepControl { clock, history, .. } = &*self.control;
-        if let (Some(projection), Some(vip)) = (&mut self.dynamics.projection, &self.model.vip)
+        let Dynamics { projection, geometry, .. } = &mut *self.dynamics;
+        if let (Some(projection), Some(vip)) = (projection, &self.model.vip)
             && clock.timestep > 0
         {
             if !history.supports(clock.dt) {
                 let v = vip.axes().map(|e| &self.state.fields[e].block);
-                projection.start_from_velocity(self.executor, v);
+                projection.start_afresh(self.executor, geometry, Some(v));
             } else if history.has_stale_force(clock.dt) {
-                projection.start_from_mean(self.executor);
+                projection.start_afresh(self.executor, geometry, None);
             }
         }
         Ok(())
     }
 
     fn apply_explicit_terms(&mut self) -> Result<()> {
+        let Dynamics { workspace, flow, .. } = &mut *self.dynamics;
+        if !workspace.advector.is_empty() {
+            workspace.advector.assign(&flow.advector.components[0], self.executor.domain.padded());
+        }
         let (clock, mut forcing) = (self.control.clock, self.forcing());
         forcing.set_time(clock.time(), clock.dt);
         for &task in &forcing.program.explicit {
@@ -188,9 +193,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         for field in 0..forcing.model.equations {
             forcing.hold_values(field, Slot::Field(field), Held::BesidesProjected)?;
-            if forcing.model.pressure.is_none() {
-                forcing.hold_walls(field);
-            }
+        }
+        if forcing.model.pressure.is_none() {
+            forcing.model.velocity().iter().for_each(|&field| forcing.hold_walls(field));
         }
         forcing.program.implicit.iter().try_for_each(|&task| forcing.run(task, clock.timestep))
     }

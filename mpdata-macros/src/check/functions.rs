@@ -16,6 +16,10 @@ const BINARY: [&str; 6] = ["dot", "cross", "min", "max", "powi", "powf"];
 const OF_VECTORS: [&str; 6] = ["mean", "outer", "norm", "strain", "trace", "transpose"];
 const BUILT_IN: [&[&str]; 4] = [&OPERATORS, &UNARY, &ELEMENTARY, &BINARY];
 
+const VECTOR_LAPLACIAN: &str = "on the sphere, `laplace` takes only scalars, since the directions of a vector \
+    turn from point to point; for a horizontal vector, write `grad(div(v)) + [-grad(c)[1], grad(c)[0]]`, \
+    where `c` is its `curl`";
+
 fn all_names() -> Vec<&'static str> {
     [&BUILT_IN.concat()[..], &OF_VECTORS, &STANDARD.map(|(name, _)| name)].concat()
 }
@@ -162,6 +166,9 @@ impl Checker<'_> {
             "div" => self.value(operand).and_then(|value| self.divergence((value, &operand.place))),
             "laplace" => {
                 let value = self.value(operand)?;
+                if self.model.arguments.is_sphere() && matches!(value, Value::Vector(_)) {
+                    return self.refuse(place, VECTOR_LAPLACIAN);
+                }
                 self.map(value, &operand.place, |graph, s| {
                     let flux = derivatives(graph, dims, &[s]);
                     graph.make(Op::Divergence, &flux)
@@ -169,9 +176,7 @@ impl Checker<'_> {
             }
             _ => {
                 let v = self.vector(operand, &user)?;
-                self.antisymmetric(&user, place, |graph, d, e| {
-                    graph.make(Op::Derivative(d), &[v[e]])
-                })
+                self.antisymmetric(&user, place, |graph, d, e| graph.circulation(d, e, v[e]))
             }
         }
     }

@@ -33,7 +33,8 @@ pub struct Equations {
 
 pub fn equations(model: &Model, mistakes: &mut Mistakes) -> Equations {
     let vip = vip::check(model, mistakes);
-    let mut graph = Graph::new(model.dims(), model.fields.iter().map(Field::evolves).collect());
+    let evolving = model.fields.iter().map(Field::evolves).collect();
+    let mut graph = Graph::new(model.dims(), model.arguments.coordinates.0, evolving);
     let mut checker = Checker {
         model,
         guard: graph.leaf(Op::True),

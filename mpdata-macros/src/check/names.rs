@@ -16,7 +16,10 @@ impl Checker<'_> {
         }
         if let Some((_, axis)) = model.arguments.steps().into_iter().find(|(step, _)| step == name)
         {
-            return Some(Value::Scalar(self.graph.leaf(axis.map_or(Op::Dt, Op::Step))));
+            return Some(Value::Scalar(match axis {
+                Some(axis) => self.graph.spacing(axis),
+                None => self.graph.leaf(Op::Dt),
+            }));
         }
         match name {
             "t" => Some(Value::Scalar(self.graph.leaf(Op::Time))),

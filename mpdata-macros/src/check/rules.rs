@@ -16,6 +16,8 @@ pub struct Term {
     pub place: Place,
     /// The nodes that its names, operators and calls became, inner ones first.
     pub origins: Vec<(Id, Place)>,
+    /// Whether the macro has added it, on the sphere.
+    pub is_curvature: bool,
 }
 
 /// One end of an `#[edge(..)]`, for one component.
@@ -74,7 +76,7 @@ impl Checker<'_> {
         let rates = self.like_field(field, expr, if side.is_some() { "flux" } else { "term" });
         self.is_term = false;
         let (place, origins) = (expr.place.clone(), std::mem::take(&mut self.origins));
-        Some(Term { scheme, rates: rates?, side, place, origins })
+        Some(Term { scheme, rates: rates?, side, place, origins, is_curvature: false })
     }
 
     fn edge(

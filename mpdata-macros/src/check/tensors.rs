@@ -8,10 +8,10 @@ use crate::syntax::Expr;
 /// A value, with where it was written.
 pub type Placed<'a> = (Value, &'a Place);
 
-/// ∂ᵢ of each of `components`, with a row for each axis i.
+/// ∇ᵢ of each of `components`, with a row for each axis i.
 pub fn derivatives(graph: &mut Graph, dims: usize, components: &[Id]) -> Vec<Id> {
     let pairs = (0..dims).flat_map(|axis| components.iter().map(move |&id| (axis, id)));
-    pairs.map(|(axis, id)| graph.make(Op::Derivative(axis), &[id])).collect()
+    pairs.map(|(axis, id)| graph.gradient(axis, id)).collect()
 }
 
 fn columns(tensor: &[Id], dims: usize) -> Vec<Vec<Id>> {

@@ -12,6 +12,9 @@ use crate::syntax::{Expr, Form};
 pub const CONDITION_AS_VALUE: &str = "a condition has no value; write `if a < b { 1 } else { 0 }`";
 pub const TENSOR_TO_VECTOR: &str = "make a vector of the tensor with `div(..)` or `dot(v, ..)`";
 
+const TENSOR_ON_SPHERE: &str = "this is a tensor, and the sphere has none, since its directions turn \
+    from point to point; write the term with `grad`, `div` and `curl` of scalars and vectors";
+
 #[derive(Clone)]
 pub enum Value {
     Scalar(Id),
@@ -88,6 +91,9 @@ impl Checker<'_> {
             Form::Builtin(name, arguments) => self.call(name, None, arguments, place)?,
             Form::If(parts) => self.conditional(parts, place)?,
         };
+        if self.model.arguments.is_sphere() && matches!(value, Value::Tensor(_)) {
+            return self.refuse(place, TENSOR_ON_SPHERE);
+        }
         self.origins.extend(value.ids().iter().map(|&id| (id, place.clone())));
         Some(value)
     }

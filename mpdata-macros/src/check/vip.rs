@@ -1,5 +1,6 @@
 //! The prognosed velocity, and what a pressure asks of it.
 
+use crate::graph::{Array, Graph, Id, Op};
 use crate::mistakes::{Mistakes, list, suggest};
 use crate::model::{Component, Kind, Model};
 use crate::syntax::{Expr, Form};
@@ -15,6 +16,14 @@ impl Vip {
     /// The axis along which `component` is the velocity.
     pub fn axis_of(&self, component: Component) -> Option<usize> {
         self.components.iter().position(|&other| other == component)
+    }
+
+    /// A component `q` over any denominator, and 0 where that is at most `eps`.
+    pub fn velocity(&self, graph: &mut Graph, q: Id, eps: Id) -> Id {
+        let Some(depth) = self.denominator else { return q };
+        let depth = graph.load(Array::Field(depth));
+        let (is_wet, ratio) = (graph.make(Op::Less, &[eps, depth]), graph.div(q, depth));
+        graph.only_where(is_wet, ratio)
     }
 }
 

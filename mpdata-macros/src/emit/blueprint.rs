@@ -5,9 +5,9 @@ use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::numbering::{count, gridded, number};
-use super::{axis_set, generics, optimisation, optional, program};
+use super::{axis_set, generics, optimisation, optional, program, variant};
 use crate::graph::Array;
-use crate::model::{Kind, Model, OPTIONS};
+use crate::model::{Coordinates, Kind, Model, OPTIONS};
 use crate::plan::{Derived, FlowKind, Plan};
 
 /// Defines `__Options`, `__description` and `__blueprint`.
@@ -17,6 +17,7 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     let solver = optional(pressure_solver(model, plan));
     let (reach, has_drifts) = (plan.table.reach(), !plan.drifts.is_empty());
     let program = program::expression(model, plan);
+    let metric = optional(is_mapped(model).then(|| quote!(__mpdata::MetricKernel::COMBINE)));
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
     let fields = if optimisation::is_on() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
     quote! {
@@ -31,18 +32,25 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
                 transport: __mpdata::TransportKernels::new::<__Options, { #fields }, #has_drifts>(),
                 program: #program,
                 reach: #reach,
+                metric: #metric,
                 pressure: #solver,
             }
         }
     }
 }
 
+fn is_mapped(model: &Model) -> bool {
+    model.arguments.coordinates.0 != Coordinates::Box
+}
+
 fn pressure_solver(model: &Model, plan: &Plan) -> Option<TokenStream> {
-    let responds = plan.stages.response.is_some();
+    let (responds, has_heights) = (plan.stages.response.is_some(), is_mapped(model));
     let solver = match model.arguments.pressure? {
-        ("Fft", _) if responds || model.arguments.has("nug") => quote!(preconditioned::<#responds>),
+        ("Fft", _) if responds || has_heights || model.arguments.has("nug") => {
+            quote!(preconditioned::<#responds, #has_heights>)
+        }
         ("Fft", _) => quote!(direct),
-        _ => quote!(iterative::<#responds>),
+        _ => quote!(iterative::<#responds, #has_heights>),
     };
     Some(quote!(__mpdata::PressureSolver::#solver()))
 }
@@ -50,7 +58,9 @@ fn pressure_solver(model: &Model, plan: &Plan) -> Option<TokenStream> {
 fn option_set(model: &Model) -> TokenStream {
     let switches = OPTIONS.map(|option| {
         let name = format_ident!("{}{}", option[..1].to_uppercase(), &option[1..]);
-        let switch = if model.arguments.has(option) { quote!(On) } else { quote!(Off) };
+        // To transport, a Jacobian is a G factor like any other.
+        let is_on = model.arguments.has(option) || option == "nug" && is_mapped(model);
+        let switch = if is_on { quote!(On) } else { quote!(Off) };
         quote!(type #name = __mpdata::#switch;)
     });
     quote! {
@@ -82,12 +92,14 @@ fn description(model: &Model, plan: &Plan) -> TokenStream {
         let axes = axis_set(model, *axes);
         quote!(__mpdata::DerivedDescription { name: #name, unit: #unit, axes: #axes })
     });
+    let (coordinates, nug) = (variant(arguments.coordinates.0), arguments.has("nug"));
     let has_prognosed_expression = matches!(plan.flow, Some((FlowKind::Prognosed, _)));
     quote! {
         __mpdata::Description {
             name: #name,
             axes: &[#(#axes),*],
-            options: __mpdata::Options::of::<__Options>(),
+            coordinates: __mpdata::Coordinates::#coordinates,
+            options: __mpdata::Options { nug: #nug, ..__mpdata::Options::of::<__Options>() },
             rhs_scheme: #scheme,
             fields: #fields,
             equations: #target::ADVECTEES.len(),
@@ -109,7 +121,8 @@ fn fields(model: &Model, plan: &Plan) -> TokenStream {
         .filter(|field| matches!(field.kind, Kind::Aux))
         .map(|field| &field.name);
     let runs = gridded(model).flat_map(|f| {
-        let (unit, is_forced) = (&model.fields[f].unit, model.fields[f].is_forced());
+        let turns = plan.turning.iter().any(|component| component.field == f);
+        let (unit, is_forced) = (&model.fields[f].unit, model.fields[f].is_forced() || turns);
         let run = |count, parity, wall_axis| {
             quote!((#count, __mpdata::FieldDescription { name: "", unit: #unit, parity: #parity, wall_axis: #wall_axis, is_forced: #is_forced }))
         };

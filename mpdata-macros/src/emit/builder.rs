@@ -6,7 +6,7 @@ use quote::{format_ident, quote};
 
 use super::numbering::gridded;
 use super::{generics, optimisation};
-use crate::model::{Kind, Model};
+use crate::model::{Coordinates, Kind, Model};
 
 pub fn name(model: &Model) -> Ident {
     format_ident!("{}Builder", model.item.ident)
@@ -43,11 +43,46 @@ pub fn blank(model: &Model) -> TokenStream {
     quote!(#name { grid, choices: __mpdata::Choices::new::<#real>(#is_optimised), parameters: [#(#defaults),*] })
 }
 
+/// The setter that the model's `coordinates` need. It is not in the `Builder` trait, where it could
+/// capture a method of a model that has none.
+fn coordinates_setter(model: &Model) -> Option<TokenStream> {
+    let (vis, dims, f64) = (&model.item.vis, model.dims(), quote!(::core::primitive::f64));
+    let (doc, signature, body) = match model.arguments.coordinates.0 {
+        Coordinates::Box => return None,
+        Coordinates::Stretched => (
+            "Sets the height of each point of the last axis, from the lowest on.",
+            quote!(levels(mut self, __levels: impl ::core::iter::IntoIterator<Item: ::core::borrow::Borrow<#f64>>)),
+            quote!(self.choices.set_levels(&self.grid, __levels)),
+        ),
+        Coordinates::Terrain => (
+            "Sets the height of each point, from where it would lie on the even grid. Under MPI, \
+             call `distributed` first, so that each rank takes only the heights that it needs.",
+            quote!(heights<__R: ::core::convert::Into<#f64>>(mut self, __height: impl ::core::ops::FnMut([#f64; #dims]) -> __R)),
+            quote!(self.choices.set_heights(&self.grid, __height)),
+        ),
+        Coordinates::Sphere => (
+            "Sets the radius of the sphere. The default is the Earth's, 6.37122e6 m.",
+            quote!(radius(mut self, __radius: impl ::core::convert::Into<#f64>)),
+            quote!(self.choices.settings.radius = ::core::convert::Into::into(__radius)),
+        ),
+    };
+    Some(quote! {
+        #[doc = #doc]
+        #vis fn #signature -> Self {
+            #body;
+            self
+        }
+    })
+}
+
 pub fn impls(model: &Model) -> TokenStream {
     let (target, name, vis) = (&model.item.ident, name(model), &model.item.vis);
     let (real, generics) = (model.arguments.real_type(), generics(model));
-    let setters = model.parameters().enumerate().filter(|(_, field)| !field.is_reserved()).map(
-        |(nth, field)| {
+    let setters = model
+        .parameters()
+        .enumerate()
+        .filter(|(_, field)| !field.is_reserved(&model.arguments))
+        .map(|(nth, field)| {
             let (setter, doc) = (&field.ident, format!("Sets the parameter `{}`.", field.name));
             quote! {
                 #[doc = #doc]
@@ -56,8 +91,8 @@ pub fn impls(model: &Model) -> TokenStream {
                     self
                 }
             }
-        },
-    );
+        });
+    let coordinates = coordinates_setter(model);
     let fields = gridded(model).map(|f| {
         let field = &model.fields[f].ident;
         match model.fields[f].kind {
@@ -78,6 +113,7 @@ pub fn impls(model: &Model) -> TokenStream {
     quote! {
         impl #name {
             #(#setters)*
+            #coordinates
 
             /// Allocates the model, with every field at zero.
             ///

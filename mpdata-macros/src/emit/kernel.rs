@@ -141,6 +141,7 @@ impl Kernel<'_> {
             Op::Parameter(nth) => quote!(__V::splat(__constants.parameters[#nth])),
             Op::Time => quote!(__V::splat(__constants.time)),
             Op::Dt => quote!(__V::splat(__constants.dt)),
+            Op::VipEps => quote!(__V::splat(__constants.vip_eps)),
             Op::Step(axis) => quote!(__V::splat(__constants.mesh.step[#axis])),
             Op::InverseStep(axis) => quote!(__V::splat(__constants.mesh.inverse_step[#axis])),
             Op::Load(array, offset) => {
@@ -186,7 +187,7 @@ impl Kernel<'_> {
                 let index = last_index(mark, Side { axis, end: 0 });
                 quote!(__cell.is_at(#axis, #index.saturating_sub(1)))
             }
-            Op::Derivative(_) | Op::Divergence | Op::Shift(_) | Op::Mean(_) => {
+            Op::Derivative(_) | Op::Divergence | Op::Shift(_) | Op::Mean(_) | Op::AsScalar => {
                 unreachable!("the plan discretises every operator")
             }
         }

@@ -48,6 +48,11 @@ fn optional(value: Option<TokenStream>) -> TokenStream {
     )
 }
 
+/// The variant of one of the core's enums that has the name and the numbers of `value`.
+fn variant(value: impl std::fmt::Debug) -> TokenStream {
+    format!("{value:?}").parse().expect("a variant prints as it is written")
+}
+
 /// The core's `AxisSet` of an array. To the core, every array has the axes that the model lacks.
 fn axis_set(model: &Model, axes: Axes) -> TokenStream {
     let axes = [0, 1, 2].map(|d| axes[d] || d >= model.dims());

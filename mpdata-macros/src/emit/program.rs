@@ -1,11 +1,11 @@
 //! The table of tasks, and the rules that name them.
 
 use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
+use quote::quote;
 
 use super::kernel::Kernel;
 use super::numbering::{number, numbers};
-use super::{axis_set, optional};
+use super::{axis_set, optional, variant};
 use crate::graph::Array;
 use crate::mistakes::list;
 use crate::model::{Kind, Model, Side};
@@ -33,7 +33,7 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
         quote!(__mpdata::ColumnRule { field: #field, task: #task, solver: __mpdata::ColumnSolver::TRIDIAGONAL })
     });
     let flow = optional(plan.flow.map(|(kind, task)| {
-        let kind = format_ident!("{}", format!("{kind:?}"));
+        let kind = variant(kind);
         quote!(__mpdata::FlowRule::#kind(#task))
     }));
     let (scratch, columns) = (vector(scratch), vector(columns));
@@ -90,6 +90,7 @@ impl Program<'_> {
         vector(arrays.into_iter().map(|&array| {
             let (variant, nth) = match array {
                 Array::G => return quote!(__mpdata::Slot::G),
+                Array::Advector => return quote!(__mpdata::Slot::Advector),
                 Array::Field(component) => (quote!(Field), number(self.model, component)),
                 Array::Departure(component) => (quote!(Departure), number(self.model, component)),
                 Array::Deferred(component) => (quote!(Deferred), number(self.model, component)),
@@ -126,7 +127,11 @@ impl Program<'_> {
                 quote!(Formula(#formula))
             }
             Work::Mean(along) => quote!(Mean([#(#along),*])),
-            Work::Coordinate(axis) => quote!(Coordinate(#axis)),
+            Work::Coordinate(axis, shifted) => quote!(Coordinate(#axis, [#(#shifted),*])),
+            Work::Metric(metric) => {
+                let metric = variant(metric);
+                quote!(Metric(__mpdata::Metric::#metric))
+            }
         };
         let (reads, halos, writes) =
             (self.slots(&task.reads), self.slots(&task.halos), self.slots(&task.writes));

@@ -1,11 +1,13 @@
 //! Scalar expressions as a graph in which equal sub-expressions are one node.
 
+mod metric;
 mod variation;
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Index;
 
-use crate::model::{Component, Side};
+use crate::model::{Component, Coordinates, Side};
+pub use metric::Metric;
 pub use variation::{Axes, Pace, Variation};
 
 /// A node. Its operands have smaller numbers.
@@ -40,16 +42,20 @@ pub enum Array {
     /// A field as the unknown of a solve per column.
     Column(Component),
     Coordinate(usize),
-    /// The coordinate half a step above the points.
-    Midway(usize),
+    /// A coordinate half a step above the points along some axes.
+    Midway(usize, Axes),
+    Metric(Metric),
+    /// The user's G factor.
     G,
+    /// The first component of an advector that the user sets.
+    Advector,
     PressureForce(usize),
     /// The values of a node, stored so that they get a halo or need not be computed again.
     Stored(Id),
     /// Likewise, for a node whose values lie half a step above the points. It has no halo.
     Staggered(Id),
-    /// A node that varies with longitude alone, stored for every latitude. Across a pole it
-    /// continues half a turn away.
+    /// A node that is stored for every latitude, even if it varies with longitude alone. Across a
+    /// pole it continues as a scalar, half a turn away.
     Spread(Id),
     /// The mean of a node along some axes.
     Mean(Id, Axes),
@@ -84,7 +90,7 @@ impl Array {
 
     /// Whether its values lie half a step above the points.
     pub fn is_staggered(self) -> bool {
-        matches!(self, Self::Midway(_) | Self::Staggered(_))
+        matches!(self, Self::Midway(..) | Self::Staggered(_) | Self::Metric(Metric::SlopeOnFace(_)))
     }
 }
 
@@ -115,6 +121,7 @@ pub enum Op {
     Parameter(usize),
     Time,
     Dt,
+    VipEps,
     Step(usize),
     InverseStep(usize),
     Load(Array, Offset),
@@ -149,7 +156,7 @@ pub enum Op {
     On(Mark, Side),
     /// Whether the point is the one just below the lower end of an axis, if that is of this kind.
     Below(Mark, usize),
-    /// The centred derivative along an axis.
+    /// The centred derivative along a coordinate, with the others held.
     Derivative(usize),
     /// Of the components of a vector.
     Divergence,
@@ -157,6 +164,8 @@ pub enum Op {
     Shift(Offset),
     /// The weighted mean along some axes.
     Mean(Axes),
+    /// The operand, which is known to continue across a pole as a scalar.
+    AsScalar,
     /// A scalar definition, which is a value on the points.
     Named,
 }
@@ -164,7 +173,14 @@ pub enum Op {
 impl Op {
     /// Whether it reads its operands at other points. The plan replaces all such by loads.
     pub fn is_operator(self) -> bool {
-        matches!(self, Self::Derivative(_) | Self::Divergence | Self::Shift(_) | Self::Mean(_))
+        matches!(
+            self,
+            Self::Derivative(_)
+                | Self::Divergence
+                | Self::Shift(_)
+                | Self::Mean(_)
+                | Self::AsScalar
+        )
     }
 
     pub fn is_condition(self) -> bool {
@@ -185,6 +201,7 @@ pub struct Graph {
     /// One for each node.
     variations: Vec<Variation>,
     dims: usize,
+    coordinates: Coordinates,
     /// For each declaration, whether a step changes it.
     evolving: Vec<bool>,
 }
@@ -197,8 +214,15 @@ impl Index<Id> for Graph {
 }
 
 impl Graph {
-    pub fn new(dims: usize, evolving: Vec<bool>) -> Self {
-        Self { nodes: Vec::new(), ids: HashMap::new(), variations: Vec::new(), dims, evolving }
+    pub fn new(dims: usize, coordinates: Coordinates, evolving: Vec<bool>) -> Self {
+        Self {
+            nodes: Vec::new(),
+            ids: HashMap::new(),
+            variations: Vec::new(),
+            dims,
+            coordinates,
+            evolving,
+        }
     }
 
     /// The node for `op`. Zeros and ones drop out, so that `f * e_z` forces only one component
@@ -212,7 +236,11 @@ impl Graph {
                 return zero;
             }
             (Op::Mul, &[one, a]) | (Op::Mul | Op::Div, &[a, one]) if is(one, 1.0) => return a,
-            (Op::Neg | Op::Derivative(_) | Op::Shift(_), &[zero]) if is(zero, 0.0) => return zero,
+            (Op::Neg | Op::Derivative(_) | Op::Shift(_) | Op::AsScalar, &[zero])
+                if is(zero, 0.0) =>
+            {
+                return zero;
+            }
             (Op::Sub, &[a, b]) if a == b && self.value(a).is_some() => return self.number(0.0),
             (Op::Named, &[a]) if self[a].operands.is_empty() => return a,
             (Op::Select, &[_, a, b]) if a == b => return a,

@@ -69,7 +69,12 @@ impl Graph {
 
     pub fn variation_of_array(&self, array: Array) -> Variation {
         match array {
-            Array::Coordinate(axis) | Array::Midway(axis) => Variation::along(axis),
+            Array::Coordinate(axis) | Array::Midway(axis, _) => {
+                Variation { axes: self.axes_of_coordinate(axis), ..Variation::default() }
+            }
+            Array::Metric(metric) => {
+                Variation { axes: self.axes_of_metric(metric), ..Variation::default() }
+            }
             Array::Stored(id) | Array::Staggered(id) => self.variation(id),
             Array::Spread(id) => self.variation(id).with(Variation::along(LATITUDE)),
             Array::Mean(id, along) => self.variation(id).averaged(along),

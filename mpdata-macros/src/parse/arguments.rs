@@ -5,10 +5,10 @@ use syn::ext::IdentExt;
 
 use super::{choice, split_at_commas};
 use crate::mistakes::Mistakes;
-use crate::model::{Arguments, Flow, OPTIONS, Scheme};
+use crate::model::{Arguments, Coordinates, Flow, OPTIONS, Scheme};
 use crate::syntax::{self, Vocabulary};
 
-const NAMES: [&str; 9] = [
+const NAMES: [&str; 10] = [
     "dims",
     "opts",
     "real",
@@ -18,8 +18,9 @@ const NAMES: [&str; 9] = [
     "prs_scheme",
     "velocity",
     "stream_function",
+    "coordinates",
 ];
-const EXAMPLES: [&str; 9] = [
+const EXAMPLES: [&str; 10] = [
     "dims(x, y)",
     "opts(iga, fct)",
     "real = f32",
@@ -29,11 +30,13 @@ const EXAMPLES: [&str; 9] = [
     "prs_scheme = fft",
     "velocity = [-y, x]",
     "stream_function = x * y",
+    "coordinates = terrain",
 ];
 
 pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
     let mut arguments = Arguments {
         axes: Vec::new(),
+        coordinates: (Coordinates::Box, Span::call_site()),
         options: vec!["iga", "fct"],
         real: "f64",
         scheme: Scheme::Trapez,
@@ -65,8 +68,34 @@ pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
             );
         }
         arguments.axes.push("x".to_owned());
+    } else {
+        check_coordinates(&arguments, mistakes);
+    }
+    if arguments.axes.len() == 1 && arguments.is_sphere() {
+        arguments.coordinates.0 = Coordinates::Box;
+    }
+    if arguments.is_sphere() {
+        arguments.pressure = None;
     }
     arguments
+}
+
+fn check_coordinates(arguments: &Arguments, mistakes: &mut Mistakes) {
+    match (arguments.coordinates, arguments.axes.len(), arguments.pressure) {
+        ((Coordinates::Terrain, span), 1, _) => mistakes.add(
+            span,
+            "terrain needs two or three axes; for one column, write `coordinates = stretched`",
+        ),
+        ((Coordinates::Sphere, span), 1, _) => mistakes.add(
+            span,
+            "the sphere needs a longitude and a latitude; name both, as in `dims(lon, lat)`",
+        ),
+        ((Coordinates::Sphere, _), _, Some((_, span))) => mistakes.add(
+            span,
+            "there is no pressure solver on the sphere; remove `prs_scheme` and write the force as a term, as shallow water does, or remove `coordinates` for a flat region",
+        ),
+        _ => {}
+    }
 }
 
 fn one(
@@ -97,6 +126,10 @@ fn one(
                 }
                 "rhs_scheme" => {
                     arguments.scheme = Scheme::ALL[choice("scheme", value, &Scheme::NAMES, span)?]
+                }
+                "coordinates" => {
+                    let kind = choice("kind of coordinates", value, &Coordinates::NAMES, span)?;
+                    arguments.coordinates = (Coordinates::NAMED[kind], span);
                 }
                 "vip" => {
                     arguments.vip =

@@ -23,7 +23,7 @@ pub fn check(model: &Model, mistakes: &mut Mistakes) {
                 span,
                 "names that start with `__` are reserved for the macro; rename the field",
             );
-        } else if field.is_reserved() {
+        } else if field.is_reserved(&model.arguments) {
             mistakes.add(span, format!("`{name}` is reserved: the builder has its own `.{name}(..)`; rename the parameter"));
         } else if model.arguments.axes.contains(name) {
             mistakes.add(

@@ -227,7 +227,7 @@ mod tests {
 
     #[test]
     fn every_derivative_matches_finite_differences() {
-        let mut graph = Graph::new(1, Vec::new());
+        let mut graph = Graph::new(1, crate::model::Coordinates::Box, Vec::new());
         // Both operands depend on both unknowns, so the chain rule is checked too.
         let [x, y] = [0, 1].map(|nth| graph.leaf(Op::Unknown(nth)));
         let (a, b) = (graph.mul(x, y), graph.add(x, y));

@@ -88,13 +88,17 @@ impl Planner<'_> {
             (self.model.name_of(component), &self.model.arguments.axes[self.model.dims() - 1]);
         let Field { name: whole, kind, .. } = &self.model.fields[component.field];
         let flux = match kind {
-            Kind::Vector => format!("outer(e_{axis}, d_{axis}({whole}))"),
-            _ => format!("d_{axis}({whole}) * e_{axis}"),
+            Kind::Vector if self.model.arguments.is_sphere() => {
+                let part = &self.model.arguments.axes[component.axis];
+                format!("d_{axis}({whole}.{part}) * e_{axis}) * e_{part}")
+            }
+            Kind::Vector => format!("outer(e_{axis}, d_{axis}({whole})))"),
+            _ => format!("d_{axis}({whole}) * e_{axis})"),
         };
         let problem = match misfit {
             Misfit::Reach => format!(
                 "this term reaches beyond its two neighbours along `{axis}`; keep only diffusion along that axis \
-                 in it, as in `div(k * {flux})`, and give the rest `scheme = euler_b`"
+                 in it, as in `div(k * {flux}`, and give the rest `scheme = euler_b`"
             ),
             Misfit::Nonlinear => format!(
                 "this term is not linear in `{name}`; make its coefficient a `Derived`, which is taken from \

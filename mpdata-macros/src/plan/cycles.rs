@@ -66,6 +66,17 @@ impl Planner<'_> {
             Some((place.clone(), found.find(|&(field, _)| is_own(field) == by_itself)?))
         })?;
 
+        if term.is_curvature {
+            let name = &model.fields[component.field].name;
+            return Some((
+                place,
+                format!(
+                    "`{}` cannot solve for the curvature term of `{name}`, since the flow that carries it needs its new \
+                 value through a derivative, a neighbour, a mean or a function; give the model `rhs_scheme = euler_b`",
+                    term.scheme.name()
+                ),
+            ));
+        }
         let (what, attribute) =
             if term.side.is_some() { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
         let (name, other) = (model.name_of(component), model.name_of(field));

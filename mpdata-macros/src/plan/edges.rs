@@ -4,7 +4,7 @@ use super::Planner;
 use super::stencil::inverse_width;
 use super::tasks::{Body, Site};
 use crate::check::Edge;
-use crate::graph::{Array, Id, Mark, Op};
+use crate::graph::{Array, Id, Mark, Metric, Op};
 use crate::model::{Component, Condition, Side};
 
 /// One end of an `#[edge]`, for one component.
@@ -50,18 +50,29 @@ impl Planner<'_> {
 
     fn on_boundary_face(&mut self, Side { axis, end }: Side, value: Id) -> Id {
         let (coordinate, step) =
-            (self.graph.load(Array::Coordinate(axis)), self.graph.leaf(Op::Step(axis)));
+            (self.graph.load(Array::Coordinate(axis)), self.graph.spacing(axis));
         let outward = self.graph.scale([-0.5, 0.5][end], step);
         let face = self.graph.add(coordinate, outward);
         self.graph.substitute(value, |_, id| (id == coordinate).then_some(face))
     }
 
-    /// 2F/Δ on a wall's points, whose cells are halves, and F/Δ on an open edge.
+    /// 2F/Δ on a wall's points, whose cells are halves, and F/Δ on an open edge. Δ is the distance
+    /// across the edge, so F is per area of a ground that slopes.
     pub(super) fn flux_term(&mut self, side: Side, flux: Id) -> Id {
         let graph = &mut self.graph;
         let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| graph.leaf(Op::On(mark, side)));
         let inverse_width = inverse_width(graph, side.axis, wall);
-        let rate = graph.mul(flux, inverse_width);
+        let mut per_width = graph.per_distance(side.axis, inverse_width);
+        if let [_, slopes @ ..] = &graph.normal(side.axis, Metric::Slope)[..]
+            && !slopes.is_empty()
+        {
+            let squares = Vec::from_iter(slopes.iter().map(|&(_, slope)| graph.mul(slope, slope)));
+            let one = graph.number(1.0);
+            let sum = graph.sum([one].into_iter().chain(squares));
+            let area = graph.make(Op::Sqrt, &[sum]);
+            per_width = graph.mul(per_width, area);
+        }
+        let rate = graph.mul(flux, per_width);
         graph.only_where(edge, rate)
     }
 

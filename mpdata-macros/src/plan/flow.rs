@@ -4,7 +4,7 @@ use super::Planner;
 use super::stencil::{along, inverse_width, read};
 use super::tasks::{Body, Site};
 use crate::check::Flow;
-use crate::graph::{Array, Id, Mark, Op};
+use crate::graph::{Array, Id, Mark, Metric, Op};
 
 /// What the task of a flow gives. These are the variants of the core's `FlowRule`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,20 +58,34 @@ impl Planner<'_> {
         self.graph.mul(id, scale)
     }
 
-    /// C = Ḡ u Δt/Δx, with u taken on the face.
+    /// C = Ḡ u Δt/Δx, with u taken on the face. With metric terms, G u is ρ times the face's normal · u.
     fn advector(&mut self, velocity: &[Id]) -> Vec<Id> {
-        let (g, is_prognosed) = (self.stencils.g(&mut self.graph), self.is_prognosed(velocity));
-        let component = |(axis, &u): (usize, &Id)| {
-            let Self { graph, stencils, .. } = self;
-            let u = match is_prognosed {
-                true => stencils.on_face(graph, u, axis, 1),
-                false => stencils.staggered(graph, u, &[axis]),
-            };
-            let g = stencils.on_face(graph, g, axis, 1);
-            let flux = graph.mul(g, u);
+        let density = self.stencils.density(&mut self.graph);
+        let is_prognosed = self.is_prognosed(velocity);
+        let component = |axis: usize| {
+            let (Self { graph, stencils, .. }, mut terms) = (&mut *self, Vec::new());
+            for (along, area) in graph.normal(axis, Metric::Slope) {
+                let u = match is_prognosed {
+                    true => stencils.on_face(graph, velocity[along], axis, 1),
+                    false => stencils.staggered(graph, velocity[along], &[axis]),
+                };
+                let weight = graph.mul(density, area);
+                let weight = stencils.on_face(graph, weight, axis, 1);
+                terms.push(graph.mul(weight, u));
+            }
+            let flux = graph.sum(terms);
             self.per_cell_and_step(axis, flux)
         };
-        velocity.iter().enumerate().map(component).collect()
+        (0..velocity.len()).map(component).collect()
+    }
+
+    /// The flow through the faces of `axis`, on the points and without the density.
+    fn through_faces(&mut self, velocity: &[Id], axis: usize) -> Id {
+        let normal = self.graph.normal(axis, Metric::Slope);
+        let terms = normal.into_iter().map(|(along, area)| self.graph.mul(area, velocity[along]));
+        let terms = Vec::from_iter(terms);
+        let written = self.graph.sum(terms);
+        self.discretise(written)
     }
 
     /// Differences of χ between cell corners, so that the divergence of every cell cancels.
@@ -91,20 +105,20 @@ impl Planner<'_> {
 
     /// G u on the points. As with `vip`, nothing crosses a wall.
     fn sample(&mut self, velocity: &[Id]) -> Vec<Id> {
-        let g = self.stencils.g(&mut self.graph);
-        let component = |(axis, &u): (usize, &Id)| {
-            let (u, walls) = (self.discretise(u), self.graph.on_walls(axis));
+        let density = self.stencils.density(&mut self.graph);
+        let component = |axis: usize| {
+            let (u, walls) = (self.through_faces(velocity, axis), self.graph.on_walls(axis));
             let stopped = self.graph.except_where(walls, u);
-            self.graph.mul(g, stopped)
+            self.graph.mul(density, stopped)
         };
-        velocity.iter().enumerate().map(component).collect()
+        (0..velocity.len()).map(component).collect()
     }
 
     /// 2 G |w| Δt/Δx on the points of the walls that `w` leaves through.
     fn leak(&mut self, w: &[Id]) -> Id {
         let (mut outflows, zero) = (Vec::new(), self.graph.number(0.0));
-        for (axis, &w) in w.iter().enumerate() {
-            let w = self.discretise(w);
+        for axis in 0..w.len() {
+            let w = self.through_faces(w, axis);
             for (end, factor) in [(0, -2.0), (1, 2.0)].into_iter().filter(|_| w != zero) {
                 let (outward, wall) =
                     (self.graph.scale(factor, w), self.graph.on(Mark::Wall, axis, end));
@@ -113,7 +127,7 @@ impl Planner<'_> {
                 outflows.push(self.graph.only_where(wall, outflow));
             }
         }
-        let (g, outflow) = (self.stencils.g(&mut self.graph), self.graph.sum(outflows));
-        self.graph.mul(g, outflow)
+        let (density, outflow) = (self.stencils.density(&mut self.graph), self.graph.sum(outflows));
+        self.graph.mul(density, outflow)
     }
 }

@@ -2,9 +2,11 @@
 
 mod calculus;
 mod columns;
+mod curvature;
 mod cycles;
 mod edges;
 mod flow;
+mod heights;
 mod order;
 mod predictor;
 mod response;
@@ -36,6 +38,8 @@ pub struct Plan {
     pub vip: Option<Vip>,
     pub table: Table,
     pub has_terms: bool,
+    /// The components that have a curvature term.
+    pub turning: BTreeSet<Component>,
     pub stages: Stages,
     pub edges: Vec<EdgeRule>,
     pub drifts: Vec<DriftRule>,
@@ -65,7 +69,7 @@ struct Planner<'a> {
 }
 
 pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> Plan {
-    let Equations { graph, rules, derived, flow, functions, vip } = equations;
+    let Equations { graph, mut rules, derived, flow, functions, vip } = equations;
     let stencils = Stencils::new(Symmetry { model, vip: vip.as_ref() });
     let mut planner = Planner {
         model,
@@ -75,6 +79,9 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
         stencils,
         requests: Vec::new(),
     };
+    let curvature = planner.curvature_terms(&rules, flow.as_ref());
+    let turning = curvature.iter().flat_map(|term| &term.rates).map(|&(field, _)| field).collect();
+    rules.terms.extend(curvature);
     let stages = planner.stages(&rules, mistakes);
     let edges = rules.edges.iter().map(|edge| planner.edge_rule(edge)).collect();
     let drifts = rules.drifts.iter().map(|(field, drift)| planner.drift(*field, drift)).collect();
@@ -93,6 +100,7 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
         vip,
         table,
         has_terms,
+        turning,
         stages,
         edges,
         drifts,

@@ -62,13 +62,9 @@ impl Planner<'_> {
             return None;
         }
         let mut load = |field: Component| self.graph.load(Array::Field(field));
-        let (q, depth) = (load(component), vip.denominator.map(&mut load));
-        let flux = Vec::from_iter(vip.components.iter().copied().map(load));
-        let u = depth.map_or(q, |depth| {
-            let (zero, ratio) = (self.graph.number(0.0), self.graph.div(q, depth));
-            let is_wet = self.graph.make(Op::Less, &[zero, depth]);
-            self.graph.only_where(is_wet, ratio)
-        });
+        let (q, flux) = (load(component), Vec::from_iter(vip.components.iter().copied().map(load)));
+        let zero = self.graph.number(0.0);
+        let u = vip.velocity(&mut self.graph, q, zero);
         let divergence = self.divergence(&flux);
         Some(self.graph.mul(u, divergence))
     }

@@ -8,10 +8,11 @@ impl Stencils<'_> {
     /// points is interpolated.
     pub fn staggered(&mut self, graph: &mut Graph, root: Id, axes: &[usize]) -> Id {
         graph.fold(root, |graph, id, operands: &[Id]| match (graph[id].op, axes) {
-            (Op::Load(Array::Coordinate(axis), _), _) if axes.contains(&axis) => {
-                graph.load(Array::Midway(axis))
+            (Op::Load(Array::Coordinate(axis), _), _) => {
+                let varies = graph.axes_of_coordinate(axis);
+                let shifted = [0, 1, 2].map(|d| varies[d] && axes.contains(&d));
+                if shifted == [false; 3] { id } else { graph.load(Array::Midway(axis, shifted)) }
             }
-            (Op::Load(Array::Coordinate(_), _), _) => id,
             (Op::Named, _) => operands[0],
             (op, _) if !matches!(op, Op::Load(..)) && !op.is_operator() => graph.make(op, operands),
             (_, &[axis]) => self.on_face(graph, id, axis, 1),

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::symmetry::{Mirror, Parity, Symmetry};
-use crate::graph::{Array, Axes, Graph, Id, LATITUDE, Mark, Offset, Op, Pace};
+use crate::graph::{Array, Axes, Graph, Id, LATITUDE, Mark, Metric, Offset, Op, Pace};
 use crate::model::Side;
 
 /// Discretises expressions, each only once.
@@ -25,6 +25,11 @@ impl<'a> Stencils<'a> {
         Parity::Odd
             == match array {
                 Array::Field(component) => self.symmetry.of_field(component, Mirror::Pole),
+                Array::Metric(metric)
+                    if metric == Metric::Scale(0) && self.symmetry.model.arguments.is_sphere() =>
+                {
+                    Parity::Odd
+                }
                 Array::Mean(_, along) if along[LATITUDE] => Parity::Even,
                 Array::Stored(id) | Array::Mean(id, _) => self.parity_at_poles(graph, id),
                 _ => Parity::Even,
@@ -36,8 +41,8 @@ impl<'a> Stencils<'a> {
         origin.map_or(Parity::Even, |&origin| self.symmetry.of(graph, origin, Mirror::Pole))
     }
 
-    /// The G factor.
-    pub fn g(&self, graph: &mut Graph) -> Id {
+    /// ρ, the user's G factor.
+    pub fn density(&self, graph: &mut Graph) -> Id {
         if self.symmetry.model.arguments.has("nug") {
             graph.load(Array::G)
         } else {
@@ -59,6 +64,7 @@ impl<'a> Stencils<'a> {
                 Op::Shift(halves) => self.shifted(graph, operands[0], halves),
                 Op::Divergence => self.divergence(graph, &node.operands),
                 Op::Mean(along) => self.mean(graph, node.operands[0], along),
+                Op::AsScalar => graph.load(Array::Spread(operands[0])),
                 op => graph.make(op, &operands),
             };
             self.done.insert(id, discrete);
@@ -67,35 +73,61 @@ impl<'a> Stencils<'a> {
         self.done[&root]
     }
 
-    /// The centred difference. On a wall that mirrors the operand, that is 0. On any other wall,
-    /// the point takes the place of its outer neighbour.
-    fn derivative(&mut self, graph: &mut Graph, operand: Id, axis: usize) -> Id {
-        let (here, whole) = (self.done[&operand], graph.leaf(Op::InverseStep(axis)));
-        let (mut sides, mut walls) =
+    /// The ends of `axis` at which a wall would mirror the operand.
+    pub(super) fn mirroring_ends(&self, graph: &mut Graph, operand: Id, axis: usize) -> Vec<usize> {
+        let mut parity =
+            |&end: &usize| self.symmetry.of(graph, operand, Mirror::Wall(Side { axis, end }));
+        Vec::from_iter((0..2).filter(|end| parity(end) == Parity::Even))
+    }
+
+    /// The centred difference along an axis of the grid. On a wall that mirrors the operand, that is
+    /// 0, and on any other wall it is one-sided.
+    pub(super) fn along_grid(&mut self, graph: &mut Graph, operand: Id, axis: usize) -> Id {
+        let (here, mirroring) =
+            (self.discretise(graph, operand), self.mirroring_ends(graph, operand, axis));
+        let others = Vec::from_iter((0..2).filter(|end| !mirroring.contains(end)));
+        self.centred(graph, here, axis, Mark::Wall, &others)
+    }
+
+    /// The centred difference of a discretised expression. At these `ends`, if they are edges of
+    /// the kind `mark`, the point takes the place of its outer neighbour.
+    pub(super) fn centred(
+        &self,
+        graph: &mut Graph,
+        here: Id,
+        axis: usize,
+        mark: Mark,
+        ends: &[usize],
+    ) -> Id {
+        let whole = graph.leaf(Op::InverseStep(axis));
+        let (mut sides, mut edges) =
             ([-1, 1].map(|steps| self.at(graph, here, along(axis, steps))), Vec::new());
-        for (end, neighbour) in sides.iter_mut().enumerate() {
-            if self.symmetry.of(graph, operand, Mirror::Wall(Side { axis, end })) != Parity::Even {
-                let wall = graph.on(Mark::Wall, axis, end);
-                *neighbour = graph.select(wall, here, *neighbour);
-                walls.push(wall);
-            }
+        for &end in ends {
+            let edge = graph.on(mark, axis, end);
+            sides[end] = graph.select(edge, here, sides[end]);
+            edges.push(edge);
         }
         let half = graph.scale(0.5, whole);
         let one_sided =
-            walls.into_iter().reduce(|lower, upper| graph.make(Op::Or, &[lower, upper]));
+            edges.into_iter().reduce(|lower, upper| graph.make(Op::Or, &[lower, upper]));
         let scale = one_sided.map_or(half, |one_sided| graph.select(one_sided, whole, half));
         let difference = graph.difference(sides[1], sides[0]);
         graph.mul(difference, scale)
     }
 
-    /// Σ w G s / Σ w G
+    /// Σ w G s / Σ w G. A Jacobian that does not vary along the mean cancels.
     fn mean(&mut self, graph: &mut Graph, operand: Id, along: Axes) -> Id {
         let varying =
             |graph: &Graph, id| [0, 1, 2].map(|d| along[d] && graph.variation(id).axes[d]);
         if varying(graph, self.done[&operand]) == [false; 3] {
             return self.done[&operand];
         }
-        let g = self.g(graph);
+        let (density, jacobian) = (self.density(graph), graph.jacobian());
+        let g = if varying(graph, jacobian) == [false; 3] {
+            density
+        } else {
+            graph.mul(density, jacobian)
+        };
         let [weighted, weight] = [graph.mul(g, operand), g].map(|id| {
             let id = self.discretise(graph, id);
             if graph.value(id).is_some() {
@@ -108,12 +140,20 @@ impl<'a> Stencils<'a> {
     }
 
     /// (1/G) Σd ((G F)[i+½] − (G F)[i−½]) / Δx, where the flux beyond a wall mirrors the one inside,
-    /// and that through a pole is 0.
+    /// and that through a pole is 0. With metric terms, G F is ρ times the face's normal · F.
     fn divergence(&mut self, graph: &mut Graph, flux: &[Id]) -> Id {
-        let g = self.g(graph);
-        let term = |(axis, &component): (usize, &Id)| {
-            let weighted = graph.mul(g, component);
-            let faces = [-1, 1].map(|side| self.on_face(graph, weighted, axis, side));
+        let density = self.density(graph);
+        let flux = Vec::from_iter(flux.iter().map(|&component| graph.mul(density, component)));
+        let term = |axis: usize| {
+            let mut normal = graph.normal(axis, Metric::SlopeOfFields);
+            // An area that both faces have cancels against the volume.
+            let volume = if graph.variation(normal[0].1).axes[axis] {
+                graph.jacobian()
+            } else {
+                normal[0].1 = graph.number(1.0);
+                graph.scale_factor(axis)
+            };
+            let faces = [-1, 1].map(|side| self.through_face(graph, &flux, &normal, side));
             let [below, above] = [0, 1].map(|end| {
                 let (wall, mirrored) =
                     (graph.on(Mark::Wall, axis, end), graph.make(Op::Neg, &[faces[1 - end]]));
@@ -122,26 +162,63 @@ impl<'a> Stencils<'a> {
                 if axis == LATITUDE { graph.except_where(pole, face) } else { face }
             });
             let (net, inverse_step) = (graph.sub(above, below), graph.leaf(Op::InverseStep(axis)));
-            graph.mul(net, inverse_step)
+            let inverse_volume = graph.inverse(volume);
+            let scale = graph.mul(inverse_step, inverse_volume);
+            graph.mul(net, scale)
         };
-        let terms: Vec<Id> = flux.iter().enumerate().map(term).collect();
+        let terms: Vec<Id> = (0..flux.len()).map(term).collect();
         let sum = graph.sum(terms);
-        graph.div(sum, g)
+        graph.div(sum, density)
+    }
+
+    /// `normal` · `flux` on a face, for a normal as [`Graph::normal`] gives it.
+    fn through_face(
+        &mut self,
+        graph: &mut Graph,
+        flux: &[Id],
+        normal: &[(usize, Id)],
+        side: isize,
+    ) -> Id {
+        let axis = normal[0].0;
+        let term = |&(direction, area): &(usize, Id)| {
+            let component = self.with_compact_derivatives(
+                graph,
+                flux[direction],
+                axis,
+                side,
+                direction != axis,
+            );
+            let area = self.averaged(graph, area, along(axis, side));
+            graph.mul(area, component)
+        };
+        let terms = Vec::from_iter(normal.iter().map(term));
+        graph.sum(terms)
     }
 
     /// An expression on the face at `side` (±1) half steps along `axis`. The derivative along that
     /// axis is compact there, and each largest part without one is the mean of its two points.
     pub fn on_face(&mut self, graph: &mut Graph, root: Id, axis: usize, side: isize) -> Id {
+        self.with_compact_derivatives(graph, root, axis, side, false)
+    }
+
+    /// Likewise. A flux that crosses the face only because that `slopes` has all its derivatives
+    /// compact, as far as they are along the axis.
+    fn with_compact_derivatives(
+        &mut self,
+        graph: &mut Graph,
+        root: Id,
+        axis: usize,
+        side: isize,
+        slopes: bool,
+    ) -> Id {
         let face = graph.fold(root, |graph, id, faces: &[Option<Id>]| {
             let node = graph[id].clone();
             match node.op {
                 Op::Derivative(d) if d == axis => {
-                    let discrete = self.discretise(graph, node.operands[0]);
-                    let [below, above] = [side.min(0), side.max(0)]
-                        .map(|steps| self.at(graph, discrete, along(axis, steps)));
-                    let (difference, scale) =
-                        (graph.difference(above, below), graph.leaf(Op::InverseStep(axis)));
-                    Some(graph.mul(difference, scale))
+                    Some(self.across_face(graph, node.operands[0], axis, side))
+                }
+                Op::Derivative(d) if slopes => {
+                    Some(self.along_level_face(graph, node.operands[0], d, side))
                 }
                 op if op.is_operator() || op == Op::Named || faces.iter().all(Option::is_none) => {
                     None
@@ -174,7 +251,7 @@ impl<'a> Stencils<'a> {
     }
 
     /// The mean over the points around an offset in half steps.
-    fn shifted(&self, graph: &mut Graph, id: Id, halves: Offset) -> Id {
+    pub(super) fn shifted(&self, graph: &mut Graph, id: Id, halves: Offset) -> Id {
         let Some(axis) = halves.iter().position(|half| half % 2 != 0) else {
             return self.at(graph, id, halves.map(|half| half / 2));
         };
@@ -218,7 +295,9 @@ impl<'a> Stencils<'a> {
     /// Whether an expression that reads around its point is better computed again at `offset` than
     /// stored, and has the same values there.
     fn can_move(&self, graph: &mut Graph, root: Id, offset: Offset) -> bool {
-        let is_plain = |&(array, _): &(Array, Offset)| matches!(array, Array::Field(_));
+        let is_plain = |&(array, _): &(Array, Offset)| {
+            matches!(array, Array::Field(_) | Array::Metric(_)) && !array.is_staggered()
+        };
         !looks_around(graph, root, offset.map(|steps| steps != 0))
             && graph.loads(&[root]).iter().all(is_plain)
             && !graph.is_worth_storing(root, &BTreeSet::new())

@@ -1,7 +1,7 @@
 //! How an expression continues beyond a wall or across a pole.
 
 use crate::check::Vip;
-use crate::graph::{Array, Graph, Id, LATITUDE, Op};
+use crate::graph::{Array, Graph, Id, LATITUDE, Metric, Op};
 use crate::model::{Component, Kind, Model, Side};
 
 /// An edge at which the grid continues as its own mirror image.
@@ -74,6 +74,13 @@ impl Symmetry<'_> {
         let normal = if let Mirror::Wall(wall) = mirror { wall.axis } else { LATITUDE };
         let derivative =
             |axis, parity: Parity| if axis == normal { parity.times(Odd) } else { parity };
+        // a cos φ changes its sign beyond a pole, and a wall of latitude is no mirror to it.
+        let is_sphere = self.model.arguments.is_sphere();
+        let scale = |axis| match mirror {
+            _ if !is_sphere || axis != 0 || normal != LATITUDE => Even,
+            Mirror::Pole => Odd,
+            Mirror::Wall(_) => Mixed,
+        };
         graph.fold(root, |graph, id, parities: &[Parity]| {
             let operands = graph[id].operands.iter().copied().zip(parities.iter().copied());
             match (graph[id].op, parities) {
@@ -81,6 +88,8 @@ impl Symmetry<'_> {
                     self.of_field(component, mirror)
                 }
                 (Op::Load(Array::Coordinate(_), _), _) if mirror != Mirror::Pole => Mixed,
+                (Op::Load(Array::Metric(Metric::Scale(axis)), _), _) => scale(axis),
+                (Op::AsScalar, _) if mirror == Mirror::Pole => Even,
                 (Op::Shift(halves), _) if mirror != Mirror::Pole && halves[normal] != 0 => Mixed,
                 (Op::Mean(along), _) if along[normal] => Even,
                 (Op::Neg | Op::Named | Op::Shift(_) | Op::Mean(_), &[a]) => a,
@@ -92,7 +101,9 @@ impl Symmetry<'_> {
                 (Op::Derivative(axis), &[a]) => derivative(axis, a),
                 (Op::Divergence, _) => common(
                     graph,
-                    operands.enumerate().map(|(axis, (id, a))| (id, derivative(axis, a))),
+                    operands
+                        .enumerate()
+                        .map(|(axis, (id, a))| (id, derivative(axis, a).times(scale(axis)))),
                 ),
                 _ if parities.iter().all(|&parity| parity == Even) => Even,
                 _ => Mixed,

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::graph::{Array, Axes, Callee, Graph, Id, Op, Pace, Variation};
+use crate::graph::{Array, Axes, Callee, Graph, Id, Metric, Op, Pace, Variation};
 use crate::model::{Component, Model};
 
 /// What a formula computes at each point.
@@ -99,7 +99,8 @@ pub enum Input {
 pub enum Work {
     Formula(Body),
     Mean(Axes),
-    Coordinate(usize),
+    Coordinate(usize, Axes),
+    Metric(Metric),
 }
 
 /// As in the core.
@@ -226,7 +227,9 @@ impl Builder<'_> {
         let (variation, is_staggered) =
             (self.graph.variation_of_array(array), array.is_staggered());
         let (work, operand) = match array {
-            Array::Coordinate(axis) | Array::Midway(axis) => (Work::Coordinate(axis), None),
+            Array::Coordinate(axis) => (Work::Coordinate(axis, [false; 3]), None),
+            Array::Midway(axis, shifted) => (Work::Coordinate(axis, shifted), None),
+            Array::Metric(metric) => (Work::Metric(metric), None),
             Array::Mean(id, along) => match self.graph[id].op {
                 Op::Load(operand, [0, 0, 0]) => (Work::Mean(along), Some(operand)),
                 _ => (Work::Mean(along), Some(Array::Stored(id))),

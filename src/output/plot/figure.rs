@@ -8,6 +8,7 @@ use super::canvas::{Anchor, Canvas, SIZE};
 use super::scale::Scale;
 use super::{lines, map};
 use crate::output::picture::Picture;
+use crate::output::ruler::Ruler;
 
 pub(super) const TICK_FONT: u32 = 15;
 pub(super) const LABEL_FONT: u32 = 18;
@@ -41,14 +42,19 @@ impl Figure<'_> {
             canvas.line(vec![(left - 5, at), (left, at)], BLACK)?;
             canvas.text(&text, (left - 9, at), Anchor::End, TICK_FONT)?;
         }
-        let vertical = axes.get(1).map_or(label, |(name, _)| name);
+        let vertical = axes.get(1).map_or(label.clone(), Ruler::label);
         canvas.text(
-            vertical,
+            &vertical,
             ((left - 28 - label_width(y)).max(10), (top + bottom) / 2),
             Anchor::Upright,
             LABEL_FONT,
         )?;
-        canvas.text(&axes[0].0, ((left + right) / 2, bottom + 42), Anchor::Middle, LABEL_FONT)?;
+        canvas.text(
+            &axes[0].label(),
+            ((left + right) / 2, bottom + 42),
+            Anchor::Middle,
+            LABEL_FONT,
+        )?;
         canvas.text(title, (SIZE.0 as i32 / 2, top - 26), Anchor::Middle, TITLE_FONT)
     }
 }

@@ -12,8 +12,8 @@ const EARLIER: RGBColor = RGBColor(150, 160, 175);
 
 /// Draws the lines and returns their scales.
 pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, Scale)> {
-    let (axis, values) = (figure.picture.axes[0].1, &figure.picture.values);
-    let (low, high) = extent([0, axis.points() - 1].map(|i| axis.coordinate(i)).iter());
+    let (points, values) = (&figure.picture.axes[0].points, &figure.picture.values);
+    let (low, high) = extent(points.iter());
     let x = Scale { low, high, pixels: (110, 765) };
     let (low, high) = figure.style.range.unwrap_or_else(|| {
         let (low, high) = extent(figure.trail.iter().flatten().chain(values));
@@ -27,7 +27,7 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
         strokes.chain([(0, 0), (1, 0), (0, 1)].map(|shift| (values, PRESENT, shift)))
     {
         let pixel = |(i, &value): (usize, &f64)| {
-            value.is_finite().then(|| (x.pixel(axis.coordinate(i)) + dx, y.pixel(value) + dy))
+            value.is_finite().then(|| (x.pixel(points[i]) + dx, y.pixel(value) + dy))
         };
         let mut pixels: Vec<Option<Pixel>> = line.iter().enumerate().map(pixel).collect();
         pixels.dedup();

@@ -1,11 +1,12 @@
 //! A field along two axes, with its colour bar and contours.
 
 use contour::ContourBuilder;
-use mpdata_core::{Axis, Result};
+use mpdata_core::Result;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
 use super::canvas::{Anchor, Canvas, failed};
 use super::figure::{Figure, LABEL_FONT, TICK_FONT, label_width, outline};
+use super::mesh::{Mesh, Place};
 use super::scale::{Scale, extent};
 
 /// The centre and the largest size of the map, in pixels.
@@ -13,6 +14,7 @@ const CENTRE: (i32, i32) = (365, 295);
 const ROOM: (f64, f64) = (540.0, 480.0);
 /// A domain that is more elongated than this is stretched.
 const MAX_ASPECT: f64 = 4.0;
+const GROUND: RGBColor = RGBColor(130, 130, 130);
 /// Few enough for a GIF's palette, with the greys of the text.
 pub(super) const COLOURS: usize = 200;
 
@@ -31,15 +33,13 @@ fn colour_of(value: f64, scale: Scale) -> RGBColor {
 
 /// Draws the map and returns the scales of its axes.
 pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, Scale)> {
-    let (values, axes) = (&figure.picture.values, [0, 1].map(|d| figure.picture.axes[d].1));
-    let lengths = axes.map(|axis| axis.points() as f64 * axis.spacing());
+    let (values, mesh) = (&figure.picture.values, Mesh::of(figure.picture));
+    let extents = mesh.extents();
+    let lengths = extents.map(|(low, high)| high - low);
     let aspect = (lengths[0] / lengths[1]).clamp(1.0 / MAX_ASPECT, MAX_ASPECT);
     let half =
         ((ROOM.0.min(ROOM.1 * aspect) / 2.0) as i32, (ROOM.1.min(ROOM.0 / aspect) / 2.0) as i32);
-    let scale = |d: usize, pixels| {
-        let low = axes[d].coordinate(0) - axes[d].spacing() / 2.0;
-        Scale { low, high: low + lengths[d], pixels }
-    };
+    let scale = |d: usize, pixels| Scale { low: extents[d].0, high: extents[d].1, pixels };
     let (x, y) = (
         scale(0, (CENTRE.0 - half.0, CENTRE.0 + half.0)),
         scale(1, (CENTRE.1 + half.1, CENTRE.1 - half.1)),
@@ -47,33 +47,26 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
     let (low, high) = figure.style.range.unwrap_or_else(|| extent(values.iter()));
     let colours = Scale { low, high, pixels: y.pixels };
 
-    // Runs of one colour are one rectangle, which keeps an SVG small.
-    let columns = cells(axes[0], x);
-    for (j, top, bottom) in cells(axes[1], y) {
-        let row: Vec<_> = columns
-            .iter()
-            .map(|&(i, left, right)| (colour_of(values[[i, j]], colours), left, right))
-            .collect();
-        for run in row.chunk_by(|a, b| a.0 == b.0) {
-            canvas.fill((run[0].1, top), (run[run.len() - 1].2, bottom), run[0].0)?;
+    let columns = Vec::from_iter((x.pixels.0..x.pixels.1).map(|pixel| mesh.column(x.value(pixel))));
+    let row = |pixel| Vec::from_iter(columns.iter().map(|column| column.place(y.value(pixel))));
+    let paint = |place: &Place| match *place {
+        Place::Cell(at) => colour_of(values[at], colours),
+        Place::Ground => GROUND,
+        Place::Sky => WHITE,
+    };
+    // Runs of one colour, in rows that are alike, are one rectangle, which keeps an SVG small.
+    let (rows, mut top) = (Vec::from_iter((y.pixels.1..y.pixels.0).map(row)), y.pixels.1);
+    for alike in rows.chunk_by(PartialEq::eq) {
+        let (bottom, mut left) = (top + alike.len() as i32, x.pixels.0);
+        for run in Vec::from_iter(alike[0].iter().map(paint)).chunk_by(PartialEq::eq) {
+            canvas.fill((left, top), (left + run.len() as i32, bottom), run[0])?;
+            left += run.len() as i32;
         }
+        top = bottom;
     }
     contours(figure, canvas, (x, y), colours)?;
     colour_bar(canvas, x.pixels.1 + 18, colours, &figure.picture.label)?;
     Ok((x, y))
-}
-
-/// The points that show along an axis, each with the pixels that it covers.
-fn cells(axis: Axis, scale: Scale) -> Vec<(usize, i32, i32)> {
-    let (a, b) = scale.pixels;
-    let index = |pixel| {
-        (((scale.value(pixel) - scale.low) / axis.spacing()) as usize).min(axis.points() - 1)
-    };
-    let pixels: Vec<i32> = (a.min(b)..a.max(b)).collect();
-    pixels
-        .chunk_by(|&p, &q| index(p) == index(q))
-        .map(|run| (index(run[0]), run[0], run[0] + run.len() as i32))
-        .collect()
 }
 
 fn contours(
@@ -94,10 +87,8 @@ fn contours(
             let inside =
                 (0.5..=nx as f64 - 0.5).contains(&i) && (0.5..=ny as f64 - 0.5).contains(&j);
             inside.then(|| {
-                (
-                    x.pixel(x.low + (x.high - x.low) * i / nx as f64),
-                    y.pixel(y.low + (y.high - y.low) * j / ny as f64),
-                )
+                let [across, up] = Mesh::of(figure.picture).position([i - 0.5, j - 0.5]);
+                (x.pixel(across), y.pixel(up))
             })
         };
         let pixels: Vec<_> = ring.coords().map(|at| pixel(at.x, at.y)).collect();

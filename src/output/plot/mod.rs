@@ -5,6 +5,7 @@ mod canvas;
 mod figure;
 mod lines;
 mod map;
+mod mesh;
 mod scale;
 
 use std::path::PathBuf;

@@ -1,0 +1,116 @@
+//! Derivatives on a grid with heights, from differences D along the grid. With the slope s of a level:
+//!
+//! ```text
+//! ∂/∂z = Dζ / J          ∂/∂x = Dx − s Dζ / J
+//! ```
+//!
+//! J and s are the very differences of the heights, so the gradient of z is exact.
+
+use super::stencil::{Stencils, along};
+use crate::graph::{Graph, Id, Mark, Metric, Op};
+
+impl Stencils<'_> {
+    /// The derivative on the points.
+    pub(super) fn derivative(&mut self, graph: &mut Graph, operand: Id, axis: usize) -> Id {
+        let along_grid = self.along_grid(graph, operand, axis);
+        if graph.is_height(axis) {
+            let upward = graph.per_distance(axis, along_grid);
+            let on_walls = self.along_mirroring_slopes(graph, operand);
+            return graph.add(upward, on_walls);
+        }
+        if !graph.sloping_axes().contains(&axis) {
+            return along_grid;
+        }
+        let (slope, rise) = (graph.metric(Metric::SlopeOfFields(axis)), self.rise(graph, operand));
+        let upward = graph.per_distance(graph.last_axis(), rise);
+        self.at_constant_height(graph, operand, axis, [along_grid, slope, upward])
+    }
+
+    /// ∂/∂z on a ground or a lid that mirrors the operand: Σ s ∂/∂x, which leaves no derivative
+    /// across it. Elsewhere this is 0.
+    fn along_mirroring_slopes(&mut self, graph: &mut Graph, operand: Id) -> Id {
+        let (last, mut terms) = (graph.last_axis(), Vec::new());
+        for axis in graph.sloping_axes() {
+            let slope = graph.metric(Metric::SlopeOfFields(axis));
+            let derivative = self.derivative(graph, operand, axis);
+            terms.push(graph.mul(slope, derivative));
+        }
+        let tangential = graph.sum(terms);
+        let walls = self.mirroring_ends(graph, operand, last);
+        let on_wall = |end| {
+            let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| graph.on(mark, last, end));
+            let value = graph.only_where(wall, tangential);
+            graph.only_where(edge, value)
+        };
+        let terms = Vec::from_iter(walls.into_iter().map(on_wall));
+        graph.sum(terms)
+    }
+
+    /// Dζ, one-sided on any edge.
+    fn rise(&mut self, graph: &mut Graph, operand: Id) -> Id {
+        let (here, last) = (self.discretise(graph, operand), graph.last_axis());
+        self.centred(graph, here, last, Mark::Edge, &[0, 1])
+    }
+
+    /// Dx − s ∂/∂z, from these three. It stays 0 on a side wall that mirrors the operand.
+    fn at_constant_height(
+        &mut self,
+        graph: &mut Graph,
+        operand: Id,
+        axis: usize,
+        [along_grid, slope, upward]: [Id; 3],
+    ) -> Id {
+        let mut climb = graph.mul(slope, upward);
+        for end in self.mirroring_ends(graph, operand, axis) {
+            let wall = graph.on(Mark::Wall, axis, end);
+            climb = graph.except_where(wall, climb);
+        }
+        graph.sub(along_grid, climb)
+    }
+
+    /// The derivative along `axis`, on the face at `side` (±1) half steps along it.
+    pub(super) fn across_face(
+        &mut self,
+        graph: &mut Graph,
+        operand: Id,
+        axis: usize,
+        side: isize,
+    ) -> Id {
+        let here = self.discretise(graph, operand);
+        let [below, above] =
+            [side.min(0), side.max(0)].map(|steps| self.at(graph, here, along(axis, steps)));
+        let (difference, scale) =
+            (graph.difference(above, below), graph.leaf(Op::InverseStep(axis)));
+        let compact = graph.mul(difference, scale);
+        let slope = graph.metric(Metric::SlopeOnFace(axis));
+        let slope = self.at(graph, slope, along(axis, side.min(0)));
+        if graph.is_height(axis) {
+            let inverse = graph.inverse(slope);
+            return graph.mul(compact, inverse);
+        }
+        if !graph.sloping_axes().contains(&axis) {
+            return compact;
+        }
+        let parts = [self.rise(graph, operand), graph.scale_factor(graph.last_axis())];
+        let [rise, jacobian] = parts.map(|part| self.shifted(graph, part, along(axis, side)));
+        let tilt = graph.div(slope, jacobian);
+        let climb = graph.mul(tilt, rise);
+        graph.sub(compact, climb)
+    }
+
+    /// The derivative along a sloping `axis`, on the face at `side` half steps along the last.
+    pub(super) fn along_level_face(
+        &mut self,
+        graph: &mut Graph,
+        operand: Id,
+        axis: usize,
+        side: isize,
+    ) -> Id {
+        let last = graph.last_axis();
+        let parts =
+            [self.along_grid(graph, operand, axis), graph.metric(Metric::SlopeOfFields(axis))];
+        let [along_grid, slope] = parts.map(|part| self.shifted(graph, part, along(last, side)));
+        let upward = self.across_face(graph, operand, last, side);
+        self.at_constant_height(graph, operand, axis, [along_grid, slope, upward])
+    }
+}
