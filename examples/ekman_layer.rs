@@ -55,13 +55,13 @@ pub(crate) fn error(model: &mut Column) -> f64 {
 }
 
 fn main() -> mpdata::Result<()> {
-    let mut model = column(51, 10.0)?;
+    let mut model = column(51, 60.0)?;
     support::advance(
         &mut model,
-        40 * 8640,
-        Some(support::plot("ekman_layer").every(86_400).trail()),
+        30 * 1440,
+        Some(support::plot("ekman_layer").every(7200).trail()),
     )?;
-    println!("after 40 days, the wind is within {:.4} m/s of the spiral", error(&mut model));
+    println!("after 30 days, the wind is within {:.4} m/s of the spiral", error(&mut model));
     println!("Pictures: output/ekman_layer");
     Ok(())
 }

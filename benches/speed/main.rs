@@ -9,6 +9,7 @@ mod boundary_layer;
 mod cases;
 #[path = "../../tests/common/mod.rs"]
 mod common;
+mod coordinates;
 mod processes;
 #[path = "../../tests/common/research.rs"]
 mod research;
@@ -195,6 +196,13 @@ fn dynamics(table: &Table) {
     });
 }
 
+fn geometry(table: &Table) {
+    for (name, [boxed, stretched, terrain]) in coordinates::MODELS {
+        table.pair(&format!("{name}, `stretched`"), "a box", AtMost(1.25), || [stretched(), boxed()]);
+        table.pair(&format!("{name}, `terrain`"), "a box", AtMost(1.6), || [terrain(), boxed()]);
+    }
+}
+
 fn resources(table: &Table) {
     let five_arrays = 5.0 * 8.0 * 192_f64.powi(3) / 1e6;
     table.row("peak memory, 192³, in MB", "five arrays", AtMost(1.3), || {
@@ -213,6 +221,9 @@ fn resources(table: &Table) {
             stepping(research::seepage(|builder| builder)),
             stepping(research::fjord(|builder| builder)),
             stepping(research::marsh(|builder| builder)),
+            stepping(research::valley(|builder| builder)),
+            stepping(research::planet(|builder| builder)),
+            stepping(research::shaft(|builder| builder)),
             stepping(boundary_layer::layer(16, Some(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
@@ -222,7 +233,7 @@ fn resources(table: &Table) {
         let count = region.change().allocations;
         println!(
             "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, of the boundary layer, \
-             and of five models that use all the language: {count}."
+             and of eight models that use all the language: {count}."
         );
     }
 }
@@ -241,7 +252,7 @@ fn main() {
     }
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
-    for section in [boxes, scaling, edges, dynamics, resources] {
+    for section in [boxes, scaling, edges, dynamics, geometry, resources] {
         section(&table);
     }
 }

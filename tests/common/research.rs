@@ -1,6 +1,8 @@
 //! Models that use every part of the language at once, for comparing the bits of two runs.
 #![allow(dead_code, unused_macros, unused_imports, reason = "no program uses all of it")]
 
+use std::f64::consts::TAU;
+
 use mpdata::ndarray::{Dim, Dimension};
 use mpdata::prelude::*;
 use mpdata::{Model, Real};
@@ -144,6 +146,73 @@ pub fn marsh(place: impl FnOnce(MarshBuilder) -> MarshBuilder) -> Marsh {
     model
 }
 
+/// Terrain with a density, a pressure, an open lid and every kind of edge.
+#[mpdata_model(dims(x, z), coordinates = terrain, opts(nug, iga, fct), vip = v, prs_scheme = cr)]
+pub struct Valley {
+    #[rhs(-v.z * d_z(z * z / 20))]
+    #[rhs(0.02 * laplace(b) + 0.1 * mean(b, [x]), scheme = euler_b)]
+    #[edge(z_min, flux = 0.01 * z)]
+    pub b: Scalar,
+    #[rhs(b * e_z)]
+    #[edge(z_min, value = 0)]
+    pub v: Vector,
+    #[rhs(div(0.1 * d_z(snow) * e_z), scheme = backward)]
+    #[drift(-0.1 * e_z)]
+    #[edge(z_max, inflow = 1 + sin(z + t))]
+    pub snow: Scalar,
+}
+
+pub const VALLEY: Grid<2> =
+    Grid::new([Axis::periodic(17), Axis::new(9, Boundary::Rigid, Boundary::Open)]);
+
+pub fn valley_floor([x, z]: [f64; 2]) -> f64 {
+    z + (x * TAU / 17.0).cos() * (2.0 - z / 5.0)
+}
+
+pub fn valley(place: impl FnOnce(ValleyBuilder) -> ValleyBuilder) -> Valley {
+    let builder = place(Valley::builder(VALLEY)).heights(valley_floor).warnings(false);
+    let mut model = builder.adaptive(Adaptive::courant(0.2).max_dt(0.5)).build().unwrap();
+    model.snow.set(|[_, z]| (-z / 10.0).exp());
+    let density = model.snow.view().to_owned();
+    model.g_factor_mut().assign(&density);
+    model.b.set(|at| noise(1, &at));
+    model
+}
+
+/// Shallow water on the globe.
+#[mpdata_model(dims(lon, lat), coordinates = sphere, opts(iga, fct, dfl), vip = [east, north] / h, vip_scheme = predictor)]
+pub struct Planet {
+    #[rhs(0.001 * curl([east, north]), scheme = euler_b)]
+    pub h: Scalar,
+    #[rhs(-h * grad(h).lon)]
+    pub east: Scalar,
+    #[rhs(-h * grad(h).lat)]
+    pub north: Scalar,
+}
+
+pub fn planet(place: impl FnOnce(PlanetBuilder) -> PlanetBuilder) -> Planet {
+    let builder = place(Planet::builder(Grid::sphere(18, 6))).radius(10);
+    let mut model = builder.adaptive(Adaptive::courant(0.1).max_dt(0.3)).build().unwrap();
+    model.h.set(|at| 1.0 + 0.3 * noise(1, &at));
+    model
+}
+
+/// One stretched column in single precision, which ranks split.
+#[mpdata_model(dims(z), coordinates = stretched, real = f32, velocity = 0.1)]
+pub struct Shaft {
+    #[rhs(0.1 * laplace(heat), scheme = euler_b)]
+    #[drift(-0.02 * z)]
+    pub heat: Scalar,
+}
+
+pub fn shaft(place: impl FnOnce(ShaftBuilder) -> ShaftBuilder) -> Shaft {
+    let levels = (0..19).map(|k| f64::from(k) * (1.0 + f64::from(k) / 20.0));
+    let builder = place(Shaft::builder(Grid::new([Axis::open(19)]))).levels(levels);
+    let mut model = builder.dt(1).build().unwrap();
+    model.heat.set(|at| noise(1, &at));
+    model
+}
+
 /// Runs `$check!(function, Type)` for each of the models.
 macro_rules! each_research_model {
     ($check:ident) => {{
@@ -152,6 +221,9 @@ macro_rules! each_research_model {
         $check!($crate::research::seepage, $crate::research::Seepage);
         $check!($crate::research::fjord, $crate::research::Fjord);
         $check!($crate::research::marsh, $crate::research::Marsh);
+        $check!($crate::research::valley, $crate::research::Valley);
+        $check!($crate::research::planet, $crate::research::Planet);
+        $check!($crate::research::shaft, $crate::research::Shaft);
     }};
 }
 pub(crate) use each_research_model;

@@ -7,6 +7,7 @@ mod common;
 mod conditions;
 mod conformance;
 mod control;
+mod coordinates;
 mod definitions;
 mod drift;
 mod edges;

@@ -144,7 +144,7 @@ fn names_and_units_stay_text_in_svg_and_in_file_names() {
 }
 
 /// How bright a picture is at these shares of its width and height.
-fn brightness<const M: usize>(path: &Path, places: [(f64, f64); M]) -> [u32; M] {
+pub fn brightness<const M: usize>(path: &Path, places: [(f64, f64); M]) -> [u32; M] {
     let mut reader =
         png::Decoder::new(BufReader::new(File::open(path).unwrap())).read_info().unwrap();
     let mut pixels = vec![0; reader.output_buffer_size().unwrap()];

@@ -43,11 +43,14 @@ impl<T: Real> Reactions<T> {
             self.mend_corners(domain, matrix, &|edge, at| {
                 wanted(edge)(at) - v[edge.axis].source()[at]
             });
-            self.for_each(domain, |edge, at, impulse| {
-                for (row, component) in v.iter_mut().enumerate() {
-                    component.target()[at] += matrix.at(row, edge.axis, at) * impulse;
-                }
-            });
+            for (component, row) in v.iter_mut().zip(matrix.rows) {
+                let (mut values, row) = (component.target(), row.map(|m| m.map(Block::source)));
+                self.for_each(domain, |edge, at, impulse| {
+                    if let Some(entry) = &row[edge.axis] {
+                        values[at] += entry[at] * impulse;
+                    }
+                });
+            }
         }
         for edge in domain.edges() {
             let (wanted, mut normal) = (wanted(edge), v[edge.axis].target());
@@ -83,6 +86,10 @@ impl<T: Real> Reactions<T> {
             let mut crossing = [[None; 2]; N];
             for other in domain.edges().filter(|other| other.axis != edge.axis) {
                 crossing[other.axis][other.end()] = Some(other);
+            }
+            if crossing.as_flattened().iter().all(Option::is_none) {
+                // No other axis has edges.
+                return;
             }
             for (at, impulse) in edge.points.indices().zip(&mut impulses) {
                 let met = crossing.as_flattened().iter().flatten();

@@ -62,9 +62,9 @@ pub(super) struct System<'a, T, const N: usize> {
     pub inner: &'a InnerProduct<T>,
 }
 
-/// The tolerance for the solution at hand, given that and its largest |r|.
+/// The tolerance for the solution at hand, given that and the largest |r| at first and now.
 type Tighten<'a, T, const N: usize> =
-    dyn Fn(&mut dyn Operator<T, N>, &mut Block<T>, f64) -> f64 + 'a;
+    dyn Fn(&mut dyn Operator<T, N>, &mut Block<T>, [f64; 2]) -> f64 + 'a;
 
 /// When to stop.
 pub(super) struct Stop<'a, T, const N: usize> {
@@ -168,7 +168,7 @@ impl<T: Real> Iteration<T> {
         let mut last_alignment = f64::INFINITY;
         loop {
             if progress.has_converged() {
-                progress.tolerance = (stop.tighten)(system.operator, p, progress.residual);
+                progress.tolerance = (stop.tighten)(system.operator, p, [residual, progress.residual]);
             }
             let is_exhausted =
                 progress.iterations == stop.max_iterations || progress.residual.is_nan();

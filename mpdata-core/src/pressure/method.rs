@@ -122,9 +122,11 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
         // This turns a size of the right-hand side into a divergence per step.
         let per_step = dt * dt / 2.0;
         let courant = || dt * laplacian.crossing_rate(executor, v);
-        let tighten = |operator: &mut dyn Operator<T, N>, p: &mut Block<T>, residual: f64| {
+        let tighten = |operator: &mut dyn Operator<T, N>, p: &mut Block<T>, residuals: [f64; 2]| {
+            let [first, residual] = residuals.map(|residual| per_step * residual);
             let stretching = per_step * operator.stretching(executor, factor, v, p);
-            tolerance.for_flow(stretching, per_step * residual, courant) / per_step
+            // A guess that is far off leaves the rounding of its own image.
+            tolerance.for_flow(stretching, residual, || courant().max(first)) / per_step
         };
         let stop = Stop {
             tolerance: tolerance.prs_tol / per_step,

@@ -37,7 +37,7 @@ impl Tolerance {
 
     /// The tolerance for a projected flow of this `stretching`, Δt Σd |∂d v|. A fixed one would let
     /// a weak flow pass with no pressure at all. `courant` gives the Courant number before the
-    /// projection, and is called only if the `residual` is too large without it.
+    /// projection, or whatever else is rounded, and is called only if the `residual` is too large without it.
     pub fn for_flow(&self, stretching: f64, residual: f64, courant: impl FnOnce() -> f64) -> f64 {
         let wanted = self.prs_tol * (stretching / self.weak_flow).min(1.0);
         if residual <= wanted {

@@ -117,7 +117,9 @@ impl<T: Real, const N: usize> Transport<T, N> {
         let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N]), 1);
         let next_fields: [_; F] = std::array::from_fn(|f| {
             let end = Source { data: ends[f].data, map: ends[f].map };
-            self.upcoming([starts[f], end, carrier.g.unwrap_or(end)], margin + 1)
+            // A G that is a profile stays in cache, and has other strides.
+            let g = carrier.g.filter(|g| g.map.strides == end.map.strides);
+            self.upcoming([starts[f], end, g.unwrap_or(end)], margin + 1)
         });
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {

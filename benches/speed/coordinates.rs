@@ -1,0 +1,56 @@
+//! The same 3D models in a box, on stretched levels and on terrain.
+//!
+//! The terrain is flat. A step then does all that it does over hills, but solves for its pressure in
+//! one pass.
+
+use mpdata::prelude::*;
+
+use crate::cases::stepping;
+use crate::timing::Case;
+
+const ACROSS: Axis = Axis::periodic(64).step(100.0);
+const GRID: Grid<3> = Grid::new([ACROSS, ACROSS, Axis::rigid(51).step(30.0)]);
+
+/// A warm bubble, with a model's further arguments, its builder's call, and whether it is a
+/// large-eddy simulation.
+macro_rules! bubble {
+    (($($arguments:tt)*), ($($call:tt)*) $(, $km:ident)?) => {{
+        #[mpdata_model(dims(x, y, z), vip = v, prs_scheme = fft, $($arguments)*)]
+        struct Bubble {
+            $(#[rhs(div($km / 0.42 * grad(tht)), scheme = euler_b)])?
+            tht: Scalar,
+            #[rhs(tht / 30 * e_z)]
+            $(#[rhs(div(2 * $km * strain(v)), scheme = euler_b)])?
+            v: Vector,
+            $(
+                #[define(powi(0.055 * (dx + dy + dz), 2) * norm(strain(v)))]
+                $km: Derived,
+            )?
+        }
+        let mut model = Bubble::builder(GRID)$($call)*.dt(1).threads(1).build().unwrap();
+        let distance = |[x, y, z]: [f64; 3]| (x - 3200.0).hypot(y - 3200.0).hypot(z - 500.0);
+        model.tht.set(|at| 0.5 * (-(distance(at) / 300.0).powi(2)).exp());
+        model.advance(2).unwrap();
+        assert_eq!(model.prs_iters(), 1);
+        stepping(model)
+    }};
+}
+
+/// The box, stretched levels and terrain.
+macro_rules! on_each_grid {
+    ($($km:ident)?) => {
+        [
+            || bubble!((), () $(, $km)?),
+            || bubble!((coordinates = stretched), (.levels(levels())) $(, $km)?),
+            || bubble!((coordinates = terrain), (.heights(|[_, _, z]| z)) $(, $km)?),
+        ]
+    };
+}
+
+/// From 15 to 45 m apart.
+fn levels() -> impl Iterator<Item = f64> {
+    (0..51).map(f64::from).map(|k| k * (15.0 + 0.3 * k))
+}
+
+pub const MODELS: [(&str, [fn() -> Case; 3]); 2] =
+    [("3D bubble", on_each_grid!()), ("3D bubble with eddy viscosity", on_each_grid!(km))];
