@@ -198,7 +198,9 @@ fn dynamics(table: &Table) {
 
 fn geometry(table: &Table) {
     for (name, [boxed, stretched, terrain]) in coordinates::MODELS {
-        table.pair(&format!("{name}, `stretched`"), "a box", AtMost(1.25), || [stretched(), boxed()]);
+        table.pair(&format!("{name}, `stretched`"), "a box", AtMost(1.25), || {
+            [stretched(), boxed()]
+        });
         table.pair(&format!("{name}, `terrain`"), "a box", AtMost(1.6), || [terrain(), boxed()]);
     }
 }

@@ -159,11 +159,13 @@ impl<T: Real, const N: usize> MetricTerms<T, N> {
         }
     }
 
-    /// The last component of a vector that follows a level, given the others.
-    pub fn along_level(&self, at: Index, component: impl Fn(usize) -> T) -> T {
-        let Some(row) = self.row(N - 1) else { return T::zero() };
-        let entry = |d: usize| row[d].map_or(T::zero(), |entry| entry.source()[at]);
-        (0..N - 1).fold(T::zero(), |sum, d| sum - entry(d) * component(d)) / entry(N - 1)
+    /// The normal of the level through each point: (−s, 1).
+    pub fn normals(&self) -> impl Fn(Index) -> [T; N] {
+        let row = self.row(N - 1).unwrap_or([None; N]).map(|entry| entry.map(Block::source));
+        move |at| {
+            let entries = row.map(|entry| entry.map_or(T::zero(), |entry| entry[at]));
+            entries.map(|entry| entry / entries[N - 1])
+        }
     }
 }
 

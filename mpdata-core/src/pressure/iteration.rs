@@ -168,7 +168,8 @@ impl<T: Real> Iteration<T> {
         let mut last_alignment = f64::INFINITY;
         loop {
             if progress.has_converged() {
-                progress.tolerance = (stop.tighten)(system.operator, p, [residual, progress.residual]);
+                progress.tolerance =
+                    (stop.tighten)(system.operator, p, [residual, progress.residual]);
             }
             let is_exhausted =
                 progress.iterations == stop.max_iterations || progress.residual.is_nan();

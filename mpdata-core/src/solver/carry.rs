@@ -41,6 +41,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         outcome.unwrap_or_else(|panic| resume_unwind(panic))?;
         self.keep_in_place();
+        self.forcing().turn_along_slopes();
         Ok(())
     }
 

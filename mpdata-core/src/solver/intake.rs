@@ -163,11 +163,12 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         }
         let (executor, dt, mut forcing) =
             (self.executor, self.control.typical_dt(), self.forcing());
+        for e in equations.into_iter().filter(|&e| !forcing.program.holds(e)) {
+            forcing.next[e].assign(forcing.fields.block(e), executor.domain.own);
+        }
+        forcing.turn_along_slopes();
         for e in equations {
-            if !forcing.program.holds(e) {
-                forcing.next[e].assign(forcing.fields.block(e), executor.domain.own);
-            }
-            // On a slope, a projection turns the flow aside by a force across the ground.
+            // On a slope, any projection turns the flow aside itself.
             if !(forcing.follows_ground(e) && forcing.model.pressure.is_some()) {
                 forcing.hold_walls(e);
             }

@@ -28,9 +28,14 @@ impl Graph {
         0..if self.coordinates == Coordinates::Terrain { self.last_axis() } else { 0 }
     }
 
+    /// Whether the faces and the edges of `axis` slope.
+    pub fn is_sloping(&self, axis: usize) -> bool {
+        self.coordinates == Coordinates::Terrain && axis == self.last_axis()
+    }
+
     /// The axes along which the coordinate of `axis` varies.
     pub fn axes_of_coordinate(&self, axis: usize) -> Axes {
-        [0, 1, 2].map(|d| d == axis || self.is_height(axis) && self.sloping_axes().contains(&d))
+        [0, 1, 2].map(|d| d == axis || self.is_sloping(axis) && d < axis)
     }
 
     pub(super) fn axes_of_metric(&self, metric: Metric) -> Axes {
@@ -84,11 +89,19 @@ impl Graph {
     /// it has a component. That along `axis` comes first. `slope` is the kind of slope to take.
     pub fn normal(&mut self, axis: usize, slope: fn(usize) -> Metric) -> Vec<(usize, Id)> {
         let mut normal = vec![(axis, self.product_of_scales(|other| other != axis))];
-        for across in self.sloping_axes().filter(|_| axis == self.dims - 1).collect::<Vec<_>>() {
+        for across in 0..if self.is_sloping(axis) { axis } else { 0 } {
             let slope = self.metric(slope(across));
             normal.push((across, self.make(Op::Neg, &[slope])));
         }
         normal
+    }
+
+    /// 1 + Σ s²: the square of the area of a level, per area of the map.
+    pub fn squared_area_of_level(&mut self, slope: fn(usize) -> Metric) -> Id {
+        let normal = self.normal(self.last_axis(), slope);
+        let (one, slopes) = (self.number(1.0), normal[1..].iter());
+        let squares = Vec::from_iter(slopes.map(|&(_, slope)| self.mul(slope, slope)));
+        self.sum([one].into_iter().chain(squares))
     }
 
     /// The local distance between points, in the unit of the coordinate.

@@ -334,6 +334,17 @@ impl Graph {
         self.make(Op::Or, &walls)
     }
 
+    /// `value` at these `ends` of `axis` if they are walls, and 0 elsewhere. The emitter computes it
+    /// only there.
+    pub fn only_on_walls(&mut self, axis: usize, ends: &[usize], value: Id) -> Id {
+        let terms = Vec::from_iter(ends.iter().map(|&end| {
+            let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| self.on(mark, axis, end));
+            let value = self.only_where(wall, value);
+            self.only_where(edge, value)
+        }));
+        self.sum(terms)
+    }
+
     pub fn value(&self, id: Id) -> Option<f64> {
         if let Op::Number(bits) = self[id].op { Some(f64::from_bits(bits)) } else { None }
     }

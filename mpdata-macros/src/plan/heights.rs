@@ -15,35 +15,37 @@ impl Stencils<'_> {
         let along_grid = self.along_grid(graph, operand, axis);
         if graph.is_height(axis) {
             let upward = graph.per_distance(axis, along_grid);
-            let on_walls = self.along_mirroring_slopes(graph, operand);
+            let on_walls = self.on_mirroring_slopes(graph, operand);
             return graph.add(upward, on_walls);
         }
         if !graph.sloping_axes().contains(&axis) {
             return along_grid;
         }
-        let (slope, rise) = (graph.metric(Metric::SlopeOfFields(axis)), self.rise(graph, operand));
-        let upward = graph.per_distance(graph.last_axis(), rise);
+        let (last, rise) = (graph.last_axis(), self.rise(graph, operand));
+        let mut upward = graph.per_distance(last, rise);
+        for end in self.mirroring_ends(graph, operand, last) {
+            let wall = graph.on(Mark::Wall, last, end);
+            upward = graph.except_where(wall, upward);
+        }
+        let on_walls = self.on_mirroring_slopes(graph, operand);
+        let (slope, upward) =
+            (graph.metric(Metric::SlopeOfFields(axis)), graph.add(upward, on_walls));
         self.at_constant_height(graph, operand, axis, [along_grid, slope, upward])
     }
 
-    /// ∂/∂z on a ground or a lid that mirrors the operand: Σ s ∂/∂x, which leaves no derivative
-    /// across it. Elsewhere this is 0.
-    fn along_mirroring_slopes(&mut self, graph: &mut Graph, operand: Id) -> Id {
-        let (last, mut terms) = (graph.last_axis(), Vec::new());
+    /// ∂/∂z on a ground or a lid that mirrors the operand: Σ s Dx / (1 + Σ s²), which leaves no
+    /// derivative across it. Elsewhere this is 0.
+    fn on_mirroring_slopes(&mut self, graph: &mut Graph, operand: Id) -> Id {
+        let mut terms = Vec::new();
         for axis in graph.sloping_axes() {
-            let slope = graph.metric(Metric::SlopeOfFields(axis));
-            let derivative = self.derivative(graph, operand, axis);
-            terms.push(graph.mul(slope, derivative));
+            let (slope, along_grid) =
+                (graph.metric(Metric::SlopeOfFields(axis)), self.along_grid(graph, operand, axis));
+            terms.push(graph.mul(slope, along_grid));
         }
-        let tangential = graph.sum(terms);
-        let walls = self.mirroring_ends(graph, operand, last);
-        let on_wall = |end| {
-            let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| graph.on(mark, last, end));
-            let value = graph.only_where(wall, tangential);
-            graph.only_where(edge, value)
-        };
-        let terms = Vec::from_iter(walls.into_iter().map(on_wall));
-        graph.sum(terms)
+        let (sum, square) = (graph.sum(terms), graph.squared_area_of_level(Metric::SlopeOfFields));
+        let (upward, ends) =
+            (graph.div(sum, square), self.mirroring_ends(graph, operand, graph.last_axis()));
+        graph.only_on_walls(graph.last_axis(), &ends, upward)
     }
 
     /// Dζ, one-sided on any edge.

@@ -22,8 +22,10 @@ impl Planner<'_> {
             let implicit = sum_of(self, |scheme| scheme.implicitness() > 0.0);
             let others = [self.drifting(component, rules), self.compression(component, vip)];
             let others = self.graph.sum(others.into_iter().flatten());
-            let (others, now) =
-                (self.off_walls(component, others), self.graph.load(Array::Field(component)));
+            let (others, now) = (
+                self.off_upright_walls(component, others),
+                self.graph.load(Array::Field(component)),
+            );
             let rate = self.graph.sub(terms, others);
             let change = self.over_step(0.5, rate);
             let change = self.short_of_balance(component, implicit, change);

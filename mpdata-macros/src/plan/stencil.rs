@@ -235,9 +235,16 @@ impl<'a> Stencils<'a> {
         face.unwrap_or_else(|| self.averaged(graph, root, along(axis, side)))
     }
 
-    /// A condition has no mean, so it compares the means of its values.
+    /// The mean on a face. A condition has none, so it compares the means of its values. Between two
+    /// levels that slope, the part of a horizontal derivative that crosses them is compact.
     fn averaged(&mut self, graph: &mut Graph, id: Id, halves: Offset) -> Id {
-        let node = graph[id].clone();
+        let (node, side) = (graph[id].clone(), halves[graph.last_axis()]);
+        if let Op::Derivative(axis) = node.op
+            && side != 0
+            && graph.sloping_axes().contains(&axis)
+        {
+            return self.along_level_face(graph, node.operands[0], axis, side);
+        }
         if node.op.is_condition() {
             let operands: Vec<Id> = node
                 .operands

@@ -50,8 +50,10 @@ impl Planner<'_> {
                 written,
             }));
         }
-        let predictor = self.predictor(&parts, rules);
+        let all = self.along_ground(&parts);
+        let predictor = self.predictor(&all, rules);
         let columns = self.columns(&mut parts, mistakes);
+        let parts = self.along_ground(&parts);
         let [trapez, euler_a, euler_b, backward] =
             Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
         let at_end = self.rates_at_end(&trapez, &backward);
@@ -90,7 +92,7 @@ impl Planner<'_> {
         // component stays 0 there. In an implicit solve, this replaces that component's row.
         if self.model.arguments.pressure.is_none() {
             for (&component, rate) in &mut rates {
-                *rate = self.off_walls(component, *rate);
+                *rate = self.off_upright_walls(component, *rate);
             }
         }
         rates

@@ -90,7 +90,7 @@ fn a_velocity_as_an_expression_is_that_of_the_setter() {
 #[mpdata_model(dims(x, z), coordinates = terrain, opts(iga, fct, dfl), vip = q / rho, vip_scheme = predictor)]
 struct Gas {
     rho: Scalar,
-    #[rhs(-grad(rho))]
+    #[rhs(-grad(rho) - g * e_z)]
     q: Vector,
     #[drift(-0.05 * e_z)]
     rain: Scalar,
@@ -98,6 +98,8 @@ struct Gas {
     #[rhs(if z < 0.3 * (1 - cos(x)) + 1e-9 { 2 * 0.05 * rain / dz } else { 0 }, scheme = euler_b)]
     fallen: Aux,
     probe: Aux,
+    #[default(0.0)]
+    g: f64,
 }
 
 fn gas(n: usize) -> Gas {
@@ -126,22 +128,40 @@ fn without_a_pressure_a_flow_follows_the_ground_and_loses_only_what_drifts_out()
 }
 
 #[test]
-fn sound_over_a_hill_converges_at_second_order() {
+fn sound_between_steep_slopes_does_not_grow() {
+    let grid = Grid::new([Axis::periodic(32), Axis::rigid(25)]);
+    let height = |[x, z]: [f64; 2]| z + 10.0 * (PI * x / 16.0).cos() * (1.0 - z / 24.0);
+    let mut model = Gas::builder(grid).heights(height).dt(0.1).build().unwrap();
+    model.rho.set(|[x, z]| 1.0 + 0.01 * (-((x - 8.0).hypot(z - 12.0) / 4.0).powi(2)).exp());
+    let energy = |model: &mut Gas| {
+        let twice =
+            (&model.rho.view() - 1.0).pow2() + model.q[0].view().pow2() + model.q[1].view().pow2();
+        model.probe.view_mut().assign(&twice);
+        model.integral(&model.probe)
+    };
+    let start = energy(&mut model);
+    model.advance(10_000).unwrap();
+    assert_near(energy(&mut model) / start, 0.9, 0.1);
+}
+
+#[test]
+fn a_gas_whose_pressure_bears_its_weight_stays_at_rest() {
+    let mut model = gas(8);
+    model.g = 0.5;
+    model.rho.set(|[_, z]| 1.0 - 0.5 * z);
+    model.advance(100).unwrap();
+    assert_near(largest(model.q.iter().flat_map(|q| q.view().to_owned())), 0.0, 1e-14);
+}
+
+#[test]
+fn an_echo_from_a_slope_converges_at_second_order() {
     let [coarse, middle, fine] = [32, 64, 128].map(|n| {
         let mut model = gas(n);
-        // A flow with no divergence, which follows the ground from the start.
-        model.rho.set(|_| 1.0);
-        model.q.set(|[x, z]| {
-            let depth = 1.0 - ground(x);
-            [0.05 / depth, 0.05 * 0.3 * x.sin() * (1.0 - z) / (depth * depth)]
-        });
-        model.advance(10 * n).unwrap();
-        model.q[0].view().slice(s![..;n / 8, ..;n / 8]).to_owned()
+        model.rho.set(|[x, z]| 1.0 + 0.01 * (-((x - 1.2).hypot(z - 0.6) / 0.14).powi(2)).exp());
+        model.advance(6 * n).unwrap();
+        model.q[0].view().slice(s![..;n / 32, ..;n / 32]).to_owned()
     });
-    println!("{:.2?}", ((&coarse - &middle).abs().sum_axis(mpdata::ndarray::Axis(0)) / (&middle - &fine).abs().sum_axis(mpdata::ndarray::Axis(0))));
-    println!("{:.2e}", ((&middle - &fine).abs().sum_axis(mpdata::ndarray::Axis(0))));
     let changes = [&coarse - &middle, &middle - &fine].map(|change| change.abs().mean().unwrap());
-    println!("{changes:?}");
     assert_second_order("the momentum", changes);
 }
 

@@ -115,10 +115,8 @@ fn what_is_linear_in_height_is_exact() {
         let found = |name| model.evaluate(name).unwrap();
         assert_near(largest(found("upward_x")), 0.0, 1e-14);
         assert_near(largest(found("upward_z") - 1.0), 0.0, 1e-14);
-        // On the ground too, which says nothing of a derivative along it.
-        assert_near(largest(found("gradient_x")), 0.0, 1e-11);
-        // Nothing crosses a wall, so the cells there do gain and lose.
-        for name in ["of_height", "of_constant"] {
+        // The walls insulate, so all this is different on their points.
+        for name in ["gradient_x", "of_height", "of_constant"] {
             assert_near(largest(found(name).slice(s![.., 1..8]).to_owned()), 0.0, 1e-12);
         }
     }
