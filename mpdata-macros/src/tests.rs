@@ -10,7 +10,8 @@ const WORDS: &str = r#"h v k b c x y z t pi i j e_x e_z grad div laplace curl d_
     powf sqrt max exp mine Self if else fn _ 0 1 2 0.5 1e999 2h + - * / < == && ! , . :: ^ = #
     scheme euler_a dims opts iga vip real f32 prs_scheme fft vip_scheme predictor
     'c' "h" a w dt dx mean norm strain
-    trace transpose outer tan atan2 xy x_min y_max value flux inflow backward velocity stream_function "#;
+    trace transpose outer tan atan2 xy x_min y_max value flux inflow backward velocity stream_function
+    coordinates terrain sphere stretched "#;
 const SYMBOLS: &[&str] = &[
     "∇", "∇·", "∇×", "∇²", "∂", "∂x", "·", "×", "−", "²", "½", "ᵀ", "‖", "⊗", "Δt", "(", ")", "[",
     "]", "{", "}", " ",
@@ -147,6 +148,16 @@ proptest! {
         prop_assert!(accepts(&quote!(dims(x, y), opts(nug), rhs_scheme = euler_b), &term));
         accepts(&quote!(dims(x, y)), &term);
         accepts(&quote!(dims(x, y), rhs_scheme = backward), &term);
+    }
+
+    #[test]
+    fn coordinates_refuse_nothing_but_tensors_on_the_sphere(value in scalar()) {
+        let has_tensor = ["strain", "trace"].iter().any(|word| value.contains(word));
+        let value: TokenStream = value.parse().unwrap();
+        for (coordinates, is_accepted) in [(quote!(terrain), true), (quote!(sphere), !has_tensor)] {
+            let arguments = quote!(dims(x, y), coordinates = #coordinates, rhs_scheme = euler_b, velocity = d * e_x);
+            prop_assert_eq!(accepts_attribute(&arguments, &quote!(rhs(#value)), &value), is_accepted);
+        }
     }
 
     #[test]

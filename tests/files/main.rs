@@ -8,6 +8,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod coordinates;
 mod damage;
 mod flips;
 mod gnuplot;

@@ -71,6 +71,32 @@ def check_means(folder):
     assert "heat_flux" not in (folder / "series.xmf").read_text()
 
 
+def check_coordinates(folder):
+    def record(name):
+        return xr.open_dataset(folder / name / "timestep0000000000.h5")
+
+    valley = record("valley")
+    assert "heights" in valley.b.coords and valley.heights.dims == ("x", "z")
+    floor = valley.z + np.cos(2 * np.pi * valley.x / 17) * (2 - valley.z / 5)
+    assert abs(valley.heights - floor).max() < 1e-14
+    assert (valley.b == valley.x + 100 * valley.heights).all()
+    _, (x, z, _), field = read_xdmf(folder / "valley", 0)
+    assert z.max() == 8.4 and (field("b") == x + 100 * z).all()
+
+    planet = record("planet")
+    assert (planet.lon.units, planet.lat.units) == ("degrees_east", "degrees_north")
+    assert (planet.lon.standard_name, planet.lat.standard_name) == ("longitude", "latitude")
+    assert list(planet.lat) == [-75, -45, -15, 15, 45, 75] and planet.lon[-1] == 340
+    _, points, field = read_xdmf(folder / "planet", 0)
+    assert np.allclose(np.linalg.norm(points, axis=0), 10)
+    assert np.allclose(field("h"), 2 + points[1] / 10)
+
+    shaft, levels = record("shaft"), np.arange(19) * (1 + np.arange(19) / 20)
+    assert (shaft.z == levels).all() and shaft.z.positive == "up"
+    _, (z, _, _), field = read_xdmf(folder / "shaft", 0)
+    assert (z == levels).all() and np.allclose(field("heat"), z)
+
+
 def write_inputs(folder):
     """i + 10 j + 100 k on 4 × 5 × 6 points, in the ways that people store it."""
     i, j, k = np.indices((4, 5, 6))

@@ -9,6 +9,7 @@ use mpdata::{Error, Record, Sink};
 
 use crate::agreement::{Water, water};
 use crate::common::assert_refused;
+use crate::research::{VALLEY, Valley, advanced, valley_floor};
 
 const AXES: [Axis; 2] = [Axis::periodic(16), Axis::rigid(5)];
 
@@ -35,6 +36,29 @@ pub fn thin_slabs_are_refused_with_the_least_size(world: &SimpleCommunicator, _:
         assert_refused(build(least - 1), &["too thin", &format!("at least {least} points")]);
         assert_refused(build(least + world.rank() as usize), &["different models"]);
     }
+}
+
+pub fn heights_are_checked_on_all_ranks(world: &SimpleCommunicator, _: &Path) {
+    let builder = || Valley::builder(VALLEY).dt(0.1);
+    let sunk = |at| if at == [15.0, 3.0] { -9.0 } else { valley_floor(at) };
+    assert_refused(builder().distributed(world).heights(sunk).build(), &["column [15]"]);
+    let sloping = |[x, z]: [f64; 2]| z + x;
+    assert_refused(builder().heights(sloping).distributed(world).build(), &["across axis `x`"]);
+    if world.size() > 1 {
+        let own = |at| valley_floor(at) + f64::from(world.rank());
+        assert_refused(builder().distributed(world).heights(own).build(), &["different heights"]);
+    }
+    // Either call may come first.
+    let [early, late] = [
+        builder().heights(valley_floor).distributed(world),
+        builder().distributed(world).heights(valley_floor),
+    ]
+    .map(|builder| {
+        let mut model = builder.build().unwrap();
+        model.b.set(|[_, z]| z);
+        advanced(model, 2)
+    });
+    assert_eq!(early.v[0].view(), late.v[0].view());
 }
 
 pub fn a_column_cannot_be_split(world: &SimpleCommunicator, _: &Path) {

@@ -9,7 +9,7 @@ use mpdata::prelude::*;
 
 use crate::agreement::{Water, difference, water};
 use crate::common::{assert_refused, listing};
-use crate::research::storm;
+use crate::research::{planet, shaft, storm, valley};
 use crate::{World, placed};
 
 const AXES: [Axis; 2] = [Axis::open(14), Axis::rigid(6)];
@@ -40,6 +40,24 @@ pub fn derived_fields_are_written_as_in_a_serial_run(world: &SimpleCommunicator,
         model.output(Plot::new(folder).every(2).fields(fields)).unwrap();
         model.advance(2).unwrap();
     });
+}
+
+pub fn coordinates_are_written_as_in_a_serial_run(world: &SimpleCommunicator, folder: &Path) {
+    macro_rules! check {
+        ($build:ident) => {
+            assert_same_files(world, &folder.join(stringify!($build)), |ranks, folder| {
+                let mut model = $build(|builder| placed(builder, ranks));
+                model.output(Hdf5::new(folder).every(2)).unwrap();
+                model.output(Plot::new(folder).every(4)).unwrap();
+                let path = folder.join("checkpoint.h5");
+                model.advance(2).and_then(|_| model.checkpoint(&path)).unwrap();
+                model.restore(&path).and_then(|()| model.advance(1)).unwrap();
+            });
+        };
+    }
+    check!(valley);
+    check!(planet);
+    check!(shaft);
 }
 
 /// Has `write` fill one folder on all the ranks, and another in one process.

@@ -49,12 +49,14 @@ fn on_each_rank(folder: &Path) {
         agreement::pressure_agrees_with_a_serial_run,
         agreement::implicit_terms_with_a_pressure_agree_with_a_serial_run,
         failures::thin_slabs_are_refused_with_the_least_size,
+        failures::heights_are_checked_on_all_ranks,
         failures::a_column_cannot_be_split,
         failures::an_error_on_one_rank_comes_back_on_all,
         failures::a_stop_on_one_rank_stops_all,
         files::ranks_that_open_different_checkpoints_are_refused,
         files::output_is_the_serial_files,
         files::derived_fields_are_written_as_in_a_serial_run,
+        files::coordinates_are_written_as_in_a_serial_run,
         files::a_checkpoint_restores_on_another_number_of_ranks,
     ];
     for (name, test) in tests {

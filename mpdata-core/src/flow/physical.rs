@@ -7,6 +7,7 @@ use crate::field::Revision;
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::halo::Halo;
+use crate::mapping::Metric;
 use crate::simd::Real;
 use crate::storage::{Block, Index, moved};
 
@@ -36,6 +37,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
             let shift = std::array::from_fn(|e| if e == D { 0.5 } else { 0.0 });
             let step = domain.axes[D].step;
             let row = geometry.metric().and_then(|metric| metric.row(D % N));
+            let bulge = domain.metric(Metric::Bulge(D), [0; 3]);
             self.set_faces(domain, D, |at| {
                 let (u, above) = (velocity(positions.at(at, shift)), moved(at, D, 1));
                 let term = |(entry, u): (Option<&Block<T>>, f64)| {
@@ -43,7 +45,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
                     Some((g(at) * b[at].into() + g(above) * b[above].into()) / 2.0 * u)
                 };
                 let flux = match row {
-                    Some(row) => row.into_iter().zip(u).filter_map(term).sum(),
+                    Some(row) => row.into_iter().zip(u).filter_map(term).sum::<f64>() * bulge,
                     None => (g(at) + g(above)) / 2.0 * u[D % N],
                 };
                 flux * dt / step

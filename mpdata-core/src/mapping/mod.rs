@@ -27,6 +27,9 @@ pub enum Metric {
     SlopeOfFields(usize),
     /// ∂Z/∂x along this axis, on the face above the point.
     SlopeOnFace(usize),
+    /// The area of a face of this axis, over the mean of those at its two points. With it, a solid
+    /// body's velocity on the faces of the globe has no divergence.
+    Bulge(usize),
     /// tan φ / a
     Curvature,
 }
@@ -103,6 +106,8 @@ impl Mapping {
             (Self::Sphere { radius }, Metric::Scale(0)) => radius * latitude().cos(),
             (Self::Sphere { radius }, Metric::Scale(_)) => *radius,
             (Self::Sphere { radius }, Metric::Curvature) => latitude().tan() / radius,
+            (Self::Sphere { .. }, Metric::Bulge(1)) => 1.0 / (axes[1].step / 2.0).cos(),
+            (_, Metric::Bulge(_)) => 1.0,
             _ => 0.0,
         }
     }

@@ -10,6 +10,7 @@ pub enum Metric {
     Slope(usize),
     SlopeOfFields(usize),
     SlopeOnFace(usize),
+    Bulge(usize),
     Curvature,
 }
 
@@ -40,7 +41,7 @@ impl Graph {
 
     pub(super) fn axes_of_metric(&self, metric: Metric) -> Axes {
         match (self.coordinates, metric) {
-            (Coordinates::Sphere, Metric::Scale(LATITUDE)) => [false; 3],
+            (Coordinates::Sphere, Metric::Scale(LATITUDE) | Metric::Bulge(_)) => [false; 3],
             (Coordinates::Sphere, _) => self.axes_of_coordinate(LATITUDE),
             _ => self.axes_of_coordinate(self.last_axis()),
         }

@@ -4,7 +4,7 @@ use super::Planner;
 use super::stencil::{along, inverse_width, read};
 use super::tasks::{Body, Site};
 use crate::check::Flow;
-use crate::graph::{Array, Id, Mark, Metric, Op};
+use crate::graph::{Array, Id, LATITUDE, Mark, Metric, Op};
 
 /// What the task of a flow gives. These are the variants of the core's `FlowRule`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,7 +61,8 @@ impl Planner<'_> {
     /// C = Ḡ u Δt/Δx, with u taken on the face. With metric terms, G u is ρ times the face's normal · u.
     fn advector(&mut self, velocity: &[Id]) -> Vec<Id> {
         let density = self.stencils.density(&mut self.graph);
-        let is_prognosed = self.is_prognosed(velocity);
+        let (is_prognosed, is_sphere) =
+            (self.is_prognosed(velocity), self.model.arguments.is_sphere());
         let component = |axis: usize| {
             let (Self { graph, stencils, .. }, mut terms) = (&mut *self, Vec::new());
             for (along, area) in graph.normal(axis, Metric::Slope) {
@@ -73,7 +74,11 @@ impl Planner<'_> {
                 let weight = stencils.on_face(graph, weight, axis, 1);
                 terms.push(graph.mul(weight, u));
             }
-            let flux = graph.sum(terms);
+            let mut flux = graph.sum(terms);
+            if is_sphere && axis == LATITUDE && !is_prognosed {
+                let bulge = graph.metric(Metric::Bulge(axis));
+                flux = graph.mul(flux, bulge);
+            }
             self.per_cell_and_step(axis, flux)
         };
         (0..velocity.len()).map(component).collect()

@@ -127,6 +127,16 @@ fn integrals_and_means_are_over_the_area() {
     assert_near(model.evaluate("average").unwrap()[[0, 0]], 1.0 / 3.0, 1e-4);
 }
 
+#[mpdata_model(
+    dims(lon, lat),
+    coordinates = sphere,
+    opts(iga),
+    velocity = "[cos(lat) cos(1) + cos(lon) sin(lat) sin(1), −sin(lon) sin(1)]"
+)]
+struct Turning {
+    s: Scalar,
+}
+
 /// χ of [`rotation`].
 fn stream_function(at: [f64; 2]) -> f64 {
     RADIUS * along_axis(at)
@@ -151,7 +161,12 @@ fn a_solid_body_carries_a_field_over_the_poles_at_second_order() {
     let [mut by_velocity, mut by_function] = [(); 2].map(|()| surface(Grid::sphere(128, 64), 1e-3));
     by_velocity.set_velocity(rotation);
     by_function.set_stream_function(stream_function);
+    let builder = Turning::builder(by_velocity.grid()).radius(RADIUS);
+    let mut written = builder.dt(1e-3).build().unwrap();
+    // Neither has a divergence to be refused for.
+    written.advance(1).and_then(|_| by_velocity.advance(1)).unwrap();
     for d in 0..2 {
+        assert_near(distance(&by_velocity.advector(d), &written.advector(d)), 0.0, 1e-15);
         let size = largest(by_function.advector(d).to_owned());
         assert_near(distance(&by_velocity.advector(d), &by_function.advector(d)) / size, 0.0, 5e-4);
     }
