@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "../README.md",
     tutorial: "../docs/tutorial.md",
+    coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",
     #[cfg(feature = "hdf5")]
