@@ -54,9 +54,9 @@ fn set_balanced_flow(model: &mut Globe, speed: f64, height: f64) -> mpdata::Resu
     Ok(())
 }
 
-/// Test 2 on `n` latitudes. Returns the relative l₂ error of the depth after five days.
-pub(crate) fn steady_flow(n: usize, dt: f64, alpha: f64) -> mpdata::Result<f64> {
-    let mut model = Globe::builder(Grid::sphere(2 * n, n)).alpha(alpha).dt(dt).build()?;
+/// Test 2. Returns the relative l₂ error of the depth after five days.
+pub(crate) fn steady_flow(grid: Grid<2>, dt: f64, alpha: f64) -> mpdata::Result<f64> {
+    let mut model = Globe::builder(grid).alpha(alpha).dt(dt).build()?;
     let height = 29_400.0 / model.g;
     set_balanced_flow(&mut model, TAU * RADIUS / (12.0 * DAY), height)?;
     let exact = model.h.view().to_owned();
@@ -79,7 +79,7 @@ pub(crate) fn mountain(n: usize, dt: f64) -> mpdata::Result<Globe> {
 
 fn main() -> mpdata::Result<()> {
     for alpha in [0.0, 1.52] {
-        let error = steady_flow(32, 180.0, alpha)?;
+        let error = steady_flow(Grid::sphere(64, 32), 180.0, alpha)?;
         println!(
             "steady flow at {alpha} to the equator: the depth is {error:.1e} off after 5 days"
         );

@@ -52,5 +52,7 @@ fn levels() -> impl Iterator<Item = f64> {
     (0..51).map(f64::from).map(|k| k * (15.0 + 0.3 * k))
 }
 
-pub const MODELS: [(&str, [fn() -> Case; 3]); 2] =
+type OnEachGrid = [fn() -> Case; 3];
+
+pub const MODELS: [(&str, OnEachGrid); 2] =
     [("3D bubble", on_each_grid!()), ("3D bubble with eddy viscosity", on_each_grid!(km))];

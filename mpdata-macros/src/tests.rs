@@ -151,16 +151,6 @@ proptest! {
     }
 
     #[test]
-    fn coordinates_refuse_nothing_but_tensors_on_the_sphere(value in scalar()) {
-        let has_tensor = ["strain", "trace"].iter().any(|word| value.contains(word));
-        let value: TokenStream = value.parse().unwrap();
-        for (coordinates, is_accepted) in [(quote!(terrain), true), (quote!(sphere), !has_tensor)] {
-            let arguments = quote!(dims(x, y), coordinates = #coordinates, rhs_scheme = euler_b, velocity = d * e_x);
-            prop_assert_eq!(accepts_attribute(&arguments, &quote!(rhs(#value)), &value), is_accepted);
-        }
-    }
-
-    #[test]
     fn a_term_in_the_velocity_is_solved_with_a_pressure_or_refused(term in scalar()) {
         let term: TokenStream = term.parse().unwrap();
         let model = |arguments: TokenStream| {
@@ -184,6 +174,20 @@ proptest! {
             (quote!(vip = v), quote!(edge(y, flux = d, scheme = euler_a))),
         ] {
             prop_assert!(accepts_attribute(&quote!(dims(x, y), #flow), &attribute, &value));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 100, ..seeded() })]
+
+    #[test]
+    fn coordinates_refuse_nothing_but_tensors_on_the_sphere(value in scalar()) {
+        let has_tensor = ["strain", "trace"].iter().any(|word| value.contains(word));
+        let value: TokenStream = value.parse().unwrap();
+        for (coordinates, is_accepted) in [(quote!(terrain), true), (quote!(sphere), !has_tensor)] {
+            let arguments = quote!(dims(x, y), coordinates = #coordinates, rhs_scheme = euler_b, velocity = d * e_x);
+            prop_assert_eq!(accepts_attribute(&arguments, &quote!(rhs(#value)), &value), is_accepted);
         }
     }
 }

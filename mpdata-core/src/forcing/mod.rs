@@ -10,6 +10,7 @@ mod formula;
 mod implicit;
 mod predictor;
 mod program;
+mod walls;
 mod workspace;
 
 use std::fmt::Display;

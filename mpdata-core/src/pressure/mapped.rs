@@ -7,7 +7,7 @@
 use smallvec::SmallVec;
 
 use super::projector::Projector;
-use super::response::{Matrix, Response, Row, respond};
+use super::response::{Matrix, Pattern, Response, Row, respond};
 use super::{Pressure, Projection, Setup, Unprojected};
 use crate::error::Result;
 use crate::executor::Executor;
@@ -44,10 +44,11 @@ impl<T: Real, const N: usize> Coefficients<T, N> {
     fn new(setup: Setup<'_, T, N>, memory: &mut Memory) -> Result<Self> {
         let (whole, b) =
             (setup.executor, metric_of(setup.geometry).row(N - 1).unwrap_or([None; N]));
-        let of_metric = whole.domain.mapping.axes(N);
-        let axes = [0, 1, 2].map(|d| of_metric[d] || setup.pattern.axes[d]);
+        let (of_metric, pattern) =
+            (whole.domain.mapping.axes(N), setup.pattern.unwrap_or(Pattern::identity()));
+        let axes = [0, 1, 2].map(|d| of_metric[d] || pattern.axes[d]);
         let executor = whole.narrowed::<T>(axes)?;
-        let (layout, m) = (executor.as_ref().unwrap_or(whole).layout, setup.pattern.entries);
+        let (layout, m) = (executor.as_ref().unwrap_or(whole).layout, pattern.entries);
         let [mut row, mut column] = [(); 2].map(|()| [const { None }; N]);
         for d in 0..N {
             let mut array = |has_entry: &dyn Fn(usize) -> bool| {

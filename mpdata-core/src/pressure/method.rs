@@ -133,7 +133,7 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
             tighten: &tighten,
             max_iterations: tolerance.max_iterations,
         };
-        let (has_response, mut plain) = (operator.is_some(), laplacian);
+        let (has_matrix, mut plain) = (operator.is_some(), laplacian);
         let system = System {
             operator: operator.map_or(&mut plain as _, |operator| operator as _),
             preconditioner: preconditioner.map(|preconditioner| preconditioner as _),
@@ -146,6 +146,6 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
         if progress.has_converged() || (has_stalled && left <= tolerance.prs_tol) {
             return Ok(progress.iterations);
         }
-        Err(tolerance.failure(progress.iterations, left, allowed, courant(), has_response))
+        Err(tolerance.failure(progress.iterations, left, allowed, courant(), has_matrix))
     }
 }

@@ -128,8 +128,8 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
 struct Setup<'a, T, const N: usize> {
     scheme: PressureScheme,
     geometry: &'a Geometry<T, N>,
-    /// That of M.
-    pattern: Pattern<N>,
+    /// That of M, unless it is the identity.
+    pattern: Option<Pattern<N>>,
     recurrence: Recurrence,
     settings: &'a Settings,
     executor: &'a Executor<N>,
@@ -188,7 +188,7 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         self,
         model: &Description,
         geometry: &Geometry<T, N>,
-        pattern: Pattern<N>,
+        pattern: Option<Pattern<N>>,
         settings: &Settings,
         executor: &Executor<N>,
         memory: &mut Memory,
@@ -200,7 +200,9 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         let scheme = model.pressure.expect("only a model with a `prs_scheme` has the solvers");
         let recurrence = match scheme {
             PressureScheme::Mr => Recurrence::Minimal,
-            _ if is_diagonal(pattern.entries) => Recurrence::Conjugate,
+            _ if pattern.is_none_or(|pattern| is_diagonal(pattern.entries)) => {
+                Recurrence::Conjugate
+            }
             _ => Recurrence::Generalised,
         };
         self.0(Setup { scheme, geometry, pattern, recurrence, settings, executor }, memory)

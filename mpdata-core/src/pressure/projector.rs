@@ -62,7 +62,7 @@ pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
 impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     pub fn new(
         method: impl Method<T, N> + 'static,
-        Setup { scheme, geometry, settings, executor, .. }: Setup<'_, T, N>,
+        setup @ Setup { geometry, executor, .. }: Setup<'_, T, N>,
         memory: &mut Memory,
     ) -> Result<Self> {
         let (domain, layout) = (&executor.domain, executor.layout);
@@ -83,7 +83,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
             prepared: Prepared::Nothing,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
             laplacian: Laplacian::new(geometry, executor, memory)?,
-            tolerance: Tolerance::new::<T>(scheme, settings),
+            tolerance: Tolerance::new(setup),
             pressure: Pressure {
                 p: memory.block(layout)?,
                 mean: memory.block(layout)?,

@@ -2,9 +2,10 @@
 //!
 //! Every size here is a number per step, like `prs_tol`: Δt times a rate.
 
+use super::Setup;
 use crate::description::PressureScheme;
 use crate::error::Error;
-use crate::settings::{Settings, default_prs_tol};
+use crate::settings::default_prs_tol;
 use crate::simd::{Real, by_precision};
 
 /// The divergence that the default `prs_tol` leaves in a weak flow, relative to its terms.
@@ -16,6 +17,9 @@ const RUNAWAY: f64 = 1e4;
 #[derive(Clone, Copy)]
 pub(super) struct Tolerance {
     scheme: PressureScheme,
+    is_over_terrain: bool,
+    /// Whether the model has implicit terms in its velocity.
+    has_response: bool,
     pub prs_tol: f64,
     pub max_iterations: usize,
     /// Below this stretching, the tolerance shrinks in proportion to the flow.
@@ -25,9 +29,12 @@ pub(super) struct Tolerance {
 }
 
 impl Tolerance {
-    pub fn new<T: Real>(scheme: PressureScheme, settings: &Settings) -> Self {
+    pub fn new<T: Real, const N: usize>(setup: Setup<'_, T, N>) -> Self {
+        let Setup { scheme, pattern, settings, executor, .. } = setup;
         Self {
             scheme,
+            is_over_terrain: executor.domain.mapping.is_terrain(),
+            has_response: pattern.is_some(),
             prs_tol: settings.prs_tol,
             max_iterations: settings.prs_max_iters,
             weak_flow: default_prs_tol::<T>() / WEAK_FLOW_ACCURACY,
@@ -48,15 +55,16 @@ impl Tolerance {
     }
 
     /// The error for a `residual` that these `iterations` left above `tolerance`. The operator
-    /// `has_response` if it holds implicit terms.
+    /// `has_matrix` if it is not the Laplacian.
     pub fn failure(
         &self,
         iterations: usize,
         residual: f64,
         tolerance: f64,
         courant: f64,
-        has_response: bool,
+        has_matrix: bool,
     ) -> Error {
+        let has_response = has_matrix && self.has_response;
         let is_rounding = iterations < self.max_iterations || residual <= self.rounding * courant;
         let remedy = match self.scheme {
             _ if !residual.is_finite() => {
@@ -66,6 +74,9 @@ impl Tolerance {
                 "the velocity has blown up, so reduce `dt`, and give any term that damps within a step `scheme = backward`"
             }
             _ if is_rounding => "what is left is rounding, so raise `prs_tol`",
+            PressureScheme::Fft if self.is_over_terrain => {
+                "raise `prs_max_iters` or `prs_tol`, or smooth the terrain; the steeper it is, the more iterations it takes"
+            }
             PressureScheme::Fft if has_response => {
                 "raise `prs_max_iters` or `prs_tol`, or reduce `dt`; the stiffer the implicit terms in the velocity, the more iterations it takes"
             }

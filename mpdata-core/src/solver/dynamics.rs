@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::executor::Executor;
 use crate::forcing::{Forcing, Program, ResponseRule, Workspace};
 use crate::geometry::{Geometry, MetricKernel};
-use crate::pressure::{self, Pattern, Pressure, PressureSolver, Projection};
+use crate::pressure::{self, Pressure, PressureSolver, Projection};
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
@@ -67,7 +67,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         workspace.vip_eps = settings.vip_eps;
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
-        let pattern = program.response.as_ref().map_or(Pattern::identity(), ResponseRule::pattern);
+        let pattern = program.response.as_ref().map(ResponseRule::pattern);
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting

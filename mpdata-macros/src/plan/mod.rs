@@ -5,6 +5,7 @@ mod columns;
 mod curvature;
 mod cycles;
 mod edges;
+mod faces;
 mod flow;
 mod heights;
 mod order;
@@ -15,6 +16,7 @@ mod stencil;
 mod symmetry;
 mod tasks;
 mod terms;
+mod walls;
 
 use std::collections::BTreeSet;
 

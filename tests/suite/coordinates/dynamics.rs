@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, distance, largest};
+use crate::common::{assert_near, assert_refused, distance, largest};
 
 macro_rules! air {
     ($name:ident $(, $coordinates:ident)?) => {
@@ -178,18 +178,18 @@ struct Stratified {
 }
 
 /// A hill of 2 km, with slopes above 1.
-fn steep_hill() -> Stratified {
+fn steep_hill() -> StratifiedBuilder {
     let grid =
         Grid::new([Axis::periodic(40).step(250.0).origin(-5e3), Axis::rigid(21).step(250.0)]);
     let height = |[x, z]: [f64; 2]| z + 2e3 * (-(x / 1e3).powi(2)).exp() * (1.0 - z / 5e3);
-    Stratified::builder(grid).heights(height).dt(10).prs_tol(1e-12).build().unwrap()
+    Stratified::builder(grid).heights(height).dt(10).prs_tol(1e-12)
 }
 
 #[test]
 fn a_stratified_fluid_stays_at_rest_over_a_steep_hill() {
     // In the second case, a pressure must bear the buoyancy.
     for (tht, allowed) in [(0.0, 0.0), (1.0, 1e-9)] {
-        let mut model = steep_hill();
+        let mut model = steep_hill().build().unwrap();
         model.tht.set(|_| tht);
         model.advance(100).unwrap();
         assert_near(largest(model.v.iter().flat_map(|v| v.view().to_owned())), 0.0, allowed);
@@ -198,7 +198,11 @@ fn a_stratified_fluid_stays_at_rest_over_a_steep_hill() {
 
 #[test]
 fn a_flow_over_a_steep_hill_follows_the_ground_and_keeps_constants_and_integrals() {
-    let mut model = steep_hill();
+    let mut hurried = steep_hill().prs_max_iters(3).build().unwrap();
+    hurried.v.set(|_| [3.0, 0.0]);
+    assert_refused(hurried.advance(1), &["raise `prs_max_iters`", "smooth the terrain"]);
+
+    let mut model = steep_hill().build().unwrap();
     model.v.set(|_| [3.0, 0.0]);
     model.smoke.set(|_| 2.0);
     model.advance(30).unwrap();

@@ -144,7 +144,7 @@ fn spacings_integrals_and_means_are_physical() {
     assert_near(heights[[5, 0]], ground(5.0 * around(16).spacing()), 1e-15);
     let spacing = (&heights.slice(s![.., 2..]) - &heights.slice(s![.., ..-2])) / 2.0;
     let found = model.evaluate("spacing").unwrap();
-    assert_near(distance(&found.slice(s![.., 1..-1]), &spacing), 0.0, 1e-15);
+    assert_near(distance(&found.slice(s![.., 1..40]), &spacing), 0.0, 1e-15);
 
     // ∫ (1 − ground) dx = 1.4π, and ∫ (1 − ground²)/2 dx = 0.865π.
     model.s.set(|_| 1.0);

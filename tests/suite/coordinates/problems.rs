@@ -32,10 +32,20 @@ fn a_steady_flow_on_the_globe_stays_steady() {
     for (n, dt, alpha, expected) in
         [(16, 720.0, 1.52, 3.2e-3), (32, 180.0, 0.0, 8.8e-4), (32, 180.0, 1.52, 1.0e-3)]
     {
-        let error = globe::steady_flow(n, dt, alpha).unwrap();
+        let error = globe::steady_flow(Grid::sphere(2 * n, n), dt, alpha).unwrap();
         println!("{n} latitudes at {alpha}: error {error:.2e}");
         assert_near(error / expected, 1.0, 0.15);
     }
+}
+
+#[test]
+fn a_steady_flow_through_a_region_is_second_order() {
+    let errors = [10, 20].map(|n| {
+        let step = 0.8 / n as f64;
+        let grid = Grid::new([Axis::open(n).step(step), Axis::rigid(n + 1).step(step).origin(0.3)]);
+        globe::steady_flow(grid, 6000.0 / n as f64, 0.0).unwrap()
+    });
+    assert_second_order("the depth", errors);
 }
 
 #[test]
