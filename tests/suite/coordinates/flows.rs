@@ -128,6 +128,18 @@ fn without_a_pressure_a_flow_follows_the_ground_and_loses_only_what_drifts_out()
 }
 
 #[test]
+fn the_ground_takes_only_the_part_of_a_flow_that_is_across_it() {
+    let mut model = gas(8);
+    model.q.set(|_| [1.0, 0.0]);
+    model.advance(0).unwrap();
+    let step = around(32).spacing();
+    let slope = (ground(9.0 * step) - ground(7.0 * step)) / (2.0 * step);
+    for (component, along) in model.q.iter().zip([1.0, slope]) {
+        assert_near(component.view()[[8, 0]], along / (1.0 + slope * slope), 1e-15);
+    }
+}
+
+#[test]
 fn sound_between_steep_slopes_does_not_grow() {
     let grid = Grid::new([Axis::periodic(32), Axis::rigid(25)]);
     let height = |[x, z]: [f64; 2]| z + 10.0 * (PI * x / 16.0).cos() * (1.0 - z / 24.0);
