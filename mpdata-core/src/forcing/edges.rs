@@ -96,10 +96,13 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         for field in 0..self.model.equations {
             self.hold_values(field, Slot::Field(field), Held::Everywhere)?;
         }
+        // A projection has stopped the flow through the walls, unless something came after it.
+        let is_changed = |&field: &usize| self.program.holds(field) || self.program.adjusts(field);
+        let has_changed = self.model.velocity().iter().any(is_changed);
         for &field in self.model.velocity() {
             if self.model.pressure.is_none()
                 || self.program.adjusts(field)
-                || self.follows_ground(field)
+                || has_changed && self.follows_ground(field)
             {
                 self.hold_walls(field);
             }

@@ -1,5 +1,6 @@
 //! The volume, the density and the shape of the cells, as transport, the flow and the pressure see them.
 
+mod combination;
 mod terms;
 
 use std::sync::Arc;
@@ -12,8 +13,9 @@ use crate::executor::Executor;
 use crate::field::Revision;
 use crate::simd::Real;
 use crate::storage::{Block, Index, Memory};
-pub use terms::MetricKernel;
-pub(crate) use terms::{Combination, MetricTerms};
+pub(crate) use combination::Combination;
+pub use combination::MetricKernel;
+pub(crate) use terms::MetricTerms;
 
 /// G = ρ J, the weight of each cell in the conserved sums, with its factors.
 pub(crate) struct Geometry<T, const N: usize> {

@@ -4,42 +4,14 @@
 //! grid at the rate B v, and the gradient of p is Bᵀ times its derivatives along the grid. B has
 //! 1/h on its diagonal, where h are the scales. On terrain its last row also has −s/J.
 
+use super::combination::{Combination, MetricKernel, Sparse};
 use crate::domain::Domain;
 use crate::error::{Error, Result};
-use crate::executor::{Executor, kernel};
+use crate::executor::Executor;
 use crate::halo::Halo;
-use crate::index::Point;
-use crate::kernel::OnPoints;
 use crate::mapping::Metric;
 use crate::simd::Real;
 use crate::storage::{Block, Index, Memory, Region};
-
-const HERE: Point = Point::HERE;
-
-/// For each axis an array, unless it would not change the result.
-type Sparse<'a, T, const N: usize> = [Option<&'a Block<T>>; N];
-
-/// y ← `factor` y + Σ `weights` `values`, or its inverse. A term that lacks a part is 0.
-#[derive(Clone, Copy)]
-pub(crate) struct Combination<'a, T, const N: usize> {
-    pub is_inverse: bool,
-    pub factor: Option<&'a Block<T>>,
-    pub weights: Sparse<'a, T, N>,
-    pub values: Sparse<'a, T, N>,
-}
-
-type Combine<T, const N: usize> = fn(&Executor<N>, Region, Combination<'_, T, N>, &mut Block<T>);
-
-/// The code that applies metric terms. Only a model with `coordinates` names it, and so compiles it.
-pub struct MetricKernel<T, const N: usize>(Combine<T, N>);
-
-impl<T: Real, const N: usize> MetricKernel<T, N> {
-    /// The one kernel.
-    pub const COMBINE: Self = Self(|executor, region, combination, y| {
-        let Combination { is_inverse, factor, weights, values } = combination;
-        executor.sweep_over(region, Combined { is_inverse, factor, weights, values, y });
-    });
-}
 
 /// J and B. Only terrain needs whole arrays for them.
 pub(crate) struct MetricTerms<T, const N: usize> {
@@ -186,24 +158,4 @@ fn check_range<T: Real, const N: usize>(
         "the Jacobian of the grid is {value:e} at {point:?}, which is too far from 1 for `{}`; {remedy}",
         T::NAME
     )))
-}
-
-kernel! {
-    /// A [`Combination`].
-    struct Combined {
-        constants { is_inverse: bool }
-        reads { factor: Option<OnPoints>, weights: [Option<OnPoints>; N], values: [Option<OnPoints>; N] } within 0
-        writes { y }
-    }
-    |_| {
-        let factor = match factor {
-            Some(factor) => factor[HERE],
-            None => V::of(1.0),
-        };
-        let rest = sum!(D in N => match (weights[D], values[D]) {
-            (Some(weight), Some(value)) => weight[HERE] * value[HERE],
-            _ => V::of(0.0),
-        });
-        y = if is_inverse { (y - rest) / factor } else { factor * y + rest }
-    }
 }
