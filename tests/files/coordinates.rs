@@ -6,9 +6,11 @@ use std::path::Path;
 use mpdata::prelude::*;
 use tempfile::tempdir;
 
-use crate::common::assert_refused;
-use crate::python;
-use crate::research::{Planet, Shaft, VALLEY, Valley, planet, shaft, valley, valley_floor};
+use crate::common::{assert_near, assert_refused, distance};
+use crate::research::{
+    Planet, Shaft, VALLEY, Valley, advanced, planet, shaft, valley, valley_floor,
+};
+use crate::{fixture, python};
 
 #[test]
 #[ignore = "needs xarray and VTK"]
@@ -51,6 +53,15 @@ fn a_checkpoint_from_other_heights_or_another_radius_is_refused() {
     globe.checkpoint(&path).unwrap();
     let mut earth = Planet::builder(globe.grid()).dt(1).build().unwrap();
     assert_refused(earth.restore(&path), &["radius 1e1", "radius 6.37122e6"]);
+}
+
+#[test]
+fn a_stored_checkpoint_over_terrain_continues() {
+    let (mut restored, unbroken) = (raised(0.0), advanced(valley(|builder| builder), 3));
+    restored.restore(fixture("checkpoint_v2_terrain.h5")).unwrap();
+    assert_eq!(restored.timestep(), 3);
+    assert_near(distance(&restored.v[1].view(), &unbroken.v[1].view()), 0.0, 1e-5);
+    restored.advance(1).unwrap();
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::f64::consts::PI;
 use mpdata::prelude::*;
 
 use crate::common::{assert_near, assert_refused, distance, largest};
+use crate::research::{advanced, valley};
 
 macro_rules! air {
     ($name:ident $(, $coordinates:ident)?) => {
@@ -215,6 +216,15 @@ fn a_flow_over_a_steep_hill_follows_the_ground_and_keeps_constants_and_integrals
     let [u, w] = [0, 1].map(|d| model.v[d].view()[[16, 0]]);
     assert!(w.abs() > 0.1);
     assert_near(w, u * (ground[17] - ground[15]) / 500.0, 1e-13);
+}
+
+#[test]
+fn nothing_slips_on_a_ground_with_a_value() {
+    let model = advanced(valley(|builder| builder), 5);
+    for component in model.v.iter().map(|component| component.view()) {
+        assert_eq!(largest(component.column(0).to_owned()), 0.0);
+        assert!(largest(component.column(1).to_owned()) > 0.01);
+    }
 }
 
 #[test]
