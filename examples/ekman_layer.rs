@@ -1,4 +1,4 @@
-//! The wind's spiral over the ground, on levels that are 2 m apart there and 150 m at the top,
+//! The wind's spiral over the ground, on levels that are 3 m apart there and 160 m at the top,
 //! against the exact solution.
 
 mod support;
