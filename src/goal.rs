@@ -47,6 +47,17 @@ impl Course {
         record.filter(is_before_end).or(Some(end))
     }
 
+    /// The time that the last step ends at. For a number of adaptive steps, only the start is known.
+    pub fn known_end(self) -> f64 {
+        let (now, dt) = (self.start.time(), self.start.dt);
+        match self.goal {
+            Goal::Steps(_) if self.is_adaptive => now,
+            Goal::Time(time) if self.is_adaptive => time,
+            Goal::Steps(steps) => now + steps as f64 * dt,
+            Goal::Time(time) => now + ((time - Clock::slack(time, dt) - now) / dt).ceil() * dt,
+        }
+    }
+
     /// An estimate, if the time step adapts.
     pub fn steps_left(self, now: Clock) -> usize {
         match self.goal {

@@ -24,22 +24,27 @@
 //!
 //! - [`mpdata_model`] describes the equation language.
 //! - [`Builder`] has the settings, and [`Model`] and [`Evaluate`] all that a built model can do.
-//! - [`Plot`], [`Gnuplot`] and your own [`Sink`]s take the output.
+//! - [`Netcdf`], [`Plot`], [`Gnuplot`] and your own [`Sink`]s take the output.
 //!
-//! The feature `hdf5` adds netCDF-4 output, checkpoints and input files, and `mpi` splits a model
-//! over ranks. The manual is in the `docs` folder of the package.
+//! The feature `netcdf` adds input files, `hdf5` adds netCDF-4 output and checkpoints, and `mpi`
+//! splits a model over ranks. The manual is in the `docs` folder of the package.
 
 mod builder;
+mod direction;
 mod evaluate;
 mod generated;
 mod goal;
 #[cfg(feature = "hdf5")]
 mod hdf5;
+#[cfg(any(feature = "hdf5", feature = "netcdf"))]
+#[cfg_attr(not(feature = "netcdf"), allow(dead_code, reason = "only `netcdf` exports `Input`"))]
+mod input;
 #[cfg(doctest)]
 mod manual;
 mod model;
 mod output;
 mod progress;
+mod run;
 mod simulation;
 mod stop;
 
@@ -47,6 +52,8 @@ pub use builder::Builder;
 pub use evaluate::Evaluate;
 #[cfg(feature = "hdf5")]
 pub use hdf5::{Checkpoint, Hdf5};
+#[cfg(feature = "netcdf")]
+pub use input::Input;
 pub use model::Model;
 pub use mpdata_core::{
     Adaptive, Aux, Axis, Boundary, Derived, Error, Grid, Real, Result, Scalar, Simd, Vector,
@@ -58,7 +65,7 @@ pub use mpdata_macros::mpdata_model;
 #[cfg(feature = "mpi")]
 pub use mpi;
 pub use ndarray;
-pub use output::{Gnuplot, Plot, Record, Schedule, Sink};
+pub use output::{Gnuplot, Netcdf, Plot, Record, Schedule, Sink};
 pub use stop::{Outcome, StopHandle};
 
 #[doc(inline)]
@@ -66,9 +73,11 @@ pub use mpdata_core::stencil;
 
 /// All that a typical program needs: `use mpdata::prelude::*;`.
 pub mod prelude {
+    #[cfg(feature = "netcdf")]
+    pub use crate::Input;
     pub use crate::{
         Adaptive, Aux, Axis, Boundary, Builder as _, Evaluate as _, Gnuplot, Grid, Model as _,
-        Outcome, Plot, Scalar, Vector, mpdata_model,
+        Netcdf, Outcome, Plot, Scalar, Vector, mpdata_model,
     };
     #[cfg(feature = "hdf5")]
     pub use crate::{Checkpoint, Hdf5};

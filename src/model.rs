@@ -1,7 +1,7 @@
 //! What every model can do.
 
 use std::ops::Range;
-#[cfg(feature = "hdf5")]
+#[cfg(any(feature = "hdf5", feature = "netcdf"))]
 use std::path::Path;
 
 use mpdata_core::{Grid, Real, Result, Scalar, State, StateMut};
@@ -9,6 +9,8 @@ use ndarray::{Array, ArrayView, ArrayViewMut, Dim, Dimension};
 
 use crate::generated::{HasGFactor, HasPrescribedAdvector, HasPressure, HasTwoAxes};
 use crate::goal::Goal;
+#[cfg(feature = "netcdf")]
+use crate::input::Input;
 use crate::output::Sink;
 use crate::simulation::Simulation;
 use crate::stop::{Outcome, StopHandle};
@@ -210,10 +212,12 @@ where
     #[cfg(feature = "hdf5")]
     fn checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
         let (simulation, state) = self.__parts();
-        crate::hdf5::write_checkpoint(&simulation.solver.snapshot(&state)?, path.as_ref())
+        let snapshot = simulation.solver.snapshot(&state)?;
+        crate::hdf5::write_checkpoint(&snapshot, &simulation.run.sources, path.as_ref())
     }
 
-    /// Takes the fields, parameters, advector, time and history from a checkpoint.
+    /// Takes the fields, parameters, advector, time and history from a checkpoint. A field that
+    /// followed a file goes on following it.
     ///
     /// # Errors
     /// If the file is damaged, or from another model or grid or a newer format. Nothing changes then.
@@ -223,22 +227,42 @@ where
         simulation.restore(&mut state, path.as_ref())
     }
 
-    /// Sets the field named `field`, such as `"h"` or `"q_x"`, from `variable` in a netCDF-4 or
-    /// HDF5 file.
+    /// Sets the field named `field`, such as `"h"` or `"q_x"`, point by point from `variable` in a
+    /// netCDF or HDF5 file. The axes may come in any order and direction. It warns if their order is
+    /// a guess, or if their coordinates are not the grid's.
     ///
     /// # Errors
-    /// If the variable is missing, has another shape or holds fill values. Nothing changes then.
-    #[cfg(feature = "hdf5")]
+    /// If the variable is missing, has another shape or lacks values. Nothing changes then.
+    #[cfg(any(feature = "hdf5", feature = "netcdf"))]
     fn load(&mut self, field: &str, path: impl AsRef<Path>, variable: &str) -> Result<()> {
         let (simulation, mut state) = self.__parts_mut();
-        let solver = &simulation.solver;
-        let (index, values) = crate::hdf5::read_field(
-            &solver.snapshot(&state.shared())?,
-            field,
-            path.as_ref(),
-            variable,
-        )?;
-        solver.assign(&mut state, index, &values);
-        Ok(())
+        simulation.load(&mut state, field, path.as_ref(), variable)
+    }
+
+    /// Sets the field named `field` from `input`, interpolated linearly onto the grid. Longitude
+    /// wraps, degrees become radians on the sphere, and a profile or a map fills the axes that it
+    /// lacks.
+    ///
+    /// # Errors
+    /// If a point lies outside the file or needs a missing value, or if the file does not tell which
+    /// axis is which. Nothing changes then.
+    #[cfg(feature = "netcdf")]
+    fn set_from(&mut self, field: &str, input: &Input) -> Result<()> {
+        let (simulation, mut state) = self.__parts_mut();
+        simulation.set_from(&mut state, field, input)
+    }
+
+    /// Has the `Aux` field named `field` follow `input`, linearly in time, which counts in seconds
+    /// from the file's first record. A flow sees it at the middle of each step.
+    ///
+    /// `advance` replaces whatever else you put in the field, and refuses to pass the file's end.
+    /// `set_from` or `load` ends the following.
+    ///
+    /// # Errors
+    /// As for [`set_from`](Self::set_from), and if the file has no times, or the field has terms.
+    #[cfg(feature = "netcdf")]
+    fn follow(&mut self, field: &str, input: Input) -> Result<()> {
+        let (simulation, mut state) = self.__parts_mut();
+        simulation.follow(&mut state, field, &input)
     }
 }

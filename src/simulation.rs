@@ -1,7 +1,6 @@
 //! The loop behind `advance`: steps, output, progress and stops.
 
 use std::fmt;
-use std::io::Write;
 use std::sync::Once;
 
 use mpdata_core::{Blueprint, Description, Grid, Real, Result, Solver, State, StateMut};
@@ -11,6 +10,7 @@ use crate::generated::Fields;
 use crate::goal::{Course, Goal};
 use crate::output::{Outputs, Sink};
 use crate::progress::Progress;
+use crate::run::Run;
 use crate::stop::{Outcome, StopHandle};
 
 /// The cell-steps that take an unoptimised build some seconds.
@@ -20,9 +20,9 @@ const LONG_RUN: usize = 1_000_000;
 pub struct Simulation<T: Real, const N: usize> {
     pub(crate) solver: Box<Solver<T, N>>,
     pub(crate) stop: StopHandle,
+    pub(crate) run: Run,
     outputs: Outputs,
     progress: Option<Progress>,
-    warnings: bool,
     is_optimised: bool,
 }
 
@@ -42,7 +42,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             stop: StopHandle::new(),
             outputs: Outputs::default(),
             progress: choices.progress.then(|| Progress::new(solver.description().name, speaks)),
-            warnings: choices.warnings && speaks,
+            run: Run::new(choices.warnings && speaks),
             is_optimised: choices.is_optimised,
             solver: Box::new(solver),
         };
@@ -51,7 +51,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
 
     pub(crate) fn attach(&mut self, state: &State<'_, T, N>, sink: Box<dyn Sink>) -> Result<()> {
         let snapshot = self.solver.snapshot(state)?;
-        snapshot.ranks.abort_on_panic(|| self.outputs.attach(sink, &snapshot))
+        snapshot.ranks.abort_on_panic(|| self.outputs.attach(sink, &snapshot, &self.run))
     }
 
     #[cfg(feature = "hdf5")]
@@ -62,13 +62,15 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     ) -> Result<()> {
         let saved = crate::hdf5::Saved::open(&self.solver.snapshot(&state.shared())?, path)?;
         self.solver.resume(state, &saved.metadata, &|name, part| saved.read(name, part))?;
+        self.run.is_restored = true;
+        self.run.sources.restore(saved.sources);
         self.outputs.restart();
         Ok(())
     }
 
     pub(crate) fn run(&mut self, state: &mut StateMut<'_, T, N>, goal: Goal) -> Result<Outcome> {
         let course = Course::new(goal, self.solver.clock(), self.solver.is_adaptive())?;
-        let outcome = self.solver.ranks().clone().abort_on_panic(|| self.follow(state, course));
+        let outcome = self.solver.ranks().clone().abort_on_panic(|| self.cover(state, course));
         self.warn();
         if let (Ok(Outcome::Finished), Goal::Time(time)) = (&outcome, goal) {
             self.solver.reach(time);
@@ -76,7 +78,10 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         outcome
     }
 
-    fn follow(&mut self, state: &mut StateMut<'_, T, N>, course: Course) -> Result<Outcome> {
+    fn cover(&mut self, state: &mut StateMut<'_, T, N>, course: Course) -> Result<Outcome> {
+        #[cfg(any(feature = "hdf5", feature = "netcdf"))]
+        self.reopen_sources(state)?;
+        self.solver.check_followed_reach(course.known_end())?;
         self.solver.prepare(state)?;
         let start = self.solver.clock();
         if !self.is_optimised {
@@ -98,7 +103,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             let now = self.solver.clock();
             if self.outputs.any_due(now) {
                 self.solver.check_run(state)?;
-                self.outputs.write(&self.solver.snapshot(&state.shared())?)?;
+                self.outputs.write(&self.solver.snapshot(&state.shared())?, &self.run)?;
             }
             let stopped = self.solver.ranks().any(self.stop.take());
             if stopped || course.is_finished(now) {
@@ -117,8 +122,8 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     }
 
     fn warn(&mut self) {
-        for warning in self.solver.take_warnings().into_iter().filter(|_| self.warnings) {
-            print_warning(&warning);
+        for warning in self.solver.take_warnings() {
+            self.run.warn(&warning);
         }
     }
 
@@ -126,18 +131,13 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     fn warn_if_long(&self, steps: usize) {
         static WARNING: Once = Once::new();
         let cells: usize = self.solver.grid().shape().iter().product();
-        if self.warnings && steps.saturating_mul(cells) > LONG_RUN {
+        if self.run.warns && steps.saturating_mul(cells) > LONG_RUN {
             WARNING.call_once(|| {
-                print_warning("the model's crate is not optimised, which makes it hundreds of times slower; run with \
+                self.run.warn("the model's crate is not optimised, which makes it hundreds of times slower; run with \
                      `--release`, or set `opt-level = 3` for that crate as well as its dependencies");
             });
         }
     }
-}
-
-fn print_warning(warning: &str) {
-    // A closed standard error is no reason to end a run.
-    let _ = writeln!(std::io::stderr(), "mpdata warning: {warning}");
 }
 
 impl<T: Real, const N: usize> fmt::Debug for Simulation<T, N> {

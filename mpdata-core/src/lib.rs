@@ -50,8 +50,8 @@ pub use error::{Error, Result};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use forcing::{
     ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions, FlowRule,
-    Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Uniform, Work,
-    solve_linear, solve_newton, solve_response,
+    Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Timeline, Uniform,
+    Work, solve_linear, solve_newton, solve_response,
 };
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};

@@ -2,11 +2,11 @@
 
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{H5Type, Location, Result};
-use mpdata_core::{Boundary, Coordinates, PressureScheme, Snapshot};
+use mpdata_core::Snapshot;
 
-use super::format::Format;
 use super::integrity;
 use super::open::Opened;
+use crate::output::format::{Format, check_identity, identity};
 
 pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
     on.new_attr::<V>().create(name)?.write_scalar(&value)
@@ -18,6 +18,10 @@ pub(super) fn write_text(on: &Location, name: &str, text: &str) -> Result<()> {
     write_number(on, name, text)
 }
 
+pub(super) fn write_texts(on: &Location, texts: &[(&str, String)]) -> Result<()> {
+    texts.iter().try_for_each(|(name, text)| write_text(on, name, text))
+}
+
 pub(super) fn read_number<V: H5Type>(on: &Location, name: &str) -> Result<V> {
     on.attr(name)?.read_scalar()
 }
@@ -25,62 +29,6 @@ pub(super) fn read_number<V: H5Type>(on: &Location, name: &str) -> Result<V> {
 pub(super) fn read_text(on: &Location, name: &str) -> Result<String> {
     let text: VarLenUnicode = read_number(on, name)?;
     Ok(String::from_utf8_lossy(text.as_bytes()).into_owned())
-}
-
-/// What two models must share for one to continue the other's run, as names and texts. The texts
-/// are part of the file format: a restore compares them letter by letter.
-pub(super) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
-    let model = snapshot.description;
-    let edge = |boundary| match boundary {
-        Boundary::Periodic => "periodic",
-        Boundary::Cyclic => "cyclic",
-        Boundary::Open => "open",
-        Boundary::Rigid => "rigid",
-        Boundary::Polar => "polar",
-        _ => unreachable!("every edge has a name in the file format"),
-    };
-    let axes = model.axes.iter().zip(snapshot.axes).map(|(name, axis)| {
-        let (points, [lower, upper]) = (axis.points(), axis.boundaries().map(edge));
-        format!(
-            "{name}: {points} points from {:e} by {:e}, {lower} to {upper}",
-            axis.coordinate(0),
-            axis.spacing()
-        )
-    });
-    let shape = match (model.coordinates, snapshot.radius()) {
-        (Coordinates::Stretched, _) => Some("stretched".to_owned()),
-        (Coordinates::Terrain, _) => Some("terrain".to_owned()),
-        (_, radius) => radius.map(|radius| format!("a sphere of radius {radius:e}")),
-    };
-    let names = |fields: &mut dyn Iterator<Item = usize>| {
-        fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ")
-    };
-    let without_vip = if model.has_prognosed_expression { "an expression" } else { "none" };
-    let vip = model.vip.as_ref().map_or(without_vip.to_owned(), |vip| {
-        let over = vip
-            .denominator
-            .map_or(String::new(), |field| format!(" / {}", model.fields[field].name));
-        names(&mut vip.components.iter().copied()) + &over
-    });
-    let pressure = match model.pressure {
-        None => "none",
-        Some(PressureScheme::Mr) => "mr",
-        Some(PressureScheme::Cr) => "cr",
-        Some(PressureScheme::Fft) => "fft",
-    };
-    let (transported, aux) =
-        (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
-    [
-        ("model", model.name.to_owned()),
-        ("grid", axes.chain(shape).collect::<Vec<_>>().join("; ")),
-        ("real", snapshot.real.to_owned()),
-        ("fields", format!("transported: {transported}; aux: {aux}")),
-        ("parameters", format!("[{}]", model.parameters.join(" "))),
-        ("opts", format!("[{}]", model.options.names())),
-        ("rhs_scheme", model.rhs_scheme.to_owned()),
-        ("vip", vip),
-        ("prs_scheme", pressure.to_owned()),
-    ]
 }
 
 /// The attributes of every record and checkpoint. Each parameter has its own name.
@@ -109,7 +57,7 @@ pub(super) fn check_header(
     format: Format,
     snapshot: &Snapshot<'_>,
 ) -> Result<u64> {
-    let (file, Format { kind, version: newest }) = (&opened.file, format);
+    let (file, kind) = (&opened.file, format.kind);
     let damaged = |cause| hdf5_metno::Error::from(damaged(kind, cause));
     let foreign = || {
         Err(format!("this file is not an mpdata {kind}, or it is damaged; check the path").into())
@@ -119,20 +67,10 @@ pub(super) fn check_header(
     if read_text(file, "mpdata_format").map_err(damaged)? != kind {
         return foreign();
     }
-    if version > newest {
-        let known = format!("this mpdata reads up to version {newest}");
-        return Err(format!(
-            "this {kind} has the newer format version {version}, and {known}; update mpdata"
-        )
-        .into());
-    }
-    for (name, ours) in identity(snapshot) {
-        let theirs = read_text(file, &format!("mpdata_{name}")).map_err(damaged)?;
-        if theirs != ours {
-            let remedy = "build the model as it was, or take single fields with `load`";
-            return Err(format!("this {kind} is of another model or grid: its `{name}` is \"{theirs}\", not \"{ours}\"; {remedy}").into());
-        }
-    }
+    format.check_version(version)?;
+    check_identity(kind, snapshot, |name| {
+        read_text(file, name).map_err(|e| damaged(e).to_string())
+    })?;
     if format == Format::CHECKPOINT && version == 1 {
         integrity::check_chunk_indexes(opened, heaps).map_err(damaged)?;
     }

@@ -6,10 +6,11 @@ use mpdata_core::{Error, Result, Snapshot};
 use ndarray::Dimension;
 
 use super::attributes::{write_header, write_number};
-use super::format::Format;
-use super::heights;
 use super::writer::{Storage, Writer};
-use crate::output::{Record, Schedule, Sink};
+use super::{heights, sources};
+use crate::input::Sources;
+use crate::output::format::Format;
+use crate::output::{Record, Schedule, Sink, file};
 
 pub(super) const HEIGHTS: &str = "solver/heights";
 
@@ -18,7 +19,7 @@ pub(super) fn address(name: &str) -> String {
     if name.contains('/') { name.to_owned() } else { format!("fields/{name}") }
 }
 
-pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
+pub(crate) fn write(snapshot: &Snapshot<'_>, followed: &Sources, path: &Path) -> Result<()> {
     let refusal = |what: String| {
         Error::file(
             path,
@@ -36,6 +37,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, path: &Path) -> Result<()> {
     let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
         write_header(file, Format::CHECKPOINT, snapshot)?;
+        sources::write(file, snapshot, followed)?;
         let groups = file.create_group_builder().obj_track_times(false);
         groups.create("fields")?;
         let solver = groups.create("solver")?;
@@ -113,21 +115,12 @@ impl Sink for Checkpoint {
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
         self.begun = false;
-        if self.path.is_dir() {
-            return Err(Error::file(
-                &self.path,
-                "this is a folder; give the checkpoint a file name",
-            ));
-        }
-        let Some(folder) = self.path.parent().filter(|_| record.writes()) else { return Ok(()) };
-        std::fs::create_dir_all(folder).map_err(|error| {
-            Error::file(folder, format!("cannot make this folder ({error}); choose another"))
-        })
+        if record.writes() { file::make_folder_for(&self.path) } else { Ok(()) }
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
         if std::mem::replace(&mut self.begun, true) {
-            write(record.snapshot, &self.path)
+            write(record.snapshot, &record.run.sources, &self.path)
         } else {
             Ok(())
         }

@@ -2,15 +2,12 @@
 
 use hdf5_metno::{Dataset, File};
 use mpdata_core::{Result, Snapshot};
-use ndarray::{ArrayD, Dimension};
+use ndarray::ArrayD;
 
 use super::attributes::damaged;
 use super::selection;
 use super::writer::{Storage, Writer};
-
-/// Heights that differ by less than this share of their range are the same. The functions that
-/// made them may round differently on another machine.
-const ROUNDING: f64 = 1e-12;
+use crate::output::format::check_heights;
 
 /// Writes any heights as `name`, in `f64` whatever the model computes in.
 pub(super) fn write(
@@ -40,18 +37,5 @@ pub(super) fn check(
     if theirs.shape() != ours.shape() {
         return Err(damaged(kind, format!("`{name}` has another shape")).into());
     }
-    let allowed = ROUNDING * ours.fold(0.0, |most: f64, height| most.max(height.abs()));
-    let is_same = |ours: f64, theirs: f64| (ours - theirs).abs() <= allowed;
-    let Some(((mut index, ours), theirs)) =
-        ours.indexed_iter().zip(&theirs).find(|((_, ours), theirs)| !is_same(**ours, **theirs))
-    else {
-        return Ok(());
-    };
-    index[0] += slabs.start;
-    Err(format!(
-        "this {kind} is from a grid with other heights: its point {:?} lies at {theirs}, not {ours}; \
-         build the model with the heights that it had, or take single fields with `load`",
-        index.slice()
-    )
-    .into())
+    Ok(check_heights(kind, &ours, &theirs, slabs.start)?)
 }

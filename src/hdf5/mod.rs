@@ -1,22 +1,22 @@
-//! HDF5 files: records with their XDMF index, checkpoints, and fields to load.
+//! HDF5 files: records with their XDMF index, checkpoints, and what only the C library can read.
 
 mod attributes;
 mod checkpoint;
+mod fallback;
 mod ffi;
-mod format;
 mod heights;
 mod integrity;
-mod load;
 mod open;
 mod records;
 mod restore;
+mod sources;
 mod writer;
 mod xdmf;
 
 pub use checkpoint::Checkpoint;
 pub(crate) use checkpoint::write as write_checkpoint;
+pub(crate) use fallback::Fallback;
 use hdf5_metno::{Hyperslab, SliceOrIndex};
-pub(crate) use load::read_field;
 pub use records::Hdf5;
 pub(crate) use restore::Saved;
 

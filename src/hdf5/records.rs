@@ -5,18 +5,16 @@ use std::path::PathBuf;
 use hdf5_metno::{Dataset, File};
 use mpdata_core::{Error, Result, ensure};
 
-use super::attributes::{check_header, write_header, write_text};
-use super::format::Format;
+use super::attributes::{check_header, write_header, write_text, write_texts};
 use super::open::open;
 use super::writer::{Storage, Writer};
 use super::xdmf::Index;
 use super::{ffi, heights};
+use crate::output::cf::{self, HEIGHTS, TIME};
+use crate::output::format::Format;
 use crate::output::ruler::Ruler;
 use crate::output::series::{Series, series_options};
 use crate::output::{Record, Schedule, Sink};
-
-/// The auxiliary coordinate of terrain.
-const HEIGHTS: &str = "heights";
 
 /// Writes each record as `timestep{timestep:010}.h5`, which is valid netCDF-4, and keeps the XDMF
 /// file `series.xmf` up to date for ParaView and VisIt.
@@ -39,7 +37,7 @@ impl Hdf5 {
         Self { series: Series::new(folder.into()), compression: 0, index: Index::default() }
     }
 
-    series_options!(series);
+    series_options!(series.options);
 
     /// Compresses the fields without loss, at a deflate level from 1 (fast) to 9 (small). The
     /// default, 0, does not compress.
@@ -61,14 +59,17 @@ impl Hdf5 {
         let file = &opened.file;
         // The records of a folder all have the same heights, and those are large.
         let check_heights = |_| match self.series.kept.last() == Some(&timestep) {
-            true => {
-                heights::check(file, Format::RECORD.kind, heights_name(record), record.snapshot)
-            }
+            true => heights::check(
+                file,
+                Format::RECORD.kind,
+                cf::heights_name(record.snapshot),
+                record.snapshot,
+            ),
             false => Ok(()),
         };
         let time = check_header(&opened, Format::RECORD, record.snapshot)
             .and_then(check_heights)
-            .and_then(|()| file.dataset("time")?.read_scalar());
+            .and_then(|()| file.dataset(TIME)?.read_scalar());
         let time = time
             .map_err(|error| Error::file(&path, format!("cannot continue the series: {error}")))?;
         let present =
@@ -86,7 +87,7 @@ impl Hdf5 {
     /// The names of those `fields` that have a value at every point, and so go into the index.
     fn on_mesh<'a>(&self, record: &Record<'_>, fields: &'a [(String, String)]) -> Vec<&'a str> {
         let is_whole =
-            |name: &&str| !self.series.selection.part(record, name).axes.contains(&false);
+            |name: &&str| !self.series.options.selection.part(record, name).axes.contains(&false);
         fields.iter().map(|(name, _)| name.as_str()).filter(is_whole).collect()
     }
 
@@ -99,7 +100,7 @@ impl Hdf5 {
         };
         let mut writer = Writer::create(snapshot, &path, Format::RECORD)?;
         let axes = writer.edit(|file| coordinates(file, record));
-        if has_terrain(record)
+        if snapshot.terrain().is_some()
             && let Some((dataset, axes)) =
                 heights::write(&mut writer, snapshot, HEIGHTS, storage)?.zip(axes.as_ref())
         {
@@ -107,23 +108,19 @@ impl Hdf5 {
                 axes.iter()
                     .enumerate()
                     .try_for_each(|(d, axis)| ffi::attach_scale(&dataset, axis, d))?;
-                write_text(&dataset, "long_name", "height of the point")?;
-                write_text(&dataset, "positive", "up")
+                write_texts(&dataset, &cf::of_heights())
             });
         }
         for (name, unit) in fields {
-            let values = self.series.selection.values(record, name)?;
-            let part = self.series.selection.part(record, name);
+            let values = self.series.options.selection.values(record, name)?;
+            let part = self.series.options.selection.part(record, name);
             if let Some((dataset, axes)) =
                 writer.array(name, part, values, snapshot.real, storage).zip(axes.as_ref())
             {
                 writer.edit(|_| {
                     let mut kept = part.kept_axes().enumerate();
                     kept.try_for_each(|(nth, d)| ffi::attach_scale(&dataset, &axes[d], nth))?;
-                    let has_heights = has_terrain(record) && !part.axes.contains(&false);
-                    let coordinates = if has_heights { &format!("time {HEIGHTS}") } else { "time" };
-                    write_text(&dataset, "coordinates", coordinates)?;
-                    if unit.is_empty() { Ok(()) } else { write_text(&dataset, "units", unit) }
+                    write_texts(&dataset, &cf::of_field(snapshot, name, unit, part, &[TIME]))
                 });
             }
         }
@@ -132,62 +129,39 @@ impl Hdf5 {
     }
 }
 
-fn has_terrain(record: &Record<'_>) -> bool {
-    record.snapshot.terrain().is_some()
-}
-
-/// The dataset that holds any heights. Stretched levels are the coordinates of the last axis.
-fn heights_name(record: &Record<'_>) -> &'static str {
-    let axes = record.snapshot.description.axes;
-    if has_terrain(record) { HEIGHTS } else { axes[axes.len() - 1] }
-}
-
 /// Writes the header, the time and the axes, and returns the axes.
 fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Dataset>> {
     write_header(file, Format::RECORD, record.snapshot)?;
     let dataset = || file.new_dataset::<f64>().obj_track_times(false);
-    dataset().create("time")?.write_scalar(&record.time())?;
-    let scale = |Ruler { name, angle, points, .. }: Ruler| {
-        let scale = dataset().shape(points.len()).create(name.as_str())?;
-        scale.write(&points)?;
-        if let Some((standard_name, unit)) = angle {
-            write_text(&scale, "standard_name", standard_name)?;
-            write_text(&scale, "units", unit)?;
-        }
-        if record.snapshot.heights.is_some() && name == heights_name(record) {
-            write_text(&scale, "positive", "up")?;
-        }
-        ffi::declare_scale(&scale, &name).map(|()| scale)
+    if let Some((name, conventions)) = cf::conventions(record.snapshot) {
+        write_text(file, name, conventions)?;
+    }
+    let time = dataset().create(TIME)?;
+    time.write_scalar(&record.time())?;
+    write_texts(&time, &cf::of_time(None))?;
+    let scale = |(d, ruler): (usize, Ruler)| {
+        let scale = dataset().shape(ruler.points.len()).create(ruler.name.as_str())?;
+        scale.write(&ruler.points)?;
+        write_texts(&scale, &cf::of_axis(record.snapshot, d))?;
+        ffi::declare_scale(&scale, &ruler.name).map(|()| scale)
     };
-    Ruler::all(record.snapshot).into_iter().map(scale).collect()
+    Ruler::all(record.snapshot).into_iter().enumerate().map(scale).collect()
 }
 
 impl Sink for Hdf5 {
     fn schedule(&self) -> Schedule {
-        self.series.schedule
+        self.series.options.schedule
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
-        ensure!(
-            self.compression <= 9,
-            "the compression level is {}; choose from 0 to 9",
-            self.compression
-        );
-        let fields = self.series.selection.fields(record)?;
-        let mut taken = vec!["time", "."];
-        taken.extend(has_terrain(record).then_some(HEIGHTS));
-        for name in
-            record.axes().map(|(name, _)| name).chain(fields.iter().map(|(name, _)| name.as_str()))
-        {
+        cf::check_compression(self.compression)?;
+        let fields = self.series.options.selection.fields(record)?;
+        cf::check_names(record, &fields)?;
+        for (name, _) in &fields {
             ensure!(
-                !taken.contains(&name),
-                "a record cannot hold a second variable named `{name}`; rename it, or leave it out with `fields`"
+                !name.contains(':'),
+                "XDMF cannot address a field named {name:?}; leave out `:`"
             );
-            ensure!(
-                !name.contains(|c: char| c.is_control() || "/:".contains(c)) && name.trim() == name,
-                "HDF5 and XDMF cannot address a field named {name:?}; leave out `/`, `:`, control characters and outer spaces"
-            );
-            taken.push(name);
         }
         self.series.start(record, vec!["timestep".to_owned()], "h5")?;
         self.index = Index::default();
@@ -202,7 +176,7 @@ impl Sink for Hdf5 {
         let (snapshot, timestep) = (record.snapshot, record.timestep());
         self.index.begin(snapshot, &self.series.folder)?;
         if self.series.admit(record)? {
-            let fields = self.series.selection.fields(record)?;
+            let fields = self.series.options.selection.fields(record)?;
             self.write_file(record, &fields)?;
             let names = self.on_mesh(record, &fields).into_iter();
             self.index.add(

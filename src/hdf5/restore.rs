@@ -8,15 +8,18 @@ use ndarray::ArrayD;
 
 use super::attributes::{self, check_header, read_number};
 use super::checkpoint::{HEIGHTS, address};
-use super::format::Format;
 use super::open::open;
-use super::{heights, selection};
+use super::{heights, selection, sources};
+use crate::input::Source;
+use crate::output::format::Format;
 
 /// An open checkpoint of the right model.
 pub(crate) struct Saved<'a> {
     path: &'a Path,
     file: File,
     pub metadata: Metadata,
+    /// The fields that followed a file, by number.
+    pub sources: Vec<(usize, Source)>,
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -70,7 +73,9 @@ impl<'a> Saved<'a> {
                 .map_err(|error| Error::file(path, error))?;
             let metadata =
                 metadata(&opened.file, version, model).map_err(|error| damaged(path, error))?;
-            Ok(Self { path, file: opened.file, metadata })
+            let sources =
+                sources::read(&opened.file, model).map_err(|error| damaged(path, error))?;
+            Ok(Self { path, file: opened.file, metadata, sources })
         }))
     }
 

@@ -11,9 +11,9 @@ use hdf5_metno::{Dataset, File};
 use mpdata_core::{Part, Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::format::Format;
 use super::selection;
 use crate::output::file::Draft;
+use crate::output::format::Format;
 
 /// About how many values make a chunk of a filtered dataset.
 const CHUNK: usize = 1 << 17;

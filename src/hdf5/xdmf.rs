@@ -9,8 +9,8 @@ use std::path::Path;
 use mpdata_core::{Result, Snapshot};
 use ndarray::{ArrayD, IxDyn};
 
-use super::format::Format;
 use super::writer::{Storage, Writer};
+use crate::output::format::Format;
 use crate::output::{file, printable};
 
 const INDEX: &str = "series.xmf";

@@ -13,7 +13,7 @@ const MAX_LINKS: usize = 40;
 /// How many writers of one file can have drafts that a later run reuses.
 const DRAFT_SLOTS: usize = 1000;
 
-fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
+pub(crate) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
     let cause = cause.to_string();
     let remedy = if cause.contains("unable to lock") {
         "its file system refuses locks, so set the environment variable `HDF5_USE_FILE_LOCKING=FALSE`"
@@ -171,9 +171,20 @@ fn edit(path: &Path, work: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(
     file.and_then(|mut file| work(&mut file)).map_err(|error| cannot_write(path, error))
 }
 
-fn apply(file: &mut File, (offset, bytes): Patch<'_>) -> io::Result<()> {
+pub(crate) fn apply(file: &mut File, (offset, bytes): Patch<'_>) -> io::Result<()> {
     file.seek(SeekFrom::Start(offset))?;
     file.write_all(bytes)
+}
+
+/// Makes the folder that the file at `path` is to lie in.
+pub(crate) fn make_folder_for(path: &Path) -> Result<()> {
+    if path.is_dir() {
+        return Err(Error::file(path, "this is a folder; give a file name"));
+    }
+    let Some(folder) = path.parent() else { return Ok(()) };
+    fs::create_dir_all(folder).map_err(|error| {
+        Error::file(folder, format!("cannot make this folder ({error}); choose another"))
+    })
 }
 
 /// The length of a file, or 0 if there is none.

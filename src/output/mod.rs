@@ -1,7 +1,10 @@
 //! Output: the sinks of a model, and when each gets a record.
 
+pub(crate) mod cf;
 pub(crate) mod file;
+pub(crate) mod format;
 mod gnuplot;
+mod netcdf;
 mod picture;
 mod plot;
 pub(crate) mod record;
@@ -14,12 +17,15 @@ use std::sync::{Mutex, PoisonError};
 
 pub use gnuplot::Gnuplot;
 use mpdata_core::{Clock, Result, Snapshot};
+pub use netcdf::Netcdf;
 pub use plot::Plot;
 pub use record::Record;
 pub use schedule::Schedule;
 #[cfg(feature = "hdf5")]
 pub(crate) use text::printable;
 pub(crate) use text::readable;
+
+use crate::run::Run;
 
 /// Takes the records of a run. Attach one with [`Model::output`](crate::Model::output).
 ///
@@ -96,16 +102,20 @@ impl Attached {
 #[derive(Default)]
 pub(crate) struct Outputs {
     sinks: Vec<Attached>,
-    restored: bool,
 }
 
 impl Outputs {
-    pub fn attach(&mut self, sink: Box<dyn Sink>, snapshot: &Snapshot<'_>) -> Result<()> {
+    pub fn attach(
+        &mut self,
+        sink: Box<dyn Sink>,
+        snapshot: &Snapshot<'_>,
+        run: &Run,
+    ) -> Result<()> {
         let schedule = sink.schedule();
         snapshot.ranks.agree(schedule.check())?;
         let mut attached =
             Attached { sink: Mutex::new(sink), schedule, started: false, written: None };
-        attached.start(&Record { snapshot, restored: self.restored })?;
+        attached.start(&Record { snapshot, run })?;
         self.sinks.push(attached);
         Ok(())
     }
@@ -113,7 +123,6 @@ impl Outputs {
     /// After a `restore`, every sink continues from the restored state.
     #[cfg(feature = "hdf5")]
     pub fn restart(&mut self) {
-        self.restored = true;
         for attached in &mut self.sinks {
             (attached.started, attached.written) = (false, None);
         }
@@ -128,8 +137,8 @@ impl Outputs {
         self.sinks.iter().filter_map(move |attached| attached.schedule.next_time(now))
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<()> {
-        let (record, now) = (Record { snapshot, restored: self.restored }, snapshot.metadata.clock);
+    pub fn write(&mut self, snapshot: &Snapshot<'_>, run: &Run) -> Result<()> {
+        let (record, now) = (Record { snapshot, run }, snapshot.metadata.clock);
         for attached in self.sinks.iter_mut().filter(|attached| attached.is_due(now)) {
             attached.start(&record)?;
             snapshot.ranks.agree(attached.sink().write(&record))?;

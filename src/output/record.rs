@@ -3,13 +3,15 @@
 use mpdata_core::{Axis, Error, Result, Snapshot};
 use ndarray::ArrayD;
 
+use crate::run::Run;
+
 /// The solver's own arrays that sinks can ask for, where the model has them.
 const DIAGNOSTICS: [&str; 3] = ["pressure", "g_factor", "heights"];
 
 /// A model at one moment, for a [`Sink`](super::Sink) or its `derive` to read.
 pub struct Record<'a> {
     pub(crate) snapshot: &'a Snapshot<'a>,
-    pub(crate) restored: bool,
+    pub(crate) run: &'a Run,
 }
 
 impl Record<'_> {
@@ -25,7 +27,7 @@ impl Record<'_> {
 
     /// Whether the run continues from a checkpoint.
     pub fn is_restored(&self) -> bool {
-        self.restored
+        self.run.is_restored
     }
 
     /// The axes of the whole grid, with their names. On a stretched grid or terrain, the field

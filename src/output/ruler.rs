@@ -2,12 +2,16 @@
 
 use mpdata_core::Snapshot;
 
+use super::cf;
+
 /// The physical coordinates along one axis. Angles are in degrees.
 #[derive(Clone)]
 pub(crate) struct Ruler {
     pub name: String,
     /// The CF standard name and unit of a longitude or a latitude.
     pub angle: Option<(&'static str, &'static str)>,
+    /// Whether it is a height.
+    pub is_upward: bool,
     /// They rise.
     pub points: Vec<f64>,
     /// The width of the cell of a single point.
@@ -16,14 +20,14 @@ pub(crate) struct Ruler {
 
 impl Ruler {
     pub fn all(snapshot: &Snapshot<'_>) -> Vec<Self> {
-        let angles = [("longitude", "degrees_east"), ("latitude", "degrees_north")];
         let ruler = |(d, name): (usize, &&str)| {
-            let angle = snapshot.radius().and(angles.get(d).copied());
+            let angle = cf::angle(snapshot, d);
             let shown = |value: f64| if angle.is_some() { degrees(value) } else { value };
             let points = snapshot.coordinates(d).into_iter().map(shown).collect();
             Self {
                 name: (*name).to_owned(),
                 angle,
+                is_upward: cf::is_upward(snapshot, d),
                 points,
                 step: shown(snapshot.axes[d].spacing()),
             }

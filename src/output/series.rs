@@ -1,4 +1,4 @@
-//! What the built-in sinks share: the choice of fields, and a folder of numbered records.
+//! What the built-in sinks share: their options, and a folder of numbered records.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -53,6 +53,14 @@ impl Selection {
         Ok(fields)
     }
 
+    /// The unit of a field that is derived or the model's. Any other name is an error.
+    pub fn unit(&self, record: &Record<'_>, name: &str) -> Result<String> {
+        match self.derived.iter().find(|field| field.name == name) {
+            Some(derived) => Ok(derived.unit.clone()),
+            None => record.array(name).map(|_| record.unit(name).to_owned()),
+        }
+    }
+
     /// The shape and axes of one of the [`fields`](Self::fields).
     pub fn part<'a>(&self, record: &'a Record<'_>, name: &str) -> &'a Part {
         let is_derived = self.derived.iter().any(|field| field.name == name);
@@ -73,12 +81,23 @@ impl Selection {
     }
 }
 
-/// A folder in which each record is one file `{prefix}{timestep:010}.{extension}` per prefix.
-pub(crate) struct Series {
-    pub folder: PathBuf,
+/// The options that all built-in sinks of records have.
+pub(crate) struct Options {
     pub schedule: Schedule,
     pub selection: Selection,
     pub overwrite: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { schedule: Schedule::every(1), selection: Selection::default(), overwrite: false }
+    }
+}
+
+/// A folder in which each record is one file `{prefix}{timestep:010}.{extension}` per prefix.
+pub(crate) struct Series {
+    pub folder: PathBuf,
+    pub options: Options,
     prefixes: Vec<String>,
     extension: &'static str,
     /// The records that a restored run found from before its checkpoint.
@@ -91,17 +110,13 @@ pub(crate) struct Series {
 
 impl Series {
     pub fn new(folder: PathBuf) -> Self {
-        let (schedule, selection, none) =
-            (Schedule::every(1), Selection::default(), BTreeSet::new());
         Self {
             folder,
-            schedule,
-            selection,
-            overwrite: false,
+            options: Options::default(),
             prefixes: Vec::new(),
             extension: "",
-            kept: none.clone(),
-            outdated: none,
+            kept: BTreeSet::new(),
+            outdated: BTreeSet::new(),
             begun: false,
         }
     }
@@ -150,7 +165,7 @@ impl Series {
         if record.is_restored() {
             self.kept = std::mem::take(&mut self.outdated);
             self.outdated = self.kept.split_off(&(record.timestep() + 1));
-        } else if !self.overwrite && !self.outdated.is_empty() {
+        } else if !self.options.overwrite && !self.outdated.is_empty() {
             let remedy = "choose another folder, `restore` a checkpoint first to continue them, or add `.overwrite(true)`";
             return Err(Error::file(
                 &self.folder,
@@ -175,12 +190,13 @@ impl Series {
         let continues = !std::mem::replace(&mut self.begun, true) && !self.kept.is_empty();
         let has_it = || (0..self.prefixes.len()).all(|prefix| self.path(prefix, now).exists());
         Ok(!ranks.any(
-            continues && (has_it() || !self.schedule.includes(record.snapshot.metadata.clock)),
+            continues
+                && (has_it() || !self.options.schedule.includes(record.snapshot.metadata.clock)),
         ))
     }
 }
 
-/// The options of a sink whose `series` is at the given path of fields.
+/// The setters of a sink whose [`Options`] are at the given path of fields.
 macro_rules! series_options {
     ($($series:ident).+) => {
         /// Writes at each multiple of `steps`. The default is every step.
@@ -222,7 +238,7 @@ macro_rules! series_options {
         }
 
         /// Whether a fresh run removes the records of an earlier one, in place of refusing the
-        /// folder. Other files stay. A restored run continues the series either way.
+        /// path. Other files stay. A restored run continues the series either way.
         #[must_use]
         pub fn overwrite(mut self, overwrite: bool) -> Self {
             self.$($series).+.overwrite = overwrite;

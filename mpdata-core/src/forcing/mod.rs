@@ -6,6 +6,7 @@
 mod columns;
 mod coordinates;
 mod edges;
+mod followed;
 mod formula;
 mod implicit;
 mod predictor;
@@ -29,6 +30,8 @@ use crate::simd::Real;
 use crate::storage::{Block, Region, Source};
 pub use columns::ColumnSolver;
 pub(crate) use edges::{Held, check_edges};
+pub(crate) use followed::Followed;
+pub use followed::Timeline;
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
 pub use implicit::{System, solve_linear, solve_newton, solve_response};
 pub use program::{
@@ -73,14 +76,19 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         self.forget(Input::State);
     }
 
-    /// Sets what `t` and `dt` stand for.
-    pub fn set_time(&mut self, time: f64, dt: f64) {
+    /// Sets what `t`, `dt` and the followed fields stand for. It fails if a record cannot be read.
+    pub fn set_time(&mut self, time: f64, dt: f64) -> Result<()> {
+        for followed in &mut self.workspace.followed {
+            followed.make_ready(time, self.executor)?;
+        }
         if std::mem::replace(&mut self.workspace.time, time) != time {
             self.forget(Input::Time);
+            self.forget(Input::Followed);
         }
         if std::mem::replace(&mut self.workspace.dt, dt) != dt {
             self.forget(Input::Dt);
         }
+        Ok(())
     }
 
     pub fn forget(&mut self, input: Input) {
@@ -287,10 +295,17 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         self.workspace.reads_next && !self.next[field].is_empty()
     }
 
+    /// A field as the model's struct has it, or a followed one at the time that is set.
+    fn given(&self, field: usize) -> &Block<T> {
+        let followed = self.workspace.followed.iter().find(|followed| followed.field == field);
+        let ahead = followed.and_then(|followed| followed.ahead_at(self.workspace.time));
+        ahead.unwrap_or_else(|| self.fields.block(field))
+    }
+
     fn readable(&self, slot: Slot) -> &Block<T> {
         match slot {
             Slot::Field(f) if self.reads_next(f) => &self.next[f],
-            Slot::Field(f) => self.fields.block(f),
+            Slot::Field(f) => self.given(f),
             Slot::Departure(f) => &self.workspace.departures[f],
             Slot::Deferred(f) => &self.workspace.deferred[f],
             Slot::Coefficient(nth) => &self.workspace.coefficients[nth],

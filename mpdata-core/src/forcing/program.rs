@@ -51,6 +51,8 @@ pub enum Input {
     State,
     /// The model's advector.
     Advector,
+    /// The fields that follow a file. The solver gives it to their tasks, as the macro cannot know.
+    Followed,
 }
 
 /// An array that is computed when a task needs it, and kept until one of its inputs changes.
@@ -231,7 +233,9 @@ impl<T, const N: usize> Task<T, N> {
 
     /// Whether its result changes by itself from step to step.
     fn is_unsteady(&self) -> bool {
-        self.inputs.iter().any(|input| matches!(input, Input::Time | Input::State))
+        self.inputs
+            .iter()
+            .any(|input| matches!(input, Input::Time | Input::State | Input::Followed))
     }
 
     /// All the arrays that it writes.
@@ -278,6 +282,16 @@ impl<T, const N: usize> Program<T, N> {
             }
         }
         needed
+    }
+
+    /// Has the tasks that depend on these `fields` change with the time.
+    pub(crate) fn set_followed(&mut self, fields: &[usize]) {
+        for Task { inputs, .. } in &mut self.tasks {
+            inputs.retain(|&input| input != Input::Followed);
+            if fields.iter().any(|&field| inputs.contains(&Input::Field(field))) {
+                inputs.push(Input::Followed);
+            }
+        }
     }
 
     /// Whether a flow or a drift changes by itself from step to step.

@@ -1,8 +1,10 @@
 //! The arrays of a program, and which of them are up to date.
 
 use super::columns::{Batches, COEFFICIENTS};
+use super::followed::Followed;
 use super::formula::Mesh;
 use super::program::{Input, Program, Slot, Work};
+use crate::clock::Clock;
 use crate::description::{AxisSet, Description};
 use crate::error::Result;
 use crate::executor::Executor;
@@ -51,6 +53,7 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub(super) response: Vec<Block<T>>,
     /// The array of [`Slot::Advector`].
     pub advector: Block<T>,
+    pub followed: Vec<Followed<T>>,
     pub(super) batches: Option<Batches<T>>,
     /// One for each task.
     pub(super) status: Vec<Status>,
@@ -88,6 +91,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
                 program.response.as_ref().map_or(0, |rule| program.tasks[rule.task].writes.len()),
             ),
             advector: Block::default(),
+            followed: Vec::new(),
             batches: None,
             status: vec![Status::Outdated; program.tasks.len()],
             mesh: Mesh::new(&executor.domain),
@@ -190,6 +194,12 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         let transported = self.departures.iter_mut().zip(&model.fields[..model.equations]);
         let departing = transported.zip(&self.departs).filter(|(_, departs)| **departs);
         departing.map(|((block, field), _)| Halo::on_points(block, field.parity))
+    }
+
+    /// Refuses steps of `dt` up to a `time` that a followed field has no records for.
+    pub fn check_followed_reach(&self, time: f64, dt: f64) -> Result<()> {
+        let slack = Clock::slack(time, dt);
+        self.followed.iter().try_for_each(|followed| followed.check_reaches(time, slack))
     }
 
     /// Takes the values of the parameters. What depends on a changed one must be forgotten.

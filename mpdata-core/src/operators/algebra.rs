@@ -35,3 +35,13 @@ kernel! {
     }
     |_| mean = (a[HERE] + b[HERE]) * 0.5
 }
+
+kernel! {
+    /// A weighted mean of a and b. It is exactly one of them where the other has no share.
+    pub(crate) struct Blend {
+        constants { share_of_a: T, share_of_b: T }
+        reads { a: OnPoints, b: OnPoints } within 0
+        writes { blend }
+    }
+    |_| blend = V::splat(share_of_a) * a[HERE] + V::splat(share_of_b) * b[HERE]
+}

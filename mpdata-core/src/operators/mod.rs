@@ -7,7 +7,7 @@ mod faces;
 mod g_factor;
 mod mean;
 
-pub(crate) use algebra::{AddScaled, Mean, Scale};
+pub(crate) use algebra::{AddScaled, Blend, Mean, Scale};
 pub(crate) use carrier::Carrier;
 pub(crate) use centred::Nabla;
 pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};

@@ -8,7 +8,7 @@ use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 use super::changes::revisions;
 use super::dynamics::Dynamics;
 use super::flow::Flow;
-use super::restart::{Capture, ReadArray, Restore, narrow};
+use super::restart::{Capture, ReadArray, Restore};
 use super::{Metadata, Snapshot, Solver, State, StateMut, snapshot};
 use crate::clock::Clock;
 use crate::description::Description;
@@ -191,7 +191,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     pub fn assign(&self, state: &mut StateMut<'_, T, N>, field: usize, values: &ArrayD<f64>) {
         let field = &mut *state.fields[field];
         field.revision = Revision::new();
-        narrow(field.block.view_mut(field.domain.visible(Stagger::Points)), values);
+        field.block.narrow_from(field.domain.visible(Stagger::Points), values);
     }
 
     pub fn courant(&self, state: &State<'_, T, N>) -> f64 {

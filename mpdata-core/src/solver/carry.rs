@@ -56,7 +56,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 continue;
             };
             let mut forcing = self.forcing();
-            forcing.set_time(trial.middle(), trial.dt);
+            forcing.set_time(trial.middle(), trial.dt)?;
             forcing.evaluate_inflow(&forcing.program.edges[nth], task)?;
 
             let Dynamics { program, workspace, flow, transport, next, .. } = &mut *self.dynamics;

@@ -55,16 +55,27 @@ impl StepControl {
         settings: &Settings,
     ) -> Self {
         let first_dt = settings.first_dt().unwrap_or(1.0);
-        Self {
+        let mut control = Self {
             clock: Clock::new(first_dt),
             history: History::NONE,
             adaptive: settings.adaptive,
             first_dt,
             is_proportional: model.vip.is_none() && program.flow_tasks().next().is_none(),
-            is_unsteady: model.vip.is_some() || program.has_unsteady_flow(),
+            is_unsteady: false,
             has_terms: program.has_terms,
             lands_on: None,
-        }
+        };
+        control.look_at_flow(model, program);
+        control
+    }
+
+    /// Notes whether the flow changes by itself, as it does once it follows a file.
+    pub fn look_at_flow<T, const N: usize>(
+        &mut self,
+        model: &Description,
+        program: &Program<T, N>,
+    ) {
+        self.is_unsteady = model.vip.is_some() || program.has_unsteady_flow();
     }
 
     /// Finds the next step, which does not pass `landing`. It is the last that was tried.

@@ -136,7 +136,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
             Some(FlowRule::StreamFunction(task)) => ("`stream_function`", task),
             _ => return Ok(()),
         };
-        forcing.set_time(trial.middle(), trial.dt);
+        forcing.set_time(trial.middle(), trial.dt)?;
         if forcing.is_up_to_date(task) {
             return Ok(());
         }
@@ -158,7 +158,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
         let (executor, domain) = (forcing.executor, &forcing.executor.domain);
         for (rule, drift) in forcing.program.drifts.iter().zip(&mut self.drifts) {
             let DriftRule { name, faces, leak, is_prognosed, .. } = *rule;
-            forcing.set_time(if is_prognosed { trial.time } else { trial.middle() }, trial.dt);
+            forcing.set_time(if is_prognosed { trial.time } else { trial.middle() }, trial.dt)?;
             if forcing.is_up_to_date(faces) && forcing.is_up_to_date(leak) {
                 continue;
             }

@@ -36,6 +36,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         let (model, ranks) = (self.model, &self.executor.ranks);
         let owned = checks::owners(model, self.executor, self.state.each_field());
         ranks.agree(owned.and_then(|()| checks::parameters(model, self.state.each_parameter())))?;
+        self.renew_followed(changes)?;
 
         let present = revisions(self.state.each_field(), self.dynamics);
         let mut unchecked = changes.unchecked(&present, ranks);
@@ -70,11 +71,28 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
     }
 
     /// The program, on the fields and at the time that the next step starts from.
-    fn forcing(&mut self) -> Forcing<'_, T, N> {
+    fn forcing(&mut self) -> Result<Forcing<'_, T, N>> {
         let mut forcing = self.dynamics.split(self.model, self.executor, self.state).0;
         forcing.look_at(Level::Start);
-        forcing.set_time(self.control.clock.time(), self.control.clock.dt);
-        forcing
+        forcing.set_time(self.control.clock.time(), self.control.clock.dt)?;
+        Ok(forcing)
+    }
+
+    /// Gives the followed fields their records' values again, after a restore or an edit.
+    fn renew_followed(&mut self, changes: &Changes) -> Result<()> {
+        if self.dynamics.workspace.followed.is_empty() {
+            return Ok(());
+        }
+        let present = revisions(self.state.each_field(), self.dynamics);
+        let unchecked = changes.unchecked(&present, &self.executor.ranks);
+        let all = self.dynamics.workspace.followed.iter_mut();
+        for followed in all.filter(|followed| unchecked.fields[followed.field]) {
+            let field = &mut *self.state.fields[followed.field];
+            if followed.start_at(self.control.clock.time(), &mut field.block, self.executor)? {
+                field.revision = Revision::new();
+            }
+        }
+        Ok(())
     }
 
     /// Checks the fields and G, and fills the halos of G.
@@ -116,7 +134,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         if (0..model.equations).any(|e| self.dynamics.program.holds(e)) {
             self.fill_halos(|f| f >= model.equations && unchecked.fields[f]);
         }
-        let mut forcing = self.forcing();
+        let mut forcing = self.forcing()?;
         let hold = |e: usize| {
             if !forcing.program.holds(e) {
                 return Ok(false);
@@ -162,7 +180,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             return Ok(());
         }
         let (executor, dt, mut forcing) =
-            (self.executor, self.control.typical_dt(), self.forcing());
+            (self.executor, self.control.typical_dt(), self.forcing()?);
         for e in equations.into_iter().filter(|&e| !forcing.program.holds(e)) {
             forcing.next[e].assign(forcing.fields.block(e), executor.domain.own);
         }
@@ -204,7 +222,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             }
         }
         if moves(edited) {
-            let mut forcing = self.forcing();
+            let mut forcing = self.forcing()?;
             for e in equations {
                 forcing.hold_values(e, Slot::Field(e), Held::Everywhere)?;
                 if forcing.follows_ground(e) {

@@ -8,6 +8,7 @@ mod control;
 mod dry;
 mod dynamics;
 mod flow;
+mod follow;
 mod intake;
 mod monitor;
 mod preview;

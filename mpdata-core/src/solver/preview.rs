@@ -115,7 +115,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             pressure_force: &[],
         };
         forcing.look_at(Level::Next);
-        forcing.set_time(control.clock.time(), control.clock.dt);
+        forcing.set_time(control.clock.time(), control.clock.dt)?;
         ranks.abort_on_panic(|| work(&mut forcing))
     }
 }

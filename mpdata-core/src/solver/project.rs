@@ -59,7 +59,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         let (end, clock, mut forcing) =
             (self.control.end_time(), self.control.clock, self.forcing());
-        forcing.set_time(end, clock.dt);
+        forcing.set_time(end, clock.dt)?;
         equations.into_iter().try_for_each(|e| forcing.copy_edges(e, Slot::Departure(e)))?;
         if let Dynamics { projection: Some(projection), workspace, geometry, .. } = self.dynamics {
             let held = equations.map(|e| &workspace.departures[e]);

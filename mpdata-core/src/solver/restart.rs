@@ -1,6 +1,6 @@
 //! Turns a model into a [`Snapshot`] and back.
 
-use ndarray::{ArrayD, ArrayViewMutD};
+use ndarray::ArrayD;
 
 use super::changes::{Changes, revisions};
 use super::checks;
@@ -52,10 +52,6 @@ macro_rules! solver_arrays {
         }
         arrays
     }};
-}
-
-pub(super) fn narrow<T: Real>(mut view: ArrayViewMutD<'_, T>, values: &ArrayD<f64>) {
-    view.zip_mut_with(values, |to, &from| *to = T::of(from));
 }
 
 /// All that a snapshot is taken from.
@@ -179,7 +175,7 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         let loaded = arrays.iter().map(|&(ref name, stagger, _)| {
             let mut block = memory.block(executor.layout)?;
             let values = read(name, &Part::of(&executor.domain, stagger))?;
-            narrow(block.view_mut(executor.domain.visible(stagger)), &values);
+            block.narrow_from(executor.domain.visible(stagger), &values);
             Ok(block)
         });
         let loaded: Vec<Block<T>> = executor.ranks.agree(loaded.collect())?;

@@ -30,8 +30,9 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 12] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 13] = [
         Self::choose_dt,
+        Self::check_followed_reach,
         Self::renew_pressure,
         Self::apply_explicit_terms,
         Self::make_advectors,
@@ -85,6 +86,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Ok(())
     }
 
+    /// Where a number of adaptive steps ends is not known before the run.
+    fn check_followed_reach(&mut self) -> Result<()> {
+        self.dynamics.workspace.check_followed_reach(self.control.end_time(), self.control.clock.dt)
+    }
+
     /// Replaces a pressure force that comes from steps too short for this one.
     fn renew_pressure(&mut self) -> Result<()> {
         let StepControl { clock, history, .. } = &*self.control;
@@ -108,7 +114,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             workspace.advector.assign(&flow.advector.components[0], self.executor.domain.padded());
         }
         let (clock, mut forcing) = (self.control.clock, self.forcing());
-        forcing.set_time(clock.time(), clock.dt);
+        forcing.set_time(clock.time(), clock.dt)?;
         for &task in &forcing.program.explicit {
             forcing.run(task, clock.timestep)?;
         }
@@ -173,10 +179,10 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn solve_columns(&mut self) -> Result<()> {
         let (clock, mut forcing) = (self.control.clock, self.forcing());
         for rule in &forcing.program.columns {
-            forcing.set_time(clock.ticked().time(), clock.dt);
+            forcing.set_time(clock.ticked().time(), clock.dt)?;
             forcing.hold_values(rule.field, Slot::Field(rule.field), Held::BesidesProjected)?;
             forcing.hold_walls(rule.field);
-            forcing.set_time(clock.time(), clock.dt);
+            forcing.set_time(clock.time(), clock.dt)?;
             forcing.solve_columns(rule, clock.timestep)?;
         }
         Ok(())
@@ -187,7 +193,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn solve_implicit_terms(&mut self) -> Result<()> {
         let (clock, mut forcing) = (self.control.clock, self.forcing());
         forcing.look_at(Level::Next);
-        forcing.set_time(clock.ticked().time(), clock.dt);
+        forcing.set_time(clock.ticked().time(), clock.dt)?;
         for &task in &forcing.program.deferred {
             forcing.run(task, clock.timestep)?;
         }
@@ -206,7 +212,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         if forcing.program.after_projection.is_empty() {
             return Ok(());
         }
-        forcing.set_time(clock.ticked().time(), clock.dt);
+        forcing.set_time(clock.ticked().time(), clock.dt)?;
         forcing.hold_edges()?;
         forcing
             .program
@@ -219,7 +225,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn adjust(&mut self) -> Result<()> {
         let (end, clock) = (self.control.end_time(), self.control.clock);
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
-        forcing.set_time(end, clock.dt);
+        forcing.set_time(end, clock.dt)?;
         forcing.hold_edges()?;
         if let Some(task) = forcing.program.adjust {
             forcing.run(task, clock.timestep)?;
@@ -234,7 +240,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
     /// Makes the new values the model's. This cannot fail.
     fn commit(&mut self) -> Result<()> {
-        let Dynamics { next, flow, geometry, .. } = &mut *self.dynamics;
+        let Dynamics { next, flow, geometry, workspace, .. } = &mut *self.dynamics;
         let described =
             next.iter_mut().zip(&self.model.fields).filter(|(next, _)| !next.is_empty());
         self.executor.fill(described.map(|(next, field)| Halo::on_points(next, field.parity)));
@@ -242,6 +248,12 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             if !next.is_empty() {
                 std::mem::swap(&mut field.block, next);
                 self.changes.renew(f, field);
+            }
+        }
+        for followed in &mut workspace.followed {
+            let field = &mut *self.state.fields[followed.field];
+            if followed.end_step(self.control.end_time(), &mut field.block) {
+                self.changes.renew(followed.field, field);
             }
         }
         if let Some(velocity) = &mut flow.velocity {

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ops;
 
 use memmap2::MmapMut;
-use ndarray::{ArrayView, ArrayViewMut, Dimension, ShapeBuilder, StrideShape};
+use ndarray::{ArrayD, ArrayView, ArrayViewMut, Dimension, IxDyn, ShapeBuilder, StrideShape};
 
 use super::region::{Index, Region, moved};
 use crate::simd::{MAX_LANES, Real};
@@ -115,6 +115,11 @@ impl<T: Real> Block<T> {
             let len = region.len(last);
             target.row(start, len).copy_from_slice(source.row(start, len));
         }
+    }
+
+    /// Takes `values`, which have the shape of `region`.
+    pub fn narrow_from(&mut self, region: Region, values: &ArrayD<f64>) {
+        self.view_mut::<IxDyn>(region).zip_mut_with(values, |to, &from| *to = T::of(from));
     }
 
     pub fn view<D: Dimension>(&self, region: Region) -> ArrayView<'_, T, D> {

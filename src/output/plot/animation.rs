@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use gif::{DecodeOptions, Encoder, Frame, Repeat};
 use mpdata_core::Result;
 
-use super::canvas::{SIZE, failed};
+use super::canvas::{self, failed};
+use super::figure::Figure;
 use super::map::{COLOURS, colour};
 use crate::output::file;
 
@@ -32,10 +33,10 @@ struct Written {
     offsets: Range<u64>,
 }
 
-/// The colours of maps, then greys for everything else. One palette for all frames does not flicker.
-fn palette() -> Vec<[u8; 3]> {
+/// The colours of one scale, then greys for everything else. A fixed palette does not flicker.
+fn palette(is_diverging: bool) -> Vec<[u8; 3]> {
     let greys = (0..256 - COLOURS).map(|n| [(n * 255 / (255 - COLOURS)) as u8; 3]);
-    (0..COLOURS).map(colour).map(|rgb| [rgb.0, rgb.1, rgb.2]).chain(greys).collect()
+    (0..COLOURS).map(|level| colour(is_diverging, level)).chain(greys).collect()
 }
 
 impl Animation {
@@ -49,8 +50,8 @@ impl Animation {
     }
 
     /// Appends a frame, without writing the earlier ones again.
-    pub fn add(&mut self, timestep: usize, pixels: &[u8]) -> Result<()> {
-        let (bytes, frame_start) = self.encode(&frame(pixels))?;
+    pub fn add(&mut self, timestep: usize, figure: &Figure<'_>) -> Result<()> {
+        let (bytes, frame_start) = self.encode(&frame(figure)?)?;
         let (frame, last) = (&bytes[frame_start..], self.last.clone());
         let start = match last.filter(|last| file::len(&self.path) > last.offsets.end) {
             None => file::write(&self.path, &bytes).map(|()| frame_start as u64)?,
@@ -74,7 +75,11 @@ impl Animation {
 
     /// A whole GIF of the kept frames and this one, and the offset at which this one starts.
     fn encode(&self, frame: &Frame<'_>) -> Result<(Vec<u8>, usize)> {
-        let encoder = Encoder::new(Vec::new(), frame.width, frame.height, palette().as_flattened());
+        // A restored run may draw its frames in another size.
+        let largest =
+            |len: fn(&Frame<'_>) -> u16| self.kept.iter().map(len).fold(len(frame), u16::max);
+        let (width, height) = (largest(|frame| frame.width), largest(|frame| frame.height));
+        let encoder = Encoder::new(Vec::new(), width, height, palette(false).as_flattened());
         let mut encoder = encoder.map_err(failed)?;
         encoder.set_repeat(Repeat::Infinite).map_err(failed)?;
         self.kept
@@ -88,8 +93,10 @@ impl Animation {
 }
 
 /// A picture in the colours of the palette, compressed.
-fn frame(pixels: &[u8]) -> Frame<'static> {
-    let (palette, mut known) = (palette(), HashMap::new());
+fn frame(figure: &Figure<'_>) -> Result<Frame<'static>> {
+    let is_diverging = figure.picture.axes.len() == 2 && figure.picture.colours().is_diverging;
+    let (pixels, palette, mut known) =
+        (canvas::pixels(figure)?, palette(is_diverging), HashMap::new());
     let mut nearest = |pixel: &[u8; 3]| {
         let distance = |&n: &u8| {
             (0..3)
@@ -99,9 +106,10 @@ fn frame(pixels: &[u8]) -> Frame<'static> {
         *known.entry(*pixel).or_insert_with(|| (0..=255).min_by_key(distance).unwrap_or(0))
     };
     let indices: Vec<u8> = pixels.as_chunks().0.iter().map(&mut nearest).collect();
-    let (width, height) = (SIZE.0 as u16, SIZE.1 as u16);
+    let (width, height) = (figure.frame.size.0 as u16, figure.frame.size.1 as u16);
     let mut frame =
         Frame { delay: FRAME_TIME, ..Frame::from_indexed_pixels(width, height, indices, None) };
+    frame.palette = is_diverging.then(|| palette.into_flattened());
     frame.make_lzw_pre_encoded();
-    frame
+    Ok(frame)
 }

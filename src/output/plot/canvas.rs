@@ -9,8 +9,6 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::figure::Figure;
 
-/// The size of every picture, in pixels.
-pub(super) const SIZE: (u32, u32) = (800, 600);
 /// The font is part of the program, so that a picture needs none from the system.
 const FONT: &str = "DejaVu Sans, sans-serif";
 
@@ -73,14 +71,14 @@ fn draw(figure: &Figure<'_>, backend: impl DrawingBackend) -> Result<()> {
 
 /// Red, green and blue, row by row.
 pub(super) fn pixels(figure: &Figure<'_>) -> Result<Vec<u8>> {
-    let mut pixels = vec![0; 3 * (SIZE.0 * SIZE.1) as usize];
-    draw(figure, BitMapBackend::with_buffer(&mut pixels, SIZE))?;
+    let mut pixels = vec![0; 3 * (figure.frame.size.0 * figure.frame.size.1) as usize];
+    draw(figure, BitMapBackend::with_buffer(&mut pixels, figure.frame.size))?;
     Ok(pixels)
 }
 
 pub(super) fn png(figure: &Figure<'_>) -> Result<Vec<u8>> {
     let (pixels, mut bytes) = (pixels(figure)?, Vec::new());
-    let mut encoder = png::Encoder::new(&mut bytes, SIZE.0, SIZE.1);
+    let mut encoder = png::Encoder::new(&mut bytes, figure.frame.size.0, figure.frame.size.1);
     encoder.set_color(png::ColorType::Rgb);
     encoder
         .write_header()
@@ -91,7 +89,7 @@ pub(super) fn png(figure: &Figure<'_>) -> Result<Vec<u8>> {
 
 pub(super) fn svg(figure: &Figure<'_>) -> Result<Vec<u8>> {
     let mut text = String::new();
-    draw(figure, SVGBackend::with_string(&mut text, SIZE))?;
+    draw(figure, SVGBackend::with_string(&mut text, figure.frame.size))?;
     // Smoothing would draw seams between the cells of a map.
     Ok(text.replacen('>', "><style>rect { shape-rendering: crispEdges }</style>", 1).into_bytes())
 }

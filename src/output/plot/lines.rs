@@ -5,21 +5,21 @@ use plotters::style::RGBColor;
 
 use super::canvas::{Canvas, Pixel};
 use super::figure::Figure;
-use super::scale::{Scale, extent};
+use super::scale::Scale;
+use crate::output::picture::ticks::extent;
 
 const PRESENT: RGBColor = RGBColor(20, 70, 160);
 const EARLIER: RGBColor = RGBColor(150, 160, 175);
 
 /// Draws the lines and returns their scales.
 pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, Scale)> {
-    let (points, values) = (&figure.picture.axes[0].points, &figure.picture.values);
-    let (low, high) = extent(points.iter());
-    let x = Scale { low, high, pixels: (110, 765) };
-    let (low, high) = figure.style.range.unwrap_or_else(|| {
-        let (low, high) = extent(figure.trail.iter().flatten().chain(values));
-        (low - 0.05 * (high - low), high + 0.05 * (high - low))
-    });
-    let y = Scale { low, high, pixels: (530, 55) };
+    let Figure { picture, frame, trail, .. } = *figure;
+    let (points, values) = (&picture.axes[0].points, &picture.values);
+    let turned = |along, value| if picture.is_profile() { (value, along) } else { (along, value) };
+    let ranges = (extent(points.iter()), picture.line_range(trail));
+    let (across, up) = if picture.is_profile() { (ranges.1, ranges.0) } else { ranges };
+    let (x, y) =
+        (Scale { range: across, pixels: frame.across }, Scale { range: up, pixels: frame.up });
 
     // The present line is drawn three times over, a pixel apart, to make it bold.
     let strokes = figure.trail.iter().map(|line| (line, EARLIER, (0, 0)));
@@ -27,7 +27,8 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
         strokes.chain([(0, 0), (1, 0), (0, 1)].map(|shift| (values, PRESENT, shift)))
     {
         let pixel = |(i, &value): (usize, &f64)| {
-            value.is_finite().then(|| (x.pixel(points[i]) + dx, y.pixel(value) + dy))
+            let (across, up) = turned(points[i], value);
+            value.is_finite().then(|| (x.pixel(across) + dx, y.pixel(up) + dy))
         };
         let mut pixels: Vec<Option<Pixel>> = line.iter().enumerate().map(pixel).collect();
         pixels.dedup();

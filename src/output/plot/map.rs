@@ -4,48 +4,40 @@ use contour::ContourBuilder;
 use mpdata_core::Result;
 use plotters::style::{BLACK, RGBColor, WHITE};
 
-use super::canvas::{Anchor, Canvas, failed};
-use super::figure::{Figure, LABEL_FONT, TICK_FONT, label_width, outline};
-use super::mesh::{Mesh, Place};
-use super::scale::{Scale, extent};
+use super::arrows;
+use super::canvas::{Canvas, failed};
+use super::figure::{Figure, outline};
+use super::scale::Scale;
+use crate::output::picture::colours::{self, Colours};
+use crate::output::picture::mesh::{Mesh, Place};
 
-/// The centre and the largest size of the map, in pixels.
-const CENTRE: (i32, i32) = (365, 295);
-const ROOM: (f64, f64) = (540.0, 480.0);
-/// A domain that is more elongated than this is stretched.
-const MAX_ASPECT: f64 = 4.0;
 const GROUND: RGBColor = RGBColor(130, 130, 130);
-/// Few enough for a GIF's palette, with the greys of the text.
+/// For a value that is not finite, where white stands for 0.
+const BLANK: RGBColor = RGBColor(200, 200, 200);
+/// Few enough for a GIF's palette, with the greys of the text. A restored run keeps the
+/// frames of an earlier one, and with them this number.
 pub(super) const COLOURS: usize = 200;
 
-pub(super) fn colour(level: usize) -> RGBColor {
-    let (red, green, blue) = colorous::VIRIDIS.eval_rational(level, COLOURS).into_tuple();
-    RGBColor(red, green, blue)
+pub(super) fn colour(is_diverging: bool, level: usize) -> [u8; 3] {
+    colours::colour(is_diverging, level as f64 / (COLOURS - 1) as f64)
 }
 
-fn colour_of(value: f64, scale: Scale) -> RGBColor {
-    if value.is_finite() {
-        colour((scale.fraction(value) * (COLOURS - 1) as f64).round() as usize)
-    } else {
-        WHITE
+fn colour_of(value: f64, colours: Colours) -> RGBColor {
+    if !value.is_finite() {
+        return if colours.is_diverging { BLANK } else { WHITE };
     }
+    let level = (colours.fraction(value) * (COLOURS - 1) as f64).round() as usize;
+    let [red, green, blue] = colour(colours.is_diverging, level);
+    RGBColor(red, green, blue)
 }
 
 /// Draws the map and returns the scales of its axes.
 pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, Scale)> {
-    let (values, mesh) = (&figure.picture.values, Mesh::of(figure.picture));
-    let extents = mesh.extents();
-    let lengths = extents.map(|(low, high)| high - low);
-    let aspect = (lengths[0] / lengths[1]).clamp(1.0 / MAX_ASPECT, MAX_ASPECT);
-    let half =
-        ((ROOM.0.min(ROOM.1 * aspect) / 2.0) as i32, (ROOM.1.min(ROOM.0 / aspect) / 2.0) as i32);
-    let scale = |d: usize, pixels| Scale { low: extents[d].0, high: extents[d].1, pixels };
-    let (x, y) = (
-        scale(0, (CENTRE.0 - half.0, CENTRE.0 + half.0)),
-        scale(1, (CENTRE.1 + half.1, CENTRE.1 - half.1)),
-    );
-    let (low, high) = figure.style.range.unwrap_or_else(|| extent(values.iter()));
-    let colours = Scale { low, high, pixels: y.pixels };
+    let Figure { picture, frame, .. } = *figure;
+    let (values, mesh, colours) = (&picture.values, Mesh::of(picture), picture.colours());
+    let [across, up] = mesh.extents();
+    let (x, y) =
+        (Scale { range: across, pixels: frame.across }, Scale { range: up, pixels: frame.up });
 
     let columns = Vec::from_iter((x.pixels.0..x.pixels.1).map(|pixel| mesh.column(x.value(pixel))));
     let row = |pixel| Vec::from_iter(columns.iter().map(|column| column.place(y.value(pixel))));
@@ -65,7 +57,8 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
         top = bottom;
     }
     contours(figure, canvas, (x, y), colours)?;
-    colour_bar(canvas, x.pixels.1 + 18, colours, &figure.picture.label)?;
+    arrows::draw(figure, canvas, (x, y))?;
+    colour_bar(figure, canvas, colours)?;
     Ok((x, y))
 }
 
@@ -73,11 +66,11 @@ fn contours(
     figure: &Figure<'_>,
     canvas: &dyn Canvas,
     (x, y): (Scale, Scale),
-    colours: Scale,
+    Colours { range: (low, high), .. }: Colours,
 ) -> Result<()> {
-    let (values, count) = (&figure.picture.values, figure.style.contours);
+    let (values, count) = (&figure.picture.values, figure.contours);
     let (nx, ny) = (values.shape()[0], values.shape()[1]);
-    let level = |n| colours.low + (colours.high - colours.low) * n as f64 / (count + 1) as f64;
+    let level = |n| low + (high - low) * n as f64 / (count + 1) as f64;
     let (rows, levels): (Vec<f64>, Vec<f64>) =
         (values.t().iter().copied().collect(), (1..=count).map(level).collect());
     let lines = ContourBuilder::new(nx, ny, true).lines(&rows, &levels).map_err(failed)?;
@@ -99,20 +92,13 @@ fn contours(
     Ok(())
 }
 
-fn colour_bar(canvas: &dyn Canvas, left: i32, colours: Scale, label: &str) -> Result<()> {
-    let (right, (bottom, top)) = (left + 18, colours.pixels);
+fn colour_bar(figure: &Figure<'_>, canvas: &dyn Canvas, colours: Colours) -> Result<()> {
+    let (scale, left) =
+        (Scale { range: colours.range, pixels: figure.frame.up }, figure.frame.across.1 + 18);
+    let (right, (bottom, top)) = (left + 18, scale.pixels);
     for row in top..bottom {
-        canvas.fill((left, row), (right, row + 1), colour_of(colours.value(row), colours))?;
+        canvas.fill((left, row), (right, row + 1), colour_of(scale.value(row), colours))?;
     }
-    outline(canvas, Scale { pixels: (left, right), ..colours }, colours)?;
-    for (at, text) in colours.ticks() {
-        canvas.line(vec![(right, at), (right + 4, at)], BLACK)?;
-        canvas.text(&text, (right + 7, at), Anchor::Start, TICK_FONT)?;
-    }
-    canvas.text(
-        label,
-        (right + 26 + label_width(colours), (top + bottom) / 2),
-        Anchor::Upright,
-        LABEL_FONT,
-    )
+    outline(canvas, (left, right), scale.pixels)?;
+    figure.vertical_axis(canvas, scale, (right, 1), &figure.picture.label)
 }

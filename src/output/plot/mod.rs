@@ -1,20 +1,21 @@
 //! Pictures that need nothing but Rust.
 
 mod animation;
+mod arrows;
 mod canvas;
 mod figure;
 mod lines;
 mod map;
-mod mesh;
 mod scale;
 
 use std::path::PathBuf;
 
 use animation::Animation;
-use figure::{Figure, Style};
+use figure::Figure;
 use mpdata_core::{Result, ensure};
 use ndarray::ArrayD;
 
+use super::picture::frame::Frame;
 use super::picture::{Pictures, picture_options};
 use super::{Record, Schedule, Sink};
 
@@ -79,7 +80,7 @@ impl Plot {
 
 impl Sink for Plot {
     fn schedule(&self) -> Schedule {
-        self.pictures.series.schedule
+        self.pictures.series.options.schedule
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
@@ -98,13 +99,12 @@ impl Sink for Plot {
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
-        let (style, svg) =
-            (Style { range: self.pictures.range, contours: self.contours }, self.pictures.svg);
+        let (contours, svg) = (self.contours, self.pictures.svg);
         self.pictures.write(record, |picture| {
             let trail = &mut self.trails[picture.field];
-            let figure = Figure { picture: &picture, trail, style };
+            let figure = Figure { picture: &picture, frame: Frame::of(&picture), trail, contours };
             if let Some(animation) = self.animations.get_mut(picture.field) {
-                animation.add(record.timestep(), &canvas::pixels(&figure)?)?;
+                animation.add(record.timestep(), &figure)?;
             }
             let bytes = if svg { canvas::svg(&figure) } else { canvas::png(&figure) };
             if self.trail && picture.axes.len() == 1 {

@@ -1,62 +1,42 @@
-//! From values to pixels, with round tick marks.
+//! From values to pixels.
 
-use crate::output::text::readable;
+use crate::output::picture::ticks::Ticks;
+
+/// About how many pixels a digit of a tick label takes.
+pub(super) const DIGIT_WIDTH: i32 = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct Scale {
-    pub low: f64,
-    pub high: f64,
-    /// The pixels of `low` and `high`.
+    pub range: (f64, f64),
+    /// The pixels of the two ends of the range.
     pub pixels: (i32, i32),
 }
 
-/// The range of the finite values, widened if they hardly differ.
-pub(super) fn extent<'a>(values: impl Iterator<Item = &'a f64>) -> (f64, f64) {
-    let finite = values.filter(|value| value.is_finite()).map(|value| value.clamp(-1e300, 1e300));
-    let (low, high) = finite
-        .map(|value| (value, value))
-        .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-        .unwrap_or((0.0, 0.0));
-    let size = low.abs().max(high.abs());
-    match size {
-        ..1e-290 => (-1.0, 1.0),
-        _ if high - low < 1e-9 * size => (low - 0.01 * size, high + 0.01 * size),
-        _ => (low, high),
-    }
-}
-
 impl Scale {
-    /// From 0 at `low` to 1 at `high`, and no further.
-    pub fn fraction(&self, value: f64) -> f64 {
-        ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
-    }
-
+    /// A value beyond the range gets its end.
     pub fn pixel(&self, value: f64) -> i32 {
-        self.pixels.0
-            + (self.fraction(value) * f64::from(self.pixels.1 - self.pixels.0)).round() as i32
+        let fraction = ((value - self.range.0) / (self.range.1 - self.range.0)).clamp(0.0, 1.0);
+        self.pixels.0 + (fraction * f64::from(self.pixels.1 - self.pixels.0)).round() as i32
     }
 
     /// The value in the middle of a pixel.
     pub fn value(&self, pixel: i32) -> f64 {
         let fraction =
             (f64::from(pixel - self.pixels.0) + 0.5) / f64::from(self.pixels.1 - self.pixels.0);
-        self.low + fraction * (self.high - self.low)
+        self.range.0 + fraction * (self.range.1 - self.range.0)
     }
 
-    /// Pixels and labels, at multiples of 1, 2 or 5 times a power of ten.
-    pub fn ticks(&self) -> impl Iterator<Item = (i32, String)> {
-        let most = (self.pixels.0.abs_diff(self.pixels.1) / 60).max(6);
-        let least = (self.high - self.low) / f64::from(most);
-        let power = 10_f64.powf(least.log10().floor());
-        let step = [1.0, 2.0, 5.0]
-            .map(|n| n * power)
-            .into_iter()
-            .find(|&step| step >= least)
-            .unwrap_or(10.0 * power);
-        let values =
-            (0..=most).map(move |n| ((self.low / step - 1e-6).ceil() + f64::from(n)) * step);
-        values
-            .filter(move |&value| value <= self.high + 1e-6 * step)
-            .map(|value| (self.pixel(value), readable(value, 12)))
+    /// As many as have room for their labels.
+    pub fn ticks(&self) -> Ticks {
+        let (length, is_across) =
+            (self.pixels.0.abs_diff(self.pixels.1), self.pixels.0 < self.pixels.1);
+        let has_room = |ticks: &Ticks| {
+            let label = if is_across { DIGIT_WIDTH * ticks.width() as i32 } else { DIGIT_WIDTH };
+            let pixels = Vec::from_iter(ticks.marks.iter().map(|&(value, _)| self.pixel(value)));
+            pixels.windows(2).all(|pair| (pair[1] - pair[0]).abs() >= label + 16)
+        };
+        let mut choices =
+            (4..=(length / 60).clamp(6, 12)).rev().map(|most| Ticks::new(self.range, most));
+        choices.find(has_room).unwrap_or_else(|| Ticks::new(self.range, 3))
     }
 }

@@ -4,18 +4,18 @@ use std::borrow::Cow;
 
 use ndarray::ArrayD;
 
-use crate::output::picture::Picture;
+use super::Picture;
 use crate::output::ruler::{Ruler, index_of, value_at};
 
 /// The points of a picture along two axes.
-pub(super) struct Mesh<'a> {
+pub struct Mesh<'a> {
     axes: [&'a Ruler; 2],
     /// Over terrain, they take the place of the second axis.
     heights: Option<&'a ArrayD<f64>>,
 }
 
 /// A vertical line through a mesh.
-pub(super) struct Column<'a> {
+pub struct Column<'a> {
     /// The nearest index along the first axis.
     index: usize,
     /// Where it meets the levels.
@@ -25,7 +25,7 @@ pub(super) struct Column<'a> {
 
 /// What a pixel shows.
 #[derive(PartialEq)]
-pub(super) enum Place {
+pub enum Place {
     Cell([usize; 2]),
     Ground,
     /// Above a lid that slopes.
@@ -39,7 +39,7 @@ impl<'a> Mesh<'a> {
 
     /// The least and the greatest coordinate along each axis.
     pub fn extents(&self) -> [(f64, f64); 2] {
-        let of_terrain = self.heights.map(|heights| super::scale::extent(heights.iter()));
+        let of_terrain = self.heights.map(|heights| super::ticks::extent(heights.iter()));
         [self.axes[0].extent(), of_terrain.unwrap_or_else(|| self.axes[1].extent())]
     }
 

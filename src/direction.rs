@@ -1,0 +1,80 @@
+//! What the name of an axis says about it, in a model or in a file.
+
+use mpdata_core::Snapshot;
+
+/// The four kinds of axis of the CF conventions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Direction {
+    X,
+    Y,
+    Z,
+    Time,
+}
+
+/// The words for a longitude.
+pub(crate) const LONGITUDES: &str = "lon lons long longitude longitudes rlon nlon xlong";
+/// The words for a vertical axis whose values grow downwards.
+pub(crate) const DEPTHS: &str = "depth depths deptht depthu depthv depthw";
+pub(crate) const PRESSURES: &str = "plev pres pressure isobaric isobaricinhpa levelist pfull phalf";
+
+const WORDS: [(Direction, &str); 7] = [
+    (Direction::X, "x xi nx xc xf xg xh xq xt xu east easting"),
+    (Direction::X, LONGITUDES),
+    (
+        Direction::Y,
+        "y ny yc yf yg yh yq yt yu yv north northing lat lats latitude latitudes rlat nlat xlat",
+    ),
+    (
+        Direction::Z,
+        "z nz zc zf zh zl zt zu zw lev level levels height heights alt altitude sigma top",
+    ),
+    (Direction::Z, DEPTHS),
+    (Direction::Z, PRESSURES),
+    (Direction::Time, "t time times date month"),
+];
+
+/// Whether one of the words of `name`, as in `nav_lon` or `Lat2`, is among `words`.
+pub(crate) fn has_word(name: &str, words: &str) -> bool {
+    let mut parts = name.split(|c: char| !c.is_alphabetic());
+    parts.any(|part| words.split(' ').any(|word| word.eq_ignore_ascii_case(part)))
+}
+
+impl Direction {
+    pub fn of_name(name: &str) -> Option<Self> {
+        // The names of ROMS. Alone, `eta` may also be a vertical coordinate.
+        match name.to_ascii_lowercase().split_once('_') {
+            Some(("eta", "rho" | "u" | "v" | "psi")) => return Some(Self::Y),
+            Some(("s", "rho" | "w")) => return Some(Self::Z),
+            _ => {}
+        }
+        let named = WORDS.iter().filter(|(_, words)| has_word(name, words));
+        let mut directions = named.map(|&(direction, _)| direction);
+        let first = directions.next()?;
+        directions.all(|other| other == first).then_some(first)
+    }
+
+    /// That of one of a model's axes, which is never a time.
+    pub fn of_axis(model: &Snapshot<'_>, axis: usize) -> Option<Self> {
+        if model.radius().is_some() {
+            return Some([Self::X, Self::Y, Self::Z][axis]);
+        }
+        let has_heights = model.heights.is_some() && axis + 1 == model.axes.len();
+        let named = Self::of_name(model.description.axes[axis]);
+        named.filter(|&named| named != Self::Time).or(has_heights.then_some(Self::Z))
+    }
+
+    /// The value of the CF attribute `axis`.
+    pub fn letter(self) -> &'static str {
+        match self {
+            Self::X => "X",
+            Self::Y => "Y",
+            Self::Z => "Z",
+            Self::Time => "T",
+        }
+    }
+}
+
+/// Whether a vertical axis of this name grows downwards.
+pub(crate) fn points_down(name: &str) -> bool {
+    has_word(name, DEPTHS) || has_word(name, PRESSURES)
+}

@@ -1,0 +1,93 @@
+//! Input that only the C library reads: virtual datasets, values in other files, and compression
+//! by a plugin.
+
+use std::ops::Range;
+use std::path::Path;
+
+use hdf5_metno::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
+use hdf5_metno::{Container, Dataset, File, H5Type, Hyperslab, Result, SliceOrIndex};
+use ndarray::ArrayD;
+
+use super::ffi;
+use super::open::open;
+use crate::input::store::{Attribute, Header, Kind, MARK, Reading, Store, damaged, groups_around};
+
+pub(crate) struct Fallback(File);
+
+impl Fallback {
+    /// Nothing unless the library can read `variable`.
+    pub fn open(path: &Path, variable: &str) -> Option<Self> {
+        let store = Self(open(path).ok()?.file);
+        let first = Vec::from_iter(store.header(variable).ok()?.shape.iter().map(|_| 0..1));
+        store.read(variable, &first).is_ok().then_some(store)
+    }
+
+    fn describe(&self, name: &str) -> Result<Header> {
+        let dataset = self.0.dataset(name)?;
+        let read = |name: String| {
+            let it = dataset.attr(&name).ok()?;
+            let value = match kind(&it) {
+                Ok(kind) => Attribute::Numbers(it.read_raw().ok()?, kind),
+                Err(_) => Attribute::Texts(texts(&it).ok()?),
+            };
+            Some((name, value))
+        };
+        let mut header = Header {
+            name: name.trim_start_matches('/').to_owned(),
+            shape: dataset.shape(),
+            dimensions: Vec::new(),
+            kind: kind(&dataset)?,
+            attributes: dataset.attr_names()?.into_iter().filter_map(read).collect(),
+            fill: dataset.dcpl()?.get_fill_value_as().ok().flatten(),
+            chunks: dataset.chunk(),
+        };
+        header.attach((0..dataset.ndim()).map(|axis| self.scale(name, &dataset, axis)).collect());
+        Ok(header)
+    }
+
+    /// The path of the dimension scale of an axis, if it lies in the variable's group or above it.
+    fn scale(&self, name: &str, dataset: &Dataset, axis: usize) -> Option<String> {
+        let mut paths = groups_around(name).flat_map(|group| {
+            let members = self.0.group(&format!("/{group}")).and_then(|it| it.member_names());
+            members.unwrap_or_default().into_iter().map(move |name| format!("{group}/{name}"))
+        });
+        paths.find(|path| self.0.dataset(path).is_ok_and(|it| ffi::is_attached(dataset, &it, axis)))
+    }
+}
+
+impl Store for Fallback {
+    fn header(&self, name: &str) -> Reading<Header> {
+        self.describe(name).map_err(damaged)
+    }
+
+    fn read(&self, name: &str, ranges: &[Range<usize>]) -> Reading<ArrayD<f64>> {
+        let selection =
+            Hyperslab::from(Vec::from_iter(ranges.iter().cloned().map(SliceOrIndex::from)));
+        self.0.dataset(name).and_then(|dataset| dataset.read_slice(selection)).map_err(damaged)
+    }
+
+    fn is_from_mpdata(&self) -> bool {
+        self.0.attr(MARK).is_ok()
+    }
+}
+
+fn kind(values: &Container) -> Result<Kind> {
+    let datatype = values.dtype()?;
+    let bytes = datatype.size() as u8;
+    match datatype.to_descriptor()? {
+        TypeDescriptor::Integer(_) => Ok(Kind::Integer { bytes, is_signed: true }),
+        TypeDescriptor::Unsigned(_) => Ok(Kind::Integer { bytes, is_signed: false }),
+        TypeDescriptor::Float(_) => Ok(if bytes == 4 { Kind::Single } else { Kind::Double }),
+        _ => Err("it holds no numbers".into()),
+    }
+}
+
+/// The strings of an attribute, however they are stored.
+fn texts(attribute: &Container) -> Result<Vec<String>> {
+    fn all<S: H5Type + AsRef<[u8]>>(attribute: &Container) -> Result<Vec<String>> {
+        let texts = attribute.read_raw::<S>()?;
+        Ok(texts.iter().map(|text| String::from_utf8_lossy(text.as_ref()).into_owned()).collect())
+    }
+    let texts = all::<VarLenAscii>(attribute).or_else(|_| all::<VarLenUnicode>(attribute));
+    texts.or_else(|_| all::<FixedAscii<256>>(attribute))
+}

@@ -1,0 +1,129 @@
+//! From stored values to physical ones: the CF conventions on packing and missing data.
+
+use super::store::{Attribute, Header, Kind, Reading};
+
+pub(super) struct Packing {
+    /// Stored values that mean that there is none.
+    fills: Vec<f64>,
+    /// What `_Unsigned` adds to a negative value.
+    wrap: f64,
+    /// The least and the greatest valid value, before and after unpacking.
+    valid_packed: [f64; 2],
+    valid_unpacked: [f64; 2],
+    scale: f64,
+    offset: f64,
+    /// The relative precision of the values.
+    pub rounding: f64,
+}
+
+impl Kind {
+    /// What netCDF leaves in a variable that names no `_FillValue`.
+    pub(super) fn default_fill(self) -> f64 {
+        match self {
+            Self::Integer { bytes, is_signed: true } => 1.0 - count(bytes) / 2.0,
+            Self::Integer { bytes, is_signed: false } => count(bytes) - 1.0,
+            Self::Single | Self::Double => 9.969_209_968_386_869e36,
+        }
+    }
+
+    fn is_integer(self) -> bool {
+        matches!(self, Self::Integer { .. })
+    }
+}
+
+/// How many integers there are of this many `bytes`.
+fn count(bytes: u8) -> f64 {
+    256_f64.powi(bytes.into())
+}
+
+/// The numbers of an attribute, which may be missing, and their kind.
+fn numbers<'a>(header: &'a Header, name: &str) -> Reading<(&'a [f64], Kind)> {
+    match header.attributes.get(name) {
+        None => Ok((&[], header.kind)),
+        Some(Attribute::Numbers(values, kind)) => Ok((values, *kind)),
+        Some(Attribute::Texts(_)) => {
+            Err(format!("its `{name}` is not a number; correct that attribute"))
+        }
+    }
+}
+
+impl Packing {
+    pub fn of(header: &Header) -> Reading<Self> {
+        let factor = |name, default| match numbers(header, name)? {
+            ([], _) => Ok((default, Kind::Double)),
+            ([value], kind) if value.is_finite() => Ok((*value, kind)),
+            _ => Err(format!("its `{name}` is not one finite number; correct that attribute")),
+        };
+        let ((scale, scale_kind), (offset, offset_kind)) =
+            (factor("scale_factor", 1.0)?, factor("add_offset", 0.0)?);
+        let is_unsigned = header.text("_Unsigned").eq_ignore_ascii_case("true");
+        let is_single = [header.kind, scale_kind, offset_kind].contains(&Kind::Single);
+        let mut packing = Self {
+            fills: Vec::new(),
+            wrap: match header.kind {
+                Kind::Integer { bytes, is_signed: true } if is_unsigned => count(bytes),
+                _ => 0.0,
+            },
+            valid_packed: [f64::MIN, f64::MAX],
+            valid_unpacked: [f64::MIN, f64::MAX],
+            scale,
+            offset,
+            rounding: if is_single { f32::EPSILON.into() } else { f64::EPSILON },
+        };
+        packing.take_fills(header)?;
+        packing.take_valid_range(header);
+        Ok(packing)
+    }
+
+    fn take_fills(&mut self, header: &Header) -> Reading<()> {
+        let (kind, (named, _)) = (header.kind, numbers(header, "_FillValue")?);
+        let mut fills = [named, numbers(header, "missing_value")?.0].concat();
+        // All 256 values of a byte may be data, unless the file itself fills with one. So may 0,
+        // which is what HDF5 fills with by default.
+        let is_byte = matches!(kind, Kind::Integer { bytes: 1, .. });
+        let lacks_one = named.is_empty() && self.wrap == 0.0;
+        fills.extend((!kind.is_integer() || lacks_one && !is_byte).then(|| kind.default_fill()));
+        fills.extend(header.fill.filter(|&fill| lacks_one && fill != 0.0));
+        self.fills = fills.into_iter().map(|fill| self.as_stored(fill, kind)).collect();
+        Ok(())
+    }
+
+    /// A bound that is no number is ignored, as other readers do.
+    fn take_valid_range(&mut self, header: &Header) {
+        let given = |name| numbers(header, name).unwrap_or((&[], header.kind));
+        let bounds = match given("valid_range") {
+            (&[low, high], kind) => [Some((low, kind)), Some((high, kind))],
+            _ => ["valid_min", "valid_max"].map(given).map(|(it, kind)| Some((*it.first()?, kind))),
+        };
+        let is_packed = header.kind.is_integer() && (self.scale, self.offset) != (1.0, 0.0);
+        for (end, bound) in bounds.into_iter().enumerate() {
+            match bound.filter(|(bound, _)| bound.is_finite()) {
+                // Some reanalyses give real bounds for packed integers, in the physical unit.
+                Some((bound, kind)) if is_packed && !kind.is_integer() => {
+                    self.valid_unpacked[end] = bound + [-0.5, 0.5][end] * self.scale.abs();
+                }
+                Some((bound, _)) => self.valid_packed[end] = self.as_stored(bound, header.kind),
+                None => {}
+            }
+        }
+    }
+
+    /// An attribute as a variable of this `kind` would hold it. The attribute's type may be wider.
+    fn as_stored(&self, value: f64, kind: Kind) -> f64 {
+        if kind == Kind::Single { f64::from(value as f32) } else { self.unsigned(value) }
+    }
+
+    fn unsigned(&self, value: f64) -> f64 {
+        if value < 0.0 { value + self.wrap } else { value }
+    }
+
+    /// The physical value, unless it is missing.
+    pub fn unpack(&self, stored: f64) -> Option<f64> {
+        let packed = self.unsigned(stored);
+        let value = packed * self.scale + self.offset;
+        let is_within = |value, [low, high]: [f64; 2]| (low..=high).contains(&value);
+        let is_valid =
+            is_within(packed, self.valid_packed) && is_within(value, self.valid_unpacked);
+        (is_valid && !self.fills.contains(&packed)).then_some(value)
+    }
+}

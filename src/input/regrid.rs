@@ -1,0 +1,190 @@
+//! `set_from` and `follow`: where the points of a grid lie in a file that has other points.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+use ndarray::ArrayD;
+
+use super::axis::FileAxis;
+use super::coordinates::{Bracket, Coordinates};
+use super::pairing::Pairing;
+use super::sampler::Sampler;
+use super::source::{Selection, Source};
+use super::store::Reading;
+use super::target::Target;
+use super::variable::Variable;
+use crate::direction::Direction;
+use crate::output::readable;
+
+const NAME_AXES: &str = "give the file's axis for each of the model's with `.axes([..])`, with \"\" \
+                         for one that it lacks, or `.select(..)` a level of another";
+
+pub(super) struct Regrid<'a> {
+    pub variable: &'a Variable,
+    pub source: &'a Source,
+    pub target: &'a Target,
+    pub warnings: &'a mut Vec<String>,
+}
+
+impl Regrid<'_> {
+    pub fn sampler(mut self, selection: &Selection) -> Reading<Sampler> {
+        let pairs = self.pair(selection)?;
+        let mut brackets = Vec::new();
+        for (d, &axis) in pairs.iter().enumerate() {
+            if let Some(axis) = axis {
+                brackets.push((axis, self.brackets(&self.variable.axes[axis], d, &pairs)?));
+            }
+        }
+        let fixed = Vec::from_iter(selection.iter().map(|index| index.unwrap_or(0)));
+        Ok(Sampler::new(self.target, &fixed, brackets))
+    }
+
+    /// For each of the model's axes, the variable's. One of length 1 says nothing about where the
+    /// values lie, and so has no partner.
+    fn pair(&mut self, selection: &Selection) -> Reading<Vec<Option<usize>>> {
+        let (variable, model) = (self.variable, &self.target.axes);
+        let is_free = |&axis: &usize| variable.axes[axis].len > 1 && selection[axis].is_none();
+        let free = Vec::from_iter((0..variable.axes.len()).filter(is_free));
+        let named = self.source.named_axes(variable, selection)?;
+        let mut pairing = Pairing::by_names(variable, free.clone(), model);
+        let is_explicit = named.len() == model.len();
+        if is_explicit {
+            pairing.pairs = named.iter().map(|axis| axis.filter(is_free)).collect();
+            pairing.left = free.into_iter().filter(|&axis| !named.contains(&Some(axis))).collect();
+        }
+        let (left, open) = (pairing.left.clone(), pairing.open());
+        let left = Vec::from_iter(left.into_iter().map(|axis| &variable.axes[axis]));
+        if let Some(time) = left.iter().find(|axis| axis.direction == Some(Direction::Time)) {
+            let FileAxis { name, len, .. } = time;
+            return Err(format!(
+                "it has {len} times along `{name}`; take one with `.select({name:?}, ..)`, or `follow` it"
+            ));
+        }
+        // Fewer names than axes will do for a map or a profile that the file's own names place.
+        let agrees = pairing.pairs.iter().flatten().eq(named.iter().flatten());
+        let is_clear = match (&left[..], &open[..]) {
+            _ if is_explicit => left.is_empty(),
+            _ if !named.is_empty() => left.is_empty() && agrees,
+            ([], _) => true,
+            ([axis], [d]) => axis.direction.is_none() || model[*d].direction.is_none(),
+            _ => left.len() == open.len() && !left.iter().any(|axis| axis.has_coordinates()),
+        };
+        if !is_clear {
+            return Err(format!(
+                "its shape is {}, and it is not clear how that lies in the grid's, {}; {NAME_AXES}",
+                variable.layout(),
+                self.target.layout()
+            ));
+        }
+        if let ([axis], [d], 2..) = (&left[..], &open[..], model.len()) {
+            self.warnings.push(format!(
+                "it is a guess that the axis `{}` of {} is the model's `{}`; {NAME_AXES}",
+                axis.name,
+                variable.title(),
+                model[*d].name
+            ));
+        }
+        if !left.is_empty() {
+            self.warnings.extend(pairing.in_order(&open));
+        }
+        Ok(pairing.pairs)
+    }
+
+    /// Where the points of the model's axis `d` lie along the file's `axis`.
+    fn brackets(
+        &mut self,
+        axis: &FileAxis,
+        d: usize,
+        pairs: &[Option<usize>],
+    ) -> Reading<ArrayD<Bracket>> {
+        if !axis.has_coordinates() || axis.follows_terrain {
+            return self.point_by_point(axis, d);
+        }
+        let (own, is_angle) = (&self.target.axes[d], self.target.is_sphere && d < 2);
+        let (factor, period) = if is_angle {
+            let turn = self.turn(axis, pairs)?;
+            (turn / TAU, (d == 0).then_some(turn))
+        } else {
+            (self.sign(axis, d)?, axis.period())
+        };
+        let file = Coordinates::read(axis, &*self.variable.store, period)?;
+        let positions = self.target.positions(d);
+        let found = positions.iter().map(|&position| {
+            file.bracket(factor * position).ok_or_else(|| {
+                let meant = match factor {
+                    _ if is_angle => format!(" ({}°)", readable(position.to_degrees(), 7)),
+                    ..0.0 => format!(" (a depth of {})", readable(-position, 7)),
+                    _ => String::new(),
+                };
+                format!(
+                    "the grid's point at {} = {}{meant} lies outside the file, whose `{}` runs from {}; \
+                     use a grid within it, in the file's units, or a larger file",
+                    own.name,
+                    readable(position, 7),
+                    axis.name,
+                    format!("{} {}", file.extent(), axis.units()).trim_end()
+                )
+            })
+        });
+        let found = ArrayD::from_shape_vec(positions.shape(), found.collect::<Reading<_>>()?);
+        Ok(found.expect("there is a bracket for each position"))
+    }
+
+    fn point_by_point(&mut self, axis: &FileAxis, d: usize) -> Reading<ArrayD<Bracket>> {
+        let (own, FileAxis { name, len, .. }) = (&self.target.axes[d], axis);
+        let lack = match axis.follows_terrain {
+            true => "has levels that follow the terrain, not heights",
+            false => "has no coordinates",
+        };
+        if *len != own.len() {
+            return Err(format!(
+                "its axis `{name}` {lack}, so its {len} points cannot be interpolated onto the {} of \
+                 `{}`; save it with plain coordinates, or give the grid as many points",
+                own.len(),
+                own.name
+            ));
+        }
+        self.warnings.push(format!(
+            "the axis `{name}` of {} {lack}, so it is taken point by point as `{}`; save it with \
+             plain coordinates to have it interpolated",
+            self.variable.title(),
+            own.name
+        ));
+        Ok(self.target.indices(d).mapv(Bracket::on))
+    }
+
+    /// A whole turn in the unit of an `axis` that is a longitude or latitude of the sphere.
+    fn turn(&self, axis: &FileAxis, pairs: &[Option<usize>]) -> Reading<f64> {
+        let (name, units) = (&axis.name, axis.units());
+        let exceeds_radians = |(axis, most): (&Option<usize>, f64)| {
+            let values =
+                axis.and_then(|it| self.variable.axes[it].values(&*self.variable.store).ok());
+            values.is_some_and(|(values, _)| values.iter().any(|value| value.abs() > 1.001 * most))
+        };
+        let is_in_degrees =
+            || units.is_empty() && pairs.iter().zip([TAU, FRAC_PI_2]).any(exceeds_radians);
+        axis.turn().or_else(|| is_in_degrees().then_some(360.0)).ok_or_else(|| {
+            format!(
+                "its axis `{name}` has the `units` {units:?}, which do not tell an angle; the sphere \
+                 needs longitudes and latitudes, in \"degrees_east\" and \"degrees_north\" or \"radians\""
+            )
+        })
+    }
+
+    /// −1 if the file has depths where the model's axis `d` has heights.
+    fn sign(&self, axis: &FileAxis, d: usize) -> Reading<f64> {
+        let (own, is_explicit) =
+            (&self.target.axes[d], self.source.axes.len() == self.target.axes.len());
+        if own.points_down_like(axis) {
+            return Ok(1.0);
+        }
+        if axis.is_pressure() && !is_explicit {
+            return Err(format!(
+                "its axis `{0}` is a pressure, and no height; take one level with `.select({0:?}, ..)`, \
+                 or name it in `.axes([..])` if the model's `{1}` is that pressure",
+                axis.name, own.name
+            ));
+        }
+        let is_depth = if is_explicit { axis.is_marked_as_depth() } else { axis.is_depth() };
+        Ok(if is_depth { -1.0 } else { 1.0 })
+    }
+}

@@ -1,0 +1,119 @@
+//! The names and attributes that the CF conventions give the variables of `Netcdf` and `Hdf5`.
+
+use mpdata_core::{Part, Result, Snapshot, ensure};
+
+use super::Record;
+use crate::direction::{Direction, points_down};
+
+pub(crate) const TIME: &str = "time";
+/// The auxiliary coordinate of terrain.
+pub(crate) const HEIGHTS: &str = "heights";
+
+/// In bytes. netCDF allows one more, but its library cannot read such a name from HDF5.
+const MAX_NAME: usize = 255;
+
+pub(crate) type Attributes = Vec<(&'static str, String)>;
+
+/// Those of these attributes that have a text.
+fn attributes<const M: usize>(all: [(&'static str, &str); M]) -> Attributes {
+    let given = all.into_iter().filter(|(_, text)| !text.is_empty());
+    given.map(|(name, text)| (name, text.replace('\0', " "))).collect()
+}
+
+/// The attribute of the whole file that names them, unless a parameter has taken its name.
+pub(crate) fn conventions(model: &Snapshot<'_>) -> Option<(&'static str, &'static str)> {
+    Some(("Conventions", "CF-1.8")).filter(|(name, _)| !model.description.parameters.contains(name))
+}
+
+/// Without a `date` to count from, readers leave the times as numbers.
+pub(crate) fn of_time(date: Option<&str>) -> Attributes {
+    let units = date.map_or("s".to_owned(), |date| format!("seconds since {date}"));
+    attributes([
+        ("standard_name", TIME),
+        ("long_name", TIME),
+        ("units", &units),
+        ("calendar", date.map_or("", |_| "proleptic_gregorian")),
+        ("axis", Direction::Time.letter()),
+    ])
+}
+
+/// The standard name and the unit of an axis that is a longitude or a latitude.
+pub(super) fn angle(model: &Snapshot<'_>, axis: usize) -> Option<(&'static str, &'static str)> {
+    let angles = [("longitude", "degrees_east"), ("latitude", "degrees_north")];
+    model.radius().and(angles.get(axis).copied())
+}
+
+/// Whether an axis is a height.
+pub(super) fn is_upward(model: &Snapshot<'_>, axis: usize) -> bool {
+    Direction::of_axis(model, axis) == Some(Direction::Z)
+        && !points_down(model.description.axes[axis])
+}
+
+/// A model does not know the unit of its distances.
+pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize) -> Attributes {
+    let (standard_name, units) = angle(model, axis).unwrap_or_default();
+    let is_first = |&direction: &Direction| {
+        (0..axis).all(|other| Direction::of_axis(model, other) != Some(direction))
+    };
+    let direction = Direction::of_axis(model, axis).filter(is_first);
+    let positive = direction.filter(|&direction| direction == Direction::Z);
+    attributes([
+        ("standard_name", standard_name),
+        ("long_name", model.description.axes[axis]),
+        ("units", units),
+        ("axis", direction.map_or("", Direction::letter)),
+        ("positive", positive.map_or("", |_| if is_upward(model, axis) { "up" } else { "down" })),
+    ])
+}
+
+pub(crate) fn of_heights() -> Attributes {
+    attributes([("long_name", "height of the point"), ("positive", "up")])
+}
+
+/// For a field that has this `part`, and these `scalars` among its coordinates.
+pub(crate) fn of_field(
+    model: &Snapshot<'_>,
+    name: &str,
+    unit: &str,
+    part: &Part,
+    scalars: &[&str],
+) -> Attributes {
+    let has_heights = model.terrain().is_some() && !part.axes.contains(&false);
+    let coordinates = [scalars, has_heights.then_some(HEIGHTS).as_slice()].concat().join(" ");
+    attributes([("long_name", name), ("units", unit), ("coordinates", &coordinates)])
+}
+
+/// The variable that holds any heights. Stretched levels are the coordinates of the last axis.
+#[cfg(feature = "hdf5")]
+pub(crate) fn heights_name(model: &Snapshot<'_>) -> &'static str {
+    let axes = model.description.axes;
+    if model.terrain().is_some() { HEIGHTS } else { axes[axes.len() - 1] }
+}
+
+/// Refuses axes and `fields` whose names netCDF forbids, or that clash.
+pub(crate) fn check_names(record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
+    let mut taken = vec![TIME];
+    taken.extend(record.snapshot.terrain().map(|_| HEIGHTS));
+    let fields = fields.iter().map(|(name, _)| name.as_str());
+    for name in record.axes().map(|(name, _)| name).chain(fields) {
+        ensure!(
+            !taken.contains(&name),
+            "a record cannot hold a second variable named `{name}`; rename it, or leave it out with `fields`"
+        );
+        ensure!(
+            name.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_' || !c.is_ascii())
+                && !name.contains(|c: char| c.is_control() || c == '/')
+                && name.trim() == name
+                && name.len() <= MAX_NAME,
+            "netCDF forbids the name {name:?}; start it with a letter, a digit or `_`, keep it to \
+             {MAX_NAME} bytes, and leave out `/`, control characters and outer spaces"
+        );
+        taken.push(name);
+    }
+    Ok(())
+}
+
+pub(crate) fn check_compression(level: u8) -> Result<()> {
+    ensure!(level <= 9, "the compression level is {level}; choose from 0 to 9");
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! What the file holds before its first record: the header, the axes and any heights.
+
+use mpdata_core::{Error, Part, Result, Snapshot, ensure};
+use ndarray::ArrayD;
+use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
+
+use crate::output::Record;
+use crate::output::cf::{self, Attributes, HEIGHTS, TIME};
+use crate::output::format::{Format, identity};
+use crate::output::ruler::Ruler;
+use crate::output::series::Selection;
+
+/// The most bytes that the format has for a variable, or for one record of it.
+const MAX_BYTES: usize = u32::MAX as usize - 3;
+
+pub(super) struct Layout<'a> {
+    model: &'a Snapshot<'a>,
+    /// Each with its unit.
+    fields: Vec<(String, String, &'a Part)>,
+    date: Option<String>,
+    /// All of them, if the model has any.
+    pub heights: Option<ArrayD<f64>>,
+    /// The attributes that may differ from one record to the next, with their first values.
+    pub numbers: Vec<(&'static str, f64)>,
+}
+
+impl<'a> Layout<'a> {
+    /// On rank 0. All ranks must call it together.
+    pub fn of(
+        record: &'a Record<'_>,
+        selection: &Selection,
+        date: Option<&str>,
+    ) -> Result<Option<Self>> {
+        let (model, fields) = (record.snapshot, selection.fields(record)?);
+        cf::check_names(record, &fields)?;
+        let fields = Vec::from_iter(fields.into_iter().map(|(name, unit)| {
+            let part = selection.part(record, &name);
+            (name, unit, part)
+        }));
+        let of_fields =
+            fields.iter().map(|(name, _, part)| (name.as_str(), size(part, model.real)));
+        let of_heights = model.terrain().map(|heights| (HEIGHTS, size(&heights.part, "f64")));
+        for (name, bytes) in of_fields.chain(of_heights) {
+            ensure!(
+                bytes <= MAX_BYTES,
+                "`{name}` has {bytes} bytes, and `Netcdf` holds at most 4 GiB of a field in a record; use `Hdf5`"
+            );
+        }
+        let heights = model.heights.as_ref().map(|heights| {
+            let whole = (heights.values)().map(|mine| model.gather(mine, heights.part.axes));
+            whole.map(|whole| whole.map(|whole| heights.part.without_lost_axes(whole)))
+        });
+        let (heights, date) = (heights.transpose()?.flatten(), date.map(String::from));
+        let parameters = model.description.parameters.iter().zip(&model.metadata.parameters);
+        let numbers =
+            [("mpdata_n_iters", model.n_iters as f64), ("mpdata_dt", model.metadata.clock.dt)];
+        let numbers =
+            numbers.into_iter().chain(parameters.map(|(&name, &value)| (name, value))).collect();
+        Ok(record.writes().then_some(Self { model, fields, date, heights, numbers }))
+    }
+
+    /// The bytes of a record: its time, and then each field.
+    pub fn record_size(&self) -> u64 {
+        let fields = self.fields.iter().map(|(_, _, part)| size(part, self.model.real));
+        (size_of::<f64>() + fields.sum::<usize>()) as u64
+    }
+
+    /// A file with no records, and the length of its header.
+    pub fn encode(&self) -> Result<(Vec<u8>, usize)> {
+        let encoded = self.builder().and_then(|file| file.to_vec(NcWriteOptions::offset64()));
+        let (_, bytes) = encoded.map_err(|error| {
+            Error::invalid(format!("netCDF cannot hold this model ({error}); rename what clashes"))
+        })?;
+        let axes: usize = self.model.axes.iter().map(|axis| axis.points()).sum();
+        let heights = self.model.terrain().map_or(0, |heights| size(&heights.part, "f64"));
+        let header = bytes.len() - axes * size_of::<f64>() - heights;
+        Ok((bytes, header))
+    }
+
+    fn builder(&self) -> netcdf_writer::Result<NcFileBuilder> {
+        let (model, mut file) = (self.model, NcFileBuilder::new());
+        self.add_global_attributes(&mut file)?;
+        let describe = |file: &mut NcFileBuilder, variable, attributes: Attributes| {
+            attributes.into_iter().try_for_each(|(name, text)| {
+                file.add_variable_attribute(variable, name, NcAttrValue::Chars(text))
+            })
+        };
+        let time = file.add_unlimited_dimension(TIME)?;
+        let variable = file.add_variable::<f64>(TIME, &[time])?;
+        describe(&mut file, variable, cf::of_time(self.date.as_deref()))?;
+        let mut axes = Vec::new();
+        for (d, Ruler { name, points, .. }) in Ruler::all(model).into_iter().enumerate() {
+            axes.push(file.add_dimension(&name, points.len() as u64)?);
+            let variable = file.add_variable::<f64>(name, &axes[d..])?;
+            describe(&mut file, variable, cf::of_axis(model, d))?;
+            file.write_variable(variable, &points)?;
+        }
+        if let Some(heights) = model.terrain().and(self.heights.as_ref()) {
+            let variable = file.add_variable::<f64>(HEIGHTS, &axes)?;
+            describe(&mut file, variable, cf::of_heights())?;
+            file.write_variable(variable, &Vec::from_iter(heights.iter().copied()))?;
+        }
+        for (name, unit, part) in &self.fields {
+            let along = Vec::from_iter([time].into_iter().chain(part.kept_axes().map(|d| axes[d])));
+            let variable = match model.real {
+                "f32" => file.add_variable::<f32>(name, &along)?,
+                _ => file.add_variable::<f64>(name, &along)?,
+            };
+            describe(&mut file, variable, cf::of_field(model, name, unit, part, &[]))?;
+        }
+        Ok(file)
+    }
+
+    fn add_global_attributes(&self, file: &mut NcFileBuilder) -> netcdf_writer::Result<()> {
+        let (Format { kind, version }, text) =
+            (Format::SERIES, |it: &str| NcAttrValue::Chars(it.into()));
+        if let Some((name, conventions)) = cf::conventions(self.model) {
+            file.add_attribute(name, text(conventions))?;
+        }
+        file.add_attribute("mpdata_format", text(kind))?;
+        file.add_attribute("mpdata_format_version", NcAttrValue::Ints(vec![version as i32]))?;
+        for (name, value) in identity(self.model) {
+            file.add_attribute(format!("mpdata_{name}"), text(&value))?;
+        }
+        let mut numbers = self.numbers.iter();
+        numbers.try_for_each(|&(name, value)| {
+            file.add_attribute(name, NcAttrValue::Doubles(vec![value]))
+        })
+    }
+}
+
+/// The bytes of a whole array of this `real` type.
+fn size(part: &Part, real: &str) -> usize {
+    part.shape.iter().product::<usize>() * if real == "f32" { 4 } else { 8 }
+}

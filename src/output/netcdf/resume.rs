@@ -1,0 +1,65 @@
+//! Takes up the file of an earlier run, after a `restore`.
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use hdf5_reader::FileStorage;
+use mpdata_core::{Error, Result};
+use netcdf_reader::NcFile;
+
+use super::growing::{COUNT, Growing};
+use super::layout::Layout;
+use crate::input::store::{MARK, Reading, damaged};
+use crate::output::Record;
+use crate::output::cf::{TIME, heights_name};
+use crate::output::format::{Format, check_heights, check_identity};
+
+const ANOTHER_PATH: &str = "give the sink another path";
+
+/// The file at `path`, which must have this `layout`. Its records up to `record` are kept.
+pub(super) fn open(path: &Path, layout: Layout<'_>, record: &Record<'_>) -> Result<Growing> {
+    let opened = read(path, layout, record);
+    opened.map_err(|cause| Error::file(path, format!("cannot continue the series: {cause}")))
+}
+
+fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Growing> {
+    let format @ Format { kind, .. } = Format::SERIES;
+    let file = NcFile::from_storage(Arc::new(FileStorage::open(path).map_err(damaged)?));
+    let file = file.map_err(|error| format!("{}, or {ANOTHER_PATH}", damaged(error)))?;
+    let attribute = |name: &str| file.global_attribute(name).ok().map(|it| &it.value);
+    let text = |name: &str| attribute(name).and_then(|it| it.as_string()).unwrap_or_default();
+    let number = |name: &str| attribute(name).and_then(|it| it.as_f64()).unwrap_or(f64::NAN);
+    if text(MARK) != kind {
+        return Err(format!("this file is not from a `Netcdf` sink; {ANOTHER_PATH}"));
+    }
+    format.check_version(number("mpdata_format_version") as u64)?;
+    check_identity(kind, record.snapshot, |name| Ok(text(name)))?;
+
+    layout.numbers.iter_mut().for_each(|(name, value)| *value = number(name));
+    let (expected, len) = layout.encode().map_err(|error| error.to_string())?;
+    let mut header = Vec::new();
+    let bytes = std::fs::File::open(path).map_err(damaged)?;
+    bytes.take(len as u64).read_to_end(&mut header).map_err(damaged)?;
+    if header.get(COUNT.end..) != Some(&expected[COUNT.end..len]) {
+        let variables = file.variables().map_err(damaged)?.iter().map(|it| &it.name);
+        return Err(format!(
+            "it holds {:?}, and this sink has other fields, units or another `start_date`, or a \
+             program has edited it; choose them as before, or {ANOTHER_PATH}",
+            Vec::from_iter(variables)
+        ));
+    }
+    if let Some(ours) = &layout.heights {
+        let theirs = file.read_variable_as_f64(heights_name(record.snapshot)).map_err(damaged)?;
+        check_heights(kind, ours, &theirs, 0)?;
+    }
+    let times = file.read_variable_as_f64(TIME).map_err(damaged)?;
+    let kept = Vec::from_iter(times.into_iter().take_while(|&time| time <= record.time()));
+    Ok(Growing {
+        header,
+        start: expected.len() as u64,
+        record_size: layout.record_size(),
+        kept: kept.len() as u32,
+        last_time: kept.last().copied(),
+    })
+}

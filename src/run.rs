@@ -1,0 +1,30 @@
+//! What a model and its sinks know of a run, besides the solver's state.
+
+use std::io::Write;
+
+pub(crate) struct Run {
+    /// Whether it continues from a checkpoint.
+    pub is_restored: bool,
+    /// Whether this rank prints warnings.
+    pub warns: bool,
+    #[cfg(any(feature = "hdf5", feature = "netcdf"))]
+    pub sources: crate::input::Sources,
+}
+
+impl Run {
+    pub fn new(warns: bool) -> Self {
+        Self {
+            is_restored: false,
+            warns,
+            #[cfg(any(feature = "hdf5", feature = "netcdf"))]
+            sources: crate::input::Sources::default(),
+        }
+    }
+
+    pub fn warn(&self, warning: &str) {
+        if self.warns {
+            // A closed standard error is no reason to end a run.
+            let _ = writeln!(std::io::stderr(), "mpdata warning: {warning}");
+        }
+    }
+}
