@@ -7,6 +7,7 @@ use tempfile::tempdir;
 
 use crate::common::{assert_refused, listing};
 use crate::models::{cube, line};
+use crate::research::valley;
 
 #[test]
 #[ignore = "needs gnuplot"]
@@ -45,4 +46,41 @@ fn a_bad_command_gives_gnuplots_message() {
     model.output(Gnuplot::new(folder.path()).command("set nonsense")).unwrap();
     assert_refused(model.advance(1), &["gnuplot failed", "set nonsense"]);
     assert!(listing(folder.path()).is_empty());
+}
+
+#[test]
+#[ignore = "needs gnuplot"]
+fn gnuplot_has_readable_ticks_a_diverging_scale_arrows_and_upright_profiles() {
+    let (folder, mut model) = (tempdir().unwrap(), valley(|builder| builder));
+    model.b.set(|[x, _]| 300.0 + 1e-8 * x);
+    model.snow.set(|[x, _]| x - 4.0);
+    let sink = |name| Gnuplot::new(folder.path().join(name)).svg().fields(["b", "snow"]);
+    model.output(sink("maps").arrows(["snow", "snow"]).aspect(3)).unwrap();
+    model.output(sink("lines").slice("x", 3)).and_then(|()| model.advance(0)).unwrap();
+    let svg =
+        |name| fs::read_to_string(folder.path().join(format!("{name}_0000000000.svg"))).unwrap();
+    // Each text, and whether it reads upwards.
+    let texts = |name| {
+        let svg = svg(name);
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        let is_turned =
+            |it: roxmltree::Node| it.attribute("transform").is_some_and(|it| it.contains("rotate"));
+        let texts = document.descendants().filter(|node| node.is_text());
+        Vec::from_iter(
+            texts.map(|it| (it.text().unwrap().trim().to_owned(), it.ancestors().any(is_turned))),
+        )
+    };
+    let has = |name, text: &str, is_turned| texts(name).contains(&(text.to_owned(), is_turned));
+    assert!(
+        has("maps/b", "b − 300", true)
+            && has("maps/b", "5e-8", false)
+            && has("maps/b", "1e-7", false)
+    );
+    assert!(has("maps/snow", "-10", false) && svg("maps/snow").matches("<path").count() > 100);
+    assert!(svg("maps/snow").contains("viewBox=\"0 0 1151 397\""));
+    assert!(has("lines/snow", "z", true) && has("lines/snow", "snow", false));
+    assert_refused(
+        model.output(sink("none").slice("x", 3).arrows(["b", "snow"])),
+        &["`arrows` need a map"],
+    );
 }

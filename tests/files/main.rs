@@ -1,4 +1,4 @@
-//! The feature `hdf5`, and the tests against other programs.
+//! The features `hdf5` and `netcdf`, and the tests against other programs.
 //!
 //! The ignored tests need ncdump, gnuplot, and the Python packages of `.ci/requirements.txt` for
 //! the interpreter that `PYTHON` names. `.ci/run` installs those and runs them.
@@ -11,24 +11,30 @@ mod common;
 mod coordinates;
 mod damage;
 mod flips;
+mod follow;
 mod gnuplot;
 mod growth;
+mod input;
 mod load;
 mod models;
+mod netcdf;
 mod records;
 #[path = "../common/research.rs"]
 mod research;
 mod restart;
 mod sharing;
+#[path = "../common/winds.rs"]
+mod winds;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// The command that runs a function of `readers.py` on a folder.
+/// The command that runs a function of `readers.py` or `writers.py` on a folder.
 fn python_command(function: &str, folder: &Path) -> Command {
     let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
+    let script = if function.starts_with("write_") { "writers.py" } else { "readers.py" };
     command
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/files/readers.py"))
+        .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(script))
         .arg(function)
         .arg(folder);
     command
@@ -36,6 +42,13 @@ fn python_command(function: &str, folder: &Path) -> Command {
 
 fn python(function: &str, folder: &Path) {
     common::printed(&mut python_command(function, folder));
+}
+
+/// A folder with the files that a function of `writers.py` makes.
+fn written_by(function: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    python(function, folder.path());
+    folder
 }
 
 /// A file of `tests/data`. Never write one again: they stand for users' files.

@@ -63,3 +63,14 @@ pub fn anelastic() -> Anelastic {
     model.g_factor_mut().indexed_iter_mut().for_each(|((_, k), g)| *g = 1.0 - k as f64 / 16.0);
     model
 }
+
+#[mpdata_model(dims(x, y))]
+pub struct Square {
+    pub psi: Scalar,
+    pub given: Aux,
+}
+
+/// Six points along each axis, 60 apart, so that x can stand for the longitude.
+pub fn square() -> Square {
+    Square::builder(Grid::new([Axis::periodic(6).step(60.0); 2])).build().unwrap()
+}

@@ -19,6 +19,9 @@ def check_with_xarray(folder):
         assert (series.psi == series.x + 100 * series.y + 1e4 * series.z).all()
         assert (series[DERIVED] == 2 * series.psi).all()
         assert (series.psi.units, series[DERIVED].units, series.g) == ("K", "m'", 9.81)
+    series = xr.open_mfdataset(files, engine="netcdf4", combine="nested", concat_dim="time")
+    assert list(series.time) == [0, 0.5, 1] and series.Conventions == "CF-1.8"
+    assert [series[name].axis for name in series.psi.dims] == ["T", "X", "Y", "Z"]
     line = xr.open_dataset(folder / "line/timestep0000000002.h5")
     assert line.psi.dtype == np.float32 and line.psi.units == "`touch pwned` \"'<&>$1 @x\\"
     with h5py.File(files[0]) as file:
@@ -55,8 +58,7 @@ def check_with_vtk(folder):
     assert len(x) == 8 and (field("psi") == x + 1).all()
 
 
-def check_means(folder):
-    record = xr.open_dataset(folder / "timestep0000000002.h5")
+def check_means_of(record):
     weights = record.g_factor * xr.where(record.z.isin([0, 10]), 0.5, 1)
     for name, values, along in [
         ("heat_flux", record.v_z * record.tht, ["x", "y"]),
@@ -66,6 +68,11 @@ def check_means(folder):
         expected = values.weighted(weights).mean(along)
         xr.testing.assert_allclose(record[name], expected, rtol=0, atol=1e-14)
     assert record.heat_flux.units == "K m/s" and abs(record.heat_flux).max() > 1e-5
+
+
+def check_means(folder):
+    record = xr.open_dataset(folder / "timestep0000000002.h5")
+    check_means_of(record)
     _, _, field = read_xdmf(folder, 0.4)
     assert (field("km") == record.km.values.ravel()).all()
     assert "heat_flux" not in (folder / "series.xmf").read_text()
@@ -97,34 +104,32 @@ def check_coordinates(folder):
     assert (z == levels).all() and np.allclose(field("heat"), z)
 
 
-def write_inputs(folder):
-    """i + 10 j + 100 k on 4 × 5 × 6 points, in the ways that people store it."""
-    i, j, k = np.indices((4, 5, 6))
-    field = xr.DataArray(i + 10.0 * j + 100 * k, dims=("x", "y", "z"))
-    gappy = field.where((i != 1) | (j != 2) | (k != 3))
-    packed = {"dtype": "int16", "scale_factor": 0.25, "add_offset": 100.0, "_FillValue": -9999}
-    variables = {
-        "plain": (field, {}),
-        "single": (field, {"dtype": "float32", "zlib": True}),
-        "packed": (field, packed),
-        "turned": (field.transpose("z", "x", "y"), {}),
-        "timed": (field.transpose("z", "y", "x").expand_dims("time"), {}),
-        "gappy": (gappy, {}),
-        "packed_gappy": (gappy, packed),
-        "series": (field.expand_dims(times=2), {}),
-        "narrow": (field[:3].rename(x="short"), {}),
-    }
-    data = xr.Dataset({name: array for name, (array, _) in variables.items()})
-    encoding = {name: settings for name, (_, settings) in variables.items()}
-    data.to_netcdf(folder / "netcdf4.nc", engine="netcdf4", encoding=encoding)
-    located = data.assign_coords(x=range(4), y=range(5), z=range(6))
-    located.to_netcdf(folder / "h5netcdf.nc", engine="h5netcdf", encoding=encoding)
-    data[["plain"]].to_netcdf(folder / "classic.nc", format="NETCDF3_CLASSIC")
-    with h5py.File(folder / "h5py.h5", "w") as file:
-        file.create_dataset("group/plain", data=field.values, compression="gzip")
-        turned = file.create_dataset("turned", data=field.values.T.astype("f4"))
-        for axis, label in zip(turned.dims, "zyx"):
-            axis.label = label
+def check_series(folder):
+    for engine in (None, "netcdf4", "scipy"):
+        cube = xr.open_dataset(folder / "cube.nc", engine=engine)
+        assert cube.psi.dims == ("time", "x", "y", "z") and list(cube.time) == [0, 0.5, 1]
+        assert (cube.psi == cube.x + 100 * cube.y + 1e4 * cube.z).all()
+        assert (cube.psi.units, cube.g, cube.Conventions) == ("K", 9.81, "CF-1.8")
+        assert [cube[name].axis for name in cube.psi.dims] == ["T", "X", "Y", "Z"]
+        assert (cube.z.positive, cube.time.units) == ("up", "s")
+    cube = xr.open_dataset(folder / "cube.nc")
+    assert (cube[DERIVED] == 2 * cube.psi).all()
+
+    line = xr.open_dataset(folder / "line.nc")
+    assert line.psi.dtype == np.float32 and line.psi.units == "`touch pwned` \"'<&>$1 @x\\"
+    assert line.time[2] == np.datetime64("2024-02-29T12:00:01")
+    assert (line.psi[2] == line.x + 1).all()
+
+    storm = xr.open_dataset(folder / "storm.nc")
+    assert (storm.heat_flux.dims, storm.all_rain.dims) == (("time", "z"), ("time",))
+    check_means_of(storm)
+
+    valley = xr.open_dataset(folder / "valley.nc")
+    assert "heights" in valley.b.coords and (valley.b == valley.x + 100 * valley.heights).all()
+
+    planet = xr.open_dataset(folder / "planet.nc")
+    assert (planet.lon.units, planet.lat.standard_name) == ("degrees_east", "latitude")
+    assert np.allclose(planet.h.sel(lon=40, lat=45), 2 + np.sin(np.radians(40)) * np.sqrt(0.5))
 
 
 def hold_open(folder):

@@ -30,11 +30,15 @@ fn a_series_is_its_records_an_index_and_a_mesh() {
 #[test]
 fn names_that_a_record_cannot_hold_are_refused() {
     let folder = tempdir().unwrap();
-    let named = |name| {
+    let named = |name: &str| {
         line().output(Hdf5::new(folder.path()).derive(name, "", |record| record.field("psi")))
     };
     assert_refused(named("time"), &["`time`", "rename"]);
     assert_refused(named("a/b"), &["a/b", "leave out"]);
+    for name in ["|v|", "-x", ".", "a\tb", &"n".repeat(256)] {
+        assert_refused(named(name), &["netCDF forbids", "start it with a letter"]);
+    }
+    assert_refused(named("a:b"), &["XDMF", "leave out"]);
     assert_refused(line().output(Hdf5::new(folder.path()).compress(10)), &["0 to 9"]);
 }
 

@@ -24,7 +24,7 @@ pub fn output_is_the_serial_files(world: &SimpleCommunicator, folder: &Path) {
                     .derive("surface", "m", |record| Ok(record.field("h")? + record.field("b")?)),
             )
             .unwrap();
-        model.output(Plot::new(folder).every(4).fields(["h"])).unwrap();
+        model.output(Plot::new(folder).every(4).fields(["h"]).arrows(["h", "b"])).unwrap();
         model.output(Checkpoint::new(folder.join("checkpoint.h5")).every(3)).unwrap();
         model.advance(4).unwrap();
     });
@@ -38,6 +38,8 @@ pub fn derived_fields_are_written_as_in_a_serial_run(world: &SimpleCommunicator,
             .output(Hdf5::new(folder).every(2).fields(fields.into_iter().chain(["all_rain"])))
             .unwrap();
         model.output(Plot::new(folder).every(2).fields(fields)).unwrap();
+        let all = fields.into_iter().chain(["all_rain"]);
+        model.output(Netcdf::new(folder.join("run.nc")).fields(all)).unwrap();
         model.advance(2).unwrap();
     });
 }
@@ -49,6 +51,7 @@ pub fn coordinates_are_written_as_in_a_serial_run(world: &SimpleCommunicator, fo
                 let mut model = $build(|builder| placed(builder, ranks));
                 model.output(Hdf5::new(folder).every(2)).unwrap();
                 model.output(Plot::new(folder).every(4)).unwrap();
+                model.output(Netcdf::new(folder.join("run.nc"))).unwrap();
                 let path = folder.join("checkpoint.h5");
                 model.advance(2).and_then(|_| model.checkpoint(&path)).unwrap();
                 model.restore(&path).and_then(|()| model.advance(1)).unwrap();

@@ -5,10 +5,13 @@ mod agreement;
 mod common;
 mod failures;
 mod files;
+mod input;
 mod launches;
 mod node;
 #[path = "../common/research.rs"]
 mod research;
+#[path = "../common/winds.rs"]
+mod winds;
 
 use std::path::Path;
 use std::process::Command;
@@ -58,6 +61,8 @@ fn on_each_rank(folder: &Path) {
         files::derived_fields_are_written_as_in_a_serial_run,
         files::coordinates_are_written_as_in_a_serial_run,
         files::a_checkpoint_restores_on_another_number_of_ranks,
+        input::a_followed_file_gives_the_serial_bits_across_a_restart,
+        input::each_rank_takes_its_part_and_a_fault_on_one_comes_back_on_all,
     ];
     for (name, test) in tests {
         test(&world, folder);

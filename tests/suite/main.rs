@@ -18,6 +18,7 @@ mod inputs;
 mod layers;
 mod operators;
 mod output;
+mod pictures;
 mod plain;
 mod predictor;
 mod pressure;

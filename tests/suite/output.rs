@@ -19,8 +19,8 @@ struct Line {
 }
 
 #[mpdata_model(dims(x, y, z))]
-struct Cube {
-    psi: Scalar,
+pub struct Cube {
+    pub psi: Scalar,
 }
 
 fn line() -> Line {
@@ -141,6 +141,18 @@ fn names_and_units_stay_text_in_svg_and_in_file_names() {
             document.descendants().filter_map(|node| Some(node.text()?.trim())).collect();
         assert!(texts.contains(&title) && texts.contains(&"x"), "{texts:?}");
     }
+}
+
+#[test]
+fn the_default_build_writes_numbers() {
+    let (folder, mut model) = (tempdir().unwrap(), line());
+    let path = folder.path().join("new folder/run.nc");
+    model.output(Netcdf::new(&path).fields(["psi"])).and_then(|()| model.advance(2)).unwrap();
+    // netCDF's classic 64-bit format is big-endian, and counts its records after its signature.
+    let (bytes, psi) =
+        (fs::read(path).unwrap(), (0..8_u8).flat_map(|x| f32::from(x).to_be_bytes()));
+    assert!(bytes.starts_with(b"CDF\x02\0\0\0\x03"));
+    assert!(bytes.ends_with(&Vec::from_iter(0.02_f64.to_be_bytes().into_iter().chain(psi))));
 }
 
 /// How bright a picture is at these shares of its width and height.

@@ -1,7 +1,7 @@
 //! The gnuplot commands that draw one picture.
 
 use crate::output::picture::Picture;
-use crate::output::picture::arrows::Arrows;
+use crate::output::picture::arrows::{Arrow, Arrows};
 use crate::output::picture::colours::colour;
 use crate::output::picture::frame::Frame;
 use crate::output::picture::mesh::Mesh;
@@ -13,7 +13,11 @@ pub(super) const SIZE: (u32, u32) = (800, 600);
 /// About the frame that it then draws around a map.
 const FRAME: Frame = Frame { across: (80, 680), up: (540, 50), size: SIZE };
 
-/// gnuplot's own tick labels have no more digits than this.
+/// How many pixels the key to the arrows lies below the frame.
+const KEY_BELOW: f64 = 45.0;
+
+/// gnuplot's own tick labels have no more digits than this. From a million on they have an exponent,
+/// and run into each other with more than two.
 const MAX_DIGITS: f64 = 5.0;
 /// The colours that it is given of the diverging scale.
 const STOPS: u32 = 20;
@@ -22,7 +26,7 @@ const STOPS: u32 = 20;
 pub(super) fn preamble(svg: bool, (width, height): (u32, u32)) -> String {
     let terminal = if svg { "svg background 'white'" } else { "pngcairo" };
     format!(
-        "set encoding utf8\nset terminal {terminal} size {width},{height} noenhanced\nunset key\n"
+        "set encoding utf8\nset terminal {terminal} size {width},{height} noenhanced\nunset key\nset format '%h'\n"
     )
 }
 
@@ -58,18 +62,25 @@ fn quoted(text: &str) -> String {
 }
 
 /// Labels the axis that gnuplot calls `name`, which has about this `range`. It keeps the range if
-/// that `is_fixed`, or so narrow that gnuplot's own ticks would all read the same.
+/// that `is_fixed`, or so narrow that gnuplot's own ticks would be unreadable.
 fn axis(name: &str, label: &str, range: (f64, f64), is_fixed: bool) -> String {
     let ticks = Ticks::new(range, 6);
     let mut commands = format!("set {name}label {}\n", quoted(&ticks.caption(label)));
-    if is_fixed || ticks.digits > MAX_DIGITS {
+    let is_narrow = ticks.digits > if range.1.max(-range.0) < 1e6 { MAX_DIGITS } else { 2.0 };
+    if is_fixed || is_narrow {
         commands += &format!("set {name}range [{:e}:{:e}]\n", range.0, range.1);
     }
-    if ticks.digits > MAX_DIGITS {
+    if is_narrow {
         let marks = ticks.marks.iter().map(|(value, text)| format!("{} {value:e}", quoted(text)));
         commands += &format!("set {name}tics ({})\n", Vec::from_iter(marks).join(", "));
     }
     commands
+}
+
+/// Whether the user has given a range, or the values differ only by rounding and so get a wider one.
+fn has_own_range(picture: &Picture) -> bool {
+    let (low, _) = extent(picture.values.iter());
+    picture.style.range.is_some() || !picture.values.iter().any(|&value| value == low)
 }
 
 /// A line has its coordinate `along` one of gnuplot's axes, and its values `across` that.
@@ -77,17 +88,23 @@ fn line(picture: &Picture, [along, across]: [&str; 2]) -> String {
     let ruler = &picture.axes[0];
     format!("set autoscale {along}fix\n")
         + &axis(along, &ruler.label(), extent(ruler.points.iter()), false)
-        + &axis(across, &picture.label, picture.line_range(&[]), picture.style.range.is_some())
+        + &axis(across, &picture.label, picture.line_range(&[]), has_own_range(picture))
 }
 
 fn map(picture: &Picture, frame: Frame) -> String {
     let (colours, extents, labels) =
         (picture.colours(), Mesh::of(picture).extents(), picture.axis_labels());
-    let is_fixed = picture.style.range.is_some() || colours.is_diverging;
+    let is_fixed = has_own_range(picture) || colours.is_diverging;
     let mut commands = "set autoscale xfix\nset autoscale yfix\n".to_owned()
         + &axis("x", &labels[0], extents[0], false)
         + &axis("y", &labels[1], extents[1], false)
         + &axis("cb", &picture.label, colours.range, is_fixed);
+    if Ticks::new(colours.range, 6).width() > 6 {
+        commands += "set rmargin at screen 0.75\n";
+    }
+    if picture.heights.is_some() {
+        commands += "set object rectangle from graph 0,0 to graph 1,1 behind fillcolor 'grey50'\n";
+    }
     if colours.is_diverging {
         let stop = |n: u32| {
             let (low, high) = colours.range;
@@ -101,13 +118,14 @@ fn map(picture: &Picture, frame: Frame) -> String {
         );
     }
     if let Some(Arrows { all, key: (length, label) }) = Arrows::of(picture, frame) {
-        let colour = if colours.is_diverging { "black" } else { "white" };
-        for [[x0, y0], [x1, y1]] in all {
+        for Arrow { ends: [[x0, y0], [x1, y1]], is_on_dark } in all {
+            let colour = if is_on_dark { "white" } else { "black" };
             commands += &format!(
                 "set arrow from {x0:e},{y0:e} to {x1:e},{y1:e} front linecolor '{colour}'\n"
             );
         }
-        let (length, label, row) = (length / frame.lengths()[0], quoted(&label), "character 1");
+        let (length, label, row) =
+            (length / frame.lengths()[0], quoted(&label), -KEY_BELOW / frame.lengths()[1]);
         commands += &format!("set arrow from graph 1,{row} to graph {:e},{row}\n", 1.0 + length);
         commands += &format!("set label {label} at graph 0.99,{row} right\n");
     }

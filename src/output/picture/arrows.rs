@@ -13,6 +13,7 @@ use crate::output::text::readable;
 const SPACING: f64 = 32.0;
 /// A shorter one would be a dot.
 const MIN_PIXELS: f64 = 2.0;
+const MAX_PIXELS: f64 = 48.0;
 
 /// A vector along the axes of a map.
 #[derive(Clone)]
@@ -25,9 +26,14 @@ pub struct Flow {
     pub latitude: Option<f64>,
 }
 
+pub struct Arrow {
+    /// The tail and the head, in the coordinates of the map.
+    pub ends: [[f64; 2]; 2],
+    pub is_on_dark: bool,
+}
+
 pub struct Arrows {
-    /// The tail and the head of each, in the coordinates of the map.
-    pub all: Vec<[[f64; 2]; 2]>,
+    pub all: Vec<Arrow>,
     /// The length in pixels of an arrow for a round speed, and that speed as a text.
     pub key: (f64, String),
 }
@@ -59,21 +65,23 @@ impl Arrows {
         let counts =
             [0, 1].map(|d| picture.axes[d].points.len().min((pixels[d] / SPACING).ceil() as usize));
         let gaps = [0, 1].map(|d| pixels[d] / counts[d] as f64);
+        let speed = |at: [usize; 2]| flow.components[0][at].hypot(flow.components[1][at]);
         let sample = |(i, j): (usize, usize)| {
             let [x, y] = [(0, i), (1, j)]
                 .map(|(d, n)| extents[d].0 + (n as f64 + 0.5) * gaps[d] * per_pixel[d]);
             let Place::Cell(at) = mesh.column(x).place(y) else { return None };
-            let speed = flow.components[0][at].hypot(flow.components[1][at]);
-            speed.is_finite().then(|| ([x, y], flow.rates(picture, at, y), speed))
+            speed(at).is_finite().then_some(([x, y], at))
         };
         let samples = Vec::from_iter(ndarray::indices(counts).into_iter().filter_map(sample));
-        let fastest = samples.iter().map(|&(_, _, speed)| speed).fold(0.0, f64::max);
-        let per_speed = 0.95 * gaps[0].min(gaps[1]) / fastest;
-        let arrow = |&(centre, rates, speed): &([f64; 2], [f64; 2], f64)| {
-            let half =
-                0.5 * per_speed * speed / (rates[0] / per_pixel[0]).hypot(rates[1] / per_pixel[1]);
+        let fastest = samples.iter().map(|&(_, at)| speed(at)).fold(0.0, f64::max);
+        let (per_speed, colours) =
+            (0.95 * gaps[0].min(gaps[1]).min(MAX_PIXELS) / fastest, picture.colours());
+        let arrow = |&(centre, at): &([f64; 2], [usize; 2])| {
+            let (length, rates) = (per_speed * speed(at), flow.rates(picture, at, centre[1]));
+            let half = 0.5 * length / (rates[0] / per_pixel[0]).hypot(rates[1] / per_pixel[1]);
             let ends = [-half, half].map(|time| [0, 1].map(|d| centre[d] + time * rates[d]));
-            (per_speed * speed >= MIN_PIXELS && half.is_finite()).then_some(ends)
+            let is_on_dark = colours.is_dark(picture.values[at]);
+            (length >= MIN_PIXELS && half.is_finite()).then_some(Arrow { ends, is_on_dark })
         };
         let round = round_up(fastest / 2.0);
         let label = format!("{} {}", readable(round, 3), flow.unit).trim_end().to_owned();

@@ -30,6 +30,12 @@ impl Colours {
         Self { range: range.unwrap_or(fitted), is_diverging }
     }
 
+    /// Whether white shows better than black on the colour of a value.
+    pub fn is_dark(self, value: f64) -> bool {
+        let fraction = self.fraction(value);
+        if self.is_diverging { (fraction - 0.5).abs() > 0.35 } else { fraction < 0.6 }
+    }
+
     /// Where a value lies among all the colours of the scale, from 0 to 1.
     pub fn fraction(self, value: f64) -> f64 {
         let (low, high) = self.range;

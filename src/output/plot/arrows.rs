@@ -6,16 +6,15 @@ use plotters::style::{BLACK, RGBColor, WHITE};
 use super::canvas::{Anchor, Canvas, Pixel};
 use super::figure::{Figure, TICK_FONT};
 use super::scale::Scale;
-use crate::output::picture::arrows::Arrows;
+use crate::output::picture::arrows::{Arrow, Arrows};
 
 /// The longest barb in pixels, and its angle with the shaft.
 const BARB: (f64, f64) = (7.0, 0.42);
 
 pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas, (x, y): (Scale, Scale)) -> Result<()> {
     let Some(Arrows { all, key }) = Arrows::of(figure.picture, figure.frame) else { return Ok(()) };
-    // Viridis is dark where a field is low, as most of it usually is.
-    let colour = if figure.picture.colours().is_diverging { BLACK } else { WHITE };
-    for ends in all {
+    for Arrow { ends, is_on_dark } in all {
+        let colour = if is_on_dark { WHITE } else { BLACK };
         arrow(canvas, ends.map(|[across, up]| (x.pixel(across), y.pixel(up))), colour)?;
     }
     let ((length, label), (right, row)) = (key, (x.pixels.1 + 18, y.pixels.0 + 42));

@@ -1,7 +1,7 @@
 //! Stretched levels, terrain and the sphere.
 
 mod dynamics;
-mod flows;
+pub mod flows;
 mod inputs;
 mod operators;
 mod pictures;

@@ -31,9 +31,10 @@ fn ramp() -> Carried {
 fn a_section_is_drawn_over_its_ground() {
     let (folder, mut model) = (tempdir().unwrap(), ramp());
     model.output(Plot::new(folder.path()).contours(3)).and_then(|()| model.advance(0)).unwrap();
-    // The map has the pixels from 113 to 617 across, and from 535 up to 55.
-    let at =
-        |x: f64, z: f64| ((365.0 + 0.48 * (x - 500.0)) / 800.0, (535.0 - 0.48 * (z - 1e3)) / 600.0);
+    // The map has the pixels from 125 to 617 of 812 across, and from 523 up to 55 of 588.
+    let at = |x: f64, z: f64| {
+        ((371.0 + 0.468 * (x - 500.0)) / 812.0, (523.0 - 0.468 * (z - 1e3)) / 588.0)
+    };
     let places = [
         at(50.0, 1720.0),
         at(950.0, 1720.0),
