@@ -16,6 +16,8 @@ pages! {
     output: "../docs/output.md",
     #[cfg(feature = "hdf5")]
     files: "../docs/files.md",
+    #[cfg(feature = "netcdf")]
+    input: "../docs/input.md",
     #[cfg(feature = "mpi")]
     mpi: "../docs/mpi.md",
     validation: "../docs/validation.md",

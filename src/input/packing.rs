@@ -18,7 +18,7 @@ pub(super) struct Packing {
 
 impl Kind {
     /// What netCDF leaves in a variable that names no `_FillValue`.
-    pub(super) fn default_fill(self) -> f64 {
+    fn default_fill(self) -> f64 {
         match self {
             Self::Integer { bytes, is_signed: true } => 1.0 - count(bytes) / 2.0,
             Self::Integer { bytes, is_signed: false } => count(bytes) - 1.0,
@@ -78,12 +78,13 @@ impl Packing {
     fn take_fills(&mut self, header: &Header) -> Reading<()> {
         let (kind, (named, _)) = (header.kind, numbers(header, "_FillValue")?);
         let mut fills = [named, numbers(header, "missing_value")?.0].concat();
-        // All 256 values of a byte may be data, unless the file itself fills with one. So may 0,
-        // which is what HDF5 fills with by default.
+        // Any of the 256 values of a byte may be data. So may 0, which HDF5 fills with by default.
         let is_byte = matches!(kind, Kind::Integer { bytes: 1, .. });
         let lacks_one = named.is_empty() && self.wrap == 0.0;
         fills.extend((!kind.is_integer() || lacks_one && !is_byte).then(|| kind.default_fill()));
-        fills.extend(header.fill.filter(|&fill| lacks_one && fill != 0.0));
+        fills.extend(
+            header.fill.filter(|&fill| lacks_one && ![0.0, kind.default_fill()].contains(&fill)),
+        );
         self.fills = fills.into_iter().map(|fill| self.as_stored(fill, kind)).collect();
         Ok(())
     }

@@ -8,6 +8,7 @@ use tempfile::tempdir;
 
 use crate::common::{assert_near, assert_refused, bits, distance, finely_cut, listing};
 use crate::models::Square;
+use crate::research::fjord;
 use crate::winds::{self, Blown, BlownBuilder, TIMES, blown, gusts};
 
 /// Each use of `given` has a twin that uses the same function of `t`, switched on by `by_time`.
@@ -22,7 +23,8 @@ struct Twin {
     #[rhs(wind)]
     total: Aux,
     given: Aux,
-    #[define(given + by_time * (1 + x / 20 + z / 30) * (0.1 + t / 50))]
+    shape: Aux,
+    #[define(given + by_time * shape * (0.1 + t / 50))]
     wind: Derived,
     by_time: f64,
 }
@@ -30,7 +32,10 @@ struct Twin {
 fn twin(by_time: f64, adaptive: bool) -> Twin {
     let builder = Twin::builder(Grid::new([Axis::open(12), Axis::rigid(6)])).by_time(by_time);
     let builder = builder.heights(|[x, z]| z + 0.02 * x * (5.0 - z)).dt(0.4);
-    if adaptive { builder.adaptive(Adaptive::courant(0.3)) } else { builder }.build().unwrap()
+    let builder = if adaptive { builder.adaptive(Adaptive::courant(0.3)) } else { builder };
+    let mut model = builder.build().unwrap();
+    model.shape.set(|[x, z]| 1.0 + x / 20.0 + z / 30.0);
+    model
 }
 
 fn write_in_box(path: &Path, f: impl Fn([f64; 3]) -> f64) -> Input {
@@ -157,6 +162,20 @@ fn following_has_the_same_bits_on_any_threads_and_across_a_restart() {
 }
 
 #[test]
+fn implicit_terms_under_a_pressure_see_a_followed_field_at_the_end_of_each_step() {
+    let folder = tempdir().unwrap();
+    let sill = write_in_box(&folder.path().join("sill.nc"), |[t, _, x]| t * x / 100.0);
+    let (mut following, mut by_hand) = (fjord(|it| it), fjord(|it| it));
+    following.follow("sill", sill).and_then(|()| following.advance(1)).unwrap();
+    // The sill is 0 at the start of the step, so only its end counts.
+    let end = following.time();
+    by_hand.sill.set(|_| 0.0);
+    by_hand.advance(1).unwrap();
+    assert_near(following.sill.view()[[10, 3]], end / 10.0, 1e-15);
+    assert!(by_hand.time() == end && distance(&following.v[1].view(), &by_hand.v[1].view()) > 1e-4);
+}
+
+#[test]
 fn a_checkpoint_keeps_the_options_of_an_input() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("checkpoint.h5");
@@ -180,8 +199,9 @@ fn a_term_keeps_a_mixing_ratio_where_the_wind_thins_the_air() {
     model.air.set(|_| 1.0);
     model.ratio.set(|_| 1.0);
     model.advance_to(10).unwrap();
+    // On the equator, away from the open edges.
     let change = |field: &Scalar<f64, 2>| {
-        crate::common::largest(field.view().row(0).iter().map(|it| it - 1.0))
+        crate::common::largest(field.view().column(3).iter().map(|it| it - 1.0))
     };
     assert!(change(&model.air) > 0.3 && change(&model.ratio) < 1e-3, "{:?}", model.ratio);
 }

@@ -76,7 +76,11 @@ fn gnuplot_has_readable_ticks_a_diverging_scale_arrows_and_upright_profiles() {
             && has("maps/b", "5e-8", false)
             && has("maps/b", "1e-7", false)
     );
-    assert!(has("maps/snow", "-10", false) && svg("maps/snow").matches("<path").count() > 100);
+    assert!(
+        has("maps/snow", "-10", false)
+            && has("maps/snow", "10", false)
+            && svg("maps/snow").contains("rgb(  4,  47,  96)")
+    );
     assert!(svg("maps/snow").contains("viewBox=\"0 0 1151 397\""));
     assert!(has("lines/snow", "z", true) && has("lines/snow", "snow", false));
     assert_refused(

@@ -28,7 +28,7 @@ fn a_linear_field_interpolates_exactly_and_a_map_or_a_profile_fills_the_grid() {
     assert_takes!(cube(), psi, input("map").axes(["x", "y"]), 1e-12, |[x, y, _]| 1.0 + 2.0 * x
         - 3.0 * y);
     assert_takes!(cube(), psi, input("profile"), 1e-12, |[_, _, z]| 5.0 * z);
-    assert_takes!(cube(), psi, input("ocean"), 1e-12, |[_, _, z]| 5.0 * z);
+    assert_takes!(cube(), psi, input("ocean"), 1e-12, |[_, _, z]| -5.0 * z);
     assert_takes!(cube(), psi, input("profile").axes(["", "z", ""]), 1e-12, |[_, y, _]| 5.0 * y);
     assert_takes!(cube(), psi, input("cube").select("Z", 7), 1e-12, |[x, y, _]| 36.0 + 2.0 * x
         - 3.0 * y);
@@ -127,6 +127,11 @@ fn only_the_part_that_is_needed_is_read_of_a_vast_file() {
     let (folder, mut model) = (written_by("write_vast"), square());
     let input = Input::open(folder.path().join("vast.nc"), "u").unwrap();
     assert_takes!(square(), psi, input.clone().select("time", 19_999), 0.0, |[x, _]| x + 19_999.0);
+    let fine = Input::open(folder.path().join("vast.nc"), "fine").unwrap().axes(["row", "column"]);
+    for (row, column) in mpdata::ndarray::indices((301, 301)).into_iter().step_by(7) {
+        assert_eq!(fine.at([row as f64, column as f64]).unwrap(), (1000 * row + column) as f64);
+    }
+    assert_takes!(square(), psi, fine, 0.0, |[x, y]| 1000.0 * x + y);
     model
         .follow("given", input)
         .and_then(|()| model.set_dt(0.5))

@@ -33,7 +33,9 @@ use std::process::Command;
 fn python_command(function: &str, folder: &Path) -> Command {
     let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
     let script = if function.starts_with("write_") { "writers.py" } else { "readers.py" };
+    // Without its compiled modules, each start of xarray takes seconds.
     command
+        .env_remove("PYTHONDONTWRITEBYTECODE")
         .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(script))
         .arg(function)
         .arg(folder);

@@ -150,6 +150,9 @@ def write_gaps(folder):
                 for name, (attributes, odd) in numbers.items():
                     if "unsigned" in name and kind not in ("i1", "i2", "i4"):
                         continue
+                    # A double does not tell this fill value from its neighbours.
+                    if (name, kind) == ("packed", "i8"):
+                        continue
                     fill = attributes.get("_FillValue")
                     field = file.createVariable(f"{name}_{kind}", kind, ("x", "y"), fill_value=fill)
                     field.set_auto_maskandscale(False)
@@ -256,6 +259,12 @@ def write_vast(folder):
         field = file.createVariable("u", "f4", ("time", "y", "x"), chunksizes=(1, 100, 100))
         for record in [0, 1, 2, 19_999]:
             field[record, :301, :301] = record + np.arange(301)
+        # So many chunks that their index has three levels.
+        for name in ["row", "column"]:
+            file.createDimension(name, 301)
+            file.createVariable(name, "f8", name)[:] = np.arange(301)
+        fine = file.createVariable("fine", "f4", ("row", "column"), chunksizes=(3, 2))
+        fine[:] = np.add.outer(1000 * np.arange(301), np.arange(301))
 
 
 if __name__ == "__main__":

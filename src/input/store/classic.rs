@@ -67,7 +67,7 @@ impl Store for Classic {
             dimensions: dimensions.map(|dimension| named(&dimension.name)).collect(),
             kind,
             attributes: attributes.map(|it| (it.name.clone(), attribute(&it.value))).collect(),
-            fill: Some(kind.default_fill()),
+            fill: None,
             chunks: None,
         })
     }

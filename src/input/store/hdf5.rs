@@ -3,18 +3,23 @@
 use std::fs::File;
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use hdf5_reader::error::Error;
 use hdf5_reader::reference::read_object_references;
 use hdf5_reader::{
-    Dataset, Datatype, FileStorage, H5Type, Hdf5File, OpenOptions, SliceInfo, SliceInfoElem,
+    Dataset, Datatype, ExternalLinkResolver, FileStorage, H5Type, Hdf5File, OpenOptions, SliceInfo,
+    SliceInfoElem,
 };
 use ndarray::ArrayD;
 
+use super::pruned::{self, Pruned};
 use super::{
     Attribute, Header, Kind, MARK, NOT_NUMBERS, Reading, Store, damaged, groups_around,
     no_such_variable,
 };
+
+const ELSEWHERE: &str = "lies in another file";
 
 const CACHE_BYTES: usize = 16 << 20;
 const MAX_CHUNK_BYTES: usize = 2 << 30;
@@ -33,29 +38,47 @@ const PLUGINS: [(&str, &str); 8] = [
     ("32026", "blosc2"),
 ];
 
-pub(super) struct Hdf5(Hdf5File);
+pub(super) struct Hdf5 {
+    file: Hdf5File,
+    links: Arc<Links>,
+}
+
+/// Follows no link to another file, but notes that one was met.
+#[derive(Default)]
+struct Links(AtomicBool);
+
+impl ExternalLinkResolver for Links {
+    fn resolve_external_link(&self, _: &str) -> Result<Option<Hdf5File>, Error> {
+        self.0.store(true, Ordering::Relaxed);
+        Ok(None)
+    }
+}
 
 impl Hdf5 {
     pub fn open(file: File) -> Reading<Self> {
-        let storage = Arc::new(FileStorage::from_file(file).map_err(damaged)?);
+        let storage = Arc::new(Pruned(FileStorage::from_file(file).map_err(damaged)?));
+        let links = Arc::new(Links::default());
         let options = OpenOptions::default()
+            .with_external_link_resolver(links.clone())
             .with_chunk_cache_bytes(CACHE_BYTES)
             .with_max_chunk_bytes(MAX_CHUNK_BYTES);
-        Hdf5File::from_storage_with_options(storage, options).map(Self).map_err(refusal)
+        Hdf5File::from_storage_with_options(storage, options)
+            .map(|file| Self { file, links })
+            .map_err(refusal)
     }
 
     /// Whether a writer has left its mark, which only the newest layout has.
     pub fn is_being_written(&self) -> bool {
-        let superblock = self.0.superblock();
+        let superblock = self.file.superblock();
         superblock.version >= 3 && superblock.consistency_flags != 0
     }
 
     /// Whether the variable may be sound, but stored in a way that only the C library reads.
     #[cfg(feature = "hdf5")]
     pub fn lacks_support_for(&self, name: &str) -> bool {
-        let probe = self.0.dataset(name).and_then(|dataset| {
+        let probe = self.file.dataset(name).and_then(|dataset| {
             let first = Vec::from_iter(dataset.shape().iter().map(|&len| 0..len.min(1) as usize));
-            dataset.read_slice::<Number>(&selection(&first))
+            read_box(&dataset, &first)
         });
         probe
             .is_err_and(|error| unsupported(cause(&error)).is_some() || is_not_found(cause(&error)))
@@ -67,7 +90,7 @@ impl Hdf5 {
         let in_next_group = move || {
             let path = groups.get(next).filter(|_| next < MAX_GROUPS)?.clone();
             next += 1;
-            let members = self.0.group(&path).and_then(|group| group.member_names());
+            let members = self.file.group(&path).and_then(|group| group.member_names());
             let (inner, variables) = members.unwrap_or_default();
             let within = move |name| if path.is_empty() { name } else { format!("{path}/{name}") };
             let inner =
@@ -82,7 +105,7 @@ impl Hdf5 {
     fn scales(&self, name: &str, dataset: &Dataset) -> Reading<Vec<Option<String>>> {
         let mut scales = vec![None; dataset.ndim()];
         let Ok(list) = dataset.attribute("DIMENSION_LIST") else { return Ok(scales) };
-        let size = self.0.superblock().offset_size;
+        let size = self.file.superblock().offset_size;
         for (scale, entry) in
             scales.iter_mut().zip(list.raw_data.chunks(dataset.vlen_reference_size()))
         {
@@ -90,7 +113,7 @@ impl Hdf5 {
                 .and_then(|bytes| read_object_references(&bytes, size))
                 .map_err(refusal)?;
             let is_attached = |path: &String| {
-                self.0.dataset(path).is_ok_and(|other| addresses.contains(&other.address()))
+                self.file.dataset(path).is_ok_and(|other| addresses.contains(&other.address()))
             };
             *scale =
                 (!addresses.is_empty()).then(|| self.variables(name).find(is_attached)).flatten();
@@ -102,10 +125,12 @@ impl Hdf5 {
 impl Store for Hdf5 {
     fn header(&self, name: &str) -> Reading<Header> {
         let name = name.trim_start_matches('/');
-        let dataset = self.0.dataset(name).map_err(|error| match is_not_found(cause(&error)) {
-            true => no_such_variable(Vec::from_iter(self.variables(name).take(200))),
-            false => refusal(error),
-        })?;
+        let dataset =
+            self.file.dataset(name).map_err(|error| match is_not_found(cause(&error)) {
+                true if self.links.0.load(Ordering::Relaxed) => cannot_read(ELSEWHERE),
+                true => no_such_variable(Vec::from_iter(self.variables(name).take(200))),
+                false => refusal(error),
+            })?;
         let read = |it: hdf5_reader::Attribute| {
             let value = match kind(&it.datatype) {
                 Ok(kind) => Attribute::Numbers(numbers(it.read_1d().ok()?), kind),
@@ -128,22 +153,26 @@ impl Store for Hdf5 {
     }
 
     fn read(&self, name: &str, ranges: &[Range<usize>]) -> Reading<ArrayD<f64>> {
-        let values = self.0.dataset(name).and_then(|it| it.read_slice(&selection(ranges)));
+        let values = self.file.dataset(name).and_then(|it| read_box(&it, ranges));
         Ok(values.map_err(refusal)?.mapv(|Number(value)| value))
     }
 
     fn is_from_mpdata(&self) -> bool {
-        self.0.root_group().and_then(|root| root.attribute(MARK)).is_ok()
+        self.file.root_group().and_then(|root| root.attribute(MARK)).is_ok()
     }
 }
 
-fn selection(ranges: &[Range<usize>]) -> SliceInfo {
+fn read_box(dataset: &Dataset, ranges: &[Range<usize>]) -> Result<ArrayD<Number>, Error> {
     let along = |range: &Range<usize>| SliceInfoElem::Slice {
         start: range.start as u64,
         end: range.end as u64,
         step: 1,
     };
-    SliceInfo { selections: ranges.iter().map(along).collect() }
+    let read = || dataset.read_slice(&SliceInfo { selections: ranges.iter().map(along).collect() });
+    match dataset.chunks() {
+        Some(shape) => pruned::only(ranges, &shape, read),
+        None => read(),
+    }
 }
 
 fn kind(datatype: &Datatype) -> Reading<Kind> {
@@ -220,15 +249,19 @@ fn unsupported(error: &Error) -> Option<String> {
         }
         Error::UnsupportedLayoutClass(3) => Some("is a virtual dataset".to_owned()),
         Error::UnsupportedEncoding(encoding) => Some(format!("has a rare type ({encoding})")),
-        _ => error.to_string().contains("external").then(|| "lies in another file".to_owned()),
+        _ => error.to_string().contains("external").then(|| ELSEWHERE.to_owned()),
     }
+}
+
+fn cannot_read(what: &str) -> String {
+    format!(
+        "it {what}, which cannot be read; save it again plain or with gzip, as with xarray or h5py"
+    )
 }
 
 fn refusal(error: Error) -> String {
     match (unsupported(cause(&error)), cause(&error)) {
-        (Some(what), _) => format!(
-            "it {what}, which cannot be read; save it again plain or with gzip, as with xarray or h5py"
-        ),
+        (Some(what), _) => cannot_read(&what),
         (None, Error::ResourceLimit(limit)) => format!(
             "its header claims an absurd size ({limit}); use an intact copy, with chunks under 2 GB"
         ),

@@ -3,6 +3,7 @@
 mod classic;
 mod hdf5;
 mod open;
+mod pruned;
 
 use std::collections::BTreeMap;
 use std::ops::Range;

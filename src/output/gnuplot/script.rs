@@ -13,9 +13,6 @@ pub(super) const SIZE: (u32, u32) = (800, 600);
 /// About the frame that it then draws around a map.
 const FRAME: Frame = Frame { across: (80, 680), up: (540, 50), size: SIZE };
 
-/// How many pixels the key to the arrows lies below the frame.
-const KEY_BELOW: f64 = 45.0;
-
 /// gnuplot's own tick labels have no more digits than this. From a million on they have an exponent,
 /// and run into each other with more than two.
 const MAX_DIGITS: f64 = 5.0;
@@ -32,21 +29,26 @@ pub(super) fn preamble(svg: bool, (width, height): (u32, u32)) -> String {
 
 /// The user's `commands` come after all settings, and so can change any of them.
 pub(super) fn of(picture: &Picture, svg: bool, commands: &str) -> String {
-    let Picture { title, axes, heights, style, .. } = picture;
+    let Picture { title, axes, style, .. } = picture;
     let frame = style.aspect.map_or(FRAME, |_| Frame::of(picture));
     let mut script = preamble(svg, frame.size) + &format!("set title {}\n", quoted(title));
     script.extend(style.aspect.map(|aspect| format!("set size ratio {:e}\n", aspect.recip())));
-    // An image needs even cells. Any others are a surface that is seen from above.
-    let is_surface = axes.len() == 2 && (heights.is_some() || !axes.iter().all(Ruler::is_even));
     let (settings, plot) = match axes.len() {
         1 if picture.is_profile() => {
             (line(picture, ["y", "x"]), "plot '-' using 2:1 with lines linewidth 2")
         }
         1 => (line(picture, ["x", "y"]), "plot '-' with lines linewidth 2"),
-        _ if is_surface => (map(picture, frame) + "set view map\n", "splot '-' with pm3d"),
+        _ if is_surface(picture) => {
+            (map(picture, frame) + "set view map\nset ylabel offset -2\n", "splot '-' with pm3d")
+        }
         _ => (map(picture, frame), "plot '-' with image"),
     };
-    format!("{script}{settings}{commands}\n{plot}\n{}e\n", data(picture, is_surface))
+    format!("{script}{settings}{commands}\n{plot}\n{}e\n", data(picture))
+}
+
+/// An image needs even cells. Any others are a surface that is seen from above.
+fn is_surface(Picture { axes, heights, .. }: &Picture) -> bool {
+    axes.len() == 2 && (heights.is_some() || !axes.iter().all(Ruler::is_even))
 }
 
 /// A gnuplot string in which nothing can act: all of ASCII but letters is written in octal.
@@ -92,8 +94,12 @@ fn line(picture: &Picture, [along, across]: [&str; 2]) -> String {
 }
 
 fn map(picture: &Picture, frame: Frame) -> String {
-    let (colours, extents, labels) =
+    let (colours, mut extents, labels) =
         (picture.colours(), Mesh::of(picture).extents(), picture.axis_labels());
+    if is_surface(picture) {
+        // A surface ends at its outer points, and an image half a cell beyond them.
+        extents[0] = extent(picture.axes[0].points.iter());
+    }
     let is_fixed = has_own_range(picture) || colours.is_diverging;
     let mut commands = "set autoscale xfix\nset autoscale yfix\n".to_owned()
         + &axis("x", &labels[0], extents[0], false)
@@ -124,16 +130,15 @@ fn map(picture: &Picture, frame: Frame) -> String {
                 "set arrow from {x0:e},{y0:e} to {x1:e},{y1:e} front linecolor '{colour}'\n"
             );
         }
-        let (length, label, row) =
-            (length / frame.lengths()[0], quoted(&label), -KEY_BELOW / frame.lengths()[1]);
-        commands += &format!("set arrow from graph 1,{row} to graph {:e},{row}\n", 1.0 + length);
-        commands += &format!("set label {label} at graph 0.99,{row} right\n");
+        let (length, row) = (length / f64::from(frame.size.0), 15.0 / f64::from(frame.size.1));
+        commands += &format!("set arrow from screen 0.9,{row} rto screen {length:e},0\n");
+        commands += &format!("set label {} at screen 0.89,{row} right\n", quoted(&label));
     }
     commands
 }
 
-fn data(Picture { axes, heights, values, .. }: &Picture, is_surface: bool) -> String {
-    let mut data = String::new();
+fn data(picture @ Picture { axes, heights, values, .. }: &Picture) -> String {
+    let (mut data, is_surface) = (String::new(), is_surface(picture));
     for (index, value) in values.indexed_iter() {
         let coordinate = |d: usize| match heights {
             Some(heights) if d == 1 => heights[&index],
