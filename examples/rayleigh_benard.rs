@@ -57,7 +57,8 @@ fn main() -> Result<()> {
         println!("onset with {levels} levels: Ra = {:.1}; theory has 1707.76", onset(levels)?);
     }
     let mut model = layer(33, 10_000.0)?;
-    let plot = support::plot("rayleigh_benard").every(250).fields(["b", "v_z"]).contours(9);
+    let plot =
+        support::plot("rayleigh_benard").every(250).fields(["b", "v_z"]).arrows(["v_x", "v_z"]);
     support::advance(&mut model, 3000, Some(plot))?;
     println!("Nusselt number at Ra = 10 000: {:.2}", model.evaluate("nusselt")?[[0, 0]]);
     println!("Pictures: output/rayleigh_benard");

@@ -37,7 +37,9 @@ fn a_field_loads_however_it_is_stored_and_gaps_and_wrong_shapes_do_not() {
         assert_refused(load(file, "plian"), &["no such variable", "\"plain\""]);
     }
     load("h5py.h5", "group/plain").and_then(|()| load("h5py.h5", "turned")).unwrap();
-    load("classic.nc", "plain").unwrap();
+    for file in ["classic.nc", "rising.nc", "falling.nc", "marked.nc", "depth.nc"] {
+        load(file, "plain").unwrap();
+    }
     assert_refused(load("absent.nc", "plain"), &["absent.nc", "check the path"]);
     assert_refused(
         cube().load("phi", folder.path().join("h5py.h5"), "turned"),

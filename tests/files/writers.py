@@ -39,6 +39,16 @@ def write_inputs(folder):
     data.to_netcdf(folder / "netcdf4.nc", engine="netcdf4", encoding=encoding)
     located = data.assign_coords(x=range(4), y=range(5), z=range(6))
     located.to_netcdf(folder / "h5netcdf.nc", engine="h5netcdf", encoding=encoding)
+    levels = {
+        "rising": ([100, 200, 300, 500, 700, 1000], {"units": "hPa"}),
+        "falling": ([1000, 700, 500, 300, 200, 100], {"units": "hPa"}),
+        "marked": ([-50, -40, -30, -20, -10, 0], {"positive": "down"}),
+        "depth": ([5, 15, 30, 50, 80, 120], {}),
+    }
+    for name, (values, attributes) in levels.items():
+        stored = field[..., ::-1] if name in ("rising", "marked") else field
+        stored = stored.rename(z=name).assign_coords({name: (name, values, attributes)})
+        stored.T.to_dataset(name="plain").to_netcdf(folder / f"{name}.nc")
     data[["plain"]].to_netcdf(folder / "classic.nc", format="NETCDF3_CLASSIC")
     with h5py.File(folder / "h5py.h5", "w") as file:
         file.create_dataset("group/plain", data=field.values, compression="gzip")
@@ -240,7 +250,12 @@ def write_linear(folder):
     data.to_netcdf(folder / "linear.nc", encoding={"cube": {"zlib": True, "chunksizes": (2, 3, 4)}})
 
     lon, lat, hours = np.arange(-180, 180, 0.3), np.linspace(90, -90, 19), np.array([6, 12, 24])
-    axes = {"valid_time": hours, "pressure_level": [850.0, 500.0], "latitude": lat, "longitude": lon}
+    axes = {
+        "valid_time": hours,
+        "pressure_level": [850.0, 500.0],
+        "latitude": lat,
+        "longitude": lon,
+    }
     time, level, lat, lon = (xr.DataArray(values, {name: values}) for name, values in axes.items())
     globe = (time + level + 2 * lat + abs(lon)).to_dataset(name="u")
     globe["coast"] = (lat + lon).where(lat > 5)
