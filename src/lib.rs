@@ -47,6 +47,7 @@ mod progress;
 mod run;
 mod simulation;
 mod stop;
+mod text;
 
 pub use builder::Builder;
 pub use evaluate::Evaluate;

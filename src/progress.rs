@@ -130,7 +130,7 @@ fn percent(done: f64) -> u64 {
 }
 
 fn position(clock: Clock) -> String {
-    format!("at step {}, t = {}", clock.timestep, crate::output::readable(clock.time(), 7))
+    format!("at step {}, t = {}", clock.timestep, crate::text::readable(clock.time(), 7))
 }
 
 fn rename_thread(name: &str) {

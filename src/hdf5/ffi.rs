@@ -6,14 +6,13 @@ use std::ffi::{CString, c_char, c_uint};
 
 use hdf5_metno::sync::sync;
 use hdf5_metno::{Dataset, Result, h5check};
-use hdf5_metno_sys::h5::{herr_t, htri_t};
+use hdf5_metno_sys::h5::herr_t;
 use hdf5_metno_sys::h5i::hid_t;
 use hdf5_metno_sys::h5r::{H5R_OBJECT, H5Rcreate, hobj_ref_t};
 
 unsafe extern "C" {
     fn H5DSset_scale(scale: hid_t, name: *const c_char) -> herr_t;
     fn H5DSattach_scale(dataset: hid_t, scale: hid_t, axis: c_uint) -> herr_t;
-    fn H5DSis_attached(dataset: hid_t, scale: hid_t, axis: c_uint) -> htri_t;
 }
 
 pub(super) fn declare_scale(scale: &Dataset, name: &str) -> Result<()> {
@@ -26,11 +25,6 @@ pub(super) fn attach_scale(dataset: &Dataset, scale: &Dataset, axis: usize) -> R
     // SAFETY: both datasets are open, and `sync` holds the library's lock.
     sync(|| h5check(unsafe { H5DSattach_scale(dataset.id(), scale.id(), axis as c_uint) }))
         .map(drop)
-}
-
-pub(super) fn is_attached(dataset: &Dataset, scale: &Dataset, axis: usize) -> bool {
-    // SAFETY: as in `attach_scale`. A dataset that is no scale gives a negative result.
-    sync(|| unsafe { H5DSis_attached(dataset.id(), scale.id(), axis as c_uint) } > 0)
 }
 
 /// The offset in its file of a dataset's header.

@@ -1,8 +1,7 @@
-//! HDF5 files: records with their XDMF index, checkpoints, and what only the C library can read.
+//! HDF5 files: records with their XDMF index, and checkpoints.
 
 mod attributes;
 mod checkpoint;
-mod fallback;
 mod ffi;
 mod heights;
 mod integrity;
@@ -15,7 +14,6 @@ mod xdmf;
 
 pub use checkpoint::Checkpoint;
 pub(crate) use checkpoint::write as write_checkpoint;
-pub(crate) use fallback::Fallback;
 use hdf5_metno::{Hyperslab, SliceOrIndex};
 pub use records::Hdf5;
 pub(crate) use restore::Saved;

@@ -10,8 +10,9 @@ use mpdata_core::{Result, Snapshot};
 use ndarray::{ArrayD, IxDyn};
 
 use super::writer::{Storage, Writer};
+use crate::output::file;
 use crate::output::format::Format;
-use crate::output::{file, printable};
+use crate::text::printable;
 
 const INDEX: &str = "series.xmf";
 /// Not `.h5`, so that `*.h5` matches only records.

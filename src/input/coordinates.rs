@@ -2,7 +2,7 @@
 
 use super::axis::FileAxis;
 use super::store::{Reading, Store};
-use crate::output::readable;
+use crate::text::readable;
 
 /// A position this share of a step from a point is between points, whatever the rounding.
 const MAX_SNAP: f64 = 1e-3;

@@ -1,8 +1,8 @@
-//! What a model does with input: `load`, `set_from` and `follow`. Each rank reads its own part.
+//! Takes a variable for a field of a model. Each rank reads its own part.
 
 use std::path::Path;
 
-use mpdata_core::{Error, Real, Result, Snapshot, StateMut};
+use mpdata_core::{Result, Snapshot};
 use ndarray::ArrayD;
 
 use super::records::Records;
@@ -11,15 +11,14 @@ use super::store::Reading;
 use super::target::Target;
 use super::variable::Variable;
 use super::{GIVE_A_FILL, Input, load};
-use crate::output::record::missing;
-use crate::simulation::Simulation;
+use crate::text::missing;
 
 /// What was made of a variable for a field.
-struct Taken<R> {
+pub(crate) struct Taken<R> {
     /// The number of the field.
-    field: usize,
-    result: R,
-    warnings: Vec<String>,
+    pub field: usize,
+    pub result: R,
+    pub warnings: Vec<String>,
 }
 
 /// Has `work` take a variable onto the grid of the field named `field`. It fails on all ranks if it
@@ -38,7 +37,7 @@ fn take<R>(
     Ok(Taken { field, result: model.ranks.agree(result)?, warnings })
 }
 
-fn loaded(
+pub(crate) fn loaded(
     model: &Snapshot<'_>,
     field: &str,
     path: &Path,
@@ -48,7 +47,11 @@ fn loaded(
     take(model, field, &variable, |target, warnings| load::load(&variable, target, warnings))
 }
 
-fn interpolated(model: &Snapshot<'_>, field: &str, input: &Input) -> Result<Taken<ArrayD<f64>>> {
+pub(crate) fn interpolated(
+    model: &Snapshot<'_>,
+    field: &str,
+    input: &Input,
+) -> Result<Taken<ArrayD<f64>>> {
     let (variable, source) = (&*input.variable, &input.source);
     take(model, field, variable, |target, warnings| {
         let selection = source.selection(variable)?;
@@ -57,67 +60,6 @@ fn interpolated(model: &Snapshot<'_>, field: &str, input: &Input) -> Result<Take
     })
 }
 
-fn records(model: &Snapshot<'_>, field: &str, input: &Input) -> Result<Taken<Records>> {
+pub(crate) fn records(model: &Snapshot<'_>, field: &str, input: &Input) -> Result<Taken<Records>> {
     take(model, field, &input.variable, |target, warnings| Records::new(input, target, warnings))
-}
-
-impl<T: Real, const N: usize> Simulation<T, N> {
-    pub(crate) fn load(
-        &mut self,
-        state: &mut StateMut<'_, T, N>,
-        field: &str,
-        path: &Path,
-        variable: &str,
-    ) -> Result<()> {
-        let taken = loaded(&self.solver.snapshot(&state.shared())?, field, path, variable)?;
-        self.assign(state, taken);
-        Ok(())
-    }
-
-    pub(crate) fn set_from(
-        &mut self,
-        state: &mut StateMut<'_, T, N>,
-        field: &str,
-        input: &Input,
-    ) -> Result<()> {
-        let taken = interpolated(&self.solver.snapshot(&state.shared())?, field, input)?;
-        self.assign(state, taken);
-        Ok(())
-    }
-
-    fn assign(&mut self, state: &mut StateMut<'_, T, N>, taken: Taken<ArrayD<f64>>) {
-        taken.warnings.iter().for_each(|warning| self.run.warn(warning));
-        self.solver.stop_following(taken.field);
-        self.run.sources.set(taken.field, None);
-        self.solver.assign(state, taken.field, &taken.result);
-    }
-
-    pub(crate) fn follow(
-        &mut self,
-        state: &mut StateMut<'_, T, N>,
-        field: &str,
-        input: &Input,
-    ) -> Result<()> {
-        let taken = records(&self.solver.snapshot(&state.shared())?, field, input)?;
-        self.solver.follow(state, taken.field, Box::new(taken.result))?;
-        taken.warnings.iter().for_each(|warning| self.run.warn(warning));
-        self.run.sources.set(taken.field, Some(input.source.clone()));
-        Ok(())
-    }
-
-    /// Follows the files that a restored checkpoint names. This waits until the run starts, so that
-    /// the user can name others.
-    pub(crate) fn reopen_sources(&mut self, state: &mut StateMut<'_, T, N>) -> Result<()> {
-        while let Some(&field) = self.run.sources.unopened.first() {
-            let name = self.solver.description().fields[field].name;
-            let input = self.solver.ranks().agree(Input::reopen(&self.run.sources.all[&field]));
-            input.and_then(|input| self.follow(state, name, &input)).map_err(|error| {
-                Error::invalid(format!(
-                    "the checkpoint has `{name}` follow a file, which fails now: {error}. If the \
-                     file has moved, call `follow` again; `load` or `set_from` ends the following"
-                ))
-            })?;
-        }
-        Ok(())
-    }
 }

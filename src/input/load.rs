@@ -12,7 +12,7 @@ use super::store::Reading;
 use super::target::{ModelAxis, Target};
 use super::variable::Variable;
 use crate::direction::Direction;
-use crate::output::readable;
+use crate::text::readable;
 
 /// Coordinates that differ by this share of a step are the same.
 const TOLERANCE: f64 = 0.01;

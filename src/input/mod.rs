@@ -22,6 +22,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub(crate) use fields::{Taken, interpolated, loaded, records};
 use mpdata_core::Result;
 use probe::Probe;
 pub(crate) use source::{Source, Sources};
@@ -65,7 +66,11 @@ impl Input {
         Ok(Self::new(Arc::new(Variable::open(path, variable)?), source))
     }
 
-    fn reopen(source: &Source) -> Result<Self> {
+    pub(crate) fn source(&self) -> &Source {
+        &self.source
+    }
+
+    pub(crate) fn reopen(source: &Source) -> Result<Self> {
         Ok(Self::new(Arc::new(Variable::open(&source.path, &source.variable)?), source.clone()))
     }
 

@@ -10,7 +10,7 @@ use super::target::Target;
 use super::{GIVE_A_FILL, Input};
 use crate::direction::Direction;
 
-pub(super) struct Records {
+pub(crate) struct Records {
     input: Input,
     name: String,
     sampler: Sampler,
@@ -21,7 +21,7 @@ pub(super) struct Records {
 }
 
 impl Records {
-    pub fn new(input: &Input, target: &Target, warnings: &mut Vec<String>) -> Reading<Self> {
+    pub(super) fn new(input: &Input, target: &Target, warnings: &mut Vec<String>) -> Reading<Self> {
         let (variable, source) = (&*input.variable, &input.source);
         let mut selection = source.selection(variable)?;
         let is_time = |&axis: &usize| {

@@ -13,7 +13,7 @@ use super::store::Reading;
 use super::target::Target;
 use super::variable::Variable;
 use crate::direction::Direction;
-use crate::output::readable;
+use crate::text::readable;
 
 const NAME_AXES: &str = "give the file's axis for each of the model's with `.axes([..])`, with \"\" \
                          for one that it lacks, or `.select(..)` a level of another";

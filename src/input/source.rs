@@ -7,7 +7,7 @@ use super::axis::FileAxis;
 use super::store::Reading;
 use super::variable::Variable;
 use crate::direction::Direction;
-use crate::output::readable;
+use crate::text::readable;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -27,7 +27,7 @@ pub(crate) struct Sources {
     /// By the number of the field.
     pub all: BTreeMap<usize, Source>,
     /// The fields whose sources came from a checkpoint, and are yet to be opened.
-    pub(super) unopened: BTreeSet<usize>,
+    unopened: BTreeSet<usize>,
 }
 
 impl Sources {
@@ -44,7 +44,11 @@ impl Sources {
         }
     }
 
-    pub(super) fn set(&mut self, field: usize, source: Option<Source>) {
+    pub fn next_unopened(&self) -> Option<usize> {
+        self.unopened.first().copied()
+    }
+
+    pub fn set(&mut self, field: usize, source: Option<Source>) {
         self.unopened.remove(&field);
         self.all.remove(&field);
         self.all.extend(source.map(|source| (field, source)));

@@ -9,6 +9,7 @@ use ndarray::{ArrayD, Dimension, IxDyn, Slice};
 use super::axis::FileAxis;
 use super::packing::Packing;
 use super::store::{self, Header, Reading, Store};
+use crate::text::readable;
 
 /// No sound file has a longer axis, or more values.
 const MAX_LEN: usize = 1 << 32;
@@ -124,7 +125,7 @@ impl Variable {
                 self.packing.unpack(stored).is_none().then_some((stored, index))
             });
         missing.map_or("it has values too large to interpolate".to_owned(), |(stored, index)| {
-            let stored = crate::output::readable(stored, 10);
+            let stored = readable(stored, 10);
             format!("it has a fill value, or a missing or invalid one ({stored}), at {index:?}")
         })
     }

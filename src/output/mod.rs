@@ -7,11 +7,10 @@ mod gnuplot;
 mod netcdf;
 mod picture;
 mod plot;
-pub(crate) mod record;
+mod record;
 pub(crate) mod ruler;
 mod schedule;
 pub(crate) mod series;
-mod text;
 
 use std::sync::{Mutex, PoisonError};
 
@@ -21,9 +20,6 @@ pub use netcdf::Netcdf;
 pub use plot::Plot;
 pub use record::Record;
 pub use schedule::Schedule;
-#[cfg(feature = "hdf5")]
-pub(crate) use text::printable;
-pub(crate) use text::readable;
 
 use crate::run::Run;
 

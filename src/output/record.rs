@@ -1,9 +1,10 @@
 //! The state of a model as a sink sees it.
 
-use mpdata_core::{Axis, Error, Result, Snapshot};
+use mpdata_core::{Axis, Result, Snapshot};
 use ndarray::ArrayD;
 
 use crate::run::Run;
+use crate::text::missing;
 
 /// The solver's own arrays that sinks can ask for, where the model has them.
 const DIAGNOSTICS: [&str; 3] = ["pressure", "g_factor", "heights"];
@@ -102,11 +103,4 @@ impl Record<'_> {
     pub(crate) fn writes(&self) -> bool {
         self.snapshot.ranks.rank() == 0
     }
-}
-
-pub(crate) fn missing<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    Error::invalid(format!(
-        "the model has no {kind} `{name}`; choose from {:?}",
-        known.collect::<Vec<_>>()
-    ))
 }

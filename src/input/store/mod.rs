@@ -1,6 +1,8 @@
 //! The file formats. Each gives the same plain view of a variable, with no convention applied.
 
 mod classic;
+#[cfg(feature = "hdf5")]
+mod fallback;
 mod hdf5;
 mod open;
 mod pruned;

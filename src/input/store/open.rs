@@ -80,7 +80,7 @@ fn open_hdf5(file: File, path: &Path, variable: &str) -> Reading<Box<dyn Store>>
     }
     #[cfg(feature = "hdf5")]
     if store.lacks_support_for(variable)
-        && let Some(fallback) = crate::hdf5::Fallback::open(path, variable)
+        && let Some(fallback) = super::fallback::Fallback::open(path, variable)
     {
         return Ok(Box::new(fallback));
     }

@@ -7,7 +7,7 @@ use super::Picture;
 use super::frame::Frame;
 use super::mesh::{Mesh, Place};
 use super::ticks::round_up;
-use crate::output::text::readable;
+use crate::text::readable;
 
 /// About how many pixels apart they are.
 const SPACING: f64 = 32.0;

@@ -8,11 +8,11 @@ use ndarray::ArrayD;
 use super::arrows::Flow;
 use super::frame::ASPECTS;
 use super::{Picture, Style};
-use crate::output::record::missing;
 use crate::output::ruler::Ruler;
 use crate::output::series::Series;
-use crate::output::text::{file_stem, printable, readable};
 use crate::output::{Record, file};
+use crate::text::missing;
+use crate::text::{file_stem, printable, readable};
 
 /// A series of pictures.
 pub struct Pictures {

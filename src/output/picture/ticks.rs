@@ -1,6 +1,6 @@
 //! The range of an axis or a colour bar, and round tick marks with short labels.
 
-use crate::output::text::readable;
+use crate::text::readable;
 
 /// Labels that would need more digits count from an offset.
 const MAX_DIGITS: f64 = 7.0;

@@ -1,5 +1,9 @@
 //! The loop behind `advance`: steps, output, progress and stops.
 
+#[cfg(any(feature = "hdf5", feature = "netcdf"))]
+#[cfg_attr(not(feature = "netcdf"), allow(dead_code, reason = "only `netcdf` has `set_from`"))]
+mod input;
+
 use std::fmt;
 use std::sync::Once;
 

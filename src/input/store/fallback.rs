@@ -1,23 +1,25 @@
 //! Input that only the C library reads: virtual datasets, values in other files, and compression
 //! by a plugin.
 
+use std::ffi::c_uint;
 use std::ops::Range;
 use std::path::Path;
 
+use hdf5_metno::sync::sync;
 use hdf5_metno::types::{FixedAscii, TypeDescriptor, VarLenAscii, VarLenUnicode};
 use hdf5_metno::{Container, Dataset, File, H5Type, Hyperslab, Result, SliceOrIndex};
+use hdf5_metno_sys::h5::htri_t;
+use hdf5_metno_sys::h5i::hid_t;
 use ndarray::ArrayD;
 
-use super::ffi;
-use super::open::open;
-use crate::input::store::{Attribute, Header, Kind, MARK, Reading, Store, damaged, groups_around};
+use super::{Attribute, Header, Kind, MARK, Reading, Store, damaged, groups_around};
 
-pub(crate) struct Fallback(File);
+pub(super) struct Fallback(File);
 
 impl Fallback {
     /// Nothing unless the library can read `variable`.
     pub fn open(path: &Path, variable: &str) -> Option<Self> {
-        let store = Self(open(path).ok()?.file);
+        let store = Self(File::open(path).ok()?);
         let first = Vec::from_iter(store.header(variable).ok()?.shape.iter().map(|_| 0..1));
         store.read(variable, &first).is_ok().then_some(store)
     }
@@ -51,7 +53,7 @@ impl Fallback {
             let members = self.0.group(&format!("/{group}")).and_then(|it| it.member_names());
             members.unwrap_or_default().into_iter().map(move |name| format!("{group}/{name}"))
         });
-        paths.find(|path| self.0.dataset(path).is_ok_and(|it| ffi::is_attached(dataset, &it, axis)))
+        paths.find(|path| self.0.dataset(path).is_ok_and(|it| is_attached(dataset, &it, axis)))
     }
 }
 
@@ -69,6 +71,16 @@ impl Store for Fallback {
     fn is_from_mpdata(&self) -> bool {
         self.0.attr(MARK).is_ok()
     }
+}
+
+#[allow(unsafe_code, reason = "`hdf5-metno` does not wrap dimension scales")]
+fn is_attached(dataset: &Dataset, scale: &Dataset, axis: usize) -> bool {
+    unsafe extern "C" {
+        fn H5DSis_attached(dataset: hid_t, scale: hid_t, axis: c_uint) -> htri_t;
+    }
+    // SAFETY: both datasets are open, and `sync` holds the library's lock. A dataset that is no
+    // scale gives a negative result.
+    sync(|| unsafe { H5DSis_attached(dataset.id(), scale.id(), axis as c_uint) } > 0)
 }
 
 fn kind(values: &Container) -> Result<Kind> {
