@@ -176,6 +176,14 @@ fn implicit_terms_under_a_pressure_see_a_followed_field_at_the_end_of_each_step(
 }
 
 #[test]
+fn an_adaptive_step_at_most_doubles_in_a_followed_flow() {
+    let (folder, mut model) = (tempdir().unwrap(), blown(|it| it.adaptive(Adaptive::courant(1.0))));
+    model.follow("u", gusts(&folder.path().join("wind.nc"))).unwrap();
+    model.advance(3).unwrap();
+    assert_near(model.time(), 0.4 + 0.8 + 1.6, 1e-15);
+}
+
+#[test]
 fn a_checkpoint_keeps_the_options_of_an_input() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("checkpoint.h5");
