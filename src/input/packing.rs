@@ -42,7 +42,7 @@ fn numbers<'a>(header: &'a Header, name: &str) -> Reading<(&'a [f64], Kind)> {
         None => Ok((&[], header.kind)),
         Some(Attribute::Numbers(values, kind)) => Ok((values, *kind)),
         Some(Attribute::Texts(_)) => {
-            Err(format!("its `{name}` is not a number; correct that attribute"))
+            Err(format!("its `{name}` is not a number of a usual type; correct that attribute"))
         }
     }
 }

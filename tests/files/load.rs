@@ -141,6 +141,7 @@ fn a_file_that_cannot_be_read_is_refused_with_its_real_cause() {
         ("odd.h5", "text", "not plain numbers"),
         ("odd.h5", "empty", "no values"),
         ("odd.h5", "huge", "absurd size"),
+        ("odd.h5", "scaled", "`scale_factor` is not a number"),
         ("odd.h5", "worded", "`scale_factor` is not a number"),
     ] {
         assert_refused(square().load("psi", at(file), variable), &[cause]);

@@ -215,7 +215,8 @@ def write_faults(folder):
         file.create_dataset("x", (10**8,), "f8", chunks=(1024,)).make_scale()
         hollow.dims[0].attach_scale(file["x"])
         hollow.dims[1].label = "y"
-        file["worded"] = FIELD
+        file["worded"] = file["scaled"] = FIELD
+        file["scaled"].attrs["scale_factor"] = np.float16(0.5)
         file["worded"].attrs["scale_factor"] = "0.1"
     with netCDF4.Dataset(folder / "zstd.nc", "w") as file:
         file.createDimension("x", 3600)

@@ -27,19 +27,18 @@ impl Fallback {
     fn describe(&self, name: &str) -> Result<Header> {
         let dataset = self.0.dataset(name)?;
         let read = |name: String| {
-            let it = dataset.attr(&name).ok()?;
-            let value = match kind(&it) {
-                Ok(kind) => Attribute::Numbers(it.read_raw().ok()?, kind),
-                Err(_) => Attribute::Texts(texts(&it).ok()?),
-            };
-            Some((name, value))
+            let value = dataset.attr(&name).and_then(|it| match kind(&it) {
+                Ok(kind) => it.read_raw().map(|values| Attribute::Numbers(values, kind)),
+                Err(_) => texts(&it).map(Attribute::Texts),
+            });
+            (name, value.unwrap_or(Attribute::UNREADABLE))
         };
         let mut header = Header {
             name: name.trim_start_matches('/').to_owned(),
             shape: dataset.shape(),
             dimensions: Vec::new(),
             kind: kind(&dataset)?,
-            attributes: dataset.attr_names()?.into_iter().filter_map(read).collect(),
+            attributes: dataset.attr_names()?.into_iter().map(read).collect(),
             fill: dataset.dcpl()?.get_fill_value_as().ok().flatten(),
             chunks: dataset.chunk(),
         };

@@ -133,10 +133,10 @@ impl Store for Hdf5 {
             })?;
         let read = |it: hdf5_reader::Attribute| {
             let value = match kind(&it.datatype) {
-                Ok(kind) => Attribute::Numbers(numbers(it.read_1d().ok()?), kind),
-                Err(_) => Attribute::Texts(it.read_strings().ok()?),
+                Ok(kind) => it.read_1d().map(|values| Attribute::Numbers(numbers(values), kind)),
+                Err(_) => it.read_strings().map(Attribute::Texts),
             };
-            Some((it.name, value))
+            (it.name, value.unwrap_or(Attribute::UNREADABLE))
         };
         let fill = dataset.fill_value().and_then(|fill| fill.value.as_ref());
         let mut header = Header {
@@ -144,7 +144,7 @@ impl Store for Hdf5 {
             shape: dataset.shape().iter().map(|&len| len as usize).collect(),
             dimensions: Vec::new(),
             kind: kind(dataset.dtype())?,
-            attributes: dataset.attributes().into_iter().filter_map(read).collect(),
+            attributes: dataset.attributes().into_iter().map(read).collect(),
             fill: fill.and_then(|bytes| Some(Number::from_bytes(bytes, dataset.dtype()).ok()?.0)),
             chunks: dataset.chunks().map(|lens| lens.iter().map(|&len| len as usize).collect()),
         };

@@ -46,6 +46,11 @@ pub(crate) enum Attribute {
     Numbers(Vec<f64>, Kind),
 }
 
+impl Attribute {
+    /// Stands for one of a rare type, so that a `scale_factor` of that type is not overlooked.
+    const UNREADABLE: Self = Self::Texts(Vec::new());
+}
+
 /// What a file says of one axis of a variable.
 #[derive(Default)]
 pub(crate) struct Dimension {
