@@ -27,7 +27,11 @@ const OTHER_FORMATS: [(&[u8], &str, &str); 12] = [
     (b"BZh", "compressed with bzip2", UNPACK),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd", UNPACK),
     (b"GRIB", "GRIB", "convert it to netCDF, as with `cdo -f nc copy`"),
-    (b"\x0e\x03\x13\x01", "HDF4", "convert it with `h4toh5`"),
+    (
+        b"\x0e\x03\x13\x01",
+        "HDF4",
+        "convert it with an `nccopy -k nc4` that reads HDF4, as conda-forge's does",
+    ),
     (b"II*\0", "a TIFF", CONVERT),
     (b"MM\0*", "a TIFF", CONVERT),
     (b"MATLAB 5.0", "a MATLAB file from before version 7.3", "save it with `-v7.3`"),
