@@ -1,9 +1,10 @@
 //! The values of a model's named expressions.
 
-use mpdata_core::{Error, Real, Result};
+use mpdata_core::{Real, Result};
 use ndarray::{Array, Dim, Dimension};
 
 use crate::model::Model;
+use crate::text::missing;
 
 /// The method of a model that has [`Derived`](crate::Derived) fields. The prelude brings it into
 /// scope, and only the macro implements it.
@@ -39,12 +40,9 @@ where
     fn evaluate(&self, name: &str) -> Result<Array<T, Dim<[usize; N]>>> {
         let (simulation, state) = self.__parts();
         let names = || simulation.solver.description().derived.iter().map(|derived| derived.name);
-        let nth = names().position(|known| known == name).ok_or_else(|| {
-            Error::invalid(format!(
-                "the model has no scalar `Derived` or component `{name}`; choose from {:?}",
-                names().collect::<Vec<_>>()
-            ))
-        })?;
+        let nth = names()
+            .position(|known| known == name)
+            .ok_or_else(|| missing("scalar `Derived` or component", name, names()))?;
         let values = simulation.solver.evaluate(&state, nth)?.mapv(T::of);
         Ok(values.into_dimensionality().expect("a derived field has the model's axes"))
     }

@@ -6,7 +6,6 @@
 //! addresses and lengths of 8 bytes.
 
 use std::fs;
-use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use hdf5_metno::filters::Filter;
@@ -14,6 +13,7 @@ use hdf5_metno::{Dataset, Result};
 
 use super::ffi::header_address;
 use super::open::Opened;
+use crate::input::store::bytes_at;
 
 /// The texts are written before any array, and so lie this close to the start.
 const HEAP_SEARCH: u64 = 4 << 20;
@@ -26,12 +26,8 @@ const NODE_CHILDREN: usize = 64;
 const NODE_HEADER: usize = 24;
 const CHECKSUM_SIZE: u64 = 4;
 
-/// Up to `len` bytes from `offset` on.
-fn read(mut file: &fs::File, offset: u64, len: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let outcome =
-        file.seek(SeekFrom::Start(offset)).and_then(|_| file.take(len).read_to_end(&mut bytes));
-    outcome.map(|_| bytes).map_err(|error| error.to_string().into())
+fn read(file: &fs::File, offset: u64, len: u64) -> Result<Vec<u8>> {
+    bytes_at(file, offset, len).map_err(|error| error.to_string().into())
 }
 
 /// The little-endian number of `size` bytes at `offset`.

@@ -41,7 +41,7 @@ fn pair(
     target: &Target,
     warnings: &mut Vec<String>,
 ) -> Reading<Vec<Option<usize>>> {
-    let free = Vec::from_iter((0..variable.axes.len()).filter(|&axis| variable.axes[axis].len > 1));
+    let free = variable.free_axes(&vec![None; variable.axes.len()]);
     let direction = |&axis: &usize| variable.axes[axis].direction;
     let mut model = target.axes.clone();
     // A vertical section may go into `dims(x, y)`.

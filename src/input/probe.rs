@@ -35,8 +35,7 @@ impl Probe {
     pub fn new(variable: &Variable, source: &Source, dims: usize) -> Reading<Self> {
         let selection = source.selection(variable)?;
         let direction = |&axis: &usize| variable.axes[axis].direction;
-        let is_free = |&axis: &usize| variable.axes[axis].len > 1 && selection[axis].is_none();
-        let mut free = Vec::from_iter((0..variable.axes.len()).filter(is_free));
+        let mut free = variable.free_axes(&selection);
         free.sort_by_key(direction);
         let named = Vec::from_iter(source.named_axes(variable, &selection)?.into_iter().flatten());
         let is_clear = if named.is_empty() {

@@ -24,11 +24,9 @@ impl Records {
     pub(super) fn new(input: &Input, target: &Target, warnings: &mut Vec<String>) -> Reading<Self> {
         let (variable, source) = (&*input.variable, &input.source);
         let mut selection = source.selection(variable)?;
-        let is_time = |&axis: &usize| {
-            let it = &variable.axes[axis];
-            it.direction == Some(Direction::Time) && it.len > 1 && selection[axis].is_none()
-        };
-        let [axis] = Vec::from_iter((0..variable.axes.len()).filter(is_time))[..] else {
+        let is_time = |&axis: &usize| variable.axes[axis].direction == Some(Direction::Time);
+        let free = variable.free_axes(&selection);
+        let [axis] = Vec::from_iter(free.into_iter().filter(is_time))[..] else {
             return Err(format!(
                 "its shape is {}, but `follow` needs one axis of time, with two records or more, that \
                  is not selected; give it `units` such as \"hours since 2000-01-01\", `.select(..)` \

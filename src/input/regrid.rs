@@ -42,13 +42,12 @@ impl Regrid<'_> {
     /// values lie, and so has no partner.
     fn pair(&mut self, selection: &Selection) -> Reading<Vec<Option<usize>>> {
         let (variable, model) = (self.variable, &self.target.axes);
-        let is_free = |&axis: &usize| variable.axes[axis].len > 1 && selection[axis].is_none();
-        let free = Vec::from_iter((0..variable.axes.len()).filter(is_free));
+        let free = variable.free_axes(selection);
         let named = self.source.named_axes(variable, selection)?;
         let mut pairing = Pairing::by_names(variable, free.clone(), model);
         let is_explicit = named.len() == model.len();
         if is_explicit {
-            pairing.pairs = named.iter().map(|axis| axis.filter(is_free)).collect();
+            pairing.pairs = named.iter().map(|axis| axis.filter(|it| free.contains(it))).collect();
             pairing.left = free.into_iter().filter(|&axis| !named.contains(&Some(axis))).collect();
         }
         let (left, open) = (pairing.left.clone(), pairing.open());

@@ -60,6 +60,12 @@ impl Variable {
         format!("{:?} along {names:?}", self.header.shape)
     }
 
+    /// The axes that have several points and are not selected.
+    pub fn free_axes(&self, selection: &[Option<usize>]) -> Vec<usize> {
+        let is_free = |&axis: &usize| self.axes[axis].len > 1 && selection[axis].is_none();
+        (0..self.axes.len()).filter(is_free).collect()
+    }
+
     /// The physical values in a box. A missing one is `fill`.
     pub fn read(&self, ranges: &[Range<usize>], fill: f64) -> Reading<ArrayD<f64>> {
         let stored = self.store.read(&self.header.name, ranges)?;

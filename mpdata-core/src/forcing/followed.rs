@@ -5,6 +5,7 @@
 
 use ndarray::{ArrayD, IxDyn};
 
+use crate::clock::Clock;
 use crate::description::FieldDescription;
 use crate::domain::Stagger;
 use crate::ensure;
@@ -59,11 +60,11 @@ impl<T: Real> Followed<T> {
         Ok(Self { field, description, timeline, levels, values, blended: None, start: f64::NAN })
     }
 
-    /// Refuses a `time` that is more than `slack` past the last record.
-    pub fn check_reaches(&self, time: f64, slack: f64) -> Result<()> {
+    /// Refuses steps of `dt` up to a `time` that is past the last record.
+    pub fn check_reaches(&self, time: f64, dt: f64) -> Result<()> {
         let last = self.timeline.times().last().copied().unwrap_or(0.0);
         ensure!(
-            time <= last + slack,
+            time <= last + Clock::slack(time, dt),
             "`{}` follows {}, which ends at time {last}, but is needed at time {time}; end the run \
              and its last step by then, or follow a longer file",
             self.description.name,

@@ -4,7 +4,6 @@ use super::columns::{Batches, COEFFICIENTS};
 use super::followed::Followed;
 use super::formula::Mesh;
 use super::program::{Input, Program, Slot, Work};
-use crate::clock::Clock;
 use crate::description::{AxisSet, Description};
 use crate::error::Result;
 use crate::executor::Executor;
@@ -198,8 +197,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
 
     /// Refuses steps of `dt` up to a `time` that a followed field has no records for.
     pub fn check_followed_reach(&self, time: f64, dt: f64) -> Result<()> {
-        let slack = Clock::slack(time, dt);
-        self.followed.iter().try_for_each(|followed| followed.check_reaches(time, slack))
+        self.followed.iter().try_for_each(|followed| followed.check_reaches(time, dt))
     }
 
     /// Takes the values of the parameters. What depends on a changed one must be forgotten.

@@ -2,7 +2,6 @@
 
 use super::dynamics::Dynamics;
 use super::{Solver, StateMut, checks};
-use crate::clock::Clock;
 use crate::ensure;
 use crate::error::Result;
 use crate::field::Revision;
@@ -26,7 +25,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             model.fields[field].name
         );
         let mut followed = Followed::new(field, model.fields[field], timeline, &self.executor)?;
-        followed.check_reaches(clock.time(), Clock::slack(clock.time(), clock.dt))?;
+        followed.check_reaches(clock.time(), clock.dt)?;
         let scalar = &mut *state.fields[field];
         if followed.start_at(clock.time(), &mut scalar.block, &self.executor)? {
             scalar.revision = Revision::new();

@@ -373,18 +373,17 @@ impl Graph {
         .collect()
     }
 
-    /// The fields that an expression reads, directly or through the arrays that are made of others.
+    /// The arrays that `roots` read, directly or through the arrays that are made of others.
+    pub fn arrays(&self, roots: &[Id]) -> BTreeSet<Array> {
+        let read_by =
+            |roots: &[Id]| Vec::from_iter(self.loads(roots).into_iter().map(|(array, _)| array));
+        closure(read_by(roots), |array| read_by(array.node().as_slice()))
+    }
+
+    /// The fields among the [`arrays`](Self::arrays) of an expression.
     pub fn fields(&self, root: Id) -> BTreeSet<Component> {
-        let (mut fields, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![root]);
-        while let Some(id) = pending.pop() {
-            for (array, _) in self.loads(&[id]) {
-                match array {
-                    Array::Field(component) => drop(fields.insert(component)),
-                    _ => pending.extend(array.node().filter(|&id| seen.insert(id))),
-                }
-            }
-        }
-        fields
+        let field = |array| if let Array::Field(field) = array { Some(field) } else { None };
+        self.arrays(&[root]).into_iter().filter_map(field).collect()
     }
 
     /// Computes a result for every node under `root`, from the node and its operands' results.

@@ -22,11 +22,8 @@ impl Stencils<'_> {
             return along_grid;
         }
         let (last, rise) = (graph.last_axis(), self.rise(graph, operand));
-        let mut upward = graph.per_distance(last, rise);
-        for end in self.mirroring_ends(graph, operand, last) {
-            let wall = graph.on(Mark::Wall, last, end);
-            upward = graph.except_where(wall, upward);
-        }
+        let upward = graph.per_distance(last, rise);
+        let upward = self.off_mirroring_walls(graph, operand, last, upward);
         let on_walls = self.on_mirroring_slopes(graph, operand);
         let (slope, upward) =
             (graph.metric(Metric::SlopeOfFields(axis)), graph.add(upward, on_walls));
@@ -62,12 +59,17 @@ impl Stencils<'_> {
         axis: usize,
         [along_grid, slope, upward]: [Id; 3],
     ) -> Id {
-        let mut climb = graph.mul(slope, upward);
-        for end in self.mirroring_ends(graph, operand, axis) {
-            let wall = graph.on(Mark::Wall, axis, end);
-            climb = graph.except_where(wall, climb);
-        }
+        let climb = graph.mul(slope, upward);
+        let climb = self.off_mirroring_walls(graph, operand, axis, climb);
         graph.sub(along_grid, climb)
+    }
+
+    /// `value`, but 0 on the walls of `axis` that mirror the operand.
+    fn off_mirroring_walls(&self, graph: &mut Graph, operand: Id, axis: usize, value: Id) -> Id {
+        self.mirroring_ends(graph, operand, axis).into_iter().fold(value, |value, end| {
+            let wall = graph.on(Mark::Wall, axis, end);
+            graph.except_where(wall, value)
+        })
     }
 
     /// The derivative along `axis`, on the face at `side` (±1) half steps along it.

@@ -156,16 +156,9 @@ impl Table {
 /// The nodes that have an array wherever they stand: those that are read at other points, and the
 /// costly definitions that several explicit terms share.
 fn stored_nodes(graph: &Graph, requests: &[Request]) -> BTreeSet<Id> {
-    let (mut stored, mut seen) = (BTreeSet::new(), BTreeSet::new());
-    let mut pending: Vec<Id> = requests.iter().flat_map(|request| request.body.roots()).collect();
-    while let Some(root) = pending.pop() {
-        for (array, _) in graph.loads(&[root]) {
-            if let Array::Stored(id) = array {
-                stored.insert(id);
-            }
-            pending.extend(array.node().filter(|&id| seen.insert(id)));
-        }
-    }
+    let roots: Vec<Id> = requests.iter().flat_map(|request| request.body.roots()).collect();
+    let node = |array| if let Array::Stored(id) = array { Some(id) } else { None };
+    let mut stored: BTreeSet<Id> = graph.arrays(&roots).into_iter().filter_map(node).collect();
     let mut users = BTreeMap::<Id, usize>::new();
     let is_explicit = |request: &&Request| {
         matches!(request.writes[..], [Array::Departure(_) | Array::Deferred(_), ..])

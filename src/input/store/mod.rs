@@ -13,7 +13,7 @@ use std::ops::Range;
 use ndarray::ArrayD;
 pub(super) use open::open;
 #[cfg(feature = "hdf5")]
-pub(crate) use open::{locked, marked_as_locked, open_to_read};
+pub(crate) use open::{bytes_at, locked, marked_as_locked, open_to_read};
 
 /// A result whose error is a cause and a remedy, which the name of the file is put before.
 pub(crate) type Reading<T> = Result<T, String>;

@@ -1,7 +1,7 @@
 //! Opens a file as the format that its first bytes tell.
 
 use std::fs::{File, TryLockError};
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use mpdata_core::{Error, Result};
@@ -53,7 +53,7 @@ pub(crate) fn open_to_read(path: &Path) -> Result<File> {
 /// Opens the file at `path`, in which `variable` is to be read.
 pub fn open(path: &Path, variable: &str) -> Result<Box<dyn Store>> {
     let file = open_to_read(path)?;
-    let start = bytes_at(&file, 0);
+    let start = signature_at(&file, 0);
     let store: Reading<Box<dyn Store>> = if start.starts_with(b"CDF") {
         Classic::open(file).map(|store| Box::new(store) as _)
     } else if has_hdf5_signature(&file) {
@@ -105,16 +105,23 @@ pub(crate) fn marked_as_locked(error: &str) -> String {
     )
 }
 
-/// The few bytes from `offset` on, or as many as can be read.
-fn bytes_at(mut file: &File, offset: u64) -> Vec<u8> {
+/// Up to `len` bytes from `offset` on.
+pub(crate) fn bytes_at(mut file: &File, offset: u64, len: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let _ = file.seek(SeekFrom::Start(offset)).and_then(|_| file.take(16).read_to_end(&mut bytes));
-    bytes
+    file.seek(SeekFrom::Start(offset))?;
+    file.take(len).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Enough bytes for any signature at `offset`, or none if they cannot be read.
+fn signature_at(file: &File, offset: u64) -> Vec<u8> {
+    bytes_at(file, offset, 16).unwrap_or_default()
 }
 
 /// It may follow a block of the writer's own, of 512 bytes times a power of two.
 fn has_hdf5_signature(file: &File) -> bool {
     let offsets = [0].into_iter().chain((9..40).map(|power| 1 << power));
-    let mut starts = offsets.map(|offset| bytes_at(file, offset)).take_while(|at| !at.is_empty());
+    let mut starts =
+        offsets.map(|offset| signature_at(file, offset)).take_while(|at| !at.is_empty());
     starts.any(|start| start.starts_with(HDF5_SIGNATURE))
 }

@@ -1,6 +1,6 @@
 //! Takes up the file of an earlier run, after a `restore`.
 
-use std::io::Read;
+use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use netcdf_reader::NcFile;
 
 use super::growing::{COUNT, Growing};
 use super::layout::Layout;
-use crate::input::store::{MARK, Reading, damaged};
+use crate::input::store::{MARK, Reading, bytes_at, damaged};
 use crate::output::Record;
 use crate::output::cf::{TIME, heights_name};
 use crate::output::format::{Format, check_heights, check_identity};
@@ -38,9 +38,7 @@ fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Gro
 
     layout.numbers.iter_mut().for_each(|(name, value)| *value = number(name));
     let (expected, len) = layout.encode().map_err(|error| error.to_string())?;
-    let mut header = Vec::new();
-    let bytes = std::fs::File::open(path).map_err(damaged)?;
-    bytes.take(len as u64).read_to_end(&mut header).map_err(damaged)?;
+    let header = File::open(path).and_then(|it| bytes_at(&it, 0, len as u64)).map_err(damaged)?;
     if header.get(COUNT.end..) != Some(&expected[COUNT.end..len]) {
         let variables = file.variables().map_err(damaged)?.iter().map(|it| &it.name);
         return Err(format!(

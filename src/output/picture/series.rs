@@ -11,8 +11,7 @@ use super::{Picture, Style};
 use crate::output::ruler::Ruler;
 use crate::output::series::Series;
 use crate::output::{Record, file};
-use crate::text::missing;
-use crate::text::{file_stem, printable, readable};
+use crate::text::{file_stem, missing, printable, readable};
 
 /// A series of pictures.
 pub struct Pictures {
