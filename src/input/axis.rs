@@ -38,7 +38,17 @@ pub(super) struct FileAxis {
     pub follows_terrain: bool,
 }
 
+/// Whether an axis is the one that is meant by a name and a direction.
+type Rule = fn(&FileAxis, &str, Option<Direction>) -> bool;
+
 impl FileAxis {
+    /// The ways to find an axis, the surest first: by name, by name in any case, and by direction.
+    pub const RULES: [Rule; 3] = [
+        |axis, name, _| axis.is_named(name),
+        |axis, name, _| axis.is_named_in_any_case(name),
+        |axis, _, direction| direction.is_some() && axis.direction == direction,
+    ];
+
     /// The axes of `variable`.
     pub fn all(store: &dyn Store, variable: &Header) -> Vec<Self> {
         let listed = variable.text("coordinates").split_whitespace();
@@ -98,7 +108,7 @@ impl FileAxis {
         by_letter.or(by_units).or_else(|| Direction::of_name(&self.text("standard_name")))
     }
 
-    pub fn is_named(&self, name: &str) -> bool {
+    fn is_named(&self, name: &str) -> bool {
         self.name == name || self.names.iter().any(|own| own == name)
     }
 

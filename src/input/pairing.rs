@@ -14,18 +14,14 @@ pub(super) struct Pairing<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    /// Pairs the `free` axes of the variable by name, then by name in any case, then by direction.
+    /// Pairs the `free` axes of the variable by each of the [`FileAxis::RULES`] in turn.
     pub fn by_names(variable: &'a Variable, free: Vec<usize>, model: &'a [ModelAxis]) -> Self {
-        let rules: [fn(&FileAxis, &ModelAxis) -> bool; 3] = [
-            |axis, own| axis.is_named(own.name),
-            |axis, own| axis.is_named_in_any_case(own.name),
-            |axis, own| axis.direction.is_some() && axis.direction == own.direction,
-        ];
         let mut pairing = Self { variable, model, pairs: vec![None; model.len()], left: free };
-        for fits in rules {
+        for fits in FileAxis::RULES {
             for d in pairing.open() {
+                let ModelAxis { name, direction, .. } = model[d];
                 let left = pairing.left.iter().copied();
-                let fitting = left.filter(|&axis| fits(&variable.axes[axis], &model[d]));
+                let fitting = left.filter(|&axis| fits(&variable.axes[axis], name, direction));
                 if let [axis] = Vec::from_iter(fitting)[..] {
                     pairing.pairs[d] = Some(axis);
                     pairing.left.retain(|&other| other != axis);

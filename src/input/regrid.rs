@@ -38,6 +38,11 @@ impl Regrid<'_> {
         Ok(Sampler::new(self.target, &fixed, brackets))
     }
 
+    /// Whether `axes` has a name for each of the model's.
+    fn is_explicit(&self) -> bool {
+        self.source.axes.len() == self.target.axes.len()
+    }
+
     /// For each of the model's axes, the variable's. One of length 1 says nothing about where the
     /// values lie, and so has no partner.
     fn pair(&mut self, selection: &Selection) -> Reading<Vec<Option<usize>>> {
@@ -45,8 +50,7 @@ impl Regrid<'_> {
         let free = variable.free_axes(selection);
         let named = self.source.named_axes(variable, selection)?;
         let mut pairing = Pairing::by_names(variable, free.clone(), model);
-        let is_explicit = named.len() == model.len();
-        if is_explicit {
+        if self.is_explicit() {
             pairing.pairs = named.iter().map(|axis| axis.filter(|it| free.contains(it))).collect();
             pairing.left = free.into_iter().filter(|&axis| !named.contains(&Some(axis))).collect();
         }
@@ -61,7 +65,7 @@ impl Regrid<'_> {
         // Fewer names than axes will do for a map or a profile that the file's own names place.
         let agrees = pairing.pairs.iter().flatten().eq(named.iter().flatten());
         let is_clear = match (&left[..], &open[..]) {
-            _ if is_explicit => left.is_empty(),
+            _ if self.is_explicit() => left.is_empty(),
             _ if !named.is_empty() => left.is_empty() && agrees,
             ([], _) => true,
             ([axis], [d]) => axis.direction.is_none() || model[*d].direction.is_none(),
@@ -171,8 +175,7 @@ impl Regrid<'_> {
 
     /// −1 if the file has depths where the model's axis `d` has heights.
     fn sign(&self, axis: &FileAxis, d: usize) -> Reading<f64> {
-        let (own, is_explicit) =
-            (&self.target.axes[d], self.source.axes.len() == self.target.axes.len());
+        let (own, is_explicit) = (&self.target.axes[d], self.is_explicit());
         if own.points_down_like(axis) {
             return Ok(1.0);
         }

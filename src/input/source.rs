@@ -94,18 +94,14 @@ impl Source {
 
 /// The axis of this name, or else the only one that the name could mean: `"time"` finds `valid_time`.
 fn find(variable: &Variable, name: &str) -> Reading<usize> {
-    let only = |fits: &dyn Fn(&FileAxis) -> bool| {
-        let mut fitting = (0..variable.axes.len()).filter(|&axis| fits(&variable.axes[axis]));
+    let (all, direction) = (0..variable.axes.len(), Direction::of_name(name));
+    let found = FileAxis::RULES.into_iter().find_map(|fits| {
+        let mut fitting = all.clone().filter(|&axis| fits(&variable.axes[axis], name, direction));
         fitting.next().filter(|_| fitting.next().is_none())
-    };
-    only(&|axis| axis.is_named(name))
-        .or_else(|| only(&|axis| axis.is_named_in_any_case(name)))
-        .or_else(|| {
-            only(&|axis| axis.direction.is_some() && axis.direction == Direction::of_name(name))
-        })
-        .ok_or_else(|| {
-            format!("it has no one axis `{name}`; choose from its shape, {}", variable.layout())
-        })
+    });
+    found.ok_or_else(|| {
+        format!("it has no one axis `{name}`; choose from its shape, {}", variable.layout())
+    })
 }
 
 /// Where an axis has the coordinate `value`. One without coordinates counts from 0.
