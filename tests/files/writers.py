@@ -135,6 +135,21 @@ def write_layouts(folder):
     save("other section", ("level", "lat"), FIELD.T)
     (folder / "layouts.json").write_text(json.dumps(cases))
 
+    # netCDF4 cannot open a variable whose scales lie in a group below it.
+    for name in cases.keys() - {"scales"}:
+        read = read_layout(folder / name, is_guess=cases[name] == "is a guess")
+        np.testing.assert_array_equal(read, FIELD, err_msg=name)
+
+
+def read_layout(path, is_guess):
+    """`f` as netCDF4 reads it, with x first and with both coordinates rising."""
+    with netCDF4.Dataset(path) as file:
+        values, dims = file["f"][:].filled(-1).squeeze(), file["f"].dimensions[-2:]
+        for axis, name in enumerate(dims):
+            if name in file.variables and not path.name.startswith("other"):
+                values = values.take(np.argsort(file[name][:] % 360), axis)
+    return values if is_guess or dims[0] == "x" else values.T
+
 
 def write_gaps(folder):
     """`gaps.json` has, for each file and variable, what netCDF4 reads, with `null` for a gap."""
