@@ -91,9 +91,9 @@ pub mod __private {
         Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
         DerivedDescription, Description, DriftRule, EdgeRule, Expressions, FieldDescription,
         FlowRule, Formula, Input, Lanes, Metric, MetricKernel, Off, On, Operand, OptionSet,
-        Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch, Slot,
-        State, StateMut, System, Task, TransportKernels, Tuning, Uniform, Vip, Work, solve_linear,
-        solve_newton, solve_response,
+        Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch,
+        SharpenKernels, Slot, State, StateMut, System, Task, TransportKernels, Tuning, Uniform,
+        Vip, Work, solve_linear, solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

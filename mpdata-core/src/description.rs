@@ -9,8 +9,10 @@ pub struct Options {
     pub abs: bool,
     /// Flux-corrected transport.
     pub fct: bool,
-    /// Third-order terms.
+    /// Third-order terms for a uniform flow.
     pub tot: bool,
+    /// Third order in any flow.
+    pub div_3rd: bool,
     /// Divergent flow.
     pub dfl: bool,
     /// Non-unit G factor.
@@ -49,6 +51,7 @@ pub trait OptionSet {
     type Abs: Switch;
     type Fct: Switch;
     type Tot: Switch;
+    type Div3rd: Switch;
     type Dfl: Switch;
     type Nug: Switch;
     type Khn: Switch;
@@ -62,6 +65,7 @@ impl Options {
             abs: O::Abs::ON,
             fct: O::Fct::ON,
             tot: O::Tot::ON,
+            div_3rd: O::Div3rd::ON,
             dfl: O::Dfl::ON,
             nug: O::Nug::ON,
             khn: O::Khn::ON,
@@ -70,10 +74,11 @@ impl Options {
 
     /// The chosen options, separated by spaces. Checkpoints store this text.
     pub fn names(&self) -> String {
-        let Self { iga, abs, fct, tot, dfl, nug, khn } = *self;
-        let chosen = [iga, abs, fct, tot, dfl, nug, khn];
-        let names = ["iga", "abs", "fct", "tot", "dfl", "nug", "khn"].into_iter().zip(chosen);
-        names.filter_map(|(name, on)| on.then_some(name)).collect::<Vec<_>>().join(" ")
+        let Self { iga, abs, fct, tot, div_3rd, dfl, nug, khn } = *self;
+        let chosen = [iga, abs, fct, tot, div_3rd, dfl, nug, khn];
+        let names = ["iga", "abs", "fct", "tot", "div_3rd", "dfl", "nug", "khn"];
+        let named = names.into_iter().zip(chosen);
+        named.filter_map(|(name, on)| on.then_some(name)).collect::<Vec<_>>().join(" ")
     }
 }
 

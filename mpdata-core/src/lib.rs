@@ -48,6 +48,7 @@ pub use description::{
 };
 pub use error::{Error, Result};
 pub use field::{Aux, Derived, Scalar, Vector};
+pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use forcing::{
     ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions, FlowRule,
     Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Timeline, Uniform,

@@ -6,7 +6,7 @@ use quote::quote;
 use crate::syntax::Expr;
 
 /// The options. Each is a field of the core's `Options` and a type of its `OptionSet`.
-pub const OPTIONS: [&str; 7] = ["iga", "abs", "fct", "tot", "dfl", "nug", "khn"];
+pub const OPTIONS: [&str; 8] = ["iga", "abs", "fct", "tot", "div_3rd", "dfl", "nug", "khn"];
 
 /// The built-in names that stand for a number.
 pub const CONSTANTS: [&str; 3] = ["pi", "π", "t"];

@@ -7,7 +7,7 @@ use ndarray::Dimension;
 
 use super::attributes::{write_header, write_number};
 use super::writer::{Storage, Writer};
-use super::{heights, sources};
+use super::{heights, sources, trends};
 use crate::input::Sources;
 use crate::output::format::Format;
 use crate::output::{Record, Schedule, Sink, file};
@@ -50,6 +50,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, followed: &Sources, path: &Path) ->
         write_number(&solver, "history_span", metadata.history.span)?;
         write_number(&solver, "shortest_dt", metadata.history.shortest)?;
         write_number(&solver, "has_unedited_velocity", u8::from(metadata.has_unedited_velocity))?;
+        trends::write(&solver, &metadata.trends)?;
         let edited: Vec<u8> = metadata.edited.iter().map(u8::from).collect();
         solver.new_attr_builder().with_data(&edited).create("edited")
     });

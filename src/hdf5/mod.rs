@@ -9,6 +9,7 @@ mod open;
 mod records;
 mod restore;
 mod sources;
+mod trends;
 mod writer;
 mod xdmf;
 

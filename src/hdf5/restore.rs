@@ -9,7 +9,7 @@ use ndarray::ArrayD;
 use super::attributes::{self, check_header, read_number};
 use super::checkpoint::{HEIGHTS, address};
 use super::open::open;
-use super::{heights, selection, sources};
+use super::{heights, selection, sources, trends};
 use crate::input::Source;
 use crate::output::format::Format;
 
@@ -47,6 +47,7 @@ fn metadata(file: &File, version: u64, model: &Snapshot<'_>) -> hdf5_metno::Resu
         courant: read_number(&solver, "courant")?,
         edited: PerArray::from_values(edited).ok_or("it has too few flags")?,
         has_unedited_velocity: false,
+        trends: trends::read(&solver)?,
     };
     if version >= 2 {
         metadata.clock.reached_goal = read_number(&solver, "reported_time")?;

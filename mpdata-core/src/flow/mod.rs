@@ -6,8 +6,10 @@ mod measure;
 mod physical;
 mod predictor;
 mod prescribed;
+mod sharpened;
 mod velocity;
 
+use crate::domain::Stagger;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::Revision;
@@ -17,6 +19,8 @@ use crate::kernel::Operands;
 use crate::operators::Carrier;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, Source};
+pub use sharpened::{EarlierStep, SharpenKernels, Trend};
+pub(crate) use sharpened::{FaceValue, Given, Past, Sharpened};
 pub(crate) use velocity::Velocity;
 
 /// C = G u Δt/Δx on the faces.
@@ -33,6 +37,29 @@ impl<T: Real, const N: usize> Advector<T, N> {
     pub fn new(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
         let components = memory.vector(executor.layout)?;
         Ok(Self { components, leak: None, revision: Revision::new(), known_courant: None })
+    }
+
+    /// Another that is 0, and has a leak if this has.
+    pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+        if self.leak.is_some() {
+            Self::for_drift(executor, memory)
+        } else {
+            Self::new(executor, memory)
+        }
+    }
+
+    /// The components, then any leak.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block<T>> {
+        self.components.iter().chain(&self.leak)
+    }
+
+    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block<T>> {
+        self.components.iter_mut().chain(&mut self.leak)
+    }
+
+    /// Where the `nth` of the [`blocks`](Self::blocks) has its values.
+    pub fn stagger(nth: usize) -> Stagger {
+        if nth < N { Stagger::Faces(nth) } else { Stagger::Points }
     }
 
     pub fn halos(&mut self) -> impl Iterator<Item = Halo<'_, T>> {

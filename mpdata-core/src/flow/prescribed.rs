@@ -1,5 +1,7 @@
 //! Extends a user's advector beyond the faces that they give, and fits it to another step.
 
+use std::ops;
+
 use smallvec::SmallVec;
 
 use super::Advector;
@@ -10,7 +12,17 @@ use crate::executor::Executor;
 use crate::grid::Boundary;
 use crate::operators::Scale;
 use crate::simd::Real;
-use crate::storage::{Block, moved};
+use crate::storage::{Block, Index, Region, moved};
+
+/// The faces just outside the points of an `edge`.
+fn boundary_faces(edge: Edge) -> Region {
+    edge.points.shifted(moved([0; 3], edge.axis, edge.outer_face()))
+}
+
+fn divergence<T: Real>(advector: &[impl ops::Index<Index, Output = T>], at: Index) -> T {
+    let components = advector.iter().enumerate();
+    components.fold(T::zero(), |sum, (d, c)| sum + (c[at] - c[moved(at, d, -1)]))
+}
 
 impl<T: Real, const N: usize> Advector<T, N> {
     /// Sets the boundary faces of open edges, and fills the halos.
@@ -18,17 +30,27 @@ impl<T: Real, const N: usize> Advector<T, N> {
     /// A boundary face copies the nearest given face. Then each edge cell's remaining divergence is
     /// removed through its open faces, in equal parts.
     pub fn complete(&mut self, executor: &Executor<N>) {
-        self.known_courant = None;
-        let open: SmallVec<[Edge; 6]> = executor.domain.edges_of(Boundary::Open).collect();
-        for edge in &open {
-            let faces = edge.points.shifted(moved([0; 3], edge.axis, edge.outer_face()));
-            self.components[edge.axis].target().copy(
-                faces,
-                moved([0; 3], edge.axis, -edge.outward),
-                1,
-            );
+        for edge in executor.domain.edges_of(Boundary::Open) {
+            let inward = moved([0; 3], edge.axis, -edge.outward);
+            self.components[edge.axis].target().copy(boundary_faces(edge), inward, 1);
         }
+        self.balance_edges(executor, |_| T::zero());
+    }
+
+    /// Completes a corrected form of the `given` advector, whose edge cells keep their divergence.
+    pub(super) fn complete_like(&mut self, executor: &Executor<N>, given: &Self) {
+        for edge in executor.domain.edges_of(Boundary::Open) {
+            self.components[edge.axis].assign(&given.components[edge.axis], boundary_faces(edge));
+        }
+        let c = given.components.each_ref().map(Block::source);
+        self.balance_edges(executor, |at| divergence(&c, at));
+    }
+
+    /// Fills the halos, and gives each cell on an open edge its `wanted` divergence.
+    fn balance_edges(&mut self, executor: &Executor<N>, wanted: impl Fn(Index) -> T) {
+        self.known_courant = None;
         executor.fill(self.halos());
+        let open: SmallVec<[Edge; 6]> = executor.domain.edges_of(Boundary::Open).collect();
         if open.is_empty() {
             return;
         }
@@ -39,9 +61,8 @@ impl<T: Real, const N: usize> Advector<T, N> {
                 if open[..nth].iter().any(|earlier| on(&earlier)) {
                     continue;
                 }
-                let divergence =
-                    (0..N).fold(T::zero(), |sum, d| sum + (c[d][at] - c[d][moved(at, d, -1)]));
-                let per_face = divergence / T::of(open.iter().filter(on).count() as f64);
+                let excess = divergence(&c, at) - wanted(at);
+                let per_face = excess / T::of(open.iter().filter(on).count() as f64);
                 for edge in open.iter().filter(on) {
                     c[edge.axis][moved(at, edge.axis, edge.outer_face())] -=
                         T::of(edge.outward as f64) * per_face;

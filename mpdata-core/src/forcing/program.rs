@@ -55,6 +55,13 @@ pub enum Input {
     Followed,
 }
 
+impl Input {
+    /// Whether it changes by itself from step to step.
+    pub(crate) fn is_unsteady(self) -> bool {
+        matches!(self, Self::Time | Self::State | Self::Followed)
+    }
+}
+
 /// An array that is computed when a task needs it, and kept until one of its inputs changes.
 pub struct Scratch {
     /// The axes along which it varies. It holds one value along any other.
@@ -233,9 +240,7 @@ impl<T, const N: usize> Task<T, N> {
 
     /// Whether its result changes by itself from step to step.
     fn is_unsteady(&self) -> bool {
-        self.inputs
-            .iter()
-            .any(|input| matches!(input, Input::Time | Input::State | Input::Followed))
+        self.inputs.iter().any(|input| input.is_unsteady())
     }
 
     /// All the arrays that it writes.
@@ -247,12 +252,23 @@ impl<T, const N: usize> Task<T, N> {
 impl<T, const N: usize> Program<T, N> {
     /// The tasks that make the advectors.
     pub(crate) fn flow_tasks(&self) -> impl Iterator<Item = usize> {
+        self.flow_tasks_with(&self.drifts)
+    }
+
+    /// Those that make the model's own advector and these `drifts`.
+    fn flow_tasks_with(&self, drifts: &[DriftRule]) -> impl Iterator<Item = usize> {
         let flow = self.flow.map(|flow| match flow {
             FlowRule::Velocity(task)
             | FlowRule::StreamFunction(task)
             | FlowRule::Prognosed(task) => task,
         });
-        flow.into_iter().chain(self.drifts.iter().flat_map(|drift| [drift.faces, drift.leak]))
+        flow.into_iter().chain(drifts.iter().flat_map(|drift| [drift.faces, drift.leak]))
+    }
+
+    /// What the expressions of the `nth` advector depend on. The model's own comes before the drifts.
+    pub(crate) fn advector_inputs(&self, nth: usize) -> impl Iterator<Item = Input> {
+        let tasks = self.flow_tasks_with(&self.drifts[nth.saturating_sub(1)..nth]);
+        tasks.flat_map(|task| self.tasks[task].inputs.iter().copied())
     }
 
     /// The tasks that a step runs by name.

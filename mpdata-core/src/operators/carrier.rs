@@ -16,6 +16,14 @@ operands! {
     }
 }
 
+/// All that transport reads of one flow in a step.
+pub(crate) struct Carriers<'a, T: Real, const N: usize> {
+    /// At the middle of the step.
+    pub middle: Carrier<N, Source<'a, T>>,
+    /// With `div_3rd`, a third of the way through it.
+    pub early: Option<Carrier<N, Source<'a, T>>>,
+}
+
 impl<T: Real, const N: usize> Carrier<N, Source<'_, T>> {
     /// The same arrays with a shorter lifetime, to go beside arrays that have one.
     pub fn reborrow(&self) -> Carrier<N, Source<'_, T>> {

@@ -8,7 +8,7 @@ mod g_factor;
 mod mean;
 
 pub(crate) use algebra::{AddScaled, Blend, Mean, Scale};
-pub(crate) use carrier::Carrier;
+pub(crate) use carrier::{Carrier, Carriers};
 pub(crate) use centred::Nabla;
 pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};
 pub(crate) use g_factor::{G, GFactor};

@@ -7,7 +7,6 @@ use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 
 use super::changes::revisions;
 use super::dynamics::Dynamics;
-use super::flow::Flow;
 use super::restart::{Capture, ReadArray, Restore};
 use super::{Metadata, Snapshot, Solver, State, StateMut, snapshot};
 use crate::clock::Clock;
@@ -63,14 +62,21 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn set_dt(&mut self, dt: f64) -> Result<()> {
         self.executor.ranks.agree(positive("dt", dt))?;
-        let (Flow { advector, is_set, .. }, clock) =
-            (&mut self.dynamics.flow, &mut self.control.clock);
-        if *is_set && dt != clock.dt {
-            advector.rescale(&self.executor, clock.dt, dt)?;
+        let old_dt = self.control.clock.dt;
+        if self.dynamics.flow.is_set && dt != old_dt {
+            self.before_advector_edit();
+            let advector = &mut self.dynamics.flow.advector;
+            advector.rescale(&self.executor, old_dt, dt)?;
             advector.revision = Revision::new();
         }
-        clock.set_dt(dt);
+        self.control.clock.set_dt(dt);
         Ok(())
+    }
+
+    fn before_advector_edit(&mut self) {
+        if let Dynamics { third_order: Some(third_order), flow, .. } = &mut self.dynamics {
+            third_order.before_edit(&self.executor, flow);
+        }
     }
 
     pub fn advector<D: Dimension>(&self, axis: usize) -> ArrayView<'_, T, D> {
@@ -81,12 +87,14 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn advector_mut<D: Dimension>(&mut self, axis: usize) -> ArrayViewMut<'_, T, D> {
         assert!(axis < N, "there is no advector_mut({axis}): the model has {N} axes");
+        self.before_advector_edit();
         let advector = &mut self.dynamics.flow.advector;
         advector.revision = Revision::new();
         advector.components[axis].view_mut(self.executor.domain.visible(Stagger::Faces(axis)))
     }
 
     pub fn set_velocity(&mut self, velocity: impl FnMut([f64; N]) -> [f64; N]) {
+        self.before_advector_edit();
         let Dynamics { flow, geometry, next, .. } = &mut self.dynamics;
         flow.advector.set_velocity(
             &self.executor,
@@ -98,6 +106,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     pub fn set_stream_function(&mut self, chi: impl FnMut([f64; 2]) -> f64) {
+        self.before_advector_edit();
         self.dynamics.flow.advector.set_stream_function(
             &self.executor.domain,
             self.control.clock.dt,

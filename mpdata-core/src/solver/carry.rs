@@ -5,13 +5,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use smallvec::SmallVec;
 
-use super::dynamics::Dynamics;
+use super::dynamics::{Dynamics, transporting};
 use super::step::Step;
 use crate::description::Parity;
 use crate::error::Result;
 use crate::forcing::Condition;
 use crate::grid::Boundary;
 use crate::halo::Halo;
+use crate::operators::Carriers;
 use crate::simd::Real;
 use crate::storage::{Block, Source};
 
@@ -59,9 +60,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             forcing.set_time(trial.middle(), trial.dt)?;
             forcing.evaluate_inflow(&forcing.program.edges[nth], task)?;
 
-            let Dynamics { program, workspace, flow, transport, next, .. } = &mut *self.dynamics;
-            let advector =
-                program.drift_of(fields.start).map_or(&flow.advector, |d| &flow.drifts[d]);
+            let Dynamics { program, workspace, flow, third_order, transport, next, .. } =
+                &mut *self.dynamics;
+            let (advector, _) = transporting(flow, third_order, program.drift_of(fields.start));
             for equation in fields.clone() {
                 let start = workspace.start_mut(equation, &mut self.state.fields[equation].block);
                 let inflow = &next[fields.start];
@@ -92,8 +93,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     }
 
     fn advect(&mut self, equations: Range<usize>, drift: Option<usize>) {
-        let Dynamics { flow, geometry, workspace, transport, next, leak, .. } = &mut *self.dynamics;
-        let advector = drift.map_or(&flow.advector, |nth| &flow.drifts[nth]);
+        let Dynamics { flow, third_order, geometry, workspace, transport, next, leak, .. } =
+            &mut *self.dynamics;
+        let (advector, early) = transporting(flow, third_order, drift);
         let field = |equation: usize| &self.state.fields[equation].block;
         let (first, mut carrier) = (equations.start, advector.carrier(geometry));
         if let Some(leak) = leak.as_mut().filter(|_| drift.is_some() && workspace.departs[first]) {
@@ -104,7 +106,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let starts: SmallVec<[Source<T>; FIELDS_PER_SWEEP]> =
             equations.clone().map(|e| workspace.start(e, field(e)).source()).collect();
         let ends = next[equations].iter_mut().map(Block::target).collect();
-        transport.advect(self.executor, carrier, &starts, ends);
+        let early = early.map(|early| early.carrier(geometry));
+        transport.advect(self.executor, Carriers { middle: carrier, early }, &starts, ends);
     }
 
     /// An `Aux` field with terms goes on from its departure.

@@ -77,13 +77,33 @@ pub(super) struct Changes {
     restored: PerArray<Revision>,
     /// The values of the parameters that were taken in. NaN differs from any.
     parameters: Vec<f64>,
+    /// Those that were taken in or given back by a checkpoint, whichever came last.
+    known_parameters: Vec<f64>,
+}
+
+/// For each parameter, whether it has another value than the `known` one, on any rank.
+fn differing<T: Real>(
+    values: impl Iterator<Item = T>,
+    known: &[f64],
+    ranks: &Ranks,
+) -> SmallVec<[bool; 64]> {
+    let differs = |(value, known): (T, &f64)| u8::from(value.into().to_bits() != known.to_bits());
+    let mut flags: SmallVec<[u8; 64]> = values.zip(known).map(differs).collect();
+    ranks.reduce(&mut flags, u8::max);
+    flags.into_iter().map(|flag| flag == 1).collect()
 }
 
 impl Changes {
     pub fn new(fields: usize, parameters: usize) -> Self {
         let none = Revision::NONE;
         let none = PerArray { fields: smallvec![none; fields], g_factor: none, advector: none };
-        Self { checked: none.clone(), restored: none, parameters: vec![f64::NAN; parameters] }
+        let parameters = vec![f64::NAN; parameters];
+        Self {
+            checked: none.clone(),
+            restored: none,
+            known_parameters: parameters.clone(),
+            parameters,
+        }
     }
 
     /// The arrays that need to be checked and to have their halos filled, on any rank.
@@ -103,11 +123,16 @@ impl Changes {
         values: impl Iterator<Item = T>,
         ranks: &Ranks,
     ) -> SmallVec<[bool; 64]> {
-        let differs =
-            |(value, known): (T, &f64)| u8::from(value.into().to_bits() != known.to_bits());
-        let mut flags: SmallVec<[u8; 64]> = values.zip(&self.parameters).map(differs).collect();
-        ranks.reduce(&mut flags, u8::max);
-        flags.into_iter().map(|flag| flag == 1).collect()
+        differing(values, &self.parameters, ranks)
+    }
+
+    /// For each parameter, whether users have chosen another value, on any rank.
+    pub fn edited_parameters<T: Real>(
+        &self,
+        values: impl Iterator<Item = T>,
+        ranks: &Ranks,
+    ) -> SmallVec<[bool; 64]> {
+        differing(values, &self.known_parameters, ranks)
     }
 
     /// Has these parameters count as changed, whatever their values, until they are accepted.
@@ -123,6 +148,7 @@ impl Changes {
     ) {
         self.checked = present;
         self.parameters.iter_mut().zip(parameters).for_each(|(known, value)| *known = value.into());
+        self.known_parameters.copy_from_slice(&self.parameters);
     }
 
     /// Notes that the solver itself has written field number `index`. Its revision is renewed all
@@ -132,8 +158,14 @@ impl Changes {
         self.checked.fields[index] = field.revision;
     }
 
-    /// Notes arrays that a checkpoint has given back, of which some had been `edited`.
-    pub fn restore(&mut self, present: &PerArray<Revision>, edited: &PerArray<bool>) {
+    /// Notes what a checkpoint has given back: arrays, of which some had been `edited`, and `parameters`.
+    pub fn restore(
+        &mut self,
+        present: &PerArray<Revision>,
+        edited: &PerArray<bool>,
+        parameters: &[f64],
+    ) {
+        self.known_parameters.copy_from_slice(parameters);
         self.restored =
             present.zip(edited, |revision, edited| if edited { Revision::NONE } else { revision });
     }

@@ -2,9 +2,11 @@
 
 use super::flow::Flow;
 use super::state::StateMut;
+use super::third_order::ThirdOrder;
 use crate::description::Description;
 use crate::error::Result;
 use crate::executor::Executor;
+use crate::flow::{Advector, SharpenKernels};
 use crate::forcing::{Forcing, Program, ResponseRule, Workspace};
 use crate::geometry::{Geometry, MetricKernel};
 use crate::pressure::{self, Pressure, PressureSolver, Projection};
@@ -23,6 +25,8 @@ pub struct Blueprint<T: Real, const N: usize> {
     pub reach: usize,
     /// With `coordinates`.
     pub metric: Option<MetricKernel<T, N>>,
+    /// With `div_3rd`.
+    pub sharpen: Option<SharpenKernels<T, N>>,
     /// With a `prs_scheme`.
     pub pressure: Option<PressureSolver<T, N>>,
 }
@@ -39,6 +43,8 @@ impl<T: Real, const N: usize> Blueprint<T, N> {
 pub(super) struct Dynamics<T: Real, const N: usize> {
     pub geometry: Geometry<T, N>,
     pub flow: Flow<T, N>,
+    /// With `div_3rd` and more than one pass.
+    pub third_order: Option<ThirdOrder<T, N>>,
     /// With a `prs_scheme`.
     pub projection: Option<Box<dyn Projection<T, N>>>,
     pub program: Program<T, N>,
@@ -80,6 +86,9 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 })
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
+            third_order: (blueprint.sharpen.filter(|_| settings.n_iters > 1))
+                .map(|kernels| ThirdOrder::new(kernels, &flow, &program, executor, memory))
+                .transpose()?,
             geometry,
             flow,
             program,
@@ -109,6 +118,18 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
     pub fn prs_iters(&self) -> usize {
         self.pressure().map_or(0, |pressure| pressure.iterations)
     }
+}
+
+/// The advector that transports a field with this `drift`, and with `div_3rd` its early form.
+pub(super) fn transporting<'a, T: Real, const N: usize>(
+    flow: &'a Flow<T, N>,
+    third_order: &'a Option<ThirdOrder<T, N>>,
+    drift: Option<usize>,
+) -> (&'a Advector<T, N>, Option<&'a Advector<T, N>>) {
+    let (nth, given) = drift.map_or((0, &flow.advector), |nth| (nth + 1, &flow.drifts[nth]));
+    let Some(third_order) = third_order else { return (given, None) };
+    let [middle, early] = third_order.advectors(nth, given);
+    (middle, Some(early))
 }
 
 /// The components of the velocity among one array per equation.

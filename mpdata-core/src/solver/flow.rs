@@ -4,7 +4,6 @@ use std::fmt::Display;
 
 use super::monitor::Monitor;
 use crate::description::Description;
-use crate::domain::Stagger;
 use crate::error::{Error, GUARD_IT, Result};
 use crate::executor::Executor;
 use crate::flow::{Advector, Velocity};
@@ -82,6 +81,11 @@ impl<T: Real, const N: usize> Flow<T, N> {
             is_set,
             is_checked: true,
         })
+    }
+
+    /// The model's advector, then the drifts.
+    pub fn advectors(&self) -> impl Iterator<Item = &Advector<T, N>> {
+        [&self.advector].into_iter().chain(&self.drifts)
     }
 
     /// The largest Courant number of the advectors as they were last made.
@@ -224,8 +228,7 @@ fn check_finite<T: Real, const N: usize>(
     }
     // Every advector depends on the step, so this has it made again.
     forcing.forget(Input::Dt);
-    let faces = advector.components.iter().zip(0..).map(|(block, d)| (block, Stagger::Faces(d)));
-    let mut arrays = faces.chain(advector.leak.iter().map(|leak| (leak, Stagger::Points)));
+    let mut arrays = advector.blocks().zip((0..).map(Advector::<T, N>::stagger));
     let found =
         arrays.find_map(|(block, on)| executor.non_finite(block, executor.domain.visible(on)));
     let refusal = |place: String| {

@@ -8,6 +8,7 @@ use super::control::StepControl;
 use super::dynamics::{Dynamics, components};
 use super::monitor::Monitor;
 use super::state::StateMut;
+use super::third_order::Edits;
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::error::Result;
@@ -65,6 +66,10 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         }
         self.fill_halos(|f| unchecked.fields[f]);
         self.follow_velocity(&edited);
+        if let Dynamics { third_order: Some(third_order), program, .. } = self.dynamics {
+            let parameters = changes.edited_parameters(self.state.each_parameter(), ranks);
+            third_order.take_in(program, Edits { arrays: &edited, parameters: &parameters });
+        }
         changes
             .accept(revisions(self.state.each_field(), self.dynamics), self.state.each_parameter());
         Ok(())

@@ -17,6 +17,7 @@ mod restart;
 mod snapshot;
 mod state;
 mod step;
+mod third_order;
 
 use std::sync::Arc;
 

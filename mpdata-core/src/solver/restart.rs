@@ -8,12 +8,14 @@ use super::control::StepControl;
 use super::dynamics::Dynamics;
 use super::snapshot::{Array, Metadata, Part, Snapshot, heights, widened};
 use super::state::{State, StateMut};
+use super::third_order::Edits;
 use crate::description::Description;
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::Revision;
+use crate::flow::Advector;
 use crate::simd::Real;
 use crate::storage::Block;
 
@@ -54,6 +56,19 @@ macro_rules! solver_arrays {
     }};
 }
 
+/// The `blocks` of the `nth` advector as it was `step` + 1 steps ago, with their names.
+fn earlier_arrays<T: Real, const N: usize, B>(
+    model: &Description,
+    nth: usize,
+    step: usize,
+    blocks: impl Iterator<Item = B>,
+) -> impl Iterator<Item = (String, Stagger, B)> {
+    blocks.enumerate().map(move |(part, block)| {
+        let name = model.axes.get(part).map_or("leak".to_owned(), |axis| format!("along_{axis}"));
+        (format!("solver/earlier_{nth}_{step}_{name}"), Advector::<T, N>::stagger(part), block)
+    })
+}
+
 /// All that a snapshot is taken from.
 pub(super) struct Capture<'a, T: Real, const N: usize> {
     pub model: &'a Description,
@@ -73,7 +88,13 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         let fields = named.map(|(description, &field)| {
             (description.name.to_owned(), Stagger::Points, &field.block)
         });
-        let own = solver_arrays!(model, dynamics, metadata.has_unedited_velocity, pressure, &);
+        let mut own = solver_arrays!(model, dynamics, metadata.has_unedited_velocity, pressure, &);
+        let pasts = dynamics.third_order.iter().flat_map(|third_order| third_order.pasts());
+        for (nth, (past, given)) in pasts.zip(dynamics.flow.advectors()).enumerate() {
+            for (step, advector) in past.advectors(given).enumerate() {
+                own.extend(earlier_arrays::<T, N, _>(model, nth, step, advector.blocks()));
+            }
+        }
         let arrays = fields.chain(own).map(|(name, stagger, block)| Array {
             name,
             part: Part::of(domain, stagger),
@@ -98,6 +119,12 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         let present = revisions(state.fields.iter().copied(), dynamics);
         let (edited, velocity) =
             (self.changes.edited(&present, &executor.ranks), dynamics.flow.velocity.as_ref());
+        let trends = dynamics.third_order.as_ref().map(|third_order| {
+            let values = state.parameters.iter().copied();
+            let parameters = self.changes.edited_parameters(values, &executor.ranks);
+            third_order
+                .trends(&dynamics.program, Edits { arrays: &edited, parameters: &parameters })
+        });
         Metadata {
             clock: control.clock,
             history: control.history,
@@ -113,6 +140,7 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
                 velocity.is_sampled && (was_edited || velocity.staged.is_some())
             }),
             edited,
+            trends: trends.unwrap_or_default(),
         }
     }
 }
@@ -144,7 +172,8 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         }
         (dynamics.geometry.revision, dynamics.flow.advector.revision) =
             (Revision::new(), Revision::new());
-        changes.restore(&revisions(state.each_field(), dynamics), &metadata.edited);
+        let present = revisions(state.each_field(), dynamics);
+        changes.restore(&present, &metadata.edited, &metadata.parameters);
         (control.clock, control.history) = (metadata.clock, metadata.history);
         dynamics.flow.advector.known_courant = Some(metadata.courant);
         dynamics.flow.drifts.iter_mut().for_each(|drift| drift.known_courant = None);
@@ -165,6 +194,10 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
     /// Changes nothing unless all arrays arrive on all ranks.
     fn replace_arrays(&mut self, metadata: &Metadata, read: ReadArray<'_>) -> Result<()> {
         let (executor, mut memory) = (self.executor, self.executor.memory());
+        let Dynamics { third_order, flow, .. } = &*self.dynamics;
+        let pasts =
+            third_order.as_ref().map(|third| third.blank_pasts(&metadata.trends, executor, flow));
+        let mut pasts = executor.ranks.agree(pasts.transpose())?;
         let named = self.model.fields.iter().zip(&mut self.state.fields);
         let mut arrays: Vec<_> = named
             .map(|(description, field)| {
@@ -172,6 +205,16 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
             })
             .collect();
         arrays.extend(solver_arrays!(self.model, self.dynamics, metadata.has_unedited_velocity, pressure_mut, &mut));
+        for (nth, past) in pasts.iter_mut().flat_map(|pasts| &mut pasts.each).enumerate() {
+            for (step, advector) in past.advectors_mut().enumerate() {
+                arrays.extend(earlier_arrays::<T, N, _>(
+                    self.model,
+                    nth,
+                    step,
+                    advector.blocks_mut(),
+                ));
+            }
+        }
         let loaded = arrays.iter().map(|&(ref name, stagger, _)| {
             let mut block = memory.block(executor.layout)?;
             let values = read(name, &Part::of(&executor.domain, stagger))?;
@@ -181,6 +224,9 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         let loaded: Vec<Block<T>> = executor.ranks.agree(loaded.collect())?;
         for ((_, _, block), loaded) in arrays.into_iter().zip(loaded) {
             *block = loaded;
+        }
+        if let (Some(third_order), Some(pasts)) = (&mut self.dynamics.third_order, pasts) {
+            third_order.resume(pasts);
         }
         Ok(())
     }

@@ -9,6 +9,7 @@ use crate::clock::Clock;
 use crate::description::{AxisSet, Description};
 use crate::domain::{Domain, Stagger};
 use crate::error::Result;
+use crate::flow::Trend;
 use crate::grid::Axis;
 use crate::history::History;
 use crate::mapping::{Heights, Mapping};
@@ -89,6 +90,8 @@ pub struct Metadata {
     /// Whether the arrays include the velocity as the last step left it, since the fields do not
     /// give it.
     pub has_unedited_velocity: bool,
+    /// With `div_3rd`, one for the model's advector and one for each drift.
+    pub trends: Vec<Trend>,
 }
 
 /// A model at one moment.

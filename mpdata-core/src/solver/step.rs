@@ -30,12 +30,14 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 13] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 15] = [
+        Self::preserve_advectors,
         Self::choose_dt,
         Self::check_followed_reach,
         Self::renew_pressure,
         Self::apply_explicit_terms,
         Self::make_advectors,
+        Self::sharpen_advectors,
         Self::check_signs,
         Self::transport,
         Self::solve_columns,
@@ -59,6 +61,12 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     pub fn trial(&self) -> Trial {
         let StepControl { clock, history, .. } = &*self.control;
         Trial { time: clock.time(), dt: clock.dt, extrapolation: history.extrapolation(clock.dt) }
+    }
+
+    /// `div_3rd` needs those of the last step, which this one overwrites.
+    fn preserve_advectors(&mut self) -> Result<()> {
+        let Dynamics { third_order, program, flow, .. } = &mut *self.dynamics;
+        third_order.as_mut().map_or(Ok(()), |third| third.before_step(self.executor, program, flow))
     }
 
     /// With adaptive steps, sets `dt` and makes the model's advector for it.
@@ -147,6 +155,14 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         if is_adaptive || !flow.is_set {
             self.monitor.watch_courant(self.executor, &mut flow.advector, forcing.geometry, step);
+        }
+        Ok(())
+    }
+
+    fn sharpen_advectors(&mut self) -> Result<()> {
+        let StepControl { clock, history, .. } = *self.control;
+        if let Dynamics { third_order: Some(third_order), geometry, flow, .. } = self.dynamics {
+            third_order.make(self.model, self.executor, geometry, flow, history, clock.dt);
         }
         Ok(())
     }
@@ -240,7 +256,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
     /// Makes the new values the model's. This cannot fail.
     fn commit(&mut self) -> Result<()> {
-        let Dynamics { next, flow, geometry, workspace, .. } = &mut *self.dynamics;
+        let Dynamics { next, flow, third_order, geometry, workspace, .. } = &mut *self.dynamics;
         let described =
             next.iter_mut().zip(&self.model.fields).filter(|(next, _)| !next.is_empty());
         self.executor.fill(described.map(|(next, field)| Halo::on_points(next, field.parity)));
@@ -265,6 +281,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 self.control.history,
                 self.control.clock.dt,
             );
+        }
+        if let Some(third_order) = third_order {
+            third_order.end_step(self.control.history, self.control.clock.dt);
         }
         self.control.tick();
         self.monitor.has_stepped = true;

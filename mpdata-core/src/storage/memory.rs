@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 ///
 /// Linux grants more memory than it has and kills the process that uses it, so the total is
 /// checked here.
+#[derive(Clone)]
 pub(crate) struct Memory {
     limit: f64,
     used: f64,

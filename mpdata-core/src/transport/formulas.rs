@@ -162,6 +162,73 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     v
 }
 
+/// What the flux of `div_3rd` reads from before the middle of the step.
+#[derive(Clone, Copy)]
+pub(super) struct Earlier<'a, V> {
+    /// ψⁿ
+    pub start: Points<'a, V>,
+    /// C − Ċ/6: the advector a third of the way through the step.
+    pub advector: Faces<'a, V>,
+    /// The leak of a drift at that time.
+    pub leak: Option<Points<'a, V>>,
+}
+
+impl<V: Lanes> Earlier<'_, V> {
+    /// 3χ = 2ψⁿ + ψ*, where χ is ψ a third of the way through the step.
+    #[inline(always)]
+    fn chi(&self, psi: Points<V>, i: Point) -> V {
+        (self.start[i] + self.start[i]) + psi[i]
+    }
+
+    /// 3χ on the two points of `face`, moved by `steps` along the axis `e`.
+    #[inline(always)]
+    fn pair(&self, psi: Points<V>, face: Face, e: usize, steps: isize) -> V {
+        self.chi(psi, (face - HALF).along(e) + steps)
+            + self.chi(psi, (face + HALF).along(e) + steps)
+    }
+
+    /// 6 D, where D is the divergence of (C − Ċ/6) χ on the face above the cell along axis `D`. The
+    /// face's own component is taken on its two points, and the others on its corners.
+    #[inline(always)]
+    fn spread<const N: usize, const D: usize>(&self, psi: Points<V>) -> V {
+        let (c, i) = (self.advector, Point::HERE.along(D));
+        let (face, below, above) = (i + HALF, self.chi(psi, i), self.chi(psi, i + 1));
+        let mut spread = (c[face] + c[i + 1 + HALF]) * above - (c[face] + c[i - HALF]) * below;
+        if let Some(leak) = self.leak {
+            spread = spread + (leak[i] * below + leak[i + 1] * above);
+        }
+        each_axis!(E in N => if E != D {
+            let (j0, j1, here) = (i.along(E), (i + 1).along(E), below + above);
+            let upper = (c[j0 + HALF] + c[j1 + HALF]) * (here + self.pair(psi, face, E, 1));
+            let lower = (c[j0 - HALF] + c[j1 - HALF]) * (here + self.pair(psi, face, E, -1));
+            spread = spread + (upper - lower) / 4.0;
+        });
+        spread
+    }
+}
+
+/// The corrective flux of `div_3rd` on the face above the cell along axis `D`:
+///
+/// F = ½|C| δψⁿ − (C + Ċ/6) D / (2Ḡ) − C mean(δ²ψ*) / 6 − (C[i+3/2] − C[i−½]) δψ* / 24
+#[inline(always)]
+pub(super) fn third_order<V: Lanes, const N: usize, const D: usize>(
+    psi: Points<V>,
+    advector: Faces<V>,
+    g: GFactor<V>,
+    earlier: Earlier<V>,
+) -> V {
+    let i = Point::HERE.along(D);
+    let (face, start) = (i + HALF, earlier.start);
+    let c = advector[face];
+    let later = (c + c) - earlier.advector[face];
+
+    let diffusion = c.abs() * (start[i + 1] - start[i]) / 2.0;
+    let spreading = later * g.inverse_on(face) * earlier.spread::<N, D>(psi);
+    let curvature = c * ((psi[i + 2] + psi[i - 1]) - (psi[i + 1] + psi[i]));
+    let stretching = (advector[i + 1 + HALF] - advector[i - HALF]) * (psi[i + 1] - psi[i]) / 2.0;
+    diffusion - (spreading + curvature + stretching) * (1.0 / 12.0)
+}
+
 /// The flux of the antidiffusive advector, before any limit.
 #[inline(always)]
 pub(super) fn corrective<V: Lanes>(iga: bool, psi: Points<V>, v: Faces<V>, face: Face) -> V {

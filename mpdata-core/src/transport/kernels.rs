@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use super::formulas::{
-    antidiffusive, corrective, flushed, limited, limiters, remaining, update, upwind,
+    Earlier, antidiffusive, corrective, flushed, limited, limiters, remaining, third_order, update,
+    upwind,
 };
 use crate::description::{Off, On, OptionSet, Options, Switch};
 use crate::index::Point;
@@ -24,6 +25,16 @@ operands! {
     pub(super) struct GroupReads<const N, const F> {
         carrier: Carrier<N>,
         fields: [OnPoints; F],
+        /// For the flux of `div_3rd`, which takes one field at a time.
+        earlier: Option<EarlierReads<N>>,
+    }
+}
+
+operands! {
+    /// The arrays of [`Earlier`].
+    pub(super) struct EarlierReads<const N> {
+        carrier: Carrier<N>,
+        start: OnPoints,
     }
 }
 
@@ -63,7 +74,7 @@ type CorrectKernel<T, const N: usize> =
 pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
     /// Writes each field.
     pub upwind: GroupKernel<T, N, F>,
-    /// Writes the components of each field's antidiffusive advector.
+    /// Writes the components of each field's antidiffusive advector. With `iga` that is its flux.
     pub antidiffuse: GroupKernel<T, N, F>,
 }
 
@@ -98,9 +109,13 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
             Self {
                 single: GroupKernels {
                     upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, 1>,
-                    antidiffuse: run::<T, AntidiffuseWith<O, O::Dfl, Off, 1>, N, N>,
+                    antidiffuse: if O::Div3rd::ON {
+                        run::<T, ThirdOrder<O::Nug, Off>, N, N>
+                    } else {
+                        run::<T, AntidiffuseWith<O, O::Dfl, Off, 1>, N, N>
+                    },
                 },
-                grouped: if N == 3 && FIELDS >= GROUP {
+                grouped: if N == 3 && FIELDS >= GROUP && !O::Div3rd::ON {
                     Some(GroupKernels {
                         upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, GROUP>,
                         antidiffuse: run::<
@@ -116,7 +131,11 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
                 drifting: if DRIFTS {
                     Some(GroupKernels {
                         upwind: run::<T, Upwind<O::Nug, O::Khn, On>, N, 1>,
-                        antidiffuse: run::<T, AntidiffuseWith<O, On, On, 1>, N, N>,
+                        antidiffuse: if O::Div3rd::ON {
+                            run::<T, ThirdOrder<O::Nug, On>, N, N>
+                        } else {
+                            run::<T, AntidiffuseWith<O, On, On, 1>, N, N>
+                        },
                     })
                 } else {
                     None
@@ -231,12 +250,42 @@ where
             tot: Tot::ON,
             dfl: Dfl::ON,
             nug: Nug::ON,
+            div_3rd: false,
             fct: false,
             khn: false,
         };
         per_field!(psi in reads at cell, N => {
             per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
         })
+    }
+}
+
+/// Takes the place of [`Antidiffuse`] with `div_3rd`.
+#[derive(Clone, Copy, Default)]
+struct ThirdOrder<Nug, Drift>(PhantomData<(Nug, Drift)>);
+
+impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
+    for ThirdOrder<Nug, Drift>
+{
+    type Reads = GroupReads<N, 1>;
+    const REACH: usize = 2;
+    const FETCHES: usize = N;
+
+    #[inline(always)]
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Self::Reads>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; N] {
+        let (c, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let EarlierReads { carrier, start } = reads.earlier.expect("`div_3rd` has its arrays");
+        let earlier = Earlier {
+            start: cell.points(start),
+            advector: OnFaces::window(carrier.advector, cell),
+            leak: leak::<Drift, V, N>(&carrier, cell),
+        };
+        let psi = cell.points(reads.fields[0]);
+        per_axis!(D in N => third_order::<V, N, D>(psi, c, g, earlier))
     }
 }
 

@@ -15,7 +15,7 @@ use crate::description::{Description, Options};
 use crate::domain::Edge;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::operators::Carrier;
+use crate::operators::{Carrier, Carriers};
 use crate::parallel::{Chunk, Targets};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
@@ -29,7 +29,7 @@ use tiling::Tiling;
 /// The number of corrective passes, and how far each reaches.
 fn corrections(opts: Options, n_iters: usize) -> (usize, usize) {
     let passes = if opts.iga { n_iters.min(2) } else { n_iters };
-    (passes - 1, 1 + usize::from(opts.fct) + usize::from(opts.tot))
+    (passes - 1, 1 + usize::from(opts.fct) + usize::from(opts.tot || opts.div_3rd))
 }
 
 /// The depth of a whole step's stencil.
@@ -45,10 +45,11 @@ pub(crate) fn needs_one_sign(opts: Options, n_iters: usize) -> bool {
 
 /// The Courant number up to which the scheme is linearly stable in a flow oblique to the axes, if
 /// that is below 1. A von Neumann analysis finds the same limits for any number of corrective
-/// passes and with `tot`. Upwind is stable up to 1, and `fct` keeps any ripples bounded.
+/// passes and with `tot`. Upwind and `div_3rd` are stable up to 1, and `fct` keeps any ripples
+/// bounded.
 pub(crate) fn oblique_courant_limit(opts: Options, n_iters: usize, dims: usize) -> Option<f64> {
     match dims {
-        _ if n_iters == 1 || opts.fct => None,
+        _ if n_iters == 1 || opts.div_3rd || opts.fct => None,
         2 => Some(0.59),
         3 => Some(0.52),
         _ => None,
@@ -86,7 +87,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
             corrections,
             reach,
             tiling: Tiling::new::<T>(own, halo, reach + 1, model.equations, settings.tuning),
-            open: OpenEdges::new(&executor.domain),
+            open: OpenEdges::new(&executor.domain, model.options.div_3rd),
             workspaces: Vec::new(),
         };
         for _ in 0..executor.team.size() {
@@ -122,10 +123,11 @@ impl<T: Real, const N: usize> Transport<T, N> {
     pub fn advect(
         &self,
         executor: &Executor<N>,
-        carrier: Carrier<N, Source<'_, T>>,
+        carriers: Carriers<'_, T, N>,
         starts: &[Source<'_, T>],
         ends: Targets<'_, T>,
     ) {
+        let carrier = &carriers.middle;
         let whole = Chunk { region: executor.domain.own, targets: ends, sums: &mut [] };
         executor.team.for_each_chunk(whole, &|Chunk { region, mut targets, .. }, worker| {
             let mut workspace =
@@ -138,12 +140,12 @@ impl<T: Real, const N: usize> Transport<T, N> {
                     ((groups, starts), (group_ends, ends)) =
                         (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
                     for (starts, ends) in groups.iter().zip(group_ends) {
-                        self.advect_tile(kernels, &mut workspace, tile, &carrier, starts, ends);
+                        self.advect_tile(kernels, &mut workspace, tile, &carriers, starts, ends);
                     }
                 }
                 for (&start, end) in starts.iter().zip(ends) {
-                    let (kernels, end) = (self.single(&carrier), std::array::from_mut(end));
-                    self.advect_tile(kernels, &mut workspace, tile, &carrier, &[start], end);
+                    let (kernels, end) = (self.single(carrier), std::array::from_mut(end));
+                    self.advect_tile(kernels, &mut workspace, tile, &carriers, &[start], end);
                 }
             }
         });

@@ -1,4 +1,4 @@
-//! Open edges, the only ones that need attention between the passes of a step.
+//! Open edges, the only ones that need a refill between the passes of a step.
 //!
 //! Every other halo continues the grid exactly, so computing in it keeps it right.
 
@@ -18,10 +18,15 @@ struct OpenEdge {
 
 /// The open edges of a grid, with their reflections in a wall or pole at the other end, which a
 /// deep halo can reach.
-pub(super) struct OpenEdges(Vec<OpenEdge>);
+pub(super) struct OpenEdges {
+    edges: Vec<OpenEdge>,
+    /// The axis and the index of each plane of faces that no corrective flux may cross.
+    closed: Vec<(usize, isize)>,
+}
 
 impl OpenEdges {
-    pub fn new(domain: &Domain) -> Self {
+    /// With `closes_poles`, for a flux that does not vanish with the advector.
+    pub fn new(domain: &Domain, closes_poles: bool) -> Self {
         let mut edges = Vec::new();
         for edge in domain.edges_of(Boundary::Open) {
             let (axis, index, outward, end) = (edge.axis, edge.index, edge.outward, edge.end());
@@ -41,12 +46,15 @@ impl OpenEdges {
         }
         // The first axis comes last, as it copies slabs whose own edges must be done.
         edges.reverse();
-        Self(edges)
+        let open = edges.iter().map(|edge| (edge.axis, edge.index + edge.outward.min(0)));
+        let poles = domain.edges_of(Boundary::Polar).filter(|_| closes_poles);
+        let closed = open.chain(poles.map(|pole| (pole.axis, pole.index + pole.outer_face())));
+        Self { closed: closed.collect(), edges }
     }
 
     /// Gives the points just outside the value on the edge, once `computed` holds both.
     pub fn continue_field<T: Real>(&self, psi: &mut Target<'_, T>, computed: Region) {
-        for &OpenEdge { axis, index, outward, .. } in &self.0 {
+        for &OpenEdge { axis, index, outward, .. } in &self.edges {
             if computed.range(axis).contains(&index.max(index + outward)) {
                 let outside = computed.with(axis, index + outward..index + outward + 1);
                 psi.copy(outside, moved([0; 3], axis, -outward), 1);
@@ -65,7 +73,7 @@ impl OpenEdges {
         psi: &mut Target<'_, T>,
     ) {
         let is_edge = |open: &&OpenEdge| (open.axis, open.end) == (edge.axis, edge.end());
-        for &OpenEdge { axis, index, outward, .. } in self.0.iter().filter(is_edge) {
+        for &OpenEdge { axis, index, outward, .. } in self.edges.iter().filter(is_edge) {
             if !padded.range(axis).contains(&index) {
                 continue;
             }
@@ -80,8 +88,8 @@ impl OpenEdges {
 
     /// Stops the corrective flux through the boundary faces.
     pub fn close_faces<T: Real>(&self, advector: &mut [Target<'_, T>], computed: Region) {
-        for &OpenEdge { axis, index, outward, .. } in &self.0 {
-            advector[axis].copy(computed.plane(axis, index + outward.min(0)), [0; 3], 0);
+        for &(axis, face) in &self.closed {
+            advector[axis].copy(computed.plane(axis, face), [0; 3], 0);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! A whole step on one tile: every kernel of every pass, a few slabs behind the last.
 
 use super::Transport;
-use super::kernels::{CorrectReads, GROUP, GroupKernels, GroupReads, LimitReads};
+use super::kernels::{CorrectReads, EarlierReads, GROUP, GroupKernels, GroupReads, LimitReads};
 use crate::error::Result;
 use crate::kernel::{Job, Upcoming};
-use crate::operators::Carrier;
+use crate::operators::{Carrier, Carriers};
 use crate::simd::Real;
 use crate::storage::{Block, Layout, Map, Memory, Region, Source, Target};
 
@@ -102,11 +102,11 @@ impl<T: Real, const N: usize> Transport<T, N> {
         kernels: GroupKernels<T, N, F>,
         workspace: &mut Workspace<T, N>,
         tile: Region,
-        carrier: &Carrier<N, Source<'_, T>>,
+        Carriers { middle: carrier, early }: &Carriers<'_, T, N>,
         starts: &[Source<'_, T>; F],
         ends: &mut [Target<'_, T>; F],
     ) {
-        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts };
+        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts, earlier: None };
         if self.corrections == 0 {
             return (kernels.upwind)(self.job(tile, None), &reads, ends);
         }
@@ -114,6 +114,9 @@ impl<T: Real, const N: usize> Transport<T, N> {
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
+        let earlier = early
+            .as_ref()
+            .map(|early| EarlierReads { carrier: early.reborrow(), start: starts[0] });
         let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N]), 1);
         let next_fields: [_; F] = std::array::from_fn(|f| {
             let end = Source { data: ends[f].data, map: ends[f].map };
@@ -130,7 +133,8 @@ impl<T: Real, const N: usize> Transport<T, N> {
             psi.iter_mut().for_each(|psi| self.open.continue_field(psi, region));
 
             let first = fields.each_mut().map(|passes| &mut passes[0]);
-            self.antidiffuse(kernels, first, front, margin, carrier, next_advector.as_ref());
+            let given = (carrier, earlier.as_ref());
+            self.antidiffuse(kernels, first, front, margin, given, next_advector.as_ref());
             for (f, passes) in fields.iter_mut().enumerate() {
                 self.correct(
                     passes,
@@ -152,14 +156,16 @@ impl<T: Real, const N: usize> Transport<T, N> {
         rings: [&mut Rings<T, N>; F],
         front: Front,
         margin: usize,
-        carrier: &Carrier<N, Source<'_, T>>,
+        (carrier, earlier): (&Carrier<N, Source<'_, T>>, Option<&EarlierReads<N, Source<'_, T>>>),
         upcoming: Option<&Upcoming>,
     ) {
         let cells = margin - self.reach + usize::from(self.kernels.limit.is_some());
         let (faces, rings) =
             (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
         let fields = rings.each_ref().map(|&(psi, _)| psi.source());
-        let reads = GroupReads { carrier: carrier.reborrow(), fields };
+        let earlier = earlier
+            .map(|reads| EarlierReads { carrier: reads.carrier.reborrow(), start: reads.start });
+        let reads = GroupReads { carrier: carrier.reborrow(), fields, earlier };
         let mut advectors = rings.map(|(_, advector)| advector.each_mut().map(Block::target));
         (kernels.antidiffuse)(self.job(faces, upcoming), &reads, advectors.as_flattened_mut());
         advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
@@ -193,7 +199,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
             let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
             (self.kernels.correct)(self.job(region, None), &reads, &mut psi);
             self.open.continue_field(&mut psi[0], region);
-            self.antidiffuse(single, [next], front, margin, &carrier, None);
+            self.antidiffuse(single, [next], front, margin, (&carrier, None), None);
             passes = later;
         }
     }

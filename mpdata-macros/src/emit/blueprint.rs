@@ -18,6 +18,8 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
     let (reach, has_drifts) = (plan.table.reach(), !plan.drifts.is_empty());
     let program = program::expression(model, plan);
     let metric = optional(is_mapped(model).then(|| quote!(__mpdata::MetricKernel::COMBINE)));
+    let sharpen =
+        optional(model.arguments.has("div_3rd").then(|| quote!(__mpdata::SharpenKernels::ALL)));
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
     let fields = if optimisation::is_on() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
     quote! {
@@ -33,6 +35,7 @@ pub fn functions(model: &Model, plan: &Plan) -> TokenStream {
                 program: #program,
                 reach: #reach,
                 metric: #metric,
+                sharpen: #sharpen,
                 pressure: #solver,
             }
         }
@@ -57,7 +60,7 @@ fn pressure_solver(model: &Model, plan: &Plan) -> Option<TokenStream> {
 
 fn option_set(model: &Model) -> TokenStream {
     let switches = OPTIONS.map(|option| {
-        let name = format_ident!("{}{}", option[..1].to_uppercase(), &option[1..]);
+        let name = format_ident!("{}{}", option[..1].to_uppercase(), option[1..].replace('_', ""));
         // To transport, a Jacobian is a G factor like any other.
         let is_on = model.arguments.has(option) || option == "nug" && is_mapped(model);
         let switch = if is_on { quote!(On) } else { quote!(Off) };

@@ -188,12 +188,13 @@ fn axes(items: &[Vec<TokenTree>], mistakes: &mut Mistakes) -> Vec<String> {
 }
 
 fn options(items: &[Vec<TokenTree>], mistakes: &mut Mistakes) -> Vec<&'static str> {
-    let mut options = Vec::new();
+    let (mut options, mut third_order, mut all_read) = (Vec::new(), None, true);
     for item in items {
         let span = item[0].span();
         let Some(option) =
             mistakes.check(choice("option", item, &OPTIONS, span)).map(|n| OPTIONS[n])
         else {
+            all_read = false;
             continue;
         };
         let is_gauge = |option: &&str| ["iga", "abs"].contains(option);
@@ -203,7 +204,26 @@ fn options(items: &[Vec<TokenTree>], mistakes: &mut Mistakes) -> Vec<&'static st
             mistakes.add(span, "`iga` and `abs` exclude each other: both deal with fields of either sign, so keep one");
         } else {
             options.push(option);
+            third_order = third_order.or((option == "div_3rd").then_some(span));
         }
     }
+    // A misspelt option may be the one that `div_3rd` needs.
+    if let Some(span) = third_order.filter(|_| all_read) {
+        check_third_order(&options, span, mistakes);
+    }
     options
+}
+
+fn check_third_order(options: &[&str], span: Span, mistakes: &mut Mistakes) {
+    let cause = match ["iga", "abs", "tot"].map(|option| options.contains(&option)) {
+        [true, _, false] => return,
+        [true, _, true] => "`div_3rd` excludes `tot`, since it has third-order terms of its own",
+        [false, false, false] => "`div_3rd` needs `iga`",
+        [false, false, true] => "`div_3rd` needs `iga`, and excludes `tot`",
+        [false, true, false] => "`div_3rd` needs `iga` in place of `abs`",
+        [false, true, true] => "`div_3rd` needs `iga` in place of `abs`, and excludes `tot`",
+    };
+    let others = options.iter().filter(|option| !["iga", "abs", "tot"].contains(option));
+    let mended: Vec<&str> = ["iga"].iter().chain(others).copied().collect();
+    mistakes.add(span, format!("{cause}; write `opts({})`", mended.join(", ")));
 }
