@@ -27,6 +27,9 @@ tracers! {
     Limited1: 1, (dims(x));
     Limited2: 1, (dims(x, y));
     Limited3: 1, (dims(x, y, z));
+    Third1: 1, (dims(x), opts(iga, div_3rd, fct));
+    Third2: 1, (dims(x, y), opts(iga, div_3rd, fct));
+    Third3: 1, (dims(x, y, z), opts(iga, div_3rd, fct));
     Single2: 1, (dims(x, y), real = f32);
     Single3: 1, (dims(x, y, z), real = f32);
     Three: 3, (dims(x, y));

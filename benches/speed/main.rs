@@ -148,6 +148,16 @@ fn scaling(table: &Table) {
     });
 }
 
+fn third_order(table: &Table) {
+    let row = |size: &str, cases: fn() -> [Case; 2]| {
+        table.pair(&format!("`div_3rd`, {size}"), "`iga, fct`", AtMost(1.5), cases);
+    };
+    row("10⁶", || [run!(Third1, LINE), run!(Limited1, LINE)]);
+    row("100²", || [run!(Third2, SMALL), run!(Limited2, SMALL)]);
+    row("2048²", || [run!(Third2, PLANE), run!(Limited2, PLANE)]);
+    row("192³", || [run!(Third3, CUBE), run!(Limited3, CUBE)]);
+}
+
 fn edges(table: &Table) {
     for (size, n) in [("100²", 100), ("2048²", 2048)] {
         let periodic = Axis::periodic(n);
@@ -254,7 +264,7 @@ fn main() {
     }
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
-    for section in [boxes, scaling, edges, dynamics, geometry, resources] {
+    for section in [boxes, scaling, third_order, edges, dynamics, geometry, resources] {
         section(&table);
     }
 }

@@ -24,11 +24,23 @@ pub fn advance<const N: usize>(
 where
     Dim<[usize; N]>: Dimension,
 {
+    run(model, plot, |model| model.advance(steps))
+}
+
+/// The same, with any way to `advance`.
+pub fn run<M: Model<f64, N>, const N: usize>(
+    model: &mut M,
+    plot: Option<Plot>,
+    advance: impl FnOnce(&mut M) -> Result<Outcome>,
+) -> Result<()>
+where
+    Dim<[usize; N]>: Dimension,
+{
     if let Some(plot) = plot {
         model.output(plot)?;
         stop_on_interrupt(model.stop_handle());
     }
-    if model.advance(steps)? == Outcome::Stopped {
+    if advance(model)? == Outcome::Stopped {
         println!("Stopped after step {}. The pictures so far are under output/.", model.timestep());
         std::process::exit(0);
     }
