@@ -174,20 +174,20 @@ pub(super) struct Earlier<'a, V> {
 }
 
 impl<V: Lanes> Earlier<'_, V> {
-    /// 3χ = 2ψⁿ + ψ*, where χ is ψ a third of the way through the step.
+    /// 3χ/2 = ψⁿ + ψ*/2, where χ is ψ a third of the way through the step.
     #[inline(always)]
     fn chi(&self, psi: Points<V>, i: Point) -> V {
-        (self.start[i] + self.start[i]) + psi[i]
+        self.start[i] + psi[i] / 2.0
     }
 
-    /// 3χ on the two points of `face`, moved by `steps` along the axis `e`.
+    /// 3χ/2 on the two points of `face`, moved by `steps` along the axis `e`.
     #[inline(always)]
     fn pair(&self, psi: Points<V>, face: Face, e: usize, steps: isize) -> V {
         self.chi(psi, (face - HALF).along(e) + steps)
             + self.chi(psi, (face + HALF).along(e) + steps)
     }
 
-    /// 6 D, where D is the divergence of (C − Ċ/6) χ on the face above the cell along axis `D`. The
+    /// 3 D, where D is the divergence of (C − Ċ/6) χ on the face above the cell along axis `D`. The
     /// face's own component is taken on its two points, and the others on its corners.
     #[inline(always)]
     fn spread<const N: usize, const D: usize>(&self, psi: Points<V>) -> V {
@@ -223,10 +223,10 @@ pub(super) fn third_order<V: Lanes, const N: usize, const D: usize>(
     let later = (c + c) - earlier.advector[face];
 
     let diffusion = c.abs() * (start[i + 1] - start[i]) / 2.0;
-    let spreading = later * g.inverse_on(face) * earlier.spread::<N, D>(psi);
+    let spreading = later * g.inverse_on(face) * (1.0 / 6.0) * earlier.spread::<N, D>(psi);
     let curvature = c * ((psi[i + 2] + psi[i - 1]) - (psi[i + 1] + psi[i]));
     let stretching = (advector[i + 1 + HALF] - advector[i - HALF]) * (psi[i + 1] - psi[i]) / 2.0;
-    diffusion - (spreading + curvature + stretching) * (1.0 / 12.0)
+    (diffusion - (curvature + stretching) * (1.0 / 12.0)) - spreading
 }
 
 /// The flux of the antidiffusive advector, before any limit.
