@@ -20,8 +20,8 @@ operands! {
 pub(crate) struct Carriers<'a, T: Real, const N: usize> {
     /// At the middle of the step.
     pub middle: Carrier<N, Source<'a, T>>,
-    /// With `div_3rd`, a third of the way through it.
-    pub early: Option<Carrier<N, Source<'a, T>>>,
+    /// A third of the way through it. Only `div_3rd` tells the two apart.
+    pub early: Carrier<N, Source<'a, T>>,
 }
 
 impl<T: Real, const N: usize> Carrier<N, Source<'_, T>> {

@@ -62,7 +62,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
             let Dynamics { program, workspace, flow, third_order, transport, next, .. } =
                 &mut *self.dynamics;
-            let (advector, _) = transporting(flow, third_order, program.drift_of(fields.start));
+            let [advector, _] = transporting(flow, third_order, program.drift_of(fields.start));
             for equation in fields.clone() {
                 let start = workspace.start_mut(equation, &mut self.state.fields[equation].block);
                 let inflow = &next[fields.start];
@@ -95,7 +95,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn advect(&mut self, equations: Range<usize>, drift: Option<usize>) {
         let Dynamics { flow, third_order, geometry, workspace, transport, next, leak, .. } =
             &mut *self.dynamics;
-        let (advector, early) = transporting(flow, third_order, drift);
+        let [advector, early] = transporting(flow, third_order, drift);
         let field = |equation: usize| &self.state.fields[equation].block;
         let (first, mut carrier) = (equations.start, advector.carrier(geometry));
         if let Some(leak) = leak.as_mut().filter(|_| drift.is_some() && workspace.departs[first]) {
@@ -106,7 +106,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let starts: SmallVec<[Source<T>; FIELDS_PER_SWEEP]> =
             equations.clone().map(|e| workspace.start(e, field(e)).source()).collect();
         let ends = next[equations].iter_mut().map(Block::target).collect();
-        let early = early.map(|early| early.carrier(geometry));
+        let early = early.carrier(geometry);
         transport.advect(self.executor, Carriers { middle: carrier, early }, &starts, ends);
     }
 

@@ -120,16 +120,14 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
     }
 }
 
-/// The advector that transports a field with this `drift`, and with `div_3rd` its early form.
+/// The advectors that transport a field with this `drift`: for the middle of the step, and the early one.
 pub(super) fn transporting<'a, T: Real, const N: usize>(
     flow: &'a Flow<T, N>,
     third_order: &'a Option<ThirdOrder<T, N>>,
     drift: Option<usize>,
-) -> (&'a Advector<T, N>, Option<&'a Advector<T, N>>) {
+) -> [&'a Advector<T, N>; 2] {
     let (nth, given) = drift.map_or((0, &flow.advector), |nth| (nth + 1, &flow.drifts[nth]));
-    let Some(third_order) = third_order else { return (given, None) };
-    let [middle, early] = third_order.advectors(nth, given);
-    (middle, Some(early))
+    third_order.as_ref().map_or([given; 2], |third_order| third_order.advectors(nth, given))
 }
 
 /// The components of the velocity among one array per equation.

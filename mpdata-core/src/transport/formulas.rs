@@ -162,11 +162,20 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     v
 }
 
+/// χ / 16, where χ = (2ψⁿ + ψ*) / 3 is ψ a third of the way through the step. The factor serves the
+/// means that the flux takes of it.
+#[inline(always)]
+pub(super) fn scaled_chi<V: Lanes>(start: V, psi: V) -> V {
+    (start + psi / 2.0) * (1.0 / 24.0)
+}
+
 /// What the flux of `div_3rd` reads from before the middle of the step.
 #[derive(Clone, Copy)]
 pub(super) struct Earlier<'a, V> {
     /// ψⁿ
     pub start: Points<'a, V>,
+    /// From [`scaled_chi`].
+    pub chi: Points<'a, V>,
     /// C − Ċ/6: the advector a third of the way through the step.
     pub advector: Faces<'a, V>,
     /// The leak of a drift at that time.
@@ -174,34 +183,22 @@ pub(super) struct Earlier<'a, V> {
 }
 
 impl<V: Lanes> Earlier<'_, V> {
-    /// 3χ/2 = ψⁿ + ψ*/2, where χ is ψ a third of the way through the step.
-    #[inline(always)]
-    fn chi(&self, psi: Points<V>, i: Point) -> V {
-        self.start[i] + psi[i] / 2.0
-    }
-
-    /// 3χ/2 on the two points of `face`, moved by `steps` along the axis `e`.
-    #[inline(always)]
-    fn pair(&self, psi: Points<V>, face: Face, e: usize, steps: isize) -> V {
-        self.chi(psi, (face - HALF).along(e) + steps)
-            + self.chi(psi, (face + HALF).along(e) + steps)
-    }
-
-    /// 3 D, where D is the divergence of (C − Ċ/6) χ on the face above the cell along axis `D`. The
+    /// D / 2, where D is the divergence of (C − Ċ/6) χ on the face above the cell along axis `D`. The
     /// face's own component is taken on its two points, and the others on its corners.
     #[inline(always)]
-    fn spread<const N: usize, const D: usize>(&self, psi: Points<V>) -> V {
-        let (c, i) = (self.advector, Point::HERE.along(D));
-        let (face, below, above) = (i + HALF, self.chi(psi, i), self.chi(psi, i + 1));
-        let mut spread = (c[face] + c[i + 1 + HALF]) * above - (c[face] + c[i - HALF]) * below;
+    fn spread<const N: usize, const D: usize>(&self) -> V {
+        let (c, chi, i) = (self.advector, self.chi, Point::HERE.along(D));
+        let (face, below, above) = (i + HALF, chi[i], chi[i + 1]);
+        let mut own = (c[face] + c[i + 1 + HALF]) * above - (c[face] + c[i - HALF]) * below;
         if let Some(leak) = self.leak {
-            spread = spread + (leak[i] * below + leak[i + 1] * above);
+            own = own + (leak[i] * below + leak[i + 1] * above);
         }
+        let mut spread = own * 4.0;
         each_axis!(E in N => if E != D {
             let (j0, j1, here) = (i.along(E), (i + 1).along(E), below + above);
-            let upper = (c[j0 + HALF] + c[j1 + HALF]) * (here + self.pair(psi, face, E, 1));
-            let lower = (c[j0 - HALF] + c[j1 - HALF]) * (here + self.pair(psi, face, E, -1));
-            spread = spread + (upper - lower) / 4.0;
+            let upper = (c[j0 + HALF] + c[j1 + HALF]) * (here + (chi[j0 + 1] + chi[j1 + 1]));
+            let lower = (c[j0 - HALF] + c[j1 - HALF]) * (here + (chi[j0 - 1] + chi[j1 - 1]));
+            spread = spread + (upper - lower);
         });
         spread
     }
@@ -223,7 +220,7 @@ pub(super) fn third_order<V: Lanes, const N: usize, const D: usize>(
     let later = (c + c) - earlier.advector[face];
 
     let diffusion = c.abs() * (start[i + 1] - start[i]) / 2.0;
-    let spreading = later * g.inverse_on(face) * (1.0 / 6.0) * earlier.spread::<N, D>(psi);
+    let spreading = later * g.inverse_on(face) * earlier.spread::<N, D>();
     let curvature = c * ((psi[i + 2] + psi[i - 1]) - (psi[i + 1] + psi[i]));
     let stretching = (advector[i + 1 + HALF] - advector[i - HALF]) * (psi[i + 1] - psi[i]) / 2.0;
     (diffusion - (curvature + stretching) * (1.0 / 12.0)) - spreading

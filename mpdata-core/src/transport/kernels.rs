@@ -3,38 +3,33 @@
 use std::marker::PhantomData;
 
 use super::formulas::{
-    Earlier, antidiffusive, corrective, flushed, limited, limiters, remaining, third_order, update,
-    upwind,
+    Earlier, antidiffusive, corrective, flushed, limited, limiters, remaining, scaled_chi,
+    third_order, update, upwind,
 };
-use crate::description::{Off, On, OptionSet, Options, Switch};
+use crate::description::{Options, Switch};
 use crate::index::Point;
-use crate::kernel::{
-    Cell, Faces, Job, Kernel, OnFaces, OnPoints, Operands, Points, Reads, Windowed, operands, sweep,
-};
+use crate::kernel::{Cell, Faces, Kernel, OnFaces, OnPoints, Points, Reads, Windowed, operands};
 use crate::operators::{Carrier, G, GFactor, fluxes};
 use crate::simd::{Lanes, Real};
-use crate::storage::{Source, Target};
-
-/// How many fields of a 3D model go through the first two kernels together, which loads and
-/// computes what depends on the advector alone only once. With fewer axes that saves less than the
-/// rings of a group cost in cache.
-pub(super) const GROUP: usize = 4;
 
 operands! {
     /// What the upwind pass and the antidiffusive advector read, for `F` fields.
     pub(super) struct GroupReads<const N, const F> {
         carrier: Carrier<N>,
         fields: [OnPoints; F],
-        /// For the flux of `div_3rd`, which takes one field at a time.
-        earlier: Option<EarlierReads<N>>,
     }
 }
 
 operands! {
-    /// The arrays of [`Earlier`].
-    pub(super) struct EarlierReads<const N> {
+    /// What the flux of `div_3rd` reads.
+    pub(super) struct ThirdOrderReads<const N> {
         carrier: Carrier<N>,
+        /// The same a third of the way through the step.
+        early: Carrier<N>,
+        psi: OnPoints,
+        /// ψ at the start of the step.
         start: OnPoints,
+        chi: OnPoints,
     }
 }
 
@@ -60,99 +55,6 @@ operands! {
         /// β↓, with `fct`.
         down: Option<OnPoints>,
     }
-}
-
-type GroupKernel<T, const N: usize, const F: usize> =
-    fn(Job<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
-type LimitKernel<T, const N: usize> =
-    fn(Job<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
-type CorrectKernel<T, const N: usize> =
-    fn(Job<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
-
-/// The kernels that take `F` fields at a time.
-#[derive(Clone, Copy)]
-pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
-    /// Writes each field.
-    pub upwind: GroupKernel<T, N, F>,
-    /// Writes the components of each field's antidiffusive advector. With `iga` that is its flux.
-    pub antidiffuse: GroupKernel<T, N, F>,
-}
-
-/// The specialised transport kernels of one model.
-#[derive(Clone, Copy)]
-pub struct TransportKernels<T: Real, const N: usize> {
-    pub(super) single: GroupKernels<T, N, 1>,
-    pub(super) grouped: Option<GroupKernels<T, N, GROUP>>,
-    /// With the `dfl` terms and a leak, in a model that has a drift.
-    pub(super) drifting: Option<GroupKernels<T, N, 1>>,
-    /// Writes β↑ and β↓.
-    pub(super) limit: Option<LimitKernel<T, N>>,
-    /// Writes the field.
-    pub(super) correct: CorrectKernel<T, N>,
-}
-
-impl<T: Real, const N: usize> TransportKernels<T, N> {
-    /// The kernels for the options `O`, of which some take several of the `FIELDS` at a time.
-    /// `DRIFTS` tells whether any field has a drift.
-    pub fn new<O: OptionSet, const FIELDS: usize, const DRIFTS: bool>() -> Self {
-        type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
-            <O as OptionSet>::Iga,
-            <O as OptionSet>::Abs,
-            <O as OptionSet>::Tot,
-            Dfl,
-            <O as OptionSet>::Nug,
-            Drift,
-            F,
-        >;
-        // A constant, so that the kernels that are not chosen are not compiled.
-        const {
-            Self {
-                single: GroupKernels {
-                    upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, 1>,
-                    antidiffuse: if O::Div3rd::ON {
-                        run::<T, ThirdOrder<O::Nug, Off>, N, N>
-                    } else {
-                        run::<T, AntidiffuseWith<O, O::Dfl, Off, 1>, N, N>
-                    },
-                },
-                grouped: if N == 3 && FIELDS >= GROUP && !O::Div3rd::ON {
-                    Some(GroupKernels {
-                        upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, GROUP>,
-                        antidiffuse: run::<
-                            T,
-                            AntidiffuseWith<O, O::Dfl, Off, GROUP>,
-                            N,
-                            { 3 * GROUP },
-                        >,
-                    })
-                } else {
-                    None
-                },
-                drifting: if DRIFTS {
-                    Some(GroupKernels {
-                        upwind: run::<T, Upwind<O::Nug, O::Khn, On>, N, 1>,
-                        antidiffuse: if O::Div3rd::ON {
-                            run::<T, ThirdOrder<O::Nug, On>, N, N>
-                        } else {
-                            run::<T, AntidiffuseWith<O, On, On, 1>, N, N>
-                        },
-                    })
-                } else {
-                    None
-                },
-                limit: if O::Fct::ON { Some(run::<T, Limit<O::Iga, O::Nug>, N, 2>) } else { None },
-                correct: run::<T, Correct<O::Iga, O::Fct, O::Nug, O::Khn>, N, 1>,
-            }
-        }
-    }
-}
-
-fn run<T: Real, K: Kernel<T, N, OUT> + Default, const N: usize, const OUT: usize>(
-    job: Job<'_>,
-    sources: &<K::Reads as Operands>::Of<Source<'_, T>>,
-    targets: &mut [Target<'_, T>],
-) {
-    sweep(K::default(), job, *sources, targets.try_into().expect("a target for each output"));
 }
 
 /// An operand that the option `S` calls for. The compiler sees whether there is one.
@@ -195,7 +97,7 @@ macro_rules! per_field {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
+pub(super) struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
 impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift: Switch>
     Kernel<T, N, OUT> for Upwind<Nug, Khn, Drift>
@@ -217,8 +119,29 @@ impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift:
     }
 }
 
+/// The first pass of `div_3rd`, which also leaves χ for the flux.
 #[derive(Clone, Copy, Default)]
-struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
+pub(super) struct UpwindAndChi<Nug, Khn, Drift>(Upwind<Nug, Khn, Drift>);
+
+impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T, N, 2>
+    for UpwindAndChi<Nug, Khn, Drift>
+{
+    type Reads = GroupReads<N, 1>;
+    const REACH: usize = 1;
+
+    #[inline(always)]
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Self::Reads>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; 2] {
+        let [psi] = Kernel::<T, N, 1>::at(&self.0, reads, cell);
+        [psi, scaled_chi(cell.points(reads.fields[0])[Point::HERE], psi)]
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
     PhantomData<(Iga, Abs, Tot, Dfl, Nug, Drift)>,
 );
 
@@ -262,12 +185,12 @@ where
 
 /// Takes the place of [`Antidiffuse`] with `div_3rd`.
 #[derive(Clone, Copy, Default)]
-struct ThirdOrder<Nug, Drift>(PhantomData<(Nug, Drift)>);
+pub(super) struct ThirdOrder<Nug, Drift>(PhantomData<(Nug, Drift)>);
 
 impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
     for ThirdOrder<Nug, Drift>
 {
-    type Reads = GroupReads<N, 1>;
+    type Reads = ThirdOrderReads<N>;
     const REACH: usize = 2;
     const FETCHES: usize = N;
 
@@ -278,19 +201,19 @@ impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
         cell: &mut Cell<'s, V, N>,
     ) -> [V; N] {
         let (c, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
-        let EarlierReads { carrier, start } = reads.earlier.expect("`div_3rd` has its arrays");
         let earlier = Earlier {
-            start: cell.points(start),
-            advector: OnFaces::window(carrier.advector, cell),
-            leak: leak::<Drift, V, N>(&carrier, cell),
+            start: cell.points(reads.start),
+            chi: cell.points(reads.chi),
+            advector: OnFaces::window(reads.early.advector, cell),
+            leak: leak::<Drift, V, N>(&reads.early, cell),
         };
-        let psi = cell.points(reads.fields[0]);
+        let psi = cell.points(reads.psi);
         per_axis!(D in N => third_order::<V, N, D>(psi, c, g, earlier))
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Limit<Iga, Nug>(PhantomData<(Iga, Nug)>);
+pub(super) struct Limit<Iga, Nug>(PhantomData<(Iga, Nug)>);
 
 impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Limit<Iga, Nug> {
     type Reads = LimitReads<N>;
@@ -310,7 +233,7 @@ impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Limi
 }
 
 #[derive(Clone, Copy, Default)]
-struct Correct<Iga, Fct, Nug, Khn>(PhantomData<(Iga, Fct, Nug, Khn)>);
+pub(super) struct Correct<Iga, Fct, Nug, Khn>(PhantomData<(Iga, Fct, Nug, Khn)>);
 
 impl<T: Real, const N: usize, Iga: Switch, Fct: Switch, Nug: Switch, Khn: Switch> Kernel<T, N, 1>
     for Correct<Iga, Fct, Nug, Khn>

@@ -3,6 +3,7 @@
 //! Halos are as deep as the whole step's stencil, so tiles, threads and ranks recompute a thin
 //! overlap and need not meet during the step.
 
+mod choice;
 mod formulas;
 mod kernels;
 mod open;
@@ -20,8 +21,8 @@ use crate::parallel::{Chunk, Targets};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
 use crate::storage::{Block, Memory, Source};
-pub use kernels::TransportKernels;
-use kernels::{GROUP, GroupKernels};
+pub use choice::TransportKernels;
+use choice::{GROUP, GroupKernels};
 use open::OpenEdges;
 use pipeline::Workspace;
 use tiling::Tiling;

@@ -1,7 +1,8 @@
 //! A whole step on one tile: every kernel of every pass, a few slabs behind the last.
 
 use super::Transport;
-use super::kernels::{CorrectReads, EarlierReads, GROUP, GroupKernels, GroupReads, LimitReads};
+use super::choice::{Correction, GROUP, GroupKernel, GroupKernels, ThirdOrderKernel};
+use super::kernels::{CorrectReads, GroupReads, LimitReads, ThirdOrderReads};
 use crate::error::Result;
 use crate::kernel::{Job, Upcoming};
 use crate::operators::{Carrier, Carriers};
@@ -12,6 +13,9 @@ use crate::storage::{Block, Layout, Map, Memory, Region, Source, Target};
 pub(super) struct Rings<T, const N: usize> {
     /// ψ before the pass.
     psi: Block<T>,
+    /// Empty without `div_3rd`.
+    chi: Block<T>,
+    /// The antidiffusive advector. With `iga` that is its flux.
     advector: [Block<T>; N],
     /// β↑ and β↓, with `fct`.
     limiters: Vec<Block<T>>,
@@ -32,9 +36,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         halo[N - 1] = halo[N - 1].next_multiple_of(transport.simd.lanes::<T>());
         let layout = Layout::new::<T>(tile, halo, transport.tiling.ring);
         let limiters = if transport.kernels.limit.is_some() { 2 } else { 0 };
+        let has_chi = matches!(transport.kernels.single.correction, Correction::ThirdOrder { .. });
         let mut rings = |_| {
             Ok(Rings {
                 psi: memory.block(layout)?,
+                chi: if has_chi { memory.block(layout)? } else { Block::default() },
                 advector: memory.vector(layout)?,
                 limiters: memory.blocks(layout, limiters)?,
             })
@@ -47,9 +53,9 @@ impl<T: Real, const N: usize> Workspace<T, N> {
     /// Addresses the rings by the global indices of `tile`.
     pub fn move_to(&mut self, tile: Region) {
         let from = std::mem::replace(&mut self.corner, tile.lo);
-        for Rings { psi, advector, limiters } in self.fields.iter_mut().flatten() {
+        for Rings { psi, chi, advector, limiters } in self.fields.iter_mut().flatten() {
             for Block { map: Map { origin, strides, ring_mask }, .. } in
-                [psi].into_iter().chain(advector).chain(limiters)
+                [psi, chi].into_iter().chain(advector).chain(limiters)
             {
                 let fixed = usize::from(*ring_mask != -1)..3;
                 *origin += fixed.map(|d| (from[d] - tile.lo[d]) * strides[d]).sum::<isize>();
@@ -102,11 +108,12 @@ impl<T: Real, const N: usize> Transport<T, N> {
         kernels: GroupKernels<T, N, F>,
         workspace: &mut Workspace<T, N>,
         tile: Region,
-        Carriers { middle: carrier, early }: &Carriers<'_, T, N>,
+        carriers: &Carriers<'_, T, N>,
         starts: &[Source<'_, T>; F],
         ends: &mut [Target<'_, T>; F],
     ) {
-        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts, earlier: None };
+        let carrier = &carriers.middle;
+        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts };
         if self.corrections == 0 {
             return (kernels.upwind)(self.job(tile, None), &reads, ends);
         }
@@ -114,9 +121,6 @@ impl<T: Real, const N: usize> Transport<T, N> {
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
-        let earlier = early
-            .as_ref()
-            .map(|early| EarlierReads { carrier: early.reborrow(), start: starts[0] });
         let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N]), 1);
         let next_fields: [_; F] = std::array::from_fn(|f| {
             let end = Source { data: ends[f].data, map: ends[f].map };
@@ -127,14 +131,26 @@ impl<T: Real, const N: usize> Transport<T, N> {
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
             let front = Front { tile, slab, batch: batch as isize, lanes };
-            let region = front.ahead(margin, margin);
-            let mut psi = fields.each_mut().map(|passes| passes[0].psi.target());
-            (kernels.upwind)(self.job(region, None), &reads, &mut psi);
-            psi.iter_mut().for_each(|psi| self.open.continue_field(psi, region));
-
-            let first = fields.each_mut().map(|passes| &mut passes[0]);
-            let given = (carrier, earlier.as_ref());
-            self.antidiffuse(kernels, first, front, margin, given, next_advector.as_ref());
+            let (region, upcoming) = (front.ahead(margin, margin), next_advector.as_ref());
+            let first_pass = |upwind: GroupKernel<T, N, F>, rings: &mut [Target<'_, T>]| {
+                upwind(self.job(region, None), &reads, rings);
+                rings.iter_mut().for_each(|ring| self.open.continue_field(ring, region));
+            };
+            let mut first = fields.each_mut().map(|passes| &mut passes[0]);
+            match kernels.correction {
+                Correction::Antidiffusive(kernel) => {
+                    first_pass(
+                        kernels.upwind,
+                        &mut first.each_mut().map(|rings| rings.psi.target()),
+                    );
+                    self.antidiffuse(kernel, first, front, margin, carrier, upcoming);
+                }
+                Correction::ThirdOrder { upwind, flux } => {
+                    let rings = &mut *first[0];
+                    first_pass(upwind, &mut [rings.psi.target(), rings.chi.target()]);
+                    self.third_order(flux, rings, front, carriers, starts[0], upcoming);
+                }
+            }
             for (f, passes) in fields.iter_mut().enumerate() {
                 self.correct(
                     passes,
@@ -148,27 +164,48 @@ impl<T: Real, const N: usize> Transport<T, N> {
         }
     }
 
+    /// The faces of a corrective pass whose ψ covers `margin`.
+    #[inline(always)]
+    fn faces(&self, front: Front, margin: usize) -> Region {
+        let cells = margin - self.reach + usize::from(self.kernels.limit.is_some());
+        front.ahead(cells + 1, cells)
+    }
+
     /// Fills the advector in the `rings` of each field from its ψ, which covers `margin`.
     #[inline(always)]
     fn antidiffuse<const F: usize>(
         &self,
-        kernels: GroupKernels<T, N, F>,
+        kernel: GroupKernel<T, N, F>,
         rings: [&mut Rings<T, N>; F],
         front: Front,
         margin: usize,
-        (carrier, earlier): (&Carrier<N, Source<'_, T>>, Option<&EarlierReads<N, Source<'_, T>>>),
+        carrier: &Carrier<N, Source<'_, T>>,
         upcoming: Option<&Upcoming>,
     ) {
-        let cells = margin - self.reach + usize::from(self.kernels.limit.is_some());
-        let (faces, rings) =
-            (front.ahead(cells + 1, cells), rings.map(|r| (&r.psi, &mut r.advector)));
+        let (faces, rings) = (self.faces(front, margin), rings.map(|r| (&r.psi, &mut r.advector)));
         let fields = rings.each_ref().map(|&(psi, _)| psi.source());
-        let earlier = earlier
-            .map(|reads| EarlierReads { carrier: reads.carrier.reborrow(), start: reads.start });
-        let reads = GroupReads { carrier: carrier.reborrow(), fields, earlier };
+        let reads = GroupReads { carrier: carrier.reborrow(), fields };
         let mut advectors = rings.map(|(_, advector)| advector.each_mut().map(Block::target));
-        (kernels.antidiffuse)(self.job(faces, upcoming), &reads, advectors.as_flattened_mut());
+        kernel(self.job(faces, upcoming), &reads, advectors.as_flattened_mut());
         advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
+    }
+
+    /// Fills the flux in the `rings` of the one corrective pass of `div_3rd`.
+    fn third_order(
+        &self,
+        kernel: ThirdOrderKernel<T, N>,
+        Rings { psi, chi, advector, .. }: &mut Rings<T, N>,
+        front: Front,
+        carriers: &Carriers<'_, T, N>,
+        start: Source<'_, T>,
+        upcoming: Option<&Upcoming>,
+    ) {
+        let (carrier, early) = (carriers.middle.reborrow(), carriers.early.reborrow());
+        let reads = ThirdOrderReads { carrier, early, psi: psi.source(), start, chi: chi.source() };
+        let (faces, mut flux) =
+            (self.faces(front, self.reach), advector.each_mut().map(Block::target));
+        kernel(self.job(faces, upcoming), &reads, &mut flux);
+        self.open.close_faces(&mut flux, faces);
     }
 
     /// Takes one field from the advector of its first corrective pass to the end of the step.
@@ -181,8 +218,8 @@ impl<T: Real, const N: usize> Transport<T, N> {
         end: &mut Target<'_, T>,
         upcoming: Option<&Upcoming>,
     ) {
-        let single = self.single(carrier);
-        while let Some((Rings { psi, advector, limiters }, later)) = passes.split_first_mut() {
+        let correction = self.single(carrier).correction;
+        while let Some((Rings { psi, advector, limiters, .. }, later)) = passes.split_first_mut() {
             let (psi, margin) = (psi.source(), later.len() * self.reach);
             let advector = advector.each_ref().map(Block::source);
             let carrier = Carrier { advector, g: carrier.g, leak: None };
@@ -192,14 +229,15 @@ impl<T: Real, const N: usize> Transport<T, N> {
                 limit(job, &LimitReads { carrier, psi, start }, &mut [up.target(), down.target()]);
                 (reads.up, reads.down) = (Some(up.source()), Some(down.source()));
             }
-            let Some(next) = later.first_mut() else {
+            let (Some(next), Correction::Antidiffusive(kernel)) = (later.first_mut(), correction)
+            else {
                 let job = self.job(front.last(), upcoming);
                 return (self.kernels.correct)(job, &reads, std::slice::from_mut(end));
             };
             let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
             (self.kernels.correct)(self.job(region, None), &reads, &mut psi);
             self.open.continue_field(&mut psi[0], region);
-            self.antidiffuse(single, [next], front, margin, (&carrier, None), None);
+            self.antidiffuse(kernel, [next], front, margin, &carrier, None);
             passes = later;
         }
     }

@@ -1,0 +1,114 @@
+//! Which kernels a model's options call for. No others are compiled.
+
+use super::kernels::{
+    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, ThirdOrder, ThirdOrderReads,
+    Upwind, UpwindAndChi,
+};
+use crate::description::{Off, On, OptionSet, Switch};
+use crate::kernel::{Job, Kernel, Operands, sweep};
+use crate::simd::Real;
+use crate::storage::{Source, Target};
+
+/// How many fields of a 3D model go through the first two kernels together, which loads and
+/// computes what depends on the advector alone only once. With fewer axes that saves less than the
+/// rings of a group cost in cache.
+pub(super) const GROUP: usize = 4;
+
+pub(super) type GroupKernel<T, const N: usize, const F: usize> =
+    fn(Job<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
+pub(super) type ThirdOrderKernel<T, const N: usize> =
+    fn(Job<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+type LimitKernel<T, const N: usize> =
+    fn(Job<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+type CorrectKernel<T, const N: usize> =
+    fn(Job<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+
+type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
+    <O as OptionSet>::Iga,
+    <O as OptionSet>::Abs,
+    <O as OptionSet>::Tot,
+    Dfl,
+    <O as OptionSet>::Nug,
+    Drift,
+    F,
+>;
+
+/// What a corrective pass is made from.
+#[derive(Clone, Copy)]
+pub(super) enum Correction<T: Real, const N: usize, const F: usize> {
+    /// Writes the components of each field's antidiffusive advector.
+    Antidiffusive(GroupKernel<T, N, F>),
+    /// `div_3rd`, for one field. Its own `upwind` writes that and χ.
+    ThirdOrder { upwind: GroupKernel<T, N, F>, flux: ThirdOrderKernel<T, N> },
+}
+
+/// The kernels that take `F` fields at a time.
+#[derive(Clone, Copy)]
+pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
+    /// Writes each field.
+    pub upwind: GroupKernel<T, N, F>,
+    pub correction: Correction<T, N, F>,
+}
+
+impl<T: Real, const N: usize> GroupKernels<T, N, 1> {
+    const fn single<O: OptionSet, Dfl: Switch, Drift: Switch>() -> Self {
+        let correction = if O::Div3rd::ON {
+            Correction::ThirdOrder {
+                upwind: run::<T, UpwindAndChi<O::Nug, O::Khn, Drift>, N, 2>,
+                flux: run::<T, ThirdOrder<O::Nug, Drift>, N, N>,
+            }
+        } else {
+            Correction::Antidiffusive(run::<T, AntidiffuseWith<O, Dfl, Drift, 1>, N, N>)
+        };
+        Self { upwind: run::<T, Upwind<O::Nug, O::Khn, Drift>, N, 1>, correction }
+    }
+}
+
+impl<T: Real, const N: usize> GroupKernels<T, N, GROUP> {
+    const fn grouped<O: OptionSet>() -> Self {
+        let antidiffuse = run::<T, AntidiffuseWith<O, O::Dfl, Off, GROUP>, N, { 3 * GROUP }>;
+        Self {
+            upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, GROUP>,
+            correction: Correction::Antidiffusive(antidiffuse),
+        }
+    }
+}
+
+/// The specialised transport kernels of one model.
+#[derive(Clone, Copy)]
+pub struct TransportKernels<T: Real, const N: usize> {
+    pub(super) single: GroupKernels<T, N, 1>,
+    pub(super) grouped: Option<GroupKernels<T, N, GROUP>>,
+    /// With the `dfl` terms and a leak, in a model that has a drift.
+    pub(super) drifting: Option<GroupKernels<T, N, 1>>,
+    /// Writes β↑ and β↓.
+    pub(super) limit: Option<LimitKernel<T, N>>,
+    /// Writes the field.
+    pub(super) correct: CorrectKernel<T, N>,
+}
+
+impl<T: Real, const N: usize> TransportKernels<T, N> {
+    /// The kernels for the options `O`, of which some take several of the `FIELDS` at a time.
+    /// `DRIFTS` tells whether any field has a drift.
+    pub fn new<O: OptionSet, const FIELDS: usize, const DRIFTS: bool>() -> Self {
+        // A constant, so that the kernels that are not chosen are not compiled.
+        const {
+            let has_groups = N == 3 && FIELDS >= GROUP && !O::Div3rd::ON;
+            Self {
+                single: GroupKernels::single::<O, O::Dfl, Off>(),
+                grouped: if has_groups { Some(GroupKernels::grouped::<O>()) } else { None },
+                drifting: if DRIFTS { Some(GroupKernels::single::<O, On, On>()) } else { None },
+                limit: if O::Fct::ON { Some(run::<T, Limit<O::Iga, O::Nug>, N, 2>) } else { None },
+                correct: run::<T, Correct<O::Iga, O::Fct, O::Nug, O::Khn>, N, 1>,
+            }
+        }
+    }
+}
+
+fn run<T: Real, K: Kernel<T, N, OUT> + Default, const N: usize, const OUT: usize>(
+    job: Job<'_>,
+    sources: &<K::Reads as Operands>::Of<Source<'_, T>>,
+    targets: &mut [Target<'_, T>],
+) {
+    sweep(K::default(), job, *sources, targets.try_into().expect("a target for each output"));
+}
