@@ -236,6 +236,8 @@ fn resources(table: &Table) {
             stepping(research::valley(|builder| builder)),
             stepping(research::planet(|builder| builder)),
             stepping(research::shaft(|builder| builder)),
+            stepping(research::estuary(|builder| builder)),
+            stepping(research::lake(|builder| builder)),
             stepping(boundary_layer::layer(16, Some(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
@@ -245,7 +247,7 @@ fn resources(table: &Table) {
         let count = region.change().allocations;
         println!(
             "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, of the boundary layer, \
-             and of eight models that use all the language: {count}."
+             and of ten models that use all the language: {count}."
         );
     }
 }

@@ -213,6 +213,47 @@ pub fn shaft(place: impl FnOnce(ShaftBuilder) -> ShaftBuilder) -> Shaft {
     model
 }
 
+/// Third order in a flow that changes in time, through open edges and with two kinds of drift.
+#[mpdata_model(
+    dims(x, z),
+    opts(iga, div_3rd, fct),
+    stream_function = "sin(x / 3 − t) z (8 − z) / 20"
+)]
+pub struct Estuary {
+    #[edge(x, inflow = "1 + sin(z + t)")]
+    pub salt: Scalar,
+    #[drift("0.1 sin(z + t) e_x − 0.2 (1 + cos(t)) e_z")]
+    pub silt: Scalar,
+    #[drift(-0.1 * flocs * e_z)]
+    #[rhs(0.1 * silt, scheme = euler_b)]
+    pub flocs: Scalar,
+}
+
+pub fn estuary(place: impl FnOnce(EstuaryBuilder) -> EstuaryBuilder) -> Estuary {
+    let builder = place(Estuary::builder(Grid::new([Axis::open(19), Axis::rigid(9)])));
+    let mut model = builder.adaptive(Adaptive::courant(0.4).max_dt(1.0)).build().unwrap();
+    model.salt.set(|at| noise(1, &at));
+    model.silt.set(|at| noise(2, &at));
+    model
+}
+
+/// Third order with a prognosed velocity, on stretched levels in single precision.
+#[mpdata_model(dims(x, y, z), coordinates = stretched, opts(iga, div_3rd), real = f32, vip = v, prs_scheme = cr)]
+pub struct Lake {
+    pub b: Scalar,
+    #[rhs(b * e_z)]
+    pub v: Vector,
+}
+
+pub fn lake(place: impl FnOnce(LakeBuilder) -> LakeBuilder) -> Lake {
+    let builder =
+        place(Lake::builder(Grid::new([Axis::open(17), Axis::periodic(3), Axis::rigid(5)])));
+    let mut model =
+        builder.levels([0.0, 1.0, 2.2, 3.6, 5.2]).dt(0.2).warnings(false).build().unwrap();
+    model.b.set(|at| 0.2 * noise(1, &at));
+    model
+}
+
 /// Runs `$check!(function, Type)` for each of the models.
 macro_rules! each_research_model {
     ($check:ident) => {{
@@ -224,6 +265,8 @@ macro_rules! each_research_model {
         $check!($crate::research::valley, $crate::research::Valley);
         $check!($crate::research::planet, $crate::research::Planet);
         $check!($crate::research::shaft, $crate::research::Shaft);
+        $check!($crate::research::estuary, $crate::research::Estuary);
+        $check!($crate::research::lake, $crate::research::Lake);
     }};
 }
 pub(crate) use each_research_model;

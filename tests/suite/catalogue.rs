@@ -116,10 +116,12 @@ impl Setup {
         listed! {
             [] [abs] [iga] [fct] [tot] [dfl] [abs fct] [iga fct] [tot fct] [iga dfl fct] [iga tot fct]
             [nug iga fct] [nug tot fct] [nug abs tot dfl fct] [nug iga fct khn]
+            [iga div_3rd] [iga div_3rd fct] [nug iga div_3rd dfl fct khn]
         }
         every_subset!([] fct tot dfl nug khn);
         every_subset!([iga] fct tot dfl nug khn);
         every_subset!([abs] fct tot dfl nug khn);
+        every_subset!([iga div_3rd] fct dfl nug khn);
         panic!("the catalogue lacks {:?} in {}D", self.opts, self.axes.len())
     }
 
@@ -132,13 +134,13 @@ impl Setup {
                 tracers!(self, f32, [x y z], $($option)*);
             )*};
         }
-        listed! { [iga fct] [nug abs tot dfl fct khn] }
+        listed! { [iga fct] [nug abs tot dfl fct khn] [iga div_3rd fct] }
         panic!("the catalogue lacks {:?} in f32", self.opts)
     }
 }
 
 /// The options that the catalogue has in 1D and 3D. In 2D it has all.
-pub const LISTED: [&str; 15] = [
+pub const LISTED: [&str; 18] = [
     "",
     "abs",
     "iga",
@@ -154,16 +156,21 @@ pub const LISTED: [&str; 15] = [
     "nug tot fct",
     "nug abs tot dfl fct",
     "nug iga fct khn",
+    "iga div_3rd",
+    "iga div_3rd fct",
+    "nug iga div_3rd dfl fct khn",
 ];
-pub const SINGLE: [&str; 2] = ["iga fct", "nug abs tot dfl fct khn"];
+pub const SINGLE: [&str; 3] = ["iga fct", "nug abs tot dfl fct khn", "iga div_3rd fct"];
 
 /// Every valid combination of options.
 pub fn combinations() -> Vec<String> {
     let with_and_without = |sets: Vec<String>, option| {
         sets.into_iter().flat_map(|set| [format!("{set} {option}"), set]).collect()
     };
-    let gauges = ["", "iga", "abs"].map(String::from).to_vec();
-    ["fct", "tot", "dfl", "nug", "khn"].into_iter().fold(gauges, with_and_without)
+    let schemes = ["", "tot", "iga", "iga tot", "abs", "abs tot", "iga div_3rd"];
+    ["fct", "dfl", "nug", "khn"]
+        .into_iter()
+        .fold(schemes.map(String::from).to_vec(), with_and_without)
 }
 
 /// Sets the G factor if the options hold `nug`.

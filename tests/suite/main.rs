@@ -32,6 +32,7 @@ mod schemes;
 mod stability;
 mod standard;
 mod steps;
+mod third_order;
 mod transport;
 mod velocity;
 mod waves;

@@ -24,7 +24,7 @@ macro_rules! growth {
 
 #[test]
 fn a_warning_comes_exactly_where_ripples_grow() {
-    let cases: [(fn() -> f64, bool); 13] = [
+    let cases: [(fn() -> f64, bool); 17] = [
         (|| growth!((x, y), (iga), 2, [0.4, 0.4]), true),
         (|| growth!((x, y), (iga), 2, [0.35, -0.35]), true),
         (|| growth!((x, y), (), 3, [0.35, 0.35]), true),
@@ -38,6 +38,10 @@ fn a_warning_comes_exactly_where_ripples_grow() {
         (|| growth!((x), (iga), 2, [0.95]), false),
         (|| growth!((x, y), (iga), 1, [0.48, 0.48]), false),
         (|| growth!((x, y), (iga, fct), 2, [0.48, 0.48]), false),
+        (|| growth!((x), (iga, div_3rd), 2, [-0.99]), false),
+        (|| growth!((x, y), (iga, div_3rd), 2, [0.5, -0.5]), false),
+        (|| growth!((x, y), (iga, div_3rd), 2, [0.8, 0.2]), false),
+        (|| growth!((x, y, z), (iga, div_3rd), 2, [0.333; 3]), false),
     ];
     if as_child().is_some() {
         return cases.iter().for_each(|(run, _)| eprintln!("[{}]", run()));

@@ -16,7 +16,7 @@ use crate::plain::{self, distinct, wraps};
 use Boundary::{Cyclic, Open, Periodic, Polar, Rigid};
 
 const CLOSED: &[[Boundary; 2]] = &[[Periodic; 2], [Cyclic; 2], [Rigid; 2], [Polar; 2]];
-const ANY: &[[Boundary; 2]] = &[
+pub const ANY: &[[Boundary; 2]] = &[
     [Periodic; 2],
     [Cyclic; 2],
     [Rigid; 2],
@@ -29,7 +29,7 @@ const ANY: &[[Boundary; 2]] = &[
 ];
 const WRAPPING: &[[Boundary; 2]] = &[[Periodic; 2], [Cyclic; 2]];
 
-fn for_all(cases: u32, setups: impl Strategy<Value = Setup>, property: impl Fn(Setup)) {
+pub fn for_all(cases: u32, setups: impl Strategy<Value = Setup>, property: impl Fn(Setup)) {
     for_all_from(2015, cases, setups, property);
 }
 
@@ -55,7 +55,7 @@ fn for_all_from(
 }
 
 /// Valid axes with these edges, from shorter than a halo to longer than a tile.
-fn grids(dims: usize, edges: &'static [[Boundary; 2]]) -> impl Strategy<Value = Vec<Axis>> {
+pub fn grids(dims: usize, edges: &'static [[Boundary; 2]]) -> impl Strategy<Value = Vec<Axis>> {
     let longest = [150_usize, 40, 19][dims - 1];
     let axis = (prop_oneof![1..6_usize, 1..longest], select(edges));
     prop::collection::vec(axis, dims).prop_map(|mut axes| {
@@ -78,7 +78,7 @@ fn grids(dims: usize, edges: &'static [[Boundary; 2]]) -> impl Strategy<Value = 
 }
 
 /// Values at the indices of points, or of the faces normal to an axis, that repeat as the grid does.
-fn gridded(axes: &[Axis], normal: Option<usize>, value: impl Fn(&[f64]) -> f64) -> ArrayD<f64> {
+pub fn gridded(axes: &[Axis], normal: Option<usize>, value: impl Fn(&[f64]) -> f64) -> ArrayD<f64> {
     let len = |(d, axis): (usize, &Axis)| {
         if normal == Some(d) { distinct(axis) - usize::from(!wraps(axis)) } else { axis.points() }
     };
@@ -95,7 +95,7 @@ fn gridded(axes: &[Axis], normal: Option<usize>, value: impl Fn(&[f64]) -> f64) 
 }
 
 /// Two rough fields in a rough, divergent flow.
-fn rough(axes: Vec<Axis>, opts: &str, n_iters: usize, seed: u64) -> Setup {
+pub fn rough(axes: Vec<Axis>, opts: &str, n_iters: usize, seed: u64) -> Setup {
     let signed = if opts.contains("iga") || opts.contains("abs") { -0.3 } else { 0.1 };
     let advector = |d: usize| {
         gridded(&axes, Some(d), |at| {
@@ -154,7 +154,7 @@ fn the_fused_sweep_equals_the_plain_formulas_on_any_grid() {
 #[test]
 fn every_combination_of_options_equals_the_plain_formulas() {
     let all = combinations();
-    assert_eq!(all.len(), 96);
+    assert_eq!(all.len(), 112);
     let seen = std::cell::RefCell::new(std::collections::HashSet::new());
     for (nth, opts) in all.into_iter().enumerate() {
         let setups = (grids(2, ANY), 2..=3_usize)
@@ -164,7 +164,7 @@ fn every_combination_of_options_equals_the_plain_formulas() {
             assert_plain(setup);
         });
     }
-    assert!(seen.into_inner().len() > 300, "each combination is to have grids of its own");
+    assert!(seen.into_inner().len() > 350, "each combination is to have grids of its own");
 }
 
 #[test]

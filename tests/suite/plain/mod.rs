@@ -1,5 +1,7 @@
 //! `docs/numerics.md` one formula and one whole array at a time, to hold the fused kernel against.
 
+mod third_order;
+
 use mpdata::ndarray::{ArrayD, Dimension, IxDyn};
 use mpdata::prelude::*;
 
@@ -89,18 +91,22 @@ fn from_array<'a>(axes: &'a [Axis], normal: Option<usize>, array: &ArrayD<f64>) 
     })
 }
 
-fn prescribed(setup: &Setup) -> Vec<Field<'_>> {
-    let axes = &setup.axes[..];
-    let given: Vec<_> =
-        setup.advector.iter().enumerate().map(|(d, c)| from_array(axes, Some(d), c)).collect();
+fn prescribed<'a>(axes: &'a [Axis], arrays: &[ArrayD<f64>]) -> Vec<Field<'a>> {
+    let given = arrays.iter().enumerate().map(|(d, c)| from_array(axes, Some(d), c));
+    balanced(&given.collect::<Vec<_>>())
+}
+
+/// The advector, with each edge cell's divergence shared among its open faces.
+fn balanced<'a>(given: &[Field<'a>]) -> Vec<Field<'a>> {
+    let axes = given[0].axes;
     let corrected = |d: usize, i: At| {
         let Some(outward) = open_face(axes, d, i[d]) else { return given[d].at(i) };
         let cell = moved(i, d, isize::from(outward < 0));
         let faces =
             (0..axes.len()).flat_map(|e| [-1, 0].map(|by| open_face(axes, e, cell[e] + by)));
-        given[d].at(i) - outward as f64 * divergence(&given, cell) / faces.flatten().count() as f64
+        given[d].at(i) - outward as f64 * divergence(given, cell) / faces.flatten().count() as f64
     };
-    (0..axes.len()).map(|d| Field::new(axes, Some(d), |i| corrected(d, i))).collect()
+    on_faces(axes, corrected)
 }
 
 fn antidiffusive(
@@ -186,8 +192,21 @@ fn on_faces(axes: &[Axis], value: impl Fn(usize, At) -> f64) -> Vec<Field<'_>> {
     (0..axes.len()).map(|d| Field::new(axes, Some(d), |i| value(d, i))).collect()
 }
 
+/// A step's length, and the advector that the user sets for it.
+pub type Step = (f64, Vec<ArrayD<f64>>);
+
 /// Field `index` of the set-up after `steps`.
 pub fn advect(setup: &Setup, index: usize, steps: usize) -> ArrayD<f64> {
+    advect_through(setup, index, &vec![(setup.dt, setup.advector.clone()); steps], true)
+}
+
+/// The same in a flow that changes. One that `is_prescribed` is sharpened with `div_3rd`.
+pub fn advect_through(
+    setup: &Setup,
+    index: usize,
+    steps: &[Step],
+    is_prescribed: bool,
+) -> ArrayD<f64> {
     let axes = &setup.axes[..];
     let g = match &setup.g {
         Some(g) if setup.has("nug") => from_array(axes, None, g),
@@ -203,13 +222,20 @@ pub fn advect(setup: &Setup, index: usize, steps: usize) -> ArrayD<f64> {
     };
 
     let mut psi = from_array(axes, None, &setup.fields[index]);
-    for _ in 0..steps {
-        let (start, mut advector) = (psi, prescribed(setup));
+    for step in 0..steps.len() {
+        let (start, mut advector, mut early) = (psi, prescribed(axes, &steps[step].1), None);
+        if setup.has("div_3rd") && setup.n_iters > 1 {
+            let [middle, earlier] = third_order::advectors(setup, &steps[..=step], is_prescribed);
+            (advector, early) = (middle, Some(earlier));
+        }
         psi = update(&start, &upwind(&start, &advector));
         for _ in 1..if setup.has("iga") { setup.n_iters.min(2) } else { setup.n_iters } {
-            advector = on_faces(axes, |d, i| match open_face(axes, d, i[d]) {
-                Some(_) => 0.0,
-                None => antidiffusive(setup, &psi, &advector, &g, d, i),
+            advector = on_faces(axes, |d, i| match (open_face(axes, d, i[d]), &early) {
+                (Some(_), _) => 0.0,
+                (None, Some(early)) => {
+                    third_order::flux([&start, &psi], [&advector, early], &g, d, i)
+                }
+                (None, None) => antidiffusive(setup, &psi, &advector, &g, d, i),
             });
             let flux = if setup.has("iga") { advector.clone() } else { upwind(&psi, &advector) };
             psi = update(
