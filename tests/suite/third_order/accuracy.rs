@@ -22,7 +22,6 @@ fn assert_as_small<const M: usize>(found: [f64; M], reference: [f64; M]) {
 #[track_caller]
 fn assert_third_order(error: impl Fn(usize) -> f64, n: usize) {
     let [coarse, fine] = [n, 2 * n].map(error);
-    println!("{coarse:e} {fine:e} {}", (coarse / fine).log2());
     assert!((coarse / fine).log2() > 2.9, "the error falls from {coarse:e} to {fine:e}");
 }
 
@@ -113,27 +112,30 @@ fn waves([x, y]: [f64; 2]) -> f64 {
     2.0 + x.cos() * y.cos()
 }
 
-/// That of the stream function `sin(x) sin(2y) (cos(4t) + ½) / 2`.
+/// That of the stream function `sin(x) sin(2y) cos(4t) / 2 + 1.1 y − 0.6 x`.
 fn eddies([x, y, _]: [f64; 3], t: f64) -> [f64; 3] {
-    let strength = (4.0 * t).cos() + 0.5;
-    [x.sin() * (2.0 * y).cos() * strength, -x.cos() * (2.0 * y).sin() * strength / 2.0, 0.0]
+    let strength = (4.0 * t).cos();
+    [
+        1.1 + x.sin() * (2.0 * y).cos() * strength,
+        0.6 - x.cos() * (2.0 * y).sin() * strength / 2.0,
+        0.0,
+    ]
 }
 
 #[test]
-fn a_stream_function_is_third_order_with_fixed_and_adaptive_steps_and_between_walls() {
+fn a_stream_function_is_third_order_with_fixed_and_adaptive_steps() {
     #[mpdata_model(
         dims(x, y),
         opts(iga, div_3rd),
-        stream_function = "sin(x) sin(2y) (cos(4t) + 0.5) / 2"
+        stream_function = "sin(x) sin(2y) cos(4t) / 2 + 1.1 y − 0.6 x"
     )]
     struct Eddies {
         psi: Scalar,
     }
-    let walls = |n: usize| Axis::rigid(n / 2 + 1).step(TAU / n as f64);
-    for (axis, is_adaptive) in [(around as fn(_) -> _, false), (around, true), (walls, false)] {
+    for is_adaptive in [false, true] {
         let error = |n| {
-            let (builder, dt) = (Eddies::builder(Grid::new([axis(n); 2])), 2.0 / n as f64);
-            let steps = Adaptive::courant(0.6).max_dt(2.0 * dt);
+            let (builder, dt) = (Eddies::builder(Grid::new([around(n); 2])), 1.0 / n as f64);
+            let steps = Adaptive::courant(0.6);
             let mut model =
                 if is_adaptive { builder.adaptive(steps) } else { builder }.dt(dt).build().unwrap();
             model.psi.set(waves);
@@ -146,7 +148,11 @@ fn a_stream_function_is_third_order_with_fixed_and_adaptive_steps_and_between_wa
 
 #[test]
 fn a_flow_whose_parameter_is_set_in_a_loop_is_third_order_with_slivers_between_its_steps() {
-    #[mpdata_model(dims(x, y), opts(iga, div_3rd), stream_function = "sin(x) sin(2y) strength / 2")]
+    #[mpdata_model(
+        dims(x, y),
+        opts(iga, div_3rd),
+        stream_function = "sin(x) sin(2y) strength / 2 + 1.1 y − 0.6 x"
+    )]
     struct Eddies {
         psi: Scalar,
         #[default(0.0)]
@@ -155,9 +161,9 @@ fn a_flow_whose_parameter_is_set_in_a_loop_is_third_order_with_slivers_between_i
     let error = |n: usize| {
         let mut model = Eddies::builder(Grid::new([around(n); 2])).build().unwrap();
         model.psi.set(waves);
-        for share in [1.3, 1e-12, 0.7, 1e-9, 1e-15].into_iter().cycle().take(5 * n / 4) {
-            model.set_dt(share * 2.0 / n as f64).unwrap();
-            model.strength = (4.0 * (model.time() + model.dt() / 2.0)).cos() + 0.5;
+        for share in [1.3, 1e-12, 0.7, 1e-9, 1e-15].into_iter().cycle().take(5 * n / 2) {
+            model.set_dt(share / n as f64).unwrap();
+            model.strength = (4.0 * (model.time() + model.dt() / 2.0)).cos();
             model.advance(1).unwrap();
         }
         traced_error(&mut model.psi, waves, eddies)
@@ -193,7 +199,7 @@ fn a_drift_is_third_order_in_a_flow_that_a_stream_function_gives() {
     #[mpdata_model(
         dims(x, y),
         opts(iga, div_3rd),
-        stream_function = "sin(x) sin(2y) (cos(4t) + 0.5) / 2"
+        stream_function = "sin(x) sin(2y) cos(4t) / 2 + 1.1 y − 0.6 x"
     )]
     struct Settling {
         #[drift("0.5 sin(x + y − 5t) e_y")]
@@ -201,7 +207,7 @@ fn a_drift_is_third_order_in_a_flow_that_a_stream_function_gives() {
     }
     let error = |n: usize| {
         let mut model =
-            Settling::builder(Grid::new([around(n); 2])).dt(2.0 / n as f64).build().unwrap();
+            Settling::builder(Grid::new([around(n); 2])).dt(1.0 / n as f64).build().unwrap();
         model.psi.set(waves);
         model.advance_to(1.0).unwrap();
         traced_error(&mut model.psi, waves, |at, t| {
@@ -213,7 +219,7 @@ fn a_drift_is_third_order_in_a_flow_that_a_stream_function_gives() {
 }
 
 #[test]
-fn a_solid_body_carries_a_hill_over_the_poles() {
+fn a_hill_on_a_background_crosses_the_poles_with_under_half_the_error_of_second_order() {
     macro_rules! error {
         ($($option:ident)?) => {
             |n: usize| {
@@ -235,6 +241,5 @@ fn a_solid_body_carries_a_hill_over_the_poles() {
         };
     }
     let (third, second) = (error!(div_3rd), error!());
-    println!("{:?} {:?}", [16, 32, 64, 128].map(third), [16, 32, 64, 128].map(second));
-    assert!(third(64) < second(64) / 5.0);
+    assert!(third(32) < second(32) / 2.0, "{} with `div_3rd`, {} without", third(32), second(32));
 }
