@@ -218,7 +218,10 @@ fn geometry(table: &Table) {
 fn resources(table: &Table) {
     let five_arrays = 5.0 * 8.0 * 192_f64.powi(3) / 1e6;
     table.row("peak memory, 192³, in MB", "five arrays", AtMost(1.3), || {
-        (processes::peak_memory() / 1e6, five_arrays, f64::NAN)
+        (processes::peak_memory("--as-memory-probe") / 1e6, five_arrays, f64::NAN)
+    });
+    table.row("`div_3rd`, peak memory, 192³, in MB", "eight arrays", AtMost(1.3), || {
+        (processes::peak_memory("--as-third-order-probe") / 1e6, five_arrays * 8.0 / 5.0, f64::NAN)
     });
     table.row("rebuild of `thermal`, in s", "the limit", AtMost(1.0), || {
         (processes::rebuild(), 20.0, f64::NAN)
@@ -256,7 +259,8 @@ fn main() {
     let mut table = Table { filter: String::new(), peer: false };
     for argument in std::env::args().skip(1) {
         match argument.as_str() {
-            "--as-memory-probe" => return processes::memory_probe(),
+            "--as-memory-probe" => return processes::memory_probe(boxed!(Limited3, CUBE)),
+            "--as-third-order-probe" => return processes::memory_probe(boxed!(Third3, CUBE)),
             #[cfg(feature = "mpi")]
             "--as-rank" => return processes::rank(),
             "--peer" => table.peer = true,

@@ -5,8 +5,11 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Instant, SystemTime};
 
+use mpdata::Model;
+#[cfg(feature = "mpi")]
 use mpdata::prelude::*;
 
+#[cfg(feature = "mpi")]
 use crate::cases::boxed;
 use crate::timing::Case;
 
@@ -43,12 +46,12 @@ pub fn peer(variant: &str, shape: &[usize]) -> Case {
 }
 
 /// The peak resident bytes of a process that advects one tracer on 192³.
-pub fn peak_memory() -> f64 {
-    figure(Command::new(std::env::current_exe().unwrap()).arg("--as-memory-probe"))
+pub fn peak_memory(probe: &str) -> f64 {
+    figure(Command::new(std::env::current_exe().unwrap()).arg(probe))
 }
 
-pub fn memory_probe() {
-    boxed!(Limited3, [Axis::periodic(192); 3]).advance(3).unwrap();
+pub fn memory_probe(mut model: impl Model<f64, 3>) {
+    (0..3).for_each(|_| drop(model.advance(1).unwrap()));
     let status = std::fs::read_to_string("/proc/self/status")
         .expect("peak memory is read from Linux's /proc");
     let peak = status.lines().find_map(|line| {

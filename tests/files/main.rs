@@ -23,6 +23,7 @@ mod records;
 mod research;
 mod restart;
 mod sharing;
+mod third_order;
 #[path = "../common/winds.rs"]
 mod winds;
 

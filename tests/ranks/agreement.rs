@@ -65,12 +65,44 @@ pub fn transport_has_the_serial_bits_on_every_edge(world: &SimpleCommunicator, _
         .map(|axis| [axis, Axis::open(7)])
         .into_iter()
         .chain([[Axis::periodic(30), Axis::polar(6)], [Axis::cyclic(35), Axis::polar(9)]]);
-    check!((dims(x, y), opts(nug, abs, tot, fct, dfl, khn)), 3, planes);
+    check!((dims(x, y), opts(nug, abs, tot, fct, dfl, khn)), 3, planes.clone());
+    check!((dims(x, y), opts(nug, iga, div_3rd, fct, dfl)), 2, planes);
     let boxes = [
         [MIXED, Axis::periodic(3), Axis::open(5)],
         [Axis::periodic(14), Axis::polar(4), Axis::rigid(5)],
     ];
     check!((dims(x, y, z), opts(nug, iga, fct, dfl)), 2, boxes);
+}
+
+/// The other ranks learn of each change only in the next `advance`, or in the checkpoint.
+pub fn third_order_has_the_serial_bits_when_one_rank_changes_the_wind(
+    world: &SimpleCommunicator,
+    folder: &Path,
+) {
+    #[mpdata_model(dims(x, y), opts(iga, div_3rd, fct))]
+    struct Tracer {
+        psi: Scalar,
+    }
+    let path = folder.join("third_order.h5");
+    for axes in [[Axis::periodic(18), Axis::polar(6)], [MIXED, Axis::open(5)]] {
+        let [split, serial] = [Some(world), None].map(|world| {
+            let builder = placed(Tracer::builder(Grid::new(axes)), world);
+            let mut model = builder.max_divergence(1.0).build().unwrap();
+            model.psi.set(|at| noise(1, &at));
+            model.set_velocity(|at| [2, 3].map(|seed| 0.2 * noise(seed, &at)));
+            for step in 0..6 {
+                if model.local_range().start == 0 {
+                    model.advector_mut(1)[[0, 2]] *= 1.2;
+                }
+                if world.is_some() && step % 3 == 1 {
+                    model.checkpoint(&path).and_then(|()| model.restore(&path)).unwrap();
+                }
+                model.advance(1).unwrap();
+            }
+            model
+        });
+        assert_eq!(difference(&split, &serial, Tracer::ADVECTEES), 0.0, "{axes:?}");
+    }
 }
 
 #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]

@@ -48,6 +48,7 @@ fn on_each_rank(folder: &Path) {
         node::a_model_too_large_for_the_node_is_refused_on_any_ranks,
         agreement::transport_has_the_serial_bits_on_every_edge,
         agreement::forcings_and_adaptive_steps_have_the_serial_bits,
+        agreement::third_order_has_the_serial_bits_when_one_rank_changes_the_wind,
         agreement::all_the_language_has_the_serial_bits,
         agreement::pressure_agrees_with_a_serial_run,
         agreement::implicit_terms_with_a_pressure_agree_with_a_serial_run,

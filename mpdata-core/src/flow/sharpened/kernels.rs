@@ -1,15 +1,16 @@
-//! The sweeps of C ← C + (C̈ − L C) / 24 and of C − Ċ/6.
+//! The sweeps of C + (C̈ − L C) / 24 and of C − Ċ/6.
 
-use super::trend::Weights;
+use super::trend::Differences;
 use crate::domain::{Domain, Stagger};
 use crate::executor::{Executor, kernel};
 use crate::flow::Advector;
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::index::{HALF, Point};
-use crate::kernel::{OnPoints, larger};
-use crate::operators::{AddScaled, G, Scale};
-use crate::simd::Real;
+use crate::kernel::{Cell, OnPoints, Points, larger};
+use crate::operators::{AddScaled, G, GFactor, Scale};
+use crate::simd::{Lanes, Real};
+use crate::storage::Region;
 
 const HERE: Point = Point::HERE;
 
@@ -22,109 +23,165 @@ pub(crate) enum FaceValue {
     Centre,
 }
 
-/// The advector of an earlier step.
-pub(super) type Earlier<'a, T, const N: usize> = (&'a Advector<T, N>, Weights);
-
-/// The index of the last point at each end of `axis` that is a `boundary`, less `inward` at the
-/// upper end. No point has the index of any other end.
-fn ends(domain: &Domain, axis: usize, boundary: Boundary, inward: isize) -> [isize; 2] {
-    let mut ends = [isize::MIN; 2];
-    for edge in domain.edges_of(boundary).filter(|edge| edge.axis == axis) {
-        ends[edge.end()] = edge.index - inward * edge.outward.max(0);
-    }
-    ends
+/// What the advectors of one step are made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Given<'a, T, const N: usize> {
+    pub executor: &'a Executor<N>,
+    pub geometry: &'a Geometry<T, N>,
+    /// C, with its halos.
+    pub advector: &'a Advector<T, N>,
+    /// The model's own advector, which is C less any drift.
+    pub flow: &'a Advector<T, N>,
+    /// That of the flow. A drift has values at the centres.
+    pub value: FaceValue,
+    /// Whether the step must make no new extremum.
+    pub is_limited: bool,
+    pub dt: f64,
 }
 
-impl<T: Real, const N: usize> Advector<T, N> {
-    /// Takes the values of `other` on all the faces that users see.
-    pub(super) fn copy_from(&mut self, executor: &Executor<N>, other: &Self) {
-        for (to, from) in self.blocks_mut().zip(other.blocks()) {
-            executor.sweep_over(executor.domain.own.grown(0, 1), Assign { from, to });
+/// L for one component: δd², or Σe δe² for a flow that is a mean over the face.
+///
+/// Two edges do not continue the advector smoothly, and L stops short of them. A drift goes on
+/// through a wall that mirrors it. And a difference across a pole would make the flow diverge.
+#[derive(Clone, Copy)]
+struct Roughness {
+    value: FaceValue,
+    /// The index of the face next to each end of the component's axis that is a wall.
+    beside_walls: [isize; 2],
+    /// That of the row next to each pole.
+    beside_poles: [isize; 2],
+}
+
+impl Roughness {
+    fn new(domain: &Domain, value: FaceValue, axis: usize) -> Self {
+        let (mut beside_walls, mut beside_poles) = ([isize::MIN; 2], [isize::MIN; 2]);
+        for wall in domain.edges_of(Boundary::Rigid).filter(|wall| wall.axis == axis) {
+            beside_walls[wall.end()] = wall.index - wall.outward.max(0);
         }
+        domain.edges_of(Boundary::Polar).for_each(|pole| beside_poles[pole.end()] = pole.index);
+        Self { value, beside_walls, beside_poles }
     }
 
-    /// Becomes C − L C / 24, where C is `given`. That is the model's `flow`, with any drift added.
-    pub(super) fn sharpen(
-        &mut self,
-        executor: &Executor<N>,
-        value: FaceValue,
-        given: &Self,
-        flow: &Self,
-    ) {
-        let domain = &executor.domain;
+    /// C − L C / 24 along axis `D`.
+    #[inline(always)]
+    fn sharpened<V: Lanes, const N: usize, const D: usize>(
+        self,
+        cell: &Cell<'_, V, N>,
+        c: Points<V>,
+        flow: Points<V>,
+    ) -> V {
+        let (i, zero, [first, last]) = (HERE.along(D), V::of(0.0), self.beside_walls);
+        let of_flow = (flow[i + 1] - flow[i]) - (flow[i] - flow[i - 1]);
+        let of_both = (c[i + 1] - c[i]) - (c[i] - c[i - 1]);
+        let mut bend =
+            V::select(V::or(cell.is_at(D, first), cell.is_at(D, last)), of_flow, of_both);
+        each_axis!(E in N => if E != D && self.value == FaceValue::Mean {
+            let j = HERE.along(E);
+            let (mut lower, mut upper) = (flow[j] - flow[j - 1], flow[j + 1] - flow[j]);
+            if E == 1 {
+                lower = V::select(cell.is_at(E, self.beside_poles[0]), zero, lower);
+                upper = V::select(cell.is_at(E, self.beside_poles[1]), zero, upper);
+            }
+            bend = bend + (upper - lower);
+        });
+        c[i] - bend * (1.0 / 24.0)
+    }
+}
+
+impl Differences {
+    /// Ċ
+    #[inline(always)]
+    fn rate<V: Lanes>(self, c: Points<V>, last: Points<V>) -> V {
+        (c[HERE] - last[HERE] * self.scales[0]) * self.per_gap[0]
+    }
+
+    /// C̈ / 24
+    #[inline(always)]
+    fn acceleration<V: Lanes>(self, rate: V, last: Points<V>, before: Points<V>) -> V {
+        let last_rate =
+            (last[HERE] * self.scales[0] - before[HERE] * self.scales[1]) * self.per_gap[1];
+        (rate - last_rate) * (self.per_span / 24.0)
+    }
+}
+
+/// `middle` − Ċ/6 along axis `D`. It tallies |Ċ| / Ḡ.
+#[inline(always)]
+fn set_back<V: Lanes, const N: usize, const D: usize>(
+    cell: &mut Cell<'_, V, N>,
+    middle: V,
+    rate: V,
+    g: GFactor<V>,
+) -> V {
+    cell.tally(rate.abs() * g.inverse_on(HERE.along(D) + HALF));
+    middle - rate * (1.0 / 6.0)
+}
+
+/// This rank's faces of an `axis`, without those that the edges give.
+fn inner_faces(domain: &Domain, axis: usize) -> Region {
+    domain.own.within(axis, domain.visible(Stagger::Faces(axis)).range(axis))
+}
+
+impl<T: Real, const N: usize> Given<'_, T, N> {
+    /// Writes C − L C / 24.
+    pub(super) fn sharpen(self, middle: &mut Advector<T, N>) {
         each_axis!(D in N => {
-            executor.sweep(Sharpen::<T, N, D> {
-                is_mean: value == FaceValue::Mean,
-                beside_walls: ends(domain, D, Boundary::Rigid, 1),
-                beside_poles: ends(domain, 1, Boundary::Polar, 0),
-                given: &given.components[D % N],
-                flow: &flow.components[D % N],
-                sharp: &mut self.components[D % N],
+            self.executor.sweep(Sharpen::<T, N, D> {
+                roughness: Roughness::new(&self.executor.domain, self.value, D),
+                c: &self.advector.components[D % N],
+                flow: &self.flow.components[D % N],
+                middle: &mut middle.components[D % N],
             });
         });
-        // What leaves through a wall stays as it is, so that a term can count the same amount.
-        if let (Some(to), Some(from)) = (&mut self.leak, &given.leak) {
-            domain.edges_of(Boundary::Rigid).for_each(|wall| to.assign(from, wall.points));
-        }
     }
 
-    /// Adds C̈ / 24, where C is `given`.
-    pub(super) fn accelerate(
-        &mut self,
-        executor: &Executor<N>,
-        given: &Self,
-        [(last, newer), (before, older)]: [Earlier<'_, T, N>; 2],
-    ) {
-        let per_span = 2.0 / (1.0 / newer.per_gap + 1.0 / older.per_gap);
-        for (d, sharp) in self.components.iter_mut().enumerate() {
-            executor.sweep(Accelerate {
-                scales: [newer.scale, older.scale],
-                weights: [newer.per_gap, older.per_gap].map(|per_gap| per_gap * per_span / 24.0),
-                given: &given.components[d],
-                last: &last.components[d],
-                before: &before.components[d],
-                sharp,
-            });
-        }
-    }
-
-    /// Keeps only this `share` of its difference from `given`.
-    pub(super) fn weaken(&mut self, executor: &Executor<N>, given: &Self, share: f64) {
-        for (y, x) in self.components.iter_mut().zip(&given.components) {
-            executor.sweep(Scale { factor: share, y });
-            executor.sweep(AddScaled { factor: T::of(1.0 - share), x, y });
-        }
-    }
-
-    /// Becomes `middle` − Ċ/6, where C is `given`.
-    pub(super) fn set_back(
-        &mut self,
-        executor: &Executor<N>,
-        middle: &Self,
-        given: &Self,
-        (last, Weights { scale, per_gap }): Earlier<'_, T, N>,
-    ) {
-        let sources = middle.blocks().zip(given.blocks()).zip(last.blocks());
-        for (early, ((middle, given), last)) in self.blocks_mut().zip(sources) {
-            executor.sweep(SetBack { scale, weight: per_gap / 6.0, middle, given, last, early });
-        }
-    }
-
-    /// The largest |Ċ| / Ḡ on any rank.
-    pub(super) fn peak_rate(
-        &self,
-        executor: &Executor<N>,
-        geometry: &Geometry<T, N>,
-        (last, Weights { scale, per_gap }): Earlier<'_, T, N>,
+    /// Writes C + (C̈ − L C) / 24, unless there is no `middle` and C stays as it is, and that less
+    /// Ċ/6. Returns the largest |Ċ| / Ḡ on any rank.
+    pub(super) fn sharpen_unsteady(
+        self,
+        differences: Differences,
+        [last, before]: [&Advector<T, N>; 2],
+        mut middle: Option<&mut Advector<T, N>>,
+        early: &mut Advector<T, N>,
     ) -> f64 {
-        let (domain, mut peak) = (&executor.domain, 0.0);
+        let (executor, g, mut peak) = (self.executor, self.geometry.g(), 0.0);
+        if let (Some(c), Some(last), Some(early)) =
+            (&self.advector.leak, &last.leak, &mut early.leak)
+        {
+            executor.sweep(SetBack::<T, N, 0> { differences, c, last, g: None, early });
+        }
         each_axis!(D in N => {
-            let faces = domain.own.within(D, domain.visible(Stagger::Faces(D)).range(D));
-            let (given, last) = (&self.components[D % N], &last.components[D % N]);
-            let change = PeakChange::<T, N, D> { scale, given, last, g: geometry.g() };
-            peak = larger(peak, executor.sweep_over(faces, change));
+            let [c, flow, last, before] = [self.advector, self.flow, last, before].map(|a| &a.components[D % N]);
+            let (faces, early) = (inner_faces(&executor.domain, D), &mut early.components[D % N]);
+            let rate = match &mut middle {
+                Some(middle) => executor.sweep_over(faces, SharpenUnsteady::<T, N, D> {
+                    roughness: Roughness::new(&executor.domain, self.value, D),
+                    middle: &mut middle.components[D % N],
+                    differences, c, flow, last, before, g, early,
+                }),
+                None => executor.sweep_over(faces, SetBack::<T, N, D> { differences, c, last, g, early }),
+            };
+            peak = larger(peak, rate);
         });
-        executor.ranks.peak(peak) * per_gap
+        executor.ranks.peak(peak)
+    }
+
+    /// Keeps only this `share` of the difference of a `corrected` advector from C.
+    pub(super) fn weaken(self, corrected: &mut Advector<T, N>, share: f64) {
+        for (y, x) in corrected.components.iter_mut().zip(&self.advector.components) {
+            self.executor.sweep(Scale { factor: share, y });
+            self.executor.sweep(AddScaled { factor: T::of(1.0 - share), x, y });
+        }
+    }
+}
+
+/// Copies an advector on all the faces that users see.
+pub(super) fn copy<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    from: &Advector<T, N>,
+    to: &mut Advector<T, N>,
+) {
+    for (from, to) in from.blocks().zip(to.blocks_mut()) {
+        executor.sweep_over(executor.domain.own.grown(0, 1), Assign { from, to });
     }
 }
 
@@ -138,64 +195,32 @@ kernel! {
 }
 
 kernel! {
-    /// C − L C / 24 for the component along axis `D`. L is δd², or Σe δe² for the part that is a
-    /// mean over the face, which only the flow can be.
-    ///
-    /// Two edges do not continue the advector smoothly, and L stops short of them. A drift goes on
-    /// through a wall that mirrors it. And a difference across a pole would make the flow diverge.
     struct Sharpen<const D> {
-        constants { is_mean: bool, beside_walls: [isize; 2], beside_poles: [isize; 2] }
-        reads { given: OnPoints, flow: OnPoints } within 1
-        writes { sharp }
+        constants { roughness: Roughness }
+        reads { c: OnPoints, flow: OnPoints } within 1
+        writes { middle }
+    }
+    |cell| middle = roughness.sharpened::<V, N, D>(cell, c, flow)
+}
+
+kernel! {
+    struct SharpenUnsteady<const D> {
+        constants { roughness: Roughness, differences: Differences }
+        reads { c: OnPoints, flow: OnPoints, last: OnPoints, before: OnPoints, g: G } within 1
+        writes { middle, early } tallies Peak
     }
     |cell| {
-        let (i, zero) = (HERE.along(D), V::of(0.0));
-        let of_flow = (flow[i + 1] - flow[i]) - (flow[i] - flow[i - 1]);
-        let of_both = (given[i + 1] - given[i]) - (given[i] - given[i - 1]);
-        let is_beside_wall = V::or(cell.is_at(D, beside_walls[0]), cell.is_at(D, beside_walls[1]));
-        let mut bend = V::select(is_beside_wall, of_flow, of_both);
-        each_axis!(E in N => if E != D && is_mean {
-            let j = HERE.along(E);
-            let (mut lower, mut upper) = (flow[j] - flow[j - 1], flow[j + 1] - flow[j]);
-            if E == 1 {
-                lower = V::select(cell.is_at(E, beside_poles[0]), zero, lower);
-                upper = V::select(cell.is_at(E, beside_poles[1]), zero, upper);
-            }
-            bend = bend + (upper - lower);
-        });
-        sharp = given[i] - bend * (1.0 / 24.0)
+        let rate = differences.rate(c, last);
+        middle = roughness.sharpened::<V, N, D>(cell, c, flow) + differences.acceleration(rate, last, before);
+        early = set_back::<V, N, D>(cell, middle, rate, g)
     }
 }
 
 kernel! {
-    /// Adds a second divided difference.
-    struct Accelerate {
-        constants { scales: [f64; 2], weights: [f64; 2] }
-        reads { given: OnPoints, last: OnPoints, before: OnPoints } within 0
-        writes { sharp }
+    struct SetBack<const D> {
+        constants { differences: Differences }
+        reads { c: OnPoints, last: OnPoints, g: G } within 1
+        writes { early } tallies Peak
     }
-    |_| {
-        let (last, before) = (last[HERE] * scales[0], before[HERE] * scales[1]);
-        sharp = sharp + ((given[HERE] - last) * weights[0] - (last - before) * weights[1])
-    }
-}
-
-kernel! {
-    /// Subtracts a first divided difference.
-    struct SetBack {
-        constants { scale: f64, weight: f64 }
-        reads { middle: OnPoints, given: OnPoints, last: OnPoints } within 0
-        writes { early }
-    }
-    |_| early = middle[HERE] - (given[HERE] - last[HERE] * scale) * weight
-}
-
-kernel! {
-    /// Finds the largest change of the component along axis `D`, over Ḡ.
-    struct PeakChange<const D> {
-        constants { scale: f64 }
-        reads { given: OnPoints, last: OnPoints, g: G } within 1
-        writes {} tallies Peak
-    }
-    |cell| cell.tally((given[HERE] - last[HERE] * scale).abs() * g.inverse_on(HERE.along(D) + HALF))
+    |cell| early = set_back::<V, N, D>(cell, c[HERE], differences.rate(c, last), g)
 }

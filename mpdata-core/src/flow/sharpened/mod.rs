@@ -8,10 +8,10 @@ mod trend;
 use super::Advector;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::geometry::Geometry;
+use crate::grid::Boundary;
 use crate::simd::Real;
 use crate::storage::Memory;
-pub(crate) use kernels::FaceValue;
+pub(crate) use kernels::{FaceValue, Given};
 pub(crate) use past::Past;
 use past::Unsteady;
 pub use trend::{EarlierStep, Trend};
@@ -20,27 +20,12 @@ pub use trend::{EarlierStep, Trend};
 #[derive(Clone, Copy)]
 pub struct SharpenKernels<T, const N: usize> {
     pub(crate) make: fn(&mut Sharpened<T, N>, Given<'_, T, N>),
-    copy: fn(&mut Advector<T, N>, &Executor<N>, &Advector<T, N>),
+    copy: fn(&Executor<N>, &Advector<T, N>, &mut Advector<T, N>),
 }
 
 impl<T: Real, const N: usize> SharpenKernels<T, N> {
     /// All of it.
-    pub const ALL: Self = Self { make: Sharpened::make, copy: Advector::copy_from };
-}
-
-/// What the advectors of one step are made from.
-#[derive(Clone, Copy)]
-pub(crate) struct Given<'a, T, const N: usize> {
-    pub executor: &'a Executor<N>,
-    pub geometry: &'a Geometry<T, N>,
-    /// With its halos.
-    pub advector: &'a Advector<T, N>,
-    /// The model's own advector, which is that or a part of it.
-    pub flow: &'a Advector<T, N>,
-    pub value: FaceValue,
-    /// Whether the step must make no new extremum.
-    pub is_limited: bool,
-    pub dt: f64,
+    pub const ALL: Self = Self { make: Sharpened::make, copy: kernels::copy };
 }
 
 /// What `div_3rd` adds to one advector.
@@ -50,8 +35,10 @@ pub(crate) struct Sharpened<T, const N: usize> {
     middle: Option<Advector<T, N>>,
     /// The step that `middle` is good for, if it was made of a steady flow.
     steady_dt: Option<f64>,
-    /// The trend as the step that was last made used it, and the peak rate of that step.
-    made: (Trend, f64),
+    /// What the step that was last made has used of the past's trend.
+    trend: Trend,
+    /// The largest |Ċ| / Ḡ of that step.
+    peak_rate: f64,
 }
 
 impl<T: Real, const N: usize> Sharpened<T, N> {
@@ -62,7 +49,13 @@ impl<T: Real, const N: usize> Sharpened<T, N> {
         memory: &mut Memory,
     ) -> Result<Self> {
         let middle = (!is_prognosed).then(|| given.blank(executor, memory)).transpose()?;
-        Ok(Self { past: Past::none(), middle, steady_dt: None, made: Default::default() })
+        Ok(Self {
+            past: Past::none(),
+            middle,
+            steady_dt: None,
+            trend: Trend::default(),
+            peak_rate: 0.0,
+        })
     }
 
     /// Goes on from another `past`.
@@ -73,48 +66,61 @@ impl<T: Real, const N: usize> Sharpened<T, N> {
     /// Makes the advectors of a step. The past must have been preserved, and stays as it is.
     fn make(&mut self, given: Given<'_, T, N>) {
         let Given { executor, geometry, advector, dt, .. } = given;
-        let mut trend = self.past.trend.clone();
-        let mut arrays = self.past.arrays.as_mut().filter(|_| !trend.steps.is_empty());
-        let mut peak_rate = 0.0;
-        if let Some(Unsteady { copies: [last, _], .. }) = arrays {
-            peak_rate = advector.peak_rate(executor, geometry, (last, trend.weights(0, dt)));
-            trend.keep_smooth(dt, peak_rate, advector.courant(executor, geometry));
+        (self.trend, self.peak_rate) = (self.past.trend.clone(), 0.0);
+        let steady_dt = (!self.trend.is_changed).then_some(dt);
+        if steady_dt.is_some() && steady_dt == self.steady_dt {
+            return;
         }
+        self.steady_dt = steady_dt;
+        self.trend.keep_apart(dt);
+        self.sweep(given);
+        if self.trend.keep_smooth(dt, self.peak_rate, advector.courant(executor, geometry)) {
+            self.sweep(given);
+        }
+        // What leaves through a wall stays as it is, so that a term can count the same amount.
+        if let (Some(Advector { leak: Some(to), .. }), Some(from)) =
+            (&mut self.middle, &advector.leak)
+        {
+            executor.domain.edges_of(Boundary::Rigid).for_each(|wall| to.assign(from, wall.points));
+        }
+        self.made_mut().for_each(|made| made.complete_like(executor, advector));
+        if let Some(share) = self.middle.as_ref().and_then(|middle| monotone_share(middle, given)) {
+            for made in self.made_mut() {
+                given.weaken(made, share);
+                made.complete_like(executor, advector);
+            }
+        }
+    }
 
-        if let Some(middle) = &mut self.middle
-            && (trend.is_changed || self.steady_dt != Some(dt))
-        {
-            self.steady_dt = (!trend.is_changed).then_some(dt);
-            middle.sharpen(executor, given.value, advector, given.flow);
-            if let (Some(Unsteady { copies, .. }), 2) = (&arrays, trend.steps.len()) {
-                let earlier = [0, 1].map(|nth| (&copies[nth], trend.weights(nth, dt)));
-                middle.accelerate(executor, advector, earlier);
+    /// Computes the advectors on the inner faces, from the steps of the trend.
+    fn sweep(&mut self, given: Given<'_, T, N>) {
+        match (&mut self.past.arrays, self.trend.steps.len()) {
+            (Some(Unsteady { copies, early }), steps @ 1..) => {
+                let (differences, earlier) =
+                    (self.trend.differences(given.dt), [&copies[0], &copies[steps - 1]]);
+                self.peak_rate =
+                    given.sharpen_unsteady(differences, earlier, self.middle.as_mut(), early);
             }
-            middle.complete_like(executor, advector);
-            if given.is_limited {
-                keep_monotone(middle, given);
-            }
+            _ => self.middle.iter_mut().for_each(|middle| given.sharpen(middle)),
         }
-        if let Some(Unsteady { copies: [last, _], early }) = &mut arrays
-            && !trend.steps.is_empty()
-        {
-            let middle = self.middle.as_ref().unwrap_or(advector);
-            early.set_back(executor, middle, advector, (last, trend.weights(0, dt)));
-            early.complete_like(executor, advector);
-        }
-        self.made = (trend, peak_rate);
+    }
+
+    /// The arrays that this step has of its own.
+    fn made_mut(&mut self) -> impl Iterator<Item = &mut Advector<T, N>> {
+        let arrays = self.past.arrays.as_mut().filter(|_| !self.trend.steps.is_empty());
+        self.middle.iter_mut().chain(arrays.map(|arrays| &mut arrays.early))
     }
 
     /// The advectors that were made of `given`: for the middle of the step, and the early one.
     pub fn advectors<'a>(&'a self, given: &'a Advector<T, N>) -> [&'a Advector<T, N>; 2] {
         let middle = self.middle.as_ref().unwrap_or(given);
-        let arrays = self.past.arrays.as_ref().filter(|_| !self.made.0.steps.is_empty());
+        let arrays = self.past.arrays.as_ref().filter(|_| !self.trend.steps.is_empty());
         [middle, arrays.map_or(middle, |arrays| &arrays.early)]
     }
 
     /// Ends the step of `dt` that was last made. Neither a sliver nor a steady flow is remembered.
     pub fn end_step(&mut self, dt: f64, is_sliver: bool) {
-        let (past, (trend, peak_rate)) = (&mut self.past, &self.made);
+        let Self { past, trend, peak_rate, .. } = self;
         if trend.is_changed && !is_sliver {
             (past.trend, past.is_copied) = (trend.clone(), false);
             past.trend.record(dt, *peak_rate);
@@ -123,14 +129,16 @@ impl<T: Real, const N: usize> Sharpened<T, N> {
     }
 }
 
-/// The first pass makes new extrema above a Courant number of 1, and no limiter mends them. So if
-/// only the correction passes 1, this cuts it by the same share everywhere, which adds no divergence.
-fn keep_monotone<T: Real, const N: usize>(middle: &mut Advector<T, N>, given: Given<'_, T, N>) {
-    let Given { executor, geometry, advector, .. } = given;
-    let (rounding, before) = (8.0 * T::EPS, advector.courant(executor, geometry));
-    let after = middle.courant(executor, geometry);
-    if before <= 1.0 + rounding && after > before.max(1.0) {
-        middle.weaken(executor, advector, (1.0 - rounding - before).max(0.0) / (after - before));
-        middle.complete_like(executor, advector);
-    }
+/// The first pass makes new extrema above a Courant number of 1, and no limiter mends them. If only
+/// the correction passes 1, this is the share of it that does not. One share for all the grid adds
+/// no divergence.
+fn monotone_share<T: Real, const N: usize>(
+    middle: &Advector<T, N>,
+    given: Given<'_, T, N>,
+) -> Option<f64> {
+    let Given { executor, geometry, advector, is_limited: true, .. } = given else { return None };
+    let [before, after] = [advector, middle].map(|advector| advector.courant(executor, geometry));
+    let rounding = 8.0 * T::EPS;
+    (before <= 1.0 + rounding && after > before.max(1.0))
+        .then(|| (1.0 - rounding - before).max(0.0) / (after - before))
 }

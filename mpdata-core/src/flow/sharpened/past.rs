@@ -63,7 +63,7 @@ impl<T: Real, const N: usize> Past<T, N> {
         if !self.trend.steps.is_empty() && !self.is_copied {
             let Unsteady { copies, .. } = self.allocated(executor, memory, given)?;
             copies.swap(0, 1);
-            (kernels.copy)(&mut copies[0], executor, given);
+            (kernels.copy)(executor, given, &mut copies[0]);
             self.is_copied = true;
         }
         Ok(())

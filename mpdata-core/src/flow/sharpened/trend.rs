@@ -31,36 +31,53 @@ pub struct Trend {
     pub is_changed: bool,
 }
 
-/// How the advector of one earlier step enters the derivatives.
-#[derive(Clone, Copy)]
-pub(super) struct Weights {
-    /// Scales it to the present step.
-    pub scale: f64,
-    /// Turns its difference from the next newer advector into a change per present step.
-    pub per_gap: f64,
+/// The weights of the divided differences, for the newer and the older of two earlier steps. Those
+/// of a step that is missing are 0.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Differences {
+    /// They scale its advector to the present step.
+    pub scales: [f64; 2],
+    /// The present step over the time from its middle to that of the next.
+    pub per_gap: [f64; 2],
+    /// The present step over the mean of those times.
+    pub per_span: f64,
 }
 
 impl Trend {
-    /// For a step of `dt`, the weights of the `nth` earlier step.
-    pub(super) fn weights(&self, nth: usize, dt: f64) -> Weights {
-        let newer = if nth == 0 { -dt / 2.0 } else { self.steps[nth - 1].age };
-        Weights { scale: dt / self.steps[nth].dt, per_gap: dt / (self.steps[nth].age - newer) }
+    /// For a step of `dt`.
+    pub(super) fn differences(&self, dt: f64) -> Differences {
+        let (mut differences, mut newer_age) = (Differences::default(), -dt / 2.0);
+        for (nth, step) in self.steps.iter().enumerate() {
+            differences.scales[nth] = dt / step.dt;
+            differences.per_gap[nth] =
+                dt / (step.age - std::mem::replace(&mut newer_age, step.age));
+        }
+        if let [_, older] = self.steps[..] {
+            differences.per_span = 2.0 * dt / (older.age + dt / 2.0);
+        }
+        differences
     }
 
-    /// Forgets the steps that would mislead one of `dt`, whose advector has this `peak_rate` and
-    /// Courant number: those before a sudden change, and one too close to the next.
-    pub(super) fn keep_smooth(&mut self, dt: f64, peak_rate: f64, courant: f64) {
-        if self.steps.len() < 2 {
-            return;
+    /// Forgets a step that is too close to the next for one of `dt`.
+    pub(super) fn keep_apart(&mut self, dt: f64) {
+        if matches!(self.steps[..], [newer, older] if older.age - newer.age < LEAST_GAP * dt) {
+            self.steps.truncate(1);
         }
-        let last_rate = self.peak_rate * self.weights(0, dt).scale.powi(2);
+    }
+
+    /// Forgets the steps before a sudden change, given the `peak_rate` and the Courant number of a
+    /// step of `dt`. Returns whether there were any.
+    pub(super) fn keep_smooth(&mut self, dt: f64, peak_rate: f64, courant: f64) -> bool {
+        let [newer, _] = self.steps[..] else { return false };
+        let last_rate = self.peak_rate * (dt / newer.dt).powi(2);
         let is_sudden =
             |rate: f64, other: f64| rate > SUDDEN_RATIO * other && rate > SUDDEN_SHARE * courant;
         if is_sudden(peak_rate, last_rate) {
             self.steps.clear();
-        } else if is_sudden(last_rate, peak_rate) || self.weights(1, dt).per_gap * LEAST_GAP > 1.0 {
+        } else if is_sudden(last_rate, peak_rate) {
             self.steps.truncate(1);
         }
+        self.steps.len() < 2
     }
 
     /// Remembers a step of `dt` that is about to [`pass`](Self::pass).

@@ -1,0 +1,88 @@
+//! Prints the tables of error against run time in `docs/performance.md`.
+//!
+//! `cargo bench --bench accuracy` takes about five minutes.
+
+#[path = "../examples/deformation.rs"]
+#[allow(dead_code, reason = "the example is a whole program")]
+mod deformation;
+
+use std::time::Instant;
+
+use deformation::{Run, VARIANTS};
+use mpdata::Result;
+use mpdata::prelude::*;
+
+const ROUNDS: usize = 3;
+
+/// The time for which the vortex turns. Its centre goes round one and a half times.
+const DURATION: f64 = 5.0;
+
+/// A field that is wound up by a steady vortex, at time `t`.
+fn wound([x, y]: [f64; 2], t: f64) -> f64 {
+    let squared = x * x + y * y;
+    let (sin, cos) = (2.0 * t * (-squared).exp()).sin_cos();
+    1.0 + (x * cos + y * sin) * (-squared / 2.0).exp()
+}
+
+/// Gives the l₂ error on `n`² points, relative to the departure from the background.
+macro_rules! vortex {
+    ($($option:ident),*) => {
+        |n| {
+            #[mpdata_model(dims(x, y), opts($($option),*), stream_function = "exp(−x² − y²)")]
+            struct Vortex {
+                psi: Scalar,
+            }
+            let builder = Vortex::builder(Grid::new([Axis::periodic(n).step(12.0 / n as f64).origin(-6.0); 2]));
+            let mut model = builder.adaptive(Adaptive::courant(0.8)).threads(1).build()?;
+            model.psi.set(|at| wound(at, 0.0));
+            model.advance_to(DURATION)?;
+            let found = model.psi.view().to_owned();
+            model.psi.set(|at| wound(at, DURATION));
+            let [error, size] = [found - model.psi.view(), &model.psi.view() - 1.0].map(|values| values.pow2().sum());
+            Ok((error / size).sqrt())
+        }
+    };
+}
+
+/// In the order of the example's variants.
+const VORTICES: [fn(usize) -> Result<f64>; VARIANTS.len()] = [
+    vortex!(fct),
+    vortex!(iga, fct),
+    vortex!(iga, tot, fct),
+    vortex!(iga, div_3rd, fct),
+    vortex!(iga, div_3rd),
+];
+
+/// Prints the error of each variant on each size, and its best time.
+fn table(
+    sizes: [usize; 3],
+    heading: fn(usize) -> String,
+    run: impl Fn(usize, usize) -> Result<f64>,
+) -> Result<()> {
+    println!("| options | {} |", sizes.map(|n| format!("{} | s", heading(n))).join(" | "));
+    println!("| --- |{}", " ---: |".repeat(2 * sizes.len()));
+    for (variant, (name, _)) in VARIANTS.into_iter().enumerate() {
+        print!("| `{}` |", name.replace(' ', ", "));
+        for n in sizes {
+            let (mut error, mut best) = (f64::NAN, f64::MAX);
+            for _ in 0..ROUNDS {
+                let start = Instant::now();
+                error = run(variant, n)?;
+                best = best.min(start.elapsed().as_secs_f64());
+            }
+            print!(" {error:.1e} | {best:.2} |");
+        }
+        println!();
+    }
+    println!();
+    Ok(())
+}
+
+fn main() -> Result<()> {
+    table([256, 512, 1024], |n| format!("{n}²"), |variant, n| VORTICES[variant](n))?;
+    table(
+        [120, 240, 480],
+        |n| format!("{} × {n}", 2 * n),
+        |variant, n| VARIANTS[variant].1(Run { n, threads: Some(1), plot: None }),
+    )
+}
