@@ -1,6 +1,6 @@
 //! Prints the tables of error against run time in `docs/performance.md`.
 //!
-//! `cargo bench --bench accuracy` takes about five minutes.
+//! `cargo bench --bench accuracy` takes about three minutes.
 
 #[path = "../examples/deformation.rs"]
 #[allow(dead_code, reason = "the example is a whole program")]
@@ -12,7 +12,8 @@ use deformation::{Run, VARIANTS};
 use mpdata::Result;
 use mpdata::prelude::*;
 
-const ROUNDS: usize = 3;
+/// A run is repeated until it has taken this long, and its best time counts.
+const SECONDS_PER_FIGURE: f64 = 1.5;
 
 /// The time for which the vortex turns. Its centre goes round one and a half times.
 const DURATION: f64 = 5.0;
@@ -64,8 +65,8 @@ fn table(
     for (variant, (name, _)) in VARIANTS.into_iter().enumerate() {
         print!("| `{}` |", name.replace(' ', ", "));
         for n in sizes {
-            let (mut error, mut best) = (f64::NAN, f64::MAX);
-            for _ in 0..ROUNDS {
+            let (mut error, mut best, first) = (f64::NAN, f64::MAX, Instant::now());
+            while first.elapsed().as_secs_f64() < SECONDS_PER_FIGURE {
                 let start = Instant::now();
                 error = run(variant, n)?;
                 best = best.min(start.elapsed().as_secs_f64());

@@ -51,7 +51,9 @@ pub fn peak_memory(probe: &str) -> f64 {
 }
 
 pub fn memory_probe(mut model: impl Model<f64, 3>) {
-    (0..3).for_each(|_| drop(model.advance(1).unwrap()));
+    for _ in 0..3 {
+        model.advance(1).unwrap();
+    }
     let status = std::fs::read_to_string("/proc/self/status")
         .expect("peak memory is read from Linux's /proc");
     let peak = status.lines().find_map(|line| {

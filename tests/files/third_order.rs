@@ -30,8 +30,8 @@ fn perform(model: &mut Dust, script: &str) {
     for action in script.chars() {
         let t = model.time();
         match action {
-            'w' => model.set_velocity(|[x, _]| [0.2 + 0.01 * t * t, 0.1 * (x + t / 3.0).sin()]),
-            'f' => model.fall = 0.1 + 0.002 * (t + 1.0).powi(2),
+            'w' => model.set_velocity(|[x, _]| [0.2 + 0.001 * t * t, 0.1 * (x + t / 3.0).sin()]),
+            'f' => model.fall = 0.1 + 0.0005 * (t + 1.0).powi(2),
             'd' => model.set_dt(0.9 * model.dt()).unwrap(),
             steps => drop(model.advance(steps.to_digit(10).unwrap() as usize).unwrap()),
         }
@@ -132,11 +132,4 @@ fn a_followed_wind_has_the_history_of_the_same_function_of_time() {
     following.follow("given", winds::write(&folder.path().join("wind.nc"), axes, wind)).unwrap();
     following.advance(8).and_then(|_| exact.advance(8)).unwrap();
     assert_near(distance(&following.psi.view(), &exact.psi.view()), 0.0, 1e-12);
-}
-
-#[test]
-fn make_fixture() {
-    advanced(estuary(|builder| builder), 5)
-        .checkpoint(fixture("checkpoint_v2_third_order.h5"))
-        .unwrap();
 }

@@ -77,7 +77,7 @@ fn a_uniform_drift_keeps_a_uniform_field_up_to_the_wall_and_a_slab_its_range() {
 
     let mut model = Limited::builder(grid).dt(1).build().unwrap();
     model.psi.set(|_| 1.0);
-    for _ in 0..200 {
+    for _ in 0..600 {
         model.advance(1).unwrap();
         assert!(model.psi.view().iter().all(|psi| (0.0..=1.0 + 1e-14).contains(psi)));
     }
