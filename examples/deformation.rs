@@ -22,7 +22,7 @@ pub(crate) struct Run {
 
 /// Each variant gives the relative l₂ error at the end.
 macro_rules! variant {
-    ($name:literal, $passes:literal $(, $option:ident)*) => {
+    ($name:literal, $($option:ident),*) => {
         ($name, |Run { n, threads, plot }| {
             #[mpdata_model(
                 dims(lon, lat),
@@ -33,7 +33,7 @@ macro_rules! variant {
             struct Deformation {
                 psi: Scalar,
             }
-            let builder = Deformation::builder(Grid::sphere(2 * n, n)).radius(1).n_iters($passes);
+            let builder = Deformation::builder(Grid::sphere(2 * n, n)).radius(1);
             let builder = builder.adaptive(Adaptive::courant(0.8));
             let mut model = if let Some(n) = threads { builder.threads(n) } else { builder }.build()?;
             model.psi.set(hills);
@@ -45,11 +45,11 @@ macro_rules! variant {
 type Variant = (&'static str, fn(Run) -> Result<f64>);
 
 pub(crate) const VARIANTS: [Variant; 5] = [
-    variant!("fct", 2, fct),
-    variant!("iga fct", 2, iga, fct),
-    variant!("iga tot fct", 2, iga, tot, fct),
-    variant!("iga div_3rd fct", 2, iga, div_3rd, fct),
-    variant!("iga div_3rd", 2, iga, div_3rd),
+    variant!("fct", fct),
+    variant!("iga fct", iga, fct),
+    variant!("iga tot fct", iga, tot, fct),
+    variant!("iga div_3rd fct", iga, div_3rd, fct),
+    variant!("iga div_3rd", iga, div_3rd),
 ];
 
 fn hills([lon, lat]: [f64; 2]) -> f64 {
