@@ -18,14 +18,13 @@ const SECONDS_PER_FIGURE: f64 = 1.5;
 /// The time for which the vortex turns. Its centre goes round one and a half times.
 const DURATION: f64 = 5.0;
 
-/// A field that is wound up by a steady vortex, at time `t`.
+/// A smooth front that is wound up by a steady vortex, at time `t`.
 fn wound([x, y]: [f64; 2], t: f64) -> f64 {
-    let squared = x * x + y * y;
-    let (sin, cos) = (2.0 * t * (-squared).exp()).sin_cos();
-    1.0 + (x * cos + y * sin) * (-squared / 2.0).exp()
+    let (sin, cos) = (2.0 * t * (-x * x - y * y).exp()).sin_cos();
+    1.0 + (x * cos + y * sin).tanh()
 }
 
-/// Gives the l₂ error on `n`² points, relative to the departure from the background.
+/// Gives the l₂ error on `n`² points, relative to the departure from the mean.
 macro_rules! vortex {
     ($($option:ident),*) => {
         |n| {
@@ -33,7 +32,7 @@ macro_rules! vortex {
             struct Vortex {
                 psi: Scalar,
             }
-            let builder = Vortex::builder(Grid::new([Axis::periodic(n).step(12.0 / n as f64).origin(-6.0); 2]));
+            let builder = Vortex::builder(Grid::new([Axis::open(n).step(12.0 / (n - 1) as f64).origin(-6.0); 2]));
             let mut model = builder.adaptive(Adaptive::courant(0.8)).threads(1).build()?;
             model.psi.set(|at| wound(at, 0.0));
             model.advance_to(DURATION)?;
