@@ -49,6 +49,62 @@ fn a_wind_that_turns_round_is_two_steady_winds() {
 }
 
 #[test]
+fn a_jump_in_the_second_step_is_forgotten_in_the_third() {
+    let mut model = tracer();
+    let mut steps_in = |strengths: &[f64]| {
+        for &strength in strengths {
+            blow(&mut model, strength);
+            model.advance(1).unwrap();
+        }
+        model.psi.view().to_owned()
+    };
+    let expected = steady(steps_in(&[1.0, -1.0]), -1.0, 3);
+    assert_eq!(steps_in(&[-1.0; 3]), expected);
+}
+
+#[test]
+fn a_new_aux_wind_or_g_is_a_new_steady_flow() {
+    #[mpdata_model(dims(x, y), opts(nug, iga, div_3rd, dfl), velocity = [wind, 0.1])]
+    struct Blown {
+        psi: Scalar,
+        wind: Aux,
+    }
+    let new = || {
+        let mut model = Blown::builder(GRID).dt(1).build().unwrap();
+        model.psi.set(|at| noise(1, &at));
+        model.wind.set(|_| 0.2);
+        model
+    };
+    let edits: [fn(&mut Blown); 2] = [
+        |model| model.wind.set(|at| 0.3 * noise(2, &at)),
+        |model| model.g_factor_mut().row_mut(3).fill(1.5),
+    ];
+    for edit in edits {
+        let (mut used, mut fresh) = (new(), new());
+        used.advance(3).unwrap();
+        fresh.psi.view_mut().assign(&used.psi.view());
+        for model in [&mut used, &mut fresh] {
+            edit(model);
+            model.advance(2).unwrap();
+        }
+        assert_eq!(used.psi.view(), fresh.psi.view());
+    }
+}
+
+#[test]
+fn a_long_step_does_not_magnify_a_gust_between_two_short_ones() {
+    let mut model = tracer();
+    model.psi.set(|[x, _]| f64::from(x == 12.0));
+    let [_, before, after] = [(0.1, 0.3), (0.1, 0.32), (1.0, 0.3)].map(|(dt, speed)| {
+        model.set_dt(dt).unwrap();
+        model.set_velocity(|_| [speed, 0.0]);
+        model.advance(1).unwrap();
+        model.psi.view().column(0).iter().zip(0..).map(|(psi, x)| psi * f64::from(x)).sum::<f64>()
+    });
+    assert_near(after - before, 0.3, 1e-13);
+}
+
+#[test]
 fn a_jump_in_an_expression_moves_nothing_out_of_place_with_adaptive_steps() {
     #[mpdata_model(dims(x), opts(iga, div_3rd), velocity = if t < 1 { before } else { after })]
     struct Gust {
