@@ -1,8 +1,8 @@
 //! Seeded random grids, in flows that change from step to step.
 
-use mpdata::Simd;
 use mpdata::ndarray::ArrayD;
 use mpdata::prelude::*;
+use mpdata::{Model, Simd};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -181,4 +181,51 @@ fn a_prognosed_advector_is_not_sharpened_but_has_its_rate() {
     });
     let expected = plain::advect_through(&setup, 0, &steps, false);
     assert_near(distance(&model.dye.view().into_dyn(), &expected), 0.0, 1e-13);
+}
+
+/// Adaptive steps, each after an `edit`, with the advector that each has used.
+fn adaptive_steps<M: Model<f64, 2>>(model: &mut M, edit: impl Fn(&mut M)) -> Vec<Step> {
+    let step = |_| {
+        let start = model.time();
+        edit(model);
+        model.advance(1).unwrap();
+        (model.time() - start, (0..2).map(|d| model.advector(d).to_owned().into_dyn()).collect())
+    };
+    let steps: Vec<Step> = (0..5).map(step).collect();
+    assert!(steps.windows(2).all(|pair| (pair[0].0 - pair[1].0).abs() > 1e-4), "they are uneven");
+    steps
+}
+
+#[test]
+fn adaptive_steps_equal_the_plain_formulas_with_vip_and_in_a_flow_that_is_set() {
+    #[mpdata_model(dims(x, y), opts(iga, div_3rd, fct, dfl), vip = v)]
+    struct Fluid {
+        dye: Scalar,
+        v: Vector,
+    }
+    #[mpdata_model(dims(x, y), opts(iga, div_3rd, fct, dfl))]
+    struct Tracer {
+        dye: Scalar,
+    }
+    let setup = rough(vec![Axis::periodic(12), Axis::rigid(9)], "iga div_3rd fct dfl", 2, 3);
+    let adaptive = Adaptive::courant(0.3);
+    let wind = |at: [f64; 2]| [1, 2].map(|seed| 0.5 * noise(seed, &at));
+    let assert_plain = |dye: &Scalar<f64, 2>, steps: &[Step], is_prescribed| {
+        let expected = plain::advect_through(&setup, 0, steps, is_prescribed);
+        assert_near(distance(&dye.view().into_dyn(), &expected), 0.0, 1e-13);
+    };
+
+    let mut model = Fluid::builder(setup.grid()).dt(1).adaptive(adaptive).build().unwrap();
+    assign(model.dye.view_mut(), &setup.fields[0]);
+    model.v.set(wind);
+    let steps = adaptive_steps(&mut model, |_| ());
+    assert_plain(&model.dye, &steps, false);
+
+    let mut model = Tracer::builder(setup.grid()).dt(1).adaptive(adaptive).build().unwrap();
+    assign(model.dye.view_mut(), &setup.fields[0]);
+    let steps = adaptive_steps(&mut model, |model| {
+        let strength = (model.time() / 5.0).exp();
+        model.set_velocity(|at| wind(at).map(|u| u * strength));
+    });
+    assert_plain(&model.dye, &steps, true);
 }
