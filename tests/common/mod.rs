@@ -1,16 +1,27 @@
 //! Assertions and inputs that the test programs share.
 #![allow(dead_code, unused_macros, unused_imports, reason = "no program uses all of it")]
 
+use std::f64::consts::TAU;
 use std::path::Path;
 use std::process::Command;
 
-use mpdata::ndarray::{ArrayRef, Dim, Dimension};
-use mpdata::{Builder, Model, Real, Simd};
+use mpdata::ndarray::{Array, ArrayRef, Dim, Dimension};
+use mpdata::{Axis, Builder, Model, Real, Simd};
 
 /// The largest |a − b|, or NaN.
 pub fn distance<D: Dimension>(a: &ArrayRef<f64, D>, b: &ArrayRef<f64, D>) -> f64 {
     assert_eq!(a.shape(), b.shape());
     largest(a.iter().zip(b).map(|(a, b)| a - b))
+}
+
+/// The root of the mean square.
+pub fn rms<D: Dimension>(values: Array<f64, D>) -> f64 {
+    values.pow2().mean().unwrap().sqrt()
+}
+
+/// `n` points round 2π.
+pub fn around(n: usize) -> Axis {
+    Axis::periodic(n).step(TAU / n as f64)
 }
 
 /// The largest magnitude, or NaN.

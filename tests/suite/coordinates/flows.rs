@@ -5,8 +5,8 @@ use std::f64::consts::PI;
 use mpdata::ndarray::s;
 use mpdata::prelude::*;
 
-use super::{around, assert_second_order, ground, over_hill, sampled, upright};
-use crate::common::{assert_near, assert_refused, distance, largest};
+use super::{assert_second_order, ground, over_hill, sampled, upright};
+use crate::common::{around, assert_near, assert_refused, distance, largest, rms};
 
 #[mpdata_model(dims(x, z), coordinates = terrain, opts(iga))]
 pub struct Carried {
@@ -27,8 +27,7 @@ fn a_uniform_wind_through_sloping_levels_has_no_divergence_and_is_second_order()
         model.set_velocity(|_| [1.0, 0.1]);
         model.psi.set(|[x, z]| puff(x, z));
         model.advance(3 * n).unwrap();
-        let error = sampled!(model, |[x, z]| puff(x - 0.3, z - 0.03)) - model.psi.view();
-        error.pow2().mean().unwrap().sqrt()
+        rms(sampled!(model, |[x, z]| puff(x - 0.3, z - 0.03)) - model.psi.view())
     });
     assert_second_order("a puff", errors);
 

@@ -8,19 +8,12 @@ mod pictures;
 mod problems;
 mod sphere;
 
-use std::f64::consts::TAU;
-
 use mpdata::prelude::*;
 
 /// Asserts that an `error` on `n` points is about four times that on twice as many.
 #[track_caller]
 fn assert_second_order(name: &str, [coarse, fine]: [f64; 2]) {
     assert!((coarse / fine).log2() > 1.8, "{name}: the error goes from {coarse:e} to {fine:e}");
-}
-
-/// `n` points round 2π.
-fn around(n: usize) -> Axis {
-    Axis::periodic(n).step(TAU / n as f64)
 }
 
 /// `n` cells from 0 to 1, with these edges.

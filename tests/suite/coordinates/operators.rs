@@ -3,8 +3,8 @@
 use mpdata::ndarray::s;
 use mpdata::prelude::*;
 
-use super::{around, assert_second_order, ground, over_hill, sampled, upright};
-use crate::common::{assert_near, distance, largest};
+use super::{assert_second_order, ground, over_hill, sampled, upright};
+use crate::common::{around, assert_near, distance, largest};
 
 macro_rules! operators {
     ($name:ident, $coordinates:ident) => {

@@ -3,15 +3,12 @@
 
 use std::f64::consts::{PI, TAU};
 
-use mpdata::ndarray::{Array, Dimension};
 use mpdata::prelude::*;
+
+use crate::common::{around, rms};
 
 #[path = "../../../examples/deformation.rs"]
 mod deformation;
-
-fn rms<D: Dimension>(values: Array<f64, D>) -> f64 {
-    values.pow2().mean().unwrap().sqrt()
-}
 
 /// Asserts errors within 10 % of those of an implementation in NumPy, or smaller.
 #[track_caller]
@@ -43,10 +40,6 @@ fn origin<const M: usize>(
         at = std::array::from_fn(|m| at[m] + h * (k1[m] + 2.0 * (k2[m] + k3[m]) + k4[m]) / 6.0);
     }
     at
-}
-
-fn around(n: usize) -> Axis {
-    Axis::periodic(n).step(TAU / n as f64)
 }
 
 #[test]

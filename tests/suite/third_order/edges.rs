@@ -6,8 +6,8 @@ use mpdata::prelude::*;
 
 use crate::common::{assert_near, largest, noise};
 
-/// Asserts that ripples on a constant fade in a long run at Courant number 0.99.
-macro_rules! assert_ripples_fade {
+/// Asserts that ripples on a constant keep their range in a long run at Courant number 0.99.
+macro_rules! assert_ripples_bounded {
     (($($arguments:tt)*), $grid:expr $(, $call:ident($value:expr))*) => {{
         #[mpdata_model(opts(iga, div_3rd), $($arguments)*)]
         struct Rippled {
@@ -25,19 +25,19 @@ macro_rules! assert_ripples_fade {
 }
 
 #[test]
-fn ripples_fade_at_every_edge_and_on_every_geometry() {
+fn ripples_keep_their_range_at_every_edge_and_on_every_geometry() {
     let (wall, open) = (Axis::rigid(17).step(PI / 16.0), Axis::open(17).step(PI / 16.0));
-    assert_ripples_fade!((dims(x, y), stream_function = "sin(x) sin(y)"), Grid::new([wall; 2]));
-    assert_ripples_fade!(
+    assert_ripples_bounded!((dims(x, y), stream_function = "sin(x) sin(y)"), Grid::new([wall; 2]));
+    assert_ripples_bounded!(
         (dims(x, y), stream_function = "(x − 1)² + (y − 2)²"),
         Grid::new([open; 2])
     );
-    assert_ripples_fade!(
+    assert_ripples_bounded!(
         (dims(lon, lat), coordinates = sphere, stream_function = "sin(lat) + cos(lat) cos(lon)"),
         Grid::sphere(24, 12),
         radius(1)
     );
-    assert_ripples_fade!(
+    assert_ripples_bounded!(
         (
             dims(x, z),
             coordinates = terrain,
