@@ -93,7 +93,7 @@ pub mod __private {
         FlowRule, Formula, Input, Lanes, Metric, MetricKernel, Off, On, Operand, OptionSet,
         Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch,
         SharpenKernels, Slot, State, StateMut, System, Task, TransportKernels, Tuning, Uniform,
-        Vip, Work, solve_linear, solve_newton, solve_response,
+        Vip, Work, elementary, solve_linear, solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

@@ -62,6 +62,6 @@ pub use mapping::{Heights, Metric};
 pub use parallel::Ranks;
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
-pub use simd::{Lanes, Real, Simd};
+pub use simd::{Lanes, Real, Simd, elementary};
 pub use solver::{Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut};
 pub use transport::TransportKernels;

@@ -8,8 +8,8 @@ use pulp::Simd;
 use super::MAX_LANES;
 use super::real::Real;
 
-/// The values of neighbouring cells, side by side. No operation is fused or reordered, so each
-/// lane gets the bits that scalar arithmetic would give it.
+/// The values of neighbouring cells, side by side. Operations are never reordered, and only
+/// `mul_add` is fused, so each lane gets the bits that scalar arithmetic would give it.
 #[allow(missing_docs, reason = "the methods are their scalar namesakes")]
 pub trait Lanes:
     Copy
@@ -35,6 +35,7 @@ pub trait Lanes:
     fn store(self, values: &mut [Self::Real]);
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
+    fn mul_add(self, factor: Self, term: Self) -> Self;
     /// `other` if either is NaN.
     fn min(self, other: Self) -> Self;
     /// `other` if either is NaN.
@@ -91,16 +92,6 @@ pub trait Lanes:
         let mut values = self.to_array();
         for value in &mut values[..Self::WIDTH] {
             *value = f(*value);
-        }
-        Self::load(&values[..Self::WIDTH])
-    }
-
-    /// Applies a scalar function to each pair of lanes.
-    #[inline(always)]
-    fn zip(self, other: Self, f: impl Fn(Self::Real, Self::Real) -> Self::Real) -> Self {
-        let (mut values, others) = (self.to_array(), other.to_array());
-        for lane in 0..Self::WIDTH {
-            values[lane] = f(values[lane], others[lane]);
         }
         Self::load(&values[..Self::WIDTH])
     }
@@ -173,7 +164,7 @@ macro_rules! operator {
 macro_rules! vector {
     (
         $vector:ident: $real:ident, $register:ident, $mask:ident, $width:ident;
-        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $abs:ident $sqrt:ident;
+        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $abs:ident $sqrt:ident $mul_add:ident;
         $min:ident $max:ident $lt:ident $le:ident $eq:ident $int_lt:ident $int_splat:ident;
         $and:ident $or:ident $not:ident $first:ident $select:ident;
         $splat:ident
@@ -231,6 +222,10 @@ macro_rules! vector {
             #[inline(always)]
             fn sqrt(self) -> Self {
                 Self(token::<S>().$sqrt(self.0))
+            }
+            #[inline(always)]
+            fn mul_add(self, factor: Self, term: Self) -> Self {
+                Self(token::<S>().$mul_add(self.0, factor.0, term.0))
             }
             #[inline(always)]
             fn min(self, other: Self) -> Self {
@@ -300,7 +295,7 @@ macro_rules! vector {
 
 vector! {
     F64s: f64, f64s, m64s, F64_LANES;
-    add_f64s sub_f64s mul_f64s div_f64s neg_f64s abs_f64s sqrt_f64s;
+    add_f64s sub_f64s mul_f64s div_f64s neg_f64s abs_f64s sqrt_f64s mul_add_f64s;
     min_f64s max_f64s less_than_f64s less_than_or_equal_f64s equal_f64s less_than_i64s splat_i64s;
     and_m64s or_m64s not_m64s first_true_m64s select_f64s;
     splat_f64s
@@ -308,7 +303,7 @@ vector! {
 
 vector! {
     F32s: f32, f32s, m32s, F32_LANES;
-    add_f32s sub_f32s mul_f32s div_f32s neg_f32s abs_f32s sqrt_f32s;
+    add_f32s sub_f32s mul_f32s div_f32s neg_f32s abs_f32s sqrt_f32s mul_add_f32s;
     min_f32s max_f32s less_than_f32s less_than_or_equal_f32s equal_f32s less_than_i32s splat_i32s;
     and_m32s or_m32s not_m32s first_true_m32s select_f32s;
     splat_f32s

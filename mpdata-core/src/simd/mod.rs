@@ -1,8 +1,13 @@
 //! Real numbers, and vectors of them in each instruction set.
 
+mod coefficients;
+pub mod elementary;
+mod exponent;
 #[allow(unsafe_code)]
 mod lanes;
 mod real;
+#[cfg(test)]
+mod tests;
 
 use std::marker::PhantomData;
 

@@ -130,7 +130,7 @@ impl Kernel<'_> {
     }
 
     fn value(&self, id: Id) -> TokenStream {
-        let (node, real) = (&self.plan.graph[id], self.model.arguments.real_type());
+        let node = &self.plan.graph[id];
         let operands: Vec<Ident> = node.operands.iter().map(variable).collect();
         let method = |name: TokenStream| quote!(__V::#name(#(#operands),*));
         match node.op {
@@ -167,9 +167,9 @@ impl Kernel<'_> {
             Op::Sqrt => method(quote!(sqrt)),
             Op::Elementary(name) => {
                 let name = format_ident!("{name}");
-                quote!(__V::map(#(#operands,)* #real::#name))
+                quote!(__mpdata::elementary::#name(#(#operands),*))
             }
-            Op::Powf => quote!(__V::zip(#(#operands,)* #real::powf)),
+            Op::Powf => quote!(__mpdata::elementary::powf(#(#operands),*)),
             Op::Select => method(quote!(select)),
             Op::Call(nth, _) => self.call(&self.plan.functions[nth], &operands[0], &operands[1..]),
             Op::True => quote!(__V::eq(__V::of(0.0), __V::of(0.0))),
