@@ -92,11 +92,23 @@ impl<V: Lanes> Gauged<'_, V> {
     /// ⟨plus − minus⟩, where the two sums have `terms` terms between them.
     #[inline(always)]
     fn fraction(&self, plus: V, minus: V, terms: f64) -> V {
+        self.difference(plus, minus) * self.weight(terms)
+    }
+
+    /// The part of a [`fraction`](Self::fraction) that depends on ψ.
+    #[inline(always)]
+    fn difference(&self, plus: V, minus: V) -> V {
         if self.opts.iga {
-            (plus - minus) / terms
+            plus - minus
         } else {
             (plus - minus) / (plus + minus + V::of(V::Real::TINY))
         }
+    }
+
+    /// The rest of it. As a power of two, it may multiply any factor of a term.
+    #[inline(always)]
+    fn weight(&self, terms: f64) -> f64 {
+        if self.opts.iga { 1.0 / terms } else { 1.0 }
     }
 
     /// Σ ψ[m, j+a, k+b] over m ∈ {i, i+1} and (a, b) = ±(1, `b`), for the axes `e` and `f`.
@@ -108,11 +120,11 @@ impl<V: Lanes> Gauged<'_, V> {
     }
 }
 
-/// C̄e: the mean of the four faces of axis `e` around `face`.
+/// 4 C̄e: the sum of the four faces of axis `e` around `face`.
 #[inline(always)]
 fn transverse<V: Lanes>(c: Faces<V>, face: Face, e: usize) -> V {
     let (j0, j1) = ((face - HALF).along(e), (face + HALF).along(e));
-    ((c[j0 + HALF] + c[j1 + HALF]) + (c[j0 - HALF] + c[j1 - HALF])) / 4.0
+    (c[j0 + HALF] + c[j1 + HALF]) + (c[j0 - HALF] + c[j1 - HALF])
 }
 
 /// The antidiffusive advector V on the face above the cell along axis `D`.
@@ -129,14 +141,15 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     let (c, over_g) = (advector[face], g.inverse_on(face));
     let u = c * over_g;
 
-    let mut v = (c.abs() - c * u) * p.fraction(p.at(i + 1), p.at(i), 2.0);
+    let mut v = (c.abs() - c * u) * p.weight(2.0) * p.difference(p.at(i + 1), p.at(i));
     each_axis!(E in N => if E != D {
         let (j0, j1) = (i.along(E), (i + 1).along(E));
         let ce = transverse(advector, face, E);
-        v = v - u / 2.0 * ce * p.fraction(p.pair(j1 + 1, j0 + 1), p.pair(j1 - 1, j0 - 1), 4.0);
+        let slope = p.difference(p.pair(j1 + 1, j0 + 1), p.pair(j1 - 1, j0 - 1));
+        v = v - u * (p.weight(4.0) / 8.0) * ce * slope;
         if opts.tot {
             let twist = p.fraction(p.pair(j1 + 1, j0 - 1), p.pair(j0 + 1, j1 - 1), 4.0);
-            v = v + (c.abs() - c * u * 2.0) * ce * over_g * twist;
+            v = v + (c.abs() - c * u * 2.0) * (ce / 4.0) * over_g * twist;
         }
     });
     if opts.tot {
@@ -146,7 +159,7 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     if opts.tot && N == 3 {
         let (e, f) = ((D + 1) % 3, (D + 2) % 3);
         let corners = p.fraction(p.diagonal(face, e, f, 1), p.diagonal(face, e, f, -1), 8.0);
-        let cross = transverse(advector, face, e) * transverse(advector, face, f);
+        let cross = transverse(advector, face, e) * transverse(advector, face, f) / 16.0;
         v = v - u * over_g * cross * (2.0 / 3.0) * corners;
     }
     if opts.dfl {
