@@ -37,6 +37,12 @@ impl Edge {
         usize::from(self.outward > 0)
     }
 
+    /// The point that lies this many `steps` outward from `at`.
+    #[inline(always)]
+    pub fn beyond(&self, at: Index, steps: isize) -> Index {
+        std::array::from_fn(|d| at[d] + isize::from(d == self.axis) * steps * self.outward)
+    }
+
     /// The index of the face just outside the last point, relative to that point.
     pub fn outer_face(&self) -> isize {
         self.outward.min(0)

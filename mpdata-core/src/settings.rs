@@ -1,5 +1,7 @@
 //! The choices that a model's builder collects.
 
+use std::sync::atomic::AtomicUsize;
+
 use crate::description::Description;
 use crate::ensure;
 use crate::error::{Result, positive};
@@ -70,6 +72,8 @@ pub struct Tuning {
     pub turn_bytes: usize,
     /// The bytes of one array above which the next batch is prefetched.
     pub cached_bytes: usize,
+    /// Counts the cells that the transport kernels compute, with the spare lanes of their vectors.
+    pub computed: Option<&'static AtomicUsize>,
 }
 
 impl Default for Tuning {
@@ -80,6 +84,7 @@ impl Default for Tuning {
             slab_bytes: 48 << 10,
             turn_bytes: 1 << 20,
             cached_bytes: 1 << 20,
+            computed: None,
         }
     }
 }

@@ -5,17 +5,19 @@ mod scans;
 
 use std::sync::Arc;
 
+use smallvec::smallvec;
+
 use crate::description::{AxisSet, Description};
 use crate::domain::{Domain, Edge};
 use crate::error::Result;
 use crate::grid::{Axis, Grid};
-use crate::halo::{Halo, Halos};
+use crate::halo::{Halo, Halos, Kind};
 use crate::kernel::{Job, Kernel, Operands, larger, sweep};
 use crate::mapping::Mapping;
 use crate::parallel::{Chunk, Host, Ranks, Team};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
-use crate::storage::{Block, Layout, Memory, Region, moved};
+use crate::storage::{Block, Index, Layout, Memory, Region, Target, moved};
 pub(crate) use declare::kernel;
 
 /// The arrays that the kernel `K` reads.
@@ -139,14 +141,82 @@ impl<const N: usize> Executor<N> {
         writes: Outputs<'a, T, OUT>,
         sums: &'a mut [f64],
     ) -> f64 {
-        let (simd, sources) = (self.simd, K::Reads::map(reads, Block::source));
-        let whole =
-            Chunk { region, targets: writes.into_iter().map(Block::target).collect(), sums };
-        let sweep_chunk = |Chunk { region, mut targets, sums }: Chunk<'a, T>| {
+        self.run_with_row_ends(region, kernel, reads, writes, sums, [None; OUT])
+    }
+
+    /// Like [`sweep_over`](Self::sweep_over), for a kernel whose outputs will have their halos filled, where
+    /// `kinds` says how.
+    pub fn sweep_for_halos<'a, T: Real, const OUT: usize>(
+        &self,
+        region: Region,
+        call: impl Call<'a, T, N, OUT>,
+        kinds: [Option<Kind>; OUT],
+    ) {
+        let (kernel, reads, writes) = call.into_parts();
+        self.run_with_row_ends(region, kernel, reads, writes, &mut [], kinds);
+    }
+
+    fn run_with_row_ends<'a, T: Real, K: Kernel<T, N, OUT>, const OUT: usize>(
+        &self,
+        region: Region,
+        kernel: K,
+        reads: Inputs<'a, K, T, N, OUT>,
+        mut writes: Outputs<'a, T, OUT>,
+        sums: &'a mut [f64],
+        kinds: [Option<Kind>; OUT],
+    ) -> f64 {
+        let sources = K::Reads::map(reads, Block::source);
+        self.spread(region, &mut writes, &kinds, sums, &|job, targets| {
             let targets = targets.first_chunk_mut().expect("a chunk has a part of each target");
-            sweep(kernel, Job { simd, region, sums, upcoming: None }, sources, targets)
+            sweep(kernel, job, sources, targets)
+        })
+    }
+
+    /// Has the threads `sweep` their parts of `region`, and returns the largest of their results.
+    ///
+    /// In 3D, the ends of the rows are much of a halo, and slow to fetch from memory. So the
+    /// `blocks` that have `kinds` get them slab by slab, while those are in cache.
+    pub fn spread<T: Real>(
+        &self,
+        region: Region,
+        blocks: &mut [&mut Block<T>],
+        kinds: &[Option<Kind>],
+        sums: &mut [f64],
+        sweep: &(dyn Fn(Job<'_>, &mut [Target<'_, T>]) -> f64 + Sync),
+    ) -> f64 {
+        let (simd, domain) = (self.simd, &self.domain);
+        let targets = blocks.iter_mut().map(|block| block.target()).collect();
+        let lanes = region.len(N - 1).next_multiple_of(simd.lanes::<T>());
+        // The last vector of a row must not reach the halo of the next, which another thread may own.
+        let has_room = (domain.halo + lanes) as isize <= self.layout.map.strides[1];
+        if !(N == 3 && region == domain.own && has_room && kinds.iter().any(Option::is_some)) {
+            let sweep_part = |mut part: Chunk<T>| {
+                sweep(
+                    Job { simd, region: part.region, sums: part.sums, upcoming: None },
+                    &mut part.targets,
+                )
+            };
+            return self.team.map_reduce_chunks(
+                Chunk { region, targets, sums },
+                &sweep_part,
+                larger,
+            );
+        }
+        let sweep_part = |Chunk { region: part, mut targets, .. }: Chunk<T>| {
+            let slabs = part.with(2, region.range(2)).pieces(0, 1).filter(|slab| !slab.is_empty());
+            slabs.fold(0.0, |peak, slab| {
+                let result =
+                    sweep(Job { simd, region: slab, sums: &mut [], upcoming: None }, &mut targets);
+                for (values, kind) in targets.iter_mut().zip(kinds) {
+                    kind.iter().for_each(|&kind| self.halos.fill_row_ends(values, slab, kind));
+                }
+                larger(peak, result)
+            })
         };
-        self.team.map_reduce_chunks(whole, &sweep_chunk, larger)
+        let whole = Chunk { region: region.with(2, domain.padded().range(2)), targets, sums };
+        let peak = self.team.map_reduce_chunks(whole, &sweep_part, larger);
+        blocks.iter_mut().zip(kinds).for_each(|(block, kind)| block.has_row_ends = kind.is_some());
+        peak
     }
 
     /// Fills the halos, with one exchange between the ranks for all of them.
@@ -154,13 +224,43 @@ impl<const N: usize> Executor<N> {
         self.halos.fill(&self.team, &self.ranks, halos);
     }
 
+    /// Visits this rank's points on both edges of `axis`, with an array to change there or a step
+    /// along that axis. The edges of the last axis lie in every row, so the rows' own threads do that.
+    pub fn visit_edges<T: Real>(
+        &self,
+        axis: usize,
+        block: &mut Block<T>,
+        visit: impl Fn(&mut Target<'_, T>, &Edge, Index) + Sync,
+    ) {
+        let mut edges = self.domain.edges().filter(|edge| edge.axis == axis);
+        let (Some(lower), Some(upper)) = (edges.next(), edges.next()) else { return };
+        let own = self.domain.own;
+        if N == 1 || axis < N - 1 {
+            let mut values = block.target();
+            let mut visit_all =
+                |edge: Edge| edge.points.indices().for_each(|at| visit(&mut values, &edge, at));
+            return [lower, upper].into_iter().for_each(&mut visit_all);
+        }
+        let region = own.with(axis, own.lo[axis] - 1..own.hi[axis] + 1);
+        let whole = Chunk { region, targets: smallvec![block.target()], sums: &mut [] };
+        self.team.for_each_chunk(whole, &|Chunk { region, mut targets, .. }, _| {
+            let (values, starts) = (&mut targets[0], region.plane(axis, 0));
+            for i in starts.range(0) {
+                for j in starts.range(1) {
+                    visit(values, &lower, [i, j, 0]);
+                    visit(values, &upper, moved([i, j, 0], N - 1, upper.index));
+                }
+            }
+        });
+    }
+
     /// Continues `block` linearly for one point beyond each of `edges`.
     pub fn extrapolate<T: Real>(&self, block: &mut Block<T>, edges: impl Iterator<Item = Edge>) {
         let mut values = block.target();
         for edge in edges {
             edge.points.indices().for_each(|at| {
-                let inside = values[moved(at, edge.axis, -edge.outward)];
-                values[moved(at, edge.axis, edge.outward)] = values[at] + values[at] - inside;
+                let inside = values[edge.beyond(at, -1)];
+                values[edge.beyond(at, 1)] = values[at] + values[at] - inside;
             });
         }
     }

@@ -4,7 +4,7 @@ use super::Advector;
 use crate::description::Parity;
 use crate::executor::{Executor, kernel};
 use crate::grid::Boundary;
-use crate::halo::Halo;
+use crate::halo::{Halo, Kind};
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::simd::Real;
@@ -24,6 +24,9 @@ pub(super) fn interpolate<T: Real, const N: usize>(
     let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
     let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
     let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
+    // The faces of open edges lie outside the rows of a sweep, and need their row ends too.
+    let kinds =
+        std::array::from_fn(|d| Some(Kind::Faces(d)).filter(|_| !domain.has(Boundary::Open)));
     // These come first, since a sweep writes whole vectors and so spills into the grid.
     for region in boundary_faces.chain([domain.own]) {
         let interpolate = Interpolate {
@@ -33,7 +36,7 @@ pub(super) fn interpolate<T: Real, const N: usize>(
             before: before.each_ref(),
             advector: advector.components.each_mut(),
         };
-        executor.sweep_over(region, interpolate);
+        executor.sweep_for_halos(region, interpolate, kinds);
     }
     advector.known_courant = None;
 }

@@ -62,7 +62,7 @@ impl<T: Real, const N: usize> ColumnSolver<T, N> {
             let mut starts = region.lines(N - 1).peekable();
             while starts.peek().is_some() {
                 let batch: Batch = starts.by_ref().take(MAX_LANES).collect();
-                gather(&batch, coefficients, &targets[0], &mut rows);
+                gather(&batch, coefficients, &mut targets[0], &mut rows);
                 let elimination = Elimination { rows: &mut rows, axis, columns: batch.len() };
                 if executor.simd.run(elimination) > 0.0 {
                     failed.store(true, Ordering::Relaxed);
@@ -88,10 +88,10 @@ type Batch = SmallVec<[Index; MAX_LANES]>;
 fn gather<T: Real>(
     batch: &Batch,
     coefficients: Coefficients<'_, T>,
-    field: &Target<'_, T>,
+    field: &mut Target<'_, T>,
     rows: &mut [Row<T>],
 ) {
-    let (levels, field) = (rows.len(), Source { data: field.data, map: field.map });
+    let levels = rows.len();
     for (lane, &start) in (0..MAX_LANES).zip(batch) {
         let [lower, upper, excess, constant] = coefficients.map(|array| array.row(start, levels));
         let field = field.row(start, levels);

@@ -23,11 +23,10 @@ use crate::description::{Description, Parity};
 use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::geometry::Geometry;
-use crate::halo::Halo;
-use crate::kernel::{Job, larger};
-use crate::parallel::Chunk;
+use crate::halo::{Halo, Kind};
+use crate::kernel::Job;
 use crate::simd::Real;
-use crate::storage::{Block, Region, Source};
+use crate::storage::{Block, Region, Source, Target};
 pub use columns::ColumnSolver;
 pub(crate) use edges::{Held, check_edges};
 pub(crate) use followed::Followed;
@@ -279,16 +278,23 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             .iter()
             .map(|&slot| self.readable(task.in_turn(slot, turn)).source())
             .collect();
-        let (simd, sources) = (executor.simd, &sources[..]);
-        let whole = Chunk {
-            region,
-            targets: targets.iter_mut().map(Block::target).collect(),
-            sums: &mut [],
+        let kinds: SmallVec<[_; 16]> =
+            task.writes.iter().map(|&slot| self.later_halo(slot)).collect();
+        let mut targets: SmallVec<[_; 16]> = targets.iter_mut().collect();
+        let sweep = |job: Job<'_>, targets: &mut [Target<'_, T>]| {
+            formula(job, &constants, &sources, targets)
         };
-        let sweep_chunk = |Chunk { region, mut targets, sums }: Chunk<'_, T>| {
-            formula(Job { simd, region, sums, upcoming: None }, &constants, sources, &mut targets)
+        !region.is_empty() && executor.spread(region, &mut targets, &kinds, &mut [], &sweep) > 0.0
+    }
+
+    /// How the halos of `slot` will be filled, if that is likely to come next once it is written.
+    fn later_halo(&self, slot: Slot) -> Option<Kind> {
+        let is_next = match slot {
+            Slot::Departure(_) => true,
+            Slot::Field(_) => self.model.pressure.is_none(),
+            _ => self.program.tasks.iter().any(|task| task.halos.contains(&slot)),
         };
-        !region.is_empty() && executor.team.map_reduce_chunks(whole, &sweep_chunk, larger) > 0.0
+        is_next.then_some(Kind::Points)
     }
 
     fn reads_next(&self, field: usize) -> bool {

@@ -7,7 +7,7 @@ mod routes;
 
 use std::sync::{Mutex, PoisonError};
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use crate::description::Parity;
 use crate::domain::Domain;
@@ -19,7 +19,7 @@ use routes::{Planner, Route};
 
 /// Where an array's values sit, and which of its halos are wanted.
 #[derive(Clone, Copy)]
-enum Kind {
+pub(crate) enum Kind {
     Points,
     /// On the faces normal to this axis.
     Faces(usize),
@@ -59,11 +59,11 @@ impl<'a, T> Halo<'a, T> {
 /// Arrays whose halos are filled together, in one message per neighbour.
 type Batch<'a, T> = [Halo<'a, T>];
 
-/// Below this many cells, the halos within slabs are not worth a hand-off to other threads.
-const THREADED_CELLS: usize = 1 << 16;
+/// As many as both ends of a row have with the default options.
+const ROUTES_AT_ONCE: usize = 6;
 
-/// As many as one end of a row has with the default options.
-const ROUTES_AT_ONCE: usize = 3;
+/// The arrays of one hand-off to the threads; more would not fit the inline list of targets.
+const ARRAYS_AT_ONCE: usize = 16;
 
 /// The routes along one axis.
 struct Stage {
@@ -81,6 +81,8 @@ pub(crate) struct Halos {
     slabs: Stage,
     /// This rank's slabs, and the one below that may hold an open boundary face.
     stored: Region,
+    /// Whether it leaves the row ends that a sweep has filled.
+    takes_row_ends: bool,
 }
 
 impl Halos {
@@ -99,6 +101,7 @@ impl Halos {
             poles: stage(1, &|planner| planner.across_poles()),
             inner: (1..axes.len()).map(|d| stage(d, &|planner| planner.within_slabs(d))).collect(),
             slabs: stage(0, &|planner| planner.between_slabs()),
+            takes_row_ends: axes == domain.axes,
             stored: domain.padded().with(0, domain.own.lo[0] - 1..domain.own.hi[0]),
         }
     }
@@ -115,34 +118,77 @@ impl Halos {
         }
     }
 
-    fn fill_batch<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
-        self.poles.run(ranks, batch);
-        for Halo { block, kind, .. } in batch.iter_mut() {
-            self.fill_within_slabs(team, block, *kind);
-        }
-        self.slabs.run(ranks, batch);
+    /// Fills the halos at the ends of the `rows`, which lie in one slab of a 3D array.
+    pub fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, rows: Region, kind: Kind) {
+        self.inner[1].fill_row_ends(values, rows.with(2, self.stored.range(2)), kind);
     }
 
-    fn fill_within_slabs<T: Real>(&self, team: &Team, block: &mut Block<T>, kind: Kind) {
+    fn fill_batch<T: Real>(&self, team: &Team, ranks: &Ranks, batch: &mut Batch<'_, T>) {
+        let me = ranks.rank();
+        for Halo { block, kind, parity } in batch.iter_mut() {
+            for route in self.poles.between(*kind, me, me) {
+                block.target().copy(route.region, route.offset, route.sign_for(*parity));
+            }
+        }
+        self.poles.exchange(ranks, batch);
+        for batch in batch.chunks_mut(ARRAYS_AT_ONCE) {
+            let kinds: SmallVec<[_; ARRAYS_AT_ONCE]> = batch.iter().map(|halo| halo.kind).collect();
+            let has_row_ends: SmallVec<[_; ARRAYS_AT_ONCE]> =
+                batch.iter().map(|halo| halo.block.has_row_ends && self.takes_row_ends).collect();
+            self.fill_within_slabs(team, whole(self.stored, batch), &kinds, &has_row_ends);
+            self.fill_between_slabs(team, me, whole(self.stored, batch), &kinds);
+        }
+        self.slabs.exchange(ranks, batch);
+    }
+
+    fn fill_within_slabs<T: Real>(
+        &self,
+        team: &Team,
+        whole: Chunk<'_, T>,
+        kinds: &[Kind],
+        has_row_ends: &[bool],
+    ) {
         let Some((last, middle)) = self.inner.split_last() else { return };
         // The ends of a few hundred rows stay in cache from one route to the next.
         let at_once = if self.stored.dims == 3 { 1 } else { 256 };
-        let fill = |Chunk { region, mut targets, .. }: Chunk<T>, _| {
-            for slabs in region.pieces(0, at_once) {
-                for route in middle.iter().flat_map(|stage| stage.routes(kind)) {
-                    targets[0].copy(route.region.with(0, slabs.range(0)), route.offset, route.sign);
+        team.for_each_across(0, whole, &|Chunk { region, mut targets, .. }| {
+            for ((values, &kind), has_row_ends) in targets.iter_mut().zip(kinds).zip(has_row_ends) {
+                for slabs in region.pieces(0, at_once) {
+                    for route in middle.iter().flat_map(|stage| stage.routes(kind)) {
+                        let row = route.region.with(0, slabs.range(0));
+                        values.copy_rows(row, route.offset, route.sign);
+                    }
+                    if !has_row_ends {
+                        last.fill_row_ends(values, slabs, kind);
+                    }
                 }
-                last.fill_row_ends(&mut targets[0], slabs, kind);
+            }
+        });
+    }
+
+    /// Copies the slabs that this rank, `me`, has itself. In 3D, each thread takes some of their rows.
+    fn fill_between_slabs<T: Real>(
+        &self,
+        team: &Team,
+        me: usize,
+        whole: Chunk<'_, T>,
+        kinds: &[Kind],
+    ) {
+        let fill = |Chunk { region, mut targets, .. }: Chunk<'_, T>| {
+            for (values, &kind) in targets.iter_mut().zip(kinds) {
+                for route in self.slabs.between(kind, me, me) {
+                    let rows = route.region.with(1, region.range(1));
+                    values.copy_rows(rows, route.offset, route.sign);
+                }
             }
         };
-        let whole =
-            Chunk { region: self.stored, targets: smallvec![block.target()], sums: &mut [] };
-        if self.stored.cells() < THREADED_CELLS {
-            fill(whole, 0);
-        } else {
-            team.for_each_chunk(whole, &fill);
-        }
+        if self.stored.dims == 3 { team.for_each_across(1, whole, &fill) } else { fill(whole) }
     }
+}
+
+fn whole<'a, T: Real>(region: Region, batch: &'a mut Batch<'_, T>) -> Chunk<'a, T> {
+    let targets = batch.iter_mut().map(|halo| halo.block.target()).collect();
+    Chunk { region, targets, sums: &mut [] }
 }
 
 impl Stage {
@@ -158,7 +204,7 @@ impl Stage {
     /// at once. In 3D, there is one slab.
     fn fill_row_ends<T: Real>(&self, values: &mut Target<'_, T>, slabs: Region, kind: Kind) {
         let (first, len) = (slabs.lo[self.axis], slabs.len(self.axis));
-        let (rows, stride) = (slabs.len(self.axis - 1), values.map.strides[self.axis - 1] as usize);
+        let stride = values.map().strides[self.axis - 1] as usize;
         for routes in self.routes(kind).chunks(ROUTES_AT_ONCE) {
             // A fixed number of them stays in registers. To repeat one does no harm.
             let copies: [_; ROUTES_AT_ONCE] = std::array::from_fn(|nth| {
@@ -166,8 +212,8 @@ impl Stage {
                 let to = route.region.lo[self.axis] - first;
                 (to as usize, (to + route.offset[self.axis]) as usize, T::of(route.sign.into()))
             });
-            let all = values.row(slabs.lo, (rows - 1) * stride + len);
-            for nth in 0..rows {
+            let all = values.rows(slabs);
+            for nth in 0..slabs.len(self.axis - 1) {
                 let row = &mut all[nth * stride..][..len];
                 for (to, from, sign) in copies {
                     row[to] = if sign == T::zero() { sign } else { sign * row[from] };
@@ -180,13 +226,9 @@ impl Stage {
         self.routes(kind).iter().filter(move |route| (route.from, route.to) == (from, to))
     }
 
-    fn run<T: Real>(&self, ranks: &Ranks, batch: &mut Batch<'_, T>) {
+    /// Follows the routes from and to other ranks.
+    fn exchange<T: Real>(&self, ranks: &Ranks, batch: &mut Batch<'_, T>) {
         let me = ranks.rank();
-        for Halo { block, kind, parity } in batch.iter_mut() {
-            for route in self.between(*kind, me, me) {
-                block.target().copy(route.region, route.offset, route.sign_for(*parity));
-            }
-        }
         let mut messages = self.messages.lock().unwrap_or_else(PoisonError::into_inner);
         if messages.is_empty() {
             return;

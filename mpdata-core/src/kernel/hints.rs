@@ -1,7 +1,7 @@
 //! Hints to the processor and the compiler. They change the speed and nothing else.
 
 use super::points::Address;
-use crate::storage::{Index, Source, moved};
+use crate::storage::{Index, Map, moved};
 
 /// Arrays that a later sweep will need from memory, fetched while this one is busy computing.
 /// They all have the same strides.
@@ -9,11 +9,12 @@ use crate::storage::{Index, Source, moved};
 pub struct Upcoming([Address; 3]);
 
 impl Upcoming {
-    /// The cells of `arrays` that lie `slabs` further along the first axis than the current one.
-    pub(crate) fn new<T>(arrays: [Source<'_, T>; 3], slabs: isize) -> Self {
+    /// The cells that lie `slabs` further along the first axis than the current one, in `arrays`
+    /// that are given by their first value and their map.
+    pub(crate) fn new<T>(arrays: [(*const T, Map); 3], slabs: isize) -> Self {
         let mut addresses = [Address::NONE; 3];
-        for (address, Source { data, map }) in addresses.iter_mut().zip(arrays) {
-            *address = Address::new(data.as_ptr(), &map);
+        for (address, (first, map)) in addresses.iter_mut().zip(arrays) {
+            *address = Address::new(first, &map);
             address.origin = address.of(moved([0; 3], 0, slabs));
         }
         Self(addresses)

@@ -1,4 +1,4 @@
-//! Loops over the grid. This layer reads and writes raw memory; everything above it is safe.
+//! Loops over the grid. This layer reads and writes raw memory; every layer above it is safe.
 //!
 //! A [`Kernel`] is a formula for one cell. [`sweep`] proves once that a region and its stencil lie
 //! inside every array, then evaluates the kernel over it without further checks.

@@ -89,8 +89,9 @@ pub(super) fn sweep_in_lanes<T: Real, K: Kernel<T, N, OUT>, const N: usize, cons
         |Source { data, map }| proven::<T, N>(data.as_ptr(), data.len(), &map, &read),
     );
     let mut writes = [Address::NONE; OUT];
-    for (address, Target { data, map }) in writes.iter_mut().zip(targets) {
-        *address = proven::<T, N>(data.as_mut_ptr(), data.len(), map, &written);
+    for (address, target) in writes.iter_mut().zip(targets) {
+        let (first, len) = target.claim(&written);
+        *address = proven::<T, N>(first, len, target.map(), &written);
     }
     let (simd, sweep) = (job.simd, Sweep::<T, K, N, OUT> { kernel, job, lanes, reads, writes });
     if const { K::IS_SCALAR } { T::with_lanes(pulp::Scalar::new(), sweep) } else { simd.run(sweep) }

@@ -46,7 +46,7 @@ impl Case {
         let source: Vec<f64> = (0..self.source_len).map(|n| n as f64).collect();
         let mut target = vec![0.0; self.target_len];
         let job = Job { simd: Simd::Portable, region: self.region, sums: &mut [], upcoming: None };
-        let targets = &mut [Target { data: &mut target, map: SOUND.map }];
+        let targets = &mut [Target::new(&mut target, SOUND.map)];
         let source = Source { data: &source, map: self.map };
         sweep_in_lanes(self.lanes, Shifted::<REACH, OFFSET>, job, source, targets);
         target

@@ -29,21 +29,39 @@ pub(crate) struct Chunk<'a, T> {
 }
 
 impl<T: Real> Chunk<'_, T> {
+    /// Halves the longer of the axes that may be cut, so that the parts have short borders.
     fn split(self, left: usize, total: usize) -> (Self, Self) {
+        let region = self.region;
+        let axis = usize::from(self.has_free_rows() && region.len(1) > region.len(0));
+        self.split_across(axis, left, total)
+    }
+
+    /// Whether it may be cut between its rows. The terms of a slab's sum must keep their order.
+    fn has_free_rows(&self) -> bool {
+        self.region.dims == 3 && self.sums.is_empty()
+    }
+
+    fn split_across(self, axis: usize, left: usize, total: usize) -> (Self, Self) {
         let Self { region, targets, sums } = self;
         // Sweeps write whole vectors, so a 1D grid is cut only between them.
         let granule = if region.dims == 1 { MAX_LANES } else { 1 };
-        let slabs = region.len(0) * left / total / granule * granule;
-        let cut = region.lo[0] + slabs as isize;
-        let (below, above) = (region.with(0, region.lo[0]..cut), region.with(0, cut..region.hi[0]));
+        let count = region.len(axis) * left / total / granule * granule;
+        let cut = region.lo[axis] + count as isize;
+        let [below, above] =
+            [region.lo[axis]..cut, cut..region.hi[axis]].map(|range| region.with(axis, range));
         let targets: (Targets<T>, Targets<T>) =
-            targets.into_iter().map(|target| target.split(above.lo)).unzip();
-        let sums = sums.split_at_mut(slabs.min(sums.len()));
+            targets.into_iter().map(|target| target.split(region, axis, cut)).unzip();
+        let sums = sums.split_at_mut(count.min(sums.len()));
         (
             Self { region: below, targets: targets.0, sums: sums.0 },
             Self { region: above, targets: targets.1, sums: sums.1 },
         )
     }
+}
+
+/// The most parts that `region` can be cut into, with or without cuts between its `rows`.
+fn most_parts(region: Region, rows: bool) -> usize {
+    region.len(0) * if rows { region.len(1) } else { 1 }
 }
 
 /// A thread pool, or the calling thread alone where a hand-off would cost more than it saves.
@@ -58,7 +76,7 @@ pub(crate) struct Team {
 impl Team {
     pub fn new(threads: usize, region: Region, grain: usize) -> Result<Self> {
         let mut team = Self { pool: None, size: threads, grain };
-        team.size = team.threads_for(region.cells()).min(region.len(0));
+        team.size = team.threads_for(region.cells()).min(most_parts(region, region.dims == 3));
         if team.size > 1 {
             let builder = ThreadPoolBuilder::new().num_threads(team.size).stack_size(STACK_BYTES);
             let pool = builder.thread_name(|n| format!("mpdata {n}")).build().map_err(|error| {
@@ -105,16 +123,28 @@ impl Team {
         }
     }
 
-    /// Runs `job(chunk, worker)` on a run of slabs for each worker.
+    /// Runs `job(chunk, worker)` on a part of the region for each worker.
     pub fn for_each_chunk<'a, T: Real>(
         &self,
         whole: Chunk<'a, T>,
         job: &(dyn Fn(Chunk<'a, T>, usize) + Sync),
     ) {
-        self.for_each(self.workers_on(whole.region), whole, &Chunk::split, job);
+        self.for_each(self.workers_on(&whole), whole, &Chunk::split, job);
     }
 
-    /// Maps a run of slabs for each worker to a number, and combines the numbers with `reduce`.
+    /// Runs `job` on a part for each worker, with cuts across the first or the second `axis` alone.
+    pub fn for_each_across<'a, T: Real>(
+        &self,
+        axis: usize,
+        whole: Chunk<'a, T>,
+        job: &(dyn Fn(Chunk<'a, T>) + Sync),
+    ) {
+        let split = |chunk: Chunk<'a, T>, left, total| chunk.split_across(axis, left, total);
+        let workers = self.workers(whole.region.cells()).min(whole.region.len(axis)).max(1);
+        self.for_each(workers, whole, &split, &|chunk, _| job(chunk));
+    }
+
+    /// Maps a part of the region for each worker to a number, and combines the numbers with `reduce`.
     pub fn map_reduce_chunks<'a, T: Real>(
         &self,
         whole: Chunk<'a, T>,
@@ -122,7 +152,7 @@ impl Team {
         reduce: fn(f64, f64) -> f64,
     ) -> f64 {
         let fork = Fork { split: &Chunk::split, map: &|chunk, _| map(chunk), reduce };
-        self.run(self.workers_on(whole.region), whole, &fork)
+        self.run(self.workers_on(&whole), whole, &fork)
     }
 
     /// Cuts `whole` with `split` into one part for each of `workers`, and runs `job(part, worker)`.
@@ -136,8 +166,10 @@ impl Team {
         self.run(workers, whole, &Fork { split, map: job, reduce: |(), ()| () });
     }
 
-    fn workers_on(&self, region: Region) -> usize {
-        self.workers(region.cells()).min(region.len(0)).max(1)
+    fn workers_on<T: Real>(&self, chunk: &Chunk<'_, T>) -> usize {
+        self.workers(chunk.region.cells())
+            .min(most_parts(chunk.region, chunk.has_free_rows()))
+            .max(1)
     }
 
     fn run<P: Send, R: Send>(&self, workers: usize, whole: P, fork: &Fork<'_, P, R>) -> R {

@@ -20,7 +20,7 @@ pub(super) struct Anisotropic<'a, T, const N: usize> {
     pub matrix: Matrix<'a, T, N>,
     /// Room for M ∇p.
     pub flux: &'a mut [Block<T>; N],
-    pub reactions: &'a mut Reactions<T>,
+    pub reactions: &'a mut Reactions,
 }
 
 impl<T: Real, const N: usize> Anisotropic<'_, T, N> {
@@ -32,7 +32,7 @@ impl<T: Real, const N: usize> Anisotropic<'_, T, N> {
             executor.sweep(Flux { nabla, row, p, flux });
         }
         let mut flux = self.flux.each_mut();
-        self.reactions.hold(&executor.domain, Some(self.matrix), &mut flux, None);
+        self.reactions.hold(executor, Some(self.matrix), &mut flux, None);
         self.laplacian.fill_vector(executor, &mut flux);
     }
 }

@@ -10,11 +10,12 @@
 //! The excess e comes from the other axes. The elimination keeps it apart from l and u, so it never
 //! subtracts, and the last pivots are exactly 0 in the columns that have none.
 
-use ndarray::{ArrayViewMut3, Axis, Ix3};
+use ndarray::{ArrayViewMut2, Axis, Ix3};
 
+use super::batch::rows;
 use super::laplacian::length_unit;
 use super::lines::Lines;
-use super::parts::for_each_part;
+use super::parts::{WHOLE, for_each_part};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::parallel::Team;
@@ -39,7 +40,7 @@ pub(super) struct Columns<T> {
     /// l and u of each level.
     lower: Vec<T>,
     upper: Vec<T>,
-    /// One over each pivot, or 0 where that pins a point.
+    /// One over each pivot, or 0 where that pins a point. The middle axis comes first.
     inverse_pivots: Block<T>,
     shape: Region,
 }
@@ -57,7 +58,7 @@ impl<T: Real> Columns<T> {
             Some(lines) => modes.range(d).map(|m| lines.eigenvalues[m as usize].into()).collect(),
             None => vec![0.0],
         });
-        let shape = Region::of_shape([eigenvalues[0].len(), eigenvalues[1].len(), levels]);
+        let shape = Region::of_shape([eigenvalues[1].len(), eigenvalues[0].len(), levels]);
         Ok(Self {
             eigenvalues,
             axis: (last, domain.axes[last].step / length_unit(domain)),
@@ -84,8 +85,10 @@ impl<T: Real> Columns<T> {
                 (T::of(through(k.wrapping_sub(1)) / mass), T::of(through(k + 1) / mass));
         }
         let inverse_pivots = self.inverse_pivots.view_mut::<Ix3>(self.shape);
-        for_each_part(team, inverse_pivots, Axis(0), &|part, first, _| {
-            for_each_column(part, first, |[i, j], column| {
+        for_each_part(team, inverse_pivots, [1, 1, WHOLE], &|mut part, first, _| {
+            let slabs = part.len_of(Axis(1));
+            for (nth, mut column) in part.rows_mut().into_iter().enumerate() {
+                let (i, j) = (first[1] + nth % slabs, first[0] + nth / slabs);
                 // The share of the excess in the last two pivots.
                 let mut shares = [0.0; 2];
                 for (k, inverse) in column.iter_mut().enumerate() {
@@ -96,26 +99,25 @@ impl<T: Real> Columns<T> {
                     let reciprocal = if pivot == 0.0 { 0.0 } else { 1.0 / pivot };
                     (*inverse, shares) = (T::of(reciprocal), [shares[1], excess * reciprocal]);
                 }
-            });
+            }
         });
     }
 
-    /// Replaces r by `factor` times p, whose null modes are 0.
-    pub fn solve(&self, team: &Team, modes: ArrayViewMut3<'_, T>, factor: f64) {
-        let (inverse_pivots, factor) = (self.inverse_pivots.source(), T::of(factor));
-        for_each_part(team, modes, Axis(0), &|part, first, _| {
-            for_each_column(part, first, |[i, j], column| {
-                let is_singular = self.eigenvalues[0][i] == 0.0 && self.eigenvalues[1][j] == 0.0;
-                if is_singular {
-                    self.remove_null_modes(column);
-                }
-                let inverse_pivots = inverse_pivots.row([i as isize, j as isize, 0], column.len());
-                self.substitute(column, inverse_pivots, factor);
-                if is_singular {
-                    self.remove_null_modes(column);
-                }
-            });
-        });
+    /// Replaces r by `factor` times p, whose null modes are 0. The columns of the `plane` follow the
+    /// `first` along the first axis.
+    pub fn solve(&self, mut plane: ArrayViewMut2<'_, T>, first: [usize; 2], factor: f64) {
+        let ([first, j], inverse_pivots) = (first, self.inverse_pivots.source());
+        for (i, column) in (first..).zip(rows(&mut plane)) {
+            let is_singular = self.eigenvalues[0][i] == 0.0 && self.eigenvalues[1][j] == 0.0;
+            if is_singular {
+                self.remove_null_modes(column);
+            }
+            let inverse_pivots = inverse_pivots.row([j as isize, i as isize, 0], column.len());
+            self.substitute(column, inverse_pivots, T::of(factor));
+            if is_singular {
+                self.remove_null_modes(column);
+            }
+        }
     }
 
     #[inline]
@@ -148,18 +150,4 @@ impl<T: Real> Columns<T> {
 /// G, halved on an edge.
 fn mass(levels: &[Level], k: usize) -> f64 {
     levels[k].g * if k == 0 || k + 1 == levels.len() { 0.5 } else { 1.0 }
-}
-
-/// Visits each column of a `part` that starts at the mode `first`, with the numbers of its modes.
-#[inline]
-fn for_each_column<T>(
-    mut part: ArrayViewMut3<'_, T>,
-    first: usize,
-    mut visit: impl FnMut([usize; 2], &mut [T]),
-) {
-    for (i, mut slab) in part.outer_iter_mut().enumerate() {
-        for (j, column) in slab.outer_iter_mut().enumerate() {
-            visit([first + i, j], column.into_slice().expect("columns are contiguous"));
-        }
-    }
 }

@@ -1,87 +1,115 @@
 //! Holds the velocity across each edge, by an impulse along that edge's normal.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::response::Matrix;
 use crate::domain::{Domain, Edge};
+use crate::executor::Executor;
 use crate::grid::Boundary;
 use crate::simd::Real;
 use crate::storage::{Block, Index};
 
-/// The impulse at each point of each edge, in their order.
-pub(super) struct Reactions<T>(Vec<T>);
+/// The impulse at each point of each edge, as the bits of an `f64`, so that any thread can set it.
+pub(super) struct Reactions([[Vec<AtomicU64>; 2]; 3]);
 
-impl<T> Default for Reactions<T> {
-    fn default() -> Self {
-        Self(Vec::new())
+impl Reactions {
+    pub fn new(domain: &Domain) -> Self {
+        let mut impulses: [[Vec<AtomicU64>; 2]; 3] = Default::default();
+        for edge in domain.edges() {
+            impulses[edge.axis][edge.end()].resize_with(edge.points.cells(), AtomicU64::default);
+        }
+        Self(impulses)
     }
-}
 
-impl<T: Real> Reactions<T> {
+    #[inline]
+    fn place(&self, edge: &Edge, at: Index) -> &AtomicU64 {
+        let Edge { axis, points, .. } = edge;
+        let nth = (0..3).fold(0, |nth, d| nth * points.len(d) + at[d].abs_diff(points.lo[d]));
+        &self.0[*axis][edge.end()][nth]
+    }
+
+    #[inline]
+    fn get<T: Real>(&self, edge: &Edge, at: Index) -> T {
+        T::of(f64::from_bits(self.place(edge, at).load(Ordering::Relaxed)))
+    }
+
+    #[inline]
+    fn set<T: Real>(&self, edge: &Edge, at: Index, impulse: T) {
+        self.place(edge, at).store(Into::<f64>::into(impulse).to_bits(), Ordering::Relaxed);
+    }
+
     /// Gives the normal component of `v` the value 0, or on an open edge its value in `held`. The
     /// other components respond as the `matrix` says.
-    pub fn hold<const N: usize>(
+    pub fn hold<T: Real, const N: usize>(
         &mut self,
-        domain: &Domain,
+        executor: &Executor<N>,
         matrix: Option<Matrix<'_, T, N>>,
         v: &mut [&mut Block<T>; N],
         held: Option<[&Block<T>; N]>,
     ) {
-        let wanted = |edge: Edge| {
-            let held = held.filter(|_| edge.boundary == Boundary::Open);
-            let values = held.map(|held| held[edge.axis].source());
-            move |at: Index| values.map_or(T::zero(), |values| values[at])
+        let held = held.map(|held| held.map(Block::source));
+        let wanted = |edge: &Edge, at: Index| match &held {
+            Some(held) if edge.boundary == Boundary::Open => held[edge.axis][at],
+            _ => T::zero(),
         };
-        self.0.clear();
-        for edge in domain.edges() {
-            let (wanted, normal) = (wanted(edge), v[edge.axis].source());
-            let diagonal = matrix.and_then(|matrix| matrix.rows[edge.axis][edge.axis]);
-            let diagonal = diagonal.map(Block::source);
-            edge.points.indices().for_each(|at| {
-                self.0.push((wanted(at) - normal[at]) / diagonal.map_or(T::one(), |m| m[at]));
-            });
-        }
-        if let Some(matrix) = matrix.filter(|matrix| !matrix.is_diagonal()) {
-            self.mend_corners(domain, matrix, &|edge, at| {
-                wanted(edge)(at) - v[edge.axis].source()[at]
-            });
-            for (component, row) in v.iter_mut().zip(matrix.rows) {
-                let (mut values, row) = (component.target(), row.map(|m| m.map(Block::source)));
-                self.for_each(domain, |edge, at, impulse| {
-                    if let Some(entry) = &row[edge.axis] {
-                        values[at] += entry[at] * impulse;
+        let coupling = matrix.filter(|matrix| !matrix.is_diagonal());
+        for (axis, normal) in v.iter_mut().enumerate() {
+            let diagonal = matrix.and_then(|matrix| matrix.rows[axis][axis]).map(Block::source);
+            executor.visit_edges(
+                axis,
+                normal,
+                #[inline(always)]
+                |normal, edge, at| {
+                    let gap = wanted(edge, at) - normal[at];
+                    self.set(edge, at, diagonal.map_or(gap, |diagonal| gap / diagonal[at]));
+                    if coupling.is_none() {
+                        normal[at] = wanted(edge, at);
                     }
+                },
+            );
+        }
+        let Some(matrix) = coupling else { return };
+        self.mend_corners(&executor.domain, matrix, &|edge, at| {
+            wanted(edge, at) - v[edge.axis].source()[at]
+        });
+        for (d, (component, row)) in v.iter_mut().zip(matrix.rows).enumerate() {
+            for (axis, entry) in row.into_iter().enumerate() {
+                let Some(entry) = entry.map(Block::source) else { continue };
+                executor.visit_edges(axis, component, |values, edge, at| {
+                    values[at] += entry[at] * self.get(edge, at);
                 });
             }
-        }
-        for edge in domain.edges() {
-            let (wanted, mut normal) = (wanted(edge), v[edge.axis].target());
-            edge.points.indices().for_each(|at| normal[at] = wanted(at));
+            executor.visit_edges(d, component, |normal, edge, at| normal[at] = wanted(edge, at));
         }
     }
 
     /// Adds the reactions to a `force` that acts for the time `h`.
-    pub fn add_to<const N: usize>(&self, domain: &Domain, h: T, force: &mut [Block<T>; N]) {
-        let mut force = force.each_mut().map(Block::target);
-        self.for_each(domain, |edge, at, impulse| force[edge.axis][at] += impulse / h);
-    }
-
-    fn for_each(&self, domain: &Domain, mut visit: impl FnMut(Edge, Index, T)) {
-        let mut impulses = self.0.iter().copied();
-        for edge in domain.edges() {
-            edge.points.indices().for_each(|at| {
-                visit(edge, at, impulses.next().expect("each point of an edge has its impulse"));
-            });
+    pub fn add_to<T: Real, const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        h: T,
+        force: &mut [Block<T>; N],
+    ) {
+        for (axis, normal) in force.iter_mut().enumerate() {
+            executor.visit_edges(
+                axis,
+                normal,
+                #[inline(always)]
+                |force, edge, at| {
+                    force[at] += self.get::<T>(edge, at) / h;
+                },
+            );
         }
     }
 
     /// Where edges meet, the impulse of each also drives a flow through the others, so they are
     /// found together. `gap` is what the velocity across an edge lacks.
-    fn mend_corners<const N: usize>(
+    fn mend_corners<T: Real, const N: usize>(
         &mut self,
         domain: &Domain,
         matrix: Matrix<'_, T, N>,
-        gap: &dyn Fn(Edge, Index) -> T,
+        gap: &dyn Fn(&Edge, Index) -> T,
     ) {
-        let mut impulses = self.0.iter_mut();
         for edge in domain.edges() {
             let mut crossing = [[None; 2]; N];
             for other in domain.edges().filter(|other| other.axis != edge.axis) {
@@ -91,7 +119,7 @@ impl<T: Real> Reactions<T> {
                 // No other axis has edges.
                 return;
             }
-            for (at, impulse) in edge.points.indices().zip(&mut impulses) {
+            for at in edge.points.indices() {
                 let met = crossing.as_flattened().iter().flatten();
                 let met = met.filter(|other| at[other.axis] == other.index);
                 if met.clone().next().is_none() {
@@ -100,10 +128,10 @@ impl<T: Real> Reactions<T> {
                 let mut rows: [([T; N], T); N] = std::array::from_fn(|row| {
                     (std::array::from_fn(|column| matrix.at(row, column, at)), T::zero())
                 });
-                met.clone().chain([&edge]).for_each(|&held| rows[held.axis].1 = gap(held, at));
+                met.clone().chain([&edge]).for_each(|held| rows[held.axis].1 = gap(held, at));
                 met.for_each(|other| eliminate(&mut rows, other.axis));
                 let (row, gap) = rows[edge.axis];
-                *impulse = gap / row[edge.axis];
+                self.set(&edge, at, gap / row[edge.axis]);
             }
         }
     }

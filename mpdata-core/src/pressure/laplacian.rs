@@ -19,7 +19,7 @@ use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{G, Nabla, Scale};
 use crate::simd::{Real, power_of_two};
-use crate::storage::{Block, Memory, moved};
+use crate::storage::{Block, Memory};
 
 /// The reach of L.
 pub(crate) const HALO: usize = 2;
@@ -86,15 +86,21 @@ impl<T: Real> Laplacian<T> {
     /// Fills the halo of each component along its own axis. G v continues linearly through the edges,
     /// which makes the centred divergence one-sided.
     pub fn fill_vector<const N: usize>(&self, executor: &Executor<N>, v: &mut [&mut Block<T>; N]) {
-        let halos = v.iter_mut().enumerate().map(|(d, component)| Halo::along(component, d));
+        let wrapping =
+            v.iter_mut().enumerate().filter(|&(d, _)| d == 0 || executor.domain.axes[d].wraps());
+        let halos = wrapping.map(|(d, component)| Halo::along(component, d));
         self.halos.fill(&executor.team, &executor.ranks, halos);
-        for edge in executor.domain.edges() {
-            let mut normal = v[edge.axis].target();
-            edge.points.indices().for_each(|at| {
-                let inside = moved(at, edge.axis, -edge.outward);
-                let on_edge = normal[at] * self.inner.g_at(at) / self.inner.g_at(inside);
-                normal[moved(at, edge.axis, edge.outward)] = on_edge + on_edge - normal[inside];
-            });
+        for (axis, normal) in v.iter_mut().enumerate() {
+            executor.visit_edges(
+                axis,
+                normal,
+                #[inline(always)]
+                |normal, edge, at| {
+                    let [inside, outside] = [-1, 1].map(|way| edge.beyond(at, way));
+                    let on_edge = normal[at] * self.inner.g_at(at) / self.inner.g_at(inside);
+                    normal[outside] = on_edge + on_edge - normal[inside];
+                },
+            );
         }
     }
 

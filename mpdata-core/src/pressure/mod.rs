@@ -7,6 +7,7 @@
 
 mod anisotropic;
 mod balance;
+mod batch;
 mod columns;
 mod edges;
 mod inner_product;
@@ -15,7 +16,6 @@ mod laplacian;
 mod lines;
 mod mapped;
 mod method;
-mod pairs;
 mod parts;
 mod preconditioner;
 mod projector;

@@ -4,23 +4,31 @@ use ndarray::{ArrayViewMut3, Axis};
 
 use crate::parallel::Team;
 
+/// An axis with this many pieces for each worker divides evenly enough.
+const PLENTY: usize = 4;
+
+/// The length along an axis that is not to be cut.
+pub(super) const WHOLE: usize = usize::MAX;
+
 /// Runs `job(part, first, worker)` on one part of `values` for each worker, where `first` is the
-/// index along `axis` at which the part starts.
-///
-/// It never cuts inside a pair of lines, since a line's rounding depends on its partner.
+/// index at which the part starts. Each axis is cut only into multiples of its length in `pieces`.
 pub(super) fn for_each_part<T: Send>(
     team: &Team,
     values: ArrayViewMut3<'_, T>,
-    axis: Axis,
-    job: &(dyn Fn(ArrayViewMut3<'_, T>, usize, usize) + Sync),
+    pieces: [usize; 3],
+    job: &(dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], usize) + Sync),
 ) {
     team.for_each(
         team.workers(values.len()),
-        (values, 0),
+        (values, [0; 3]),
         &|(values, first), left, total| {
-            let cut = values.len_of(axis) * left / total / 2 * 2;
-            let (before, after) = values.split_at(axis, cut);
-            ((before, first), (after, first + cut))
+            // An earlier axis leaves longer runs of memory.
+            let count = |&axis: &usize| values.len_of(Axis(axis)).div_ceil(pieces[axis]);
+            let axis = (0..3).rev().max_by_key(|axis| count(axis).min(PLENTY * total)).unwrap_or(0);
+            let (cut, mut later) = (count(&axis) * left / total * pieces[axis], first);
+            later[axis] += cut;
+            let (before, after) = values.split_at(Axis(axis), cut);
+            ((before, first), (after, later))
         },
         &|(values, first), worker| {
             if !values.is_empty() {

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
 use crate::grid::{Axis, Boundary};
+use crate::halo::Kind;
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{Mean, Nabla};
@@ -48,9 +49,9 @@ pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
     /// With open edges.
     balance: Option<Balance<T>>,
     /// What the edges do to the velocity that is to be projected.
-    reactions: Reactions<T>,
+    reactions: Reactions,
     /// What they do to the part of it that a pressure drives through them.
-    pressure_reactions: Reactions<T>,
+    pressure_reactions: Reactions,
     /// In the user's units.
     nabla: Nabla<T>,
     laplacian: Laplacian<T>,
@@ -77,8 +78,8 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
                 .has(Boundary::Open)
                 .then(|| memory.block(layout).map(Balance::new))
                 .transpose()?,
-            reactions: Reactions::default(),
-            pressure_reactions: Reactions::default(),
+            reactions: Reactions::new(domain),
+            pressure_reactions: Reactions::new(domain),
             method: Box::new(method),
             prepared: Prepared::Nothing,
             nabla: Nabla::new(domain.axes.iter().map(Axis::spacing)),
@@ -117,7 +118,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     ) -> Result<()> {
         self.prepare(executor, response.as_ref());
         let matrix = response.as_ref().map(|response| response.matrix);
-        self.reactions.hold(&executor.domain, matrix, v, Some(*held));
+        self.reactions.hold(executor, matrix, v, Some(*held));
 
         let Self { pressure, laplacian, residual, trial, .. } = self;
         // The operator's differences are per unit of length, so its rates are times that unit.
@@ -162,16 +163,16 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         is_kept: bool,
     ) {
         let force = if is_kept { &mut self.pressure.force } else { &mut self.spare };
-        let domain = &executor.domain;
         each_axis!(D in N => {
             let (nabla, row, p) = (self.nabla, matrix.rows[D % N], &self.trial);
             let (v, force) = (&mut *v[D % N], &mut force[D % N]);
-            executor.sweep(Push::<T, N, D> { nabla, h, row, p, v, force });
+            let push = Push::<T, N, D> { nabla, h, row, p, v, force };
+            executor.sweep_for_halos(executor.domain.own, push, [Some(Kind::Points), None]);
         });
-        self.reactions.add_to(domain, h, force);
+        self.reactions.add_to(executor, h, force);
         if !matrix.is_diagonal() {
-            self.pressure_reactions.hold(domain, Some(matrix), &mut v, Some(held));
-            self.pressure_reactions.add_to(domain, h, force);
+            self.pressure_reactions.hold(executor, Some(matrix), &mut v, Some(held));
+            self.pressure_reactions.add_to(executor, h, force);
         }
         for (row, field) in others {
             respond(executor, h, row, force, field);
@@ -234,10 +235,11 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         } else {
             let (nabla, p, force) = (self.nabla, &self.trial, &mut self.pressure.force);
             each_axis!(D in N => {
-                let (v, force) = (&mut *v[D % N], &mut force[D % N]);
-                executor.sweep(SubtractGradient::<T, N, D> { nabla, h, p, v, force });
-            });
-            self.reactions.add_to(&executor.domain, h, force);
+                           let (v, force) = (&mut *v[D % N], &mut force[D % N]);
+                           let subtract = SubtractGradient::<T, N, D> { nabla, h, p, v, force };
+            executor.sweep_for_halos(executor.domain.own, subtract, [Some(Kind::Points), None]);
+                       });
+            self.reactions.add_to(executor, h, force);
         }
         let Self { pressure: Pressure { p, mean, .. }, trial, .. } = self;
         executor

@@ -7,11 +7,11 @@ use std::sync::{Mutex, PoisonError};
 
 use ndarray::{ArrayViewMut3, Axis, Ix3};
 
+use super::batch::{Batch, Division};
 use super::columns::{Columns, Level};
 use super::laplacian::length_unit;
 use super::lines::Lines;
-use super::pairs::{Buffers, Visit};
-use super::parts::for_each_part;
+use super::parts::{WHOLE, for_each_part};
 use super::transpose::Transpose;
 use crate::error::Result;
 use crate::executor::Executor;
@@ -36,15 +36,16 @@ pub(super) struct Transform<T> {
     inverse: Inverse<T>,
     /// Undoes the gain of all transforms.
     normalisation: f64,
-    buffers: Vec<Mutex<Buffers<T>>>,
+    /// One for each worker, so no lock is ever contended.
+    batches: Vec<Mutex<Batch<T>>>,
     transpose: Option<Transpose<T>>,
 }
 
 /// Work on whole lines along the first axis, given the number of the first.
 type OnLines<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize) + 'a;
 
-/// Work on one thread's part of an array, given where that starts along the axis of the split.
-type Part<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize, &mut Buffers<T>) + Sync + 'a;
+/// Work on one thread's part of an array, given the index at which that starts.
+type Part<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], &mut Batch<T>) + Sync + 'a;
 
 impl<T: Real> Transform<T> {
     pub fn new<const N: usize>(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
@@ -53,11 +54,8 @@ impl<T: Real> Transform<T> {
         let transpose =
             (domain.ranks > 1).then(|| Transpose::new(domain, has_columns, memory)).transpose()?;
         let transformed = &domain.axes[..N - usize::from(has_columns)];
-        let axes: Vec<Lines<T>> =
-            transformed.iter().map(|axis| Lines::new(axis, length_unit(domain))).collect();
-        let longest = |len: fn(&Lines<T>) -> usize| axes.iter().map(len).max().unwrap_or(0);
-        let (period, scratch) = (longest(|lines| lines.period), longest(Lines::scratch_len));
-        let buffers = |_| Mutex::new(Buffers::new(period, scratch));
+        let lines = |axis| Lines::new(axis, length_unit(domain), executor.simd);
+        let axes: Vec<Lines<T>> = transformed.iter().map(lines).collect();
         let inverse = if has_columns {
             let modes = match transpose.as_ref().filter(|transpose| transpose.keeps_columns) {
                 Some(transpose) => {
@@ -74,8 +72,8 @@ impl<T: Real> Transform<T> {
         };
         Ok(Self {
             inverse,
-            normalisation: 1.0 / axes.iter().map(Lines::gain).product::<f64>(),
-            buffers: (0..executor.team.size()).map(buffers).collect(),
+            normalisation: 1.0 / axes.iter().map(|lines| lines.gain).product::<f64>(),
+            batches: (0..executor.team.size()).map(|_| Mutex::new(Batch::new(&axes))).collect(),
             transpose,
             axes,
         })
@@ -115,30 +113,23 @@ impl<T: Real> Transform<T> {
                 Some(transpose) => transpose.with_whole_lines(executor, values, work),
                 None => work(values, 0),
             };
-        let transform: &OnLines<T> = &|lines, _| {
-            self.along_first_axis(team, lines, &|pairs, scratch, _| {
-                self.axes[0].transform(pairs, scratch)
-            });
-        };
+        let transform: &OnLines<T> = &|lines, _| self.along_first_axis(team, lines, None);
         match &self.inverse {
             Inverse::Division { transverse, unit } => {
                 let factor = T::of(self.normalisation / unit);
                 with_whole_lines(values.view_mut(), &|lines, first| {
-                    self.along_first_axis(team, lines, &|pairs, scratch, line| {
-                        self.axes[0].solve(pairs, scratch, &transverse[first + line..], factor);
-                    });
+                    let division = Division { across: &transverse[first..], factor };
+                    self.along_first_axis(team, lines, Some(division));
                 });
             }
             Inverse::Columns(columns) if keeps_columns => {
-                with_whole_lines(values.view_mut(), &|mut lines, first| {
-                    transform(lines.view_mut(), first);
-                    columns.solve(team, lines.view_mut(), self.normalisation);
-                    transform(lines, first);
+                with_whole_lines(values.view_mut(), &|lines, _| {
+                    self.through_columns(team, columns, lines);
                 });
             }
             Inverse::Columns(columns) => {
                 with_whole_lines(values.view_mut(), transform);
-                columns.solve(team, values.view_mut(), self.normalisation);
+                self.solve_columns(team, columns, values.view_mut());
                 with_whole_lines(values.view_mut(), transform);
             }
         }
@@ -147,45 +138,78 @@ impl<T: Real> Transform<T> {
     }
 
     /// `values` has slabs, rows and contiguous lanes; a 2D grid has one row.
-    fn along_later_axes<const N: usize>(&self, team: &Team, values: ArrayViewMut3<'_, T>) {
-        let (middle, last) = (self.axes.get(1).filter(|_| N == 3), self.axes.get(N - 1));
-        if middle.is_none() && last.is_none() {
-            return;
+    fn along_later_axes<const N: usize>(&self, team: &Team, mut values: ArrayViewMut3<'_, T>) {
+        let batched = Batch::<T>::LINES;
+        if let Some(last) = self.axes.get(N - 1).filter(|_| N > 1) {
+            // The slabs of a 2D grid are single rows, so they are batched with each other.
+            let pieces = if N == 2 { [batched, 1, WHOLE] } else { [1, batched, WHOLE] };
+            self.for_each_part(team, values.view_mut(), pieces, &|mut values, _, batch| {
+                let planes = values.axis_iter_mut(Axis(usize::from(N == 2)));
+                planes.for_each(|plane| batch.along_rows(last, plane));
+            });
         }
-        self.for_each_part(team, values, Axis(0), &|mut values, _, buffers| {
-            // The slabs of a 2D grid are single rows, so they are paired with each other.
-            for mut plane in values.axis_iter_mut(Axis(usize::from(N == 2))) {
-                if let Some(last) = last {
-                    buffers.visit_rows(plane.view_mut(), last.period, &|pairs, scratch, _| {
-                        last.transform(pairs, scratch)
-                    });
-                }
-                if let Some(middle) = middle {
-                    buffers.visit_columns(plane, middle.period, &|pairs, scratch, _| {
-                        middle.transform(pairs, scratch)
-                    });
-                }
-            }
-        });
+        if N == 3 {
+            self.for_each_part(team, values, [1, WHOLE, batched], &|mut values, _, batch| {
+                let planes = values.outer_iter_mut();
+                planes.for_each(|plane| batch.along_columns(&self.axes[1], plane, None));
+            });
+        }
     }
 
-    /// Has `visit` work on the lines along the first axis.
-    fn along_first_axis(&self, team: &Team, values: ArrayViewMut3<'_, T>, visit: &Visit<T>) {
-        let (period, lanes) = (self.axes[0].period, values.len_of(Axis(2)));
-        self.for_each_part(team, values, Axis(2), &|mut values, lane, buffers| {
-            for (row, plane) in values.axis_iter_mut(Axis(1)).enumerate() {
-                buffers.visit_columns(plane, period, &|pairs, scratch, column| {
-                    visit(pairs, scratch, row * lanes + lane + column);
+    fn along_first_axis(
+        &self,
+        team: &Team,
+        values: ArrayViewMut3<'_, T>,
+        division: Option<Division<'_, T>>,
+    ) {
+        let (lanes, pieces) = (values.len_of(Axis(2)), [WHOLE, 1, Batch::<T>::LINES]);
+        self.for_each_part(team, values, pieces, &|mut values, [_, first_row, lane], batch| {
+            for (row, plane) in (first_row..).zip(values.axis_iter_mut(Axis(1))) {
+                let division = division.map(|Division { across, factor }| Division {
+                    across: &across[row * lanes + lane..],
+                    factor,
                 });
+                batch.along_columns(&self.axes[0], plane, division);
             }
         });
     }
 
-    /// Splits `values` between the threads, each with its buffers.
-    fn for_each_part(&self, team: &Team, values: ArrayViewMut3<'_, T>, axis: Axis, job: &Part<T>) {
-        for_each_part(team, values, axis, &|values, first, worker| {
-            let buffers = self.buffers[worker].lock();
-            job(values, first, &mut buffers.unwrap_or_else(PoisonError::into_inner));
+    /// Transforms along the first axis, solves the columns, and transforms back.
+    fn through_columns(&self, team: &Team, columns: &Columns<T>, mut values: ArrayViewMut3<'_, T>) {
+        if values.len_of(Axis(1)) < team.workers(values.len()) {
+            self.along_first_axis(team, values.view_mut(), None);
+            self.solve_columns(team, columns, values.view_mut());
+            return self.along_first_axis(team, values, None);
+        }
+        // A plane stays in cache through all three.
+        self.for_each_part(team, values, [WHOLE, 1, WHOLE], &|mut values, first, batch| {
+            for (row, mut plane) in (first[1]..).zip(values.axis_iter_mut(Axis(1))) {
+                batch.along_columns(&self.axes[0], plane.view_mut(), None);
+                columns.solve(plane.view_mut(), [0, row], self.normalisation);
+                batch.along_columns(&self.axes[0], plane, None);
+            }
+        });
+    }
+
+    fn solve_columns(&self, team: &Team, columns: &Columns<T>, values: ArrayViewMut3<'_, T>) {
+        for_each_part(team, values, [1, 1, WHOLE], &|mut values, [slab, first_row, _], _| {
+            for (row, plane) in (first_row..).zip(values.axis_iter_mut(Axis(1))) {
+                columns.solve(plane, [slab, row], self.normalisation);
+            }
+        });
+    }
+
+    /// Splits `values` between the threads, each with its batch.
+    fn for_each_part(
+        &self,
+        team: &Team,
+        values: ArrayViewMut3<'_, T>,
+        pieces: [usize; 3],
+        job: &Part<T>,
+    ) {
+        for_each_part(team, values, pieces, &|values, first, worker| {
+            let batch = self.batches[worker].lock();
+            job(values, first, &mut batch.unwrap_or_else(PoisonError::into_inner));
         });
     }
 }

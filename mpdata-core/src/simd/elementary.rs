@@ -25,7 +25,9 @@ pub fn exp<V: Lanes>(x: V) -> V {
             let Coefficients { max_exponent, underflow, .. } = coefficients::<V>();
             let (value, underflows) = (exp_of_sum(x, V::of(0.0)), x.lt(V::of(underflow)));
             let is_covered = V::or(underflows, x.abs().lt(V::of(max_exponent)));
-            or_standard(is_covered, V::select(underflows, V::of(0.0), value), [x; 2], |x, _| x.exp())
+            or_standard(is_covered, V::select(underflows, V::of(0.0), value), [x; 2], |x, _| {
+                x.exp()
+            })
         },
     )
 }
@@ -81,7 +83,9 @@ pub fn sin<V: Lanes>(x: V) -> V {
 pub fn cos<V: Lanes>(x: V) -> V {
     with_fma(
         #[inline(always)]
-        move || or_standard(is_moderate_angle(x), turned_sine(x.abs(), 1.0), [x; 2], |x, _| x.cos()),
+        move || {
+            or_standard(is_moderate_angle(x), turned_sine(x.abs(), 1.0), [x; 2], |x, _| x.cos())
+        },
     )
 }
 

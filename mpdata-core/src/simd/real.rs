@@ -1,11 +1,12 @@
 //! The two floating-point types that a model can compute in.
 
 use std::ops::{AddAssign, SubAssign};
-use std::sync::Arc;
 
+use rustfft::FftNum;
 use rustfft::num_traits::Float;
-use rustfft::{Fft, FftNum, FftPlanner};
 
+use super::Simd;
+use super::fourier::{LineTransform, Plan};
 use super::lanes::Vectorised;
 
 /// `f32` or `f64`. It cannot be implemented for other types.
@@ -20,9 +21,9 @@ pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised 
     #[doc(hidden)]
     fn of(value: f64) -> Self;
 
-    /// Each real type implements this, so that the FFT planner is compiled in this crate alone.
+    /// Each real type implements this, so that the transforms are compiled in this crate alone.
     #[doc(hidden)]
-    fn plan_fft(len: usize) -> Arc<dyn Fft<Self>>;
+    fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform<Self>>;
 }
 
 macro_rules! real {
@@ -38,8 +39,8 @@ macro_rules! real {
             }
 
             #[inline(never)]
-            fn plan_fft(len: usize) -> Arc<dyn Fft<Self>> {
-                FftPlanner::new().plan_fft_forward(len)
+            fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform<Self>> {
+                Box::new(Plan::new(len, period, simd))
             }
         }
     };

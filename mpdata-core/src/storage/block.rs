@@ -1,4 +1,4 @@
-//! Arrays, and the borrowed forms that sweeps read and write.
+//! Arrays, and the borrowed form that sweeps read.
 
 use std::marker::PhantomData;
 use std::ops;
@@ -6,7 +6,8 @@ use std::ops;
 use memmap2::MmapMut;
 use ndarray::{ArrayD, ArrayView, ArrayViewMut, Dimension, IxDyn, ShapeBuilder, StrideShape};
 
-use super::region::{Index, Region, moved};
+use super::region::{Index, Region};
+use super::target::Target;
 use crate::simd::{MAX_LANES, Real};
 
 pub(super) const CACHE_LINE: usize = 64;
@@ -80,12 +81,14 @@ impl Layout {
 pub(crate) struct Block<T> {
     pub(super) memory: Option<MmapMut>,
     pub map: Map,
+    /// Whether the halos at the ends of its rows were filled after it was last changed.
+    pub has_row_ends: bool,
     pub(super) real: PhantomData<T>,
 }
 
 impl<T> Default for Block<T> {
     fn default() -> Self {
-        Self { memory: None, map: Map::default(), real: PhantomData }
+        Self { memory: None, map: Map::default(), has_row_ends: false, real: PhantomData }
     }
 }
 
@@ -103,8 +106,9 @@ impl<T: Real> Block<T> {
 
     #[inline]
     pub fn target(&mut self) -> Target<'_, T> {
+        self.has_row_ends = false;
         let data = self.memory.as_deref_mut().map_or(&mut [][..], bytemuck::cast_slice_mut);
-        Target { data, map: self.map }
+        Target::new(data, self.map)
     }
 
     /// Takes the values of `other` in `region`.
@@ -129,7 +133,7 @@ impl<T: Real> Block<T> {
     }
 
     pub fn view_mut<D: Dimension>(&mut self, region: Region) -> ArrayViewMut<'_, T, D> {
-        let Target { data, map } = self.target();
+        let (map, data) = (self.map, self.target().into_values());
         ArrayViewMut::from_shape(shape(map, region), &mut data[map.position(region.lo)..])
             .expect("a view lies inside its array")
     }
@@ -153,74 +157,16 @@ pub struct Source<'a, T> {
 }
 
 impl<'a, T> Source<'a, T> {
+    /// Where its values start, and how they are addressed.
+    #[inline]
+    pub(crate) fn address(&self) -> (*const T, Map) {
+        (self.data.as_ptr(), self.map)
+    }
+
     /// `len` values along the last axis.
     #[inline]
     pub(crate) fn row(&self, start: Index, len: usize) -> &'a [T] {
         &self.data[self.map.position(start)..][..len]
-    }
-}
-
-/// An array, or one thread's part of it, to write.
-pub struct Target<'a, T> {
-    pub(crate) data: &'a mut [T],
-    pub(crate) map: Map,
-}
-
-impl<'a, T: Real> Target<'a, T> {
-    /// The parts before `index` and from it on.
-    pub(crate) fn split(self, index: Index) -> (Self, Self) {
-        let (map, cut) = (self.map, self.map.position(index));
-        let (before, after) = self.data.split_at_mut(cut);
-        let shifted = Map { origin: map.origin - cut as isize, ..map };
-        (Self { data: before, map }, Self { data: after, map: shifted })
-    }
-
-    /// `len` values along the last axis.
-    #[inline]
-    pub(crate) fn row(&mut self, start: Index, len: usize) -> &mut [T] {
-        &mut self.data[self.map.position(start)..][..len]
-    }
-
-    /// Sets each value in `region`, which has `N` axes, from its index.
-    #[inline]
-    pub(crate) fn set<const N: usize>(
-        &mut self,
-        region: Region,
-        mut value: impl FnMut(Index) -> f64,
-    ) {
-        for start in region.lines(N - 1) {
-            for (n, element) in self.row(start, region.len(N - 1)).iter_mut().enumerate() {
-                *element = T::of(value(moved(start, N - 1, n as isize)));
-            }
-        }
-    }
-
-    /// Sets each value in `region` to `sign` times the one at `offset` from it. A `sign` of 0
-    /// clears the region, whatever it held.
-    pub(crate) fn copy(&mut self, region: Region, offset: Index, sign: i8) {
-        if region.is_empty() {
-            return;
-        }
-        // The inner loop runs along the last axis that has a length and does not wrap.
-        let first = usize::from(self.map.ring_mask != -1);
-        let long = (first..region.dims).rfind(|&axis| region.len(axis) > 1);
-        let axis = long.unwrap_or(region.dims - 1);
-        let (len, stride) = (region.len(axis), self.map.strides[axis] as usize);
-        let (starts, factor) = (region.plane(axis, region.lo[axis]), T::of(sign.into()));
-        for i in starts.range(0) {
-            for j in starts.range(1) {
-                let k = starts.lo[2];
-                let to = self.map.position([i, j, k]);
-                let from = self.map.position([i + offset[0], j + offset[1], k + offset[2]]);
-                match (sign, stride) {
-                    (1, 1) => self.data.copy_within(from..from + len, to),
-                    (0, _) => (0..len).for_each(|n| self.data[to + n * stride] = factor),
-                    _ => (0..len).for_each(|n| {
-                        self.data[to + n * stride] = factor * self.data[from + n * stride];
-                    }),
-                }
-            }
-        }
     }
 }
 
@@ -229,20 +175,5 @@ impl<T> ops::Index<Index> for Source<'_, T> {
     #[inline]
     fn index(&self, index: Index) -> &T {
         &self.data[self.map.position(index)]
-    }
-}
-
-impl<T> ops::Index<Index> for Target<'_, T> {
-    type Output = T;
-    #[inline]
-    fn index(&self, index: Index) -> &T {
-        &self.data[self.map.position(index)]
-    }
-}
-
-impl<T> ops::IndexMut<Index> for Target<'_, T> {
-    #[inline]
-    fn index_mut(&mut self, index: Index) -> &mut T {
-        &mut self.data[self.map.position(index)]
     }
 }

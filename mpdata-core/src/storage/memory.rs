@@ -1,7 +1,5 @@
 //! Allocation that fails with an error, before any page is touched.
 
-use std::marker::PhantomData;
-
 use memmap2::MmapMut;
 
 use super::block::{Block, CACHE_LINE, Layout, Map};
@@ -45,7 +43,7 @@ impl Memory {
         self.used += bytes as f64;
         self.arrays += 1;
         let origin = layout.map.origin + (stagger / size_of::<T>()) as isize;
-        Ok(Block { memory: Some(memory), map: Map { origin, ..layout.map }, real: PhantomData })
+        Ok(Block { memory: Some(memory), map: Map { origin, ..layout.map }, ..Block::default() })
     }
 
     pub fn blocks<T>(&mut self, layout: Layout, count: usize) -> Result<Vec<Block<T>>> {

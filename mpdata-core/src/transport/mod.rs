@@ -10,6 +10,7 @@ mod open;
 mod pipeline;
 mod tiling;
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, PoisonError};
 
 use crate::description::{Description, Options};
@@ -67,6 +68,7 @@ pub(crate) struct Transport<T: Real, const N: usize> {
     reach: usize,
     tiling: Tiling,
     open: OpenEdges,
+    computed: Option<&'static AtomicUsize>,
     /// One for each worker, so no lock is ever contended.
     workspaces: Vec<Mutex<Workspace<T, N>>>,
 }
@@ -89,6 +91,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
             reach,
             tiling: Tiling::new::<T>(own, halo, reach + 1, model.equations, settings.tuning),
             open: OpenEdges::new(&executor.domain, model.options.div_3rd),
+            computed: settings.tuning.computed,
             workspaces: Vec::new(),
         };
         for _ in 0..executor.team.size() {

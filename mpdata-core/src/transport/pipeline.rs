@@ -1,5 +1,7 @@
 //! A whole step on one tile: every kernel of every pass, a few slabs behind the last.
 
+use std::sync::atomic::Ordering;
+
 use super::Transport;
 use super::choice::{Correction, GROUP, GroupKernel, GroupKernels, ThirdOrderKernel};
 use super::kernels::{CorrectReads, GroupReads, LimitReads, ThirdOrderReads};
@@ -94,11 +96,16 @@ impl Front {
 
 impl<T: Real, const N: usize> Transport<T, N> {
     fn job<'a>(&self, region: Region, upcoming: Option<&'a Upcoming>) -> Job<'a> {
+        if let Some(computed) = self.computed {
+            let (last, lanes) = (N - 1, self.simd.lanes::<T>());
+            let rows = region.plane(last, region.lo[last]).cells();
+            computed.fetch_add(rows * region.len(last).next_multiple_of(lanes), Ordering::Relaxed);
+        }
         Job { simd: self.simd, region, sums: &mut [], upcoming }
     }
 
     /// The next batch of `arrays`, if they are too large to be in cache already.
-    fn upcoming(&self, arrays: [Source<'_, T>; 3], margin: usize) -> Option<Upcoming> {
+    fn upcoming(&self, arrays: [(*const T, Map); 3], margin: usize) -> Option<Upcoming> {
         self.tiling.prefetch.then(|| Upcoming::new(arrays, (self.tiling.batch + margin) as isize))
     }
 
@@ -121,12 +128,12 @@ impl<T: Real, const N: usize> Transport<T, N> {
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
-        let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N]), 1);
+        let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N].address()), 1);
         let next_fields: [_; F] = std::array::from_fn(|f| {
-            let end = Source { data: ends[f].data, map: ends[f].map };
+            let end = ends[f].address();
             // A G that is a profile stays in cache, and has other strides.
-            let g = carrier.g.filter(|g| g.map.strides == end.map.strides);
-            self.upcoming([starts[f], end, g.unwrap_or(end)], margin + 1)
+            let g = carrier.g.filter(|g| g.map.strides == ends[f].map().strides);
+            self.upcoming([starts[f].address(), end, g.map_or(end, |g| g.address())], margin + 1)
         });
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
