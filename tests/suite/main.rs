@@ -33,6 +33,7 @@ mod stability;
 mod standard;
 mod steps;
 mod third_order;
+mod threads;
 mod transport;
 mod velocity;
 mod waves;

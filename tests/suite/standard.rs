@@ -96,7 +96,7 @@ fn every_part_of_the_language_has_the_same_bits_on_any_threads_and_vectors() {
     macro_rules! check {
         ($build:path, $model:ty) => {
             let plain = advanced($build(|builder| builder.threads(1)), 6);
-            for (simd, threads) in simd_and_threads(&[1, 2, 3]) {
+            for (simd, threads) in simd_and_threads(&[1, 2, 3, 12]) {
                 let cut = $build(|builder| finely_cut(builder, threads).simd(simd));
                 let (cut, names) = (advanced(advanced(cut, 2), 4), <$model>::ADVECTEES);
                 assert!(bits(&cut, names) == bits(&plain, names), "{names:?}, {simd:?}, {threads}");

@@ -141,11 +141,11 @@ impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<
                     let mut cell =
                         Cell { targets: &writes, index, reach, end, tally, sweep: PhantomData };
                     let values = kernel.at(&reads, &mut cell);
-                    for (value, target) in values.iter().zip(&writes) {
+                    for (nth, target) in writes.iter().enumerate() {
                         // SAFETY: this vector lies in the part of the target that was proved, and
                         // the target is borrowed mutably for the whole sweep.
                         unsafe {
-                            *target.contiguous::<T, N>().of(index).cast_mut().cast() = *value
+                            *target.contiguous::<T, N>().of(index).cast_mut().cast() = values[nth]
                         };
                     }
                     if let Some(upcoming) = &upcoming {

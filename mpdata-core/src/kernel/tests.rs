@@ -99,3 +99,30 @@ trips! {
     a_centre_beyond_a_view: "stencil index out of bounds",
         Points::around(ndarray::array![1.0, 2.0].view(), [usize::MAX])[Point::HERE];
 }
+
+/// Gives `work` the first two of four rows in each slab of a 2 × 4 × 4 array.
+fn with_band<R>(slab_stride: isize, work: impl FnOnce(&mut Target<'_, f64>) -> R) -> R {
+    let map = Map { origin: 0, strides: [slab_stride, 4, 1], ring_mask: -1 };
+    let mut values = Vec::from_iter((0..32).map(f64::from));
+    work(&mut Target::new(&mut values, map).split(BOX, 1, 2).0)
+}
+
+const BOX: Region = Region { dims: 3, lo: [0; 3], hi: [2, 4, 4] };
+
+#[test]
+fn a_band_has_its_rows_in_every_slab() {
+    assert_eq!(with_band(16, |band| band.row([1, 1, 0], 4).to_vec()), [20., 21., 22., 23.]);
+    assert_eq!(with_band(16, |band| band.claim(&BOX.with(1, 0..2)).1), 32);
+}
+
+trips! {
+    a_sweep_into_the_next_band: "beyond its rows", with_band(16, |band| band.claim(&BOX.with(1, 0..3)));
+    a_vector_that_spills_into_the_next_band: "beyond its rows",
+        with_band(16, |band| band.claim(&BOX.with(1, 0..2).with(2, 0..5)));
+    a_value_of_the_next_band: "beyond its rows", with_band(16, |band| band[[0, 2, 0]]);
+    a_row_that_runs_into_the_next_band: "beyond its rows", with_band(16, |band| band.row([0, 1, 1], 4).len());
+    a_run_through_the_other_band: "beyond its rows", with_band(16, |band| band.rows(BOX.with(1, 0..2)).len());
+    a_whole_array_from_a_band: "beyond its rows", with_band(16, |band| band.copy(BOX, [0; 3], 0));
+    a_slab_beyond_a_band: "beyond its array", with_band(16, |band| band[[2, 0, 0]]);
+    bands_of_slabs_that_overlap: "overlap", with_band(12, |_| ());
+}

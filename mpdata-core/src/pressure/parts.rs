@@ -10,13 +10,16 @@ const PLENTY: usize = 4;
 /// The length along an axis that is not to be cut.
 pub(super) const WHOLE: usize = usize::MAX;
 
-/// Runs `job(part, first, worker)` on one part of `values` for each worker, where `first` is the
-/// index at which the part starts. Each axis is cut only into multiples of its length in `pieces`.
+/// Work on a part of an array, given the index at which that starts and the worker's number.
+type OnPart<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], usize) + Sync + 'a;
+
+/// Runs `job` on one part of `values` for each worker. Each axis is cut only into multiples of its
+/// length in `pieces`.
 pub(super) fn for_each_part<T: Send>(
     team: &Team,
     values: ArrayViewMut3<'_, T>,
     pieces: [usize; 3],
-    job: &(dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], usize) + Sync),
+    job: &OnPart<'_, T>,
 ) {
     team.for_each(
         team.workers(values.len()),

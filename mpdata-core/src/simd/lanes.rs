@@ -164,7 +164,7 @@ macro_rules! operator {
 macro_rules! vector {
     (
         $vector:ident: $real:ident, $register:ident, $mask:ident, $width:ident;
-        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $abs:ident $sqrt:ident $mul_add:ident;
+        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $and_bits:ident $sqrt:ident $mul_add:ident;
         $min:ident $max:ident $lt:ident $le:ident $eq:ident $int_lt:ident $int_splat:ident;
         $and:ident $or:ident $not:ident $first:ident $select:ident;
         $splat:ident
@@ -217,7 +217,9 @@ macro_rules! vector {
             }
             #[inline(always)]
             fn abs(self) -> Self {
-                Self(token::<S>().$abs(self.0))
+                // `pulp`'s own is inlined only by link-time optimisation.
+                let magnitude = Self::splat($real::from_bits(!0 >> 1));
+                Self(token::<S>().$and_bits(self.0, magnitude.0))
             }
             #[inline(always)]
             fn sqrt(self) -> Self {
@@ -295,7 +297,7 @@ macro_rules! vector {
 
 vector! {
     F64s: f64, f64s, m64s, F64_LANES;
-    add_f64s sub_f64s mul_f64s div_f64s neg_f64s abs_f64s sqrt_f64s mul_add_f64s;
+    add_f64s sub_f64s mul_f64s div_f64s neg_f64s and_f64s sqrt_f64s mul_add_f64s;
     min_f64s max_f64s less_than_f64s less_than_or_equal_f64s equal_f64s less_than_i64s splat_i64s;
     and_m64s or_m64s not_m64s first_true_m64s select_f64s;
     splat_f64s
@@ -303,7 +305,7 @@ vector! {
 
 vector! {
     F32s: f32, f32s, m32s, F32_LANES;
-    add_f32s sub_f32s mul_f32s div_f32s neg_f32s abs_f32s sqrt_f32s mul_add_f32s;
+    add_f32s sub_f32s mul_f32s div_f32s neg_f32s and_f32s sqrt_f32s mul_add_f32s;
     min_f32s max_f32s less_than_f32s less_than_or_equal_f32s equal_f32s less_than_i32s splat_i32s;
     and_m32s or_m32s not_m32s first_true_m32s select_f32s;
     splat_f32s

@@ -4,6 +4,8 @@
 //! across the lines, so a butterfly needs no shuffle.
 
 mod butterflies;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
