@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 use std::hint::black_box;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use mpdata::ndarray::{Dim, Dimension};
 use mpdata::prelude::*;
@@ -211,4 +212,39 @@ pub fn with_tails<M: Model<f64, 2>>(mut model: M) -> M {
     // A step flushes subnormals, so the tails that are timed lie just above them.
     assert!(model.advectee(0).iter().any(|&psi| 0.0 < psi && psi < 1e3 * f64::MIN_POSITIVE));
     model
+}
+
+/// A term at each of 100² points, in a model that does little else.
+macro_rules! with_term {
+    ($term:expr) => {{
+        #[mpdata_model(dims(x, y))]
+        struct Term {
+            rain: Scalar,
+            #[rhs($term, scheme = euler_b)]
+            total: Aux,
+        }
+        let builder = Term::builder(Grid::new([Axis::periodic(100); 2])).dt(1).n_iters(1);
+        let mut model = builder.threads(1).build().unwrap();
+        model.rain.set(|at| waves([100; 2], at));
+        stepping(model)
+    }};
+}
+
+/// A term with `exp` and `powf`, the same with the standard library's, and one with neither.
+pub fn functions() -> [Case; 3] {
+    [
+        with_term!(exp(-rain) * powf(rain, 0.875)),
+        with_term!(f64::exp(-rain) * f64::powf(rain, 0.875)),
+        with_term!(-rain * rain),
+    ]
+}
+
+/// The cells that each transport kernel computes, on average, per cell of a box of this `shape`.
+pub fn computed_per_owned(shape: [usize; 3], threads: usize) -> f64 {
+    const KERNELS: usize = 4;
+    static COMPUTED: AtomicUsize = AtomicUsize::new(0);
+    let mut builder = Limited3::builder(Grid::new(shape.map(Axis::periodic))).threads(threads);
+    builder.__choices().settings.tuning.computed = Some(&COMPUTED);
+    let owned = stepping(builder.build().unwrap())(8);
+    COMPUTED.swap(0, Ordering::Relaxed) as f64 / (KERNELS * owned) as f64
 }

@@ -1,4 +1,4 @@
-//! The same 3D models in a box, on stretched levels and on terrain.
+//! A 3D bubble in a box, on stretched levels and on terrain.
 //!
 //! The terrain is flat. A step then does all that it does over hills, but solves for its pressure in
 //! one pass.
@@ -8,13 +8,16 @@ use mpdata::prelude::*;
 use crate::cases::stepping;
 use crate::timing::Case;
 
-const ACROSS: Axis = Axis::periodic(64).step(100.0);
-const GRID: Grid<3> = Grid::new([ACROSS, ACROSS, Axis::rigid(51).step(30.0)]);
+/// `side` × `side` columns between walls.
+pub fn columns(side: usize, levels: usize) -> [Axis; 3] {
+    let across = Axis::periodic(side).step(6400.0 / side as f64);
+    [across, across, Axis::rigid(levels).step(1500.0 / (levels - 1) as f64)]
+}
 
-/// A warm bubble, with a model's further arguments, its builder's call, and whether it is a
-/// large-eddy simulation.
+/// A warm bubble, with its axes, a model's further arguments, its builder's call, and whether it is
+/// a large-eddy simulation.
 macro_rules! bubble {
-    (($($arguments:tt)*), ($($call:tt)*) $(, $km:ident)?) => {{
+    ($axes:expr, ($($arguments:tt)*), ($($call:tt)*) $(, $km:ident)?) => {{
         #[mpdata_model(dims(x, y, z), vip = v, prs_scheme = fft, $($arguments)*)]
         struct Bubble {
             $(#[rhs(div($km / 0.42 * grad(tht)), scheme = euler_b)])?
@@ -27,7 +30,8 @@ macro_rules! bubble {
                 $km: Derived,
             )?
         }
-        let mut model = Bubble::builder(GRID)$($call)*.dt(1).threads(1).build().unwrap();
+        let builder = Bubble::builder(Grid::new($axes)).dt(1).threads(1);
+        let mut model = builder$($call)*.build().unwrap();
         let distance = |[x, y, z]: [f64; 3]| (x - 3200.0).hypot(y - 3200.0).hypot(z - 500.0);
         model.tht.set(|at| 0.5 * (-(distance(at) / 300.0).powi(2)).exp());
         model.advance(2).unwrap();
@@ -36,13 +40,18 @@ macro_rules! bubble {
     }};
 }
 
+/// The bubble in a box.
+pub fn plain_bubble(axes: [Axis; 3], threads: usize) -> Case {
+    bubble!(axes, (), (.threads(threads)))
+}
+
 /// The box, stretched levels and terrain.
 macro_rules! on_each_grid {
     ($($km:ident)?) => {
         [
-            || bubble!((), () $(, $km)?),
-            || bubble!((coordinates = stretched), (.levels(levels())) $(, $km)?),
-            || bubble!((coordinates = terrain), (.heights(|[_, _, z]| z)) $(, $km)?),
+            || bubble!(columns(64, 51), (), () $(, $km)?),
+            || bubble!(columns(64, 51), (coordinates = stretched), (.levels(levels())) $(, $km)?),
+            || bubble!(columns(64, 51), (coordinates = terrain), (.heights(|[_, _, z]| z)) $(, $km)?),
         ]
     };
 }

@@ -1,7 +1,7 @@
 //! Prints the table of `docs/performance.md`.
 //!
 //! `cargo bench --bench speed -- [--peer] [WORD]` runs the rows whose name holds the word. `--peer`
-//! also times PyMPDATA, and `--features mpi` adds the row for ranks.
+//! also times PyMPDATA and the last release, and `--features mpi` adds the row for ranks.
 
 #[path = "../../examples/boundary_layer.rs"]
 #[allow(dead_code, reason = "the example is a whole program")]
@@ -10,14 +10,25 @@ mod cases;
 #[path = "../../tests/common/mod.rs"]
 mod common;
 mod coordinates;
+mod crates;
 mod processes;
 #[path = "../../tests/common/research.rs"]
 mod research;
 mod timing;
 
+/// `crates` builds these. They are named here so that the linters read them.
+#[cfg(clippy)]
+#[path = "../programs"]
+#[allow(dead_code, reason = "each is a whole program")]
+mod programs {
+    mod bubble;
+    mod released_peer;
+}
+
 use std::alloc::System;
 
 use cases::{boxed, one_by_one, stepping, streaming, whole_run, with_tails};
+use coordinates::{columns, plain_bubble};
 use mpdata::prelude::*;
 use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
 use timing::{Case, best};
@@ -31,6 +42,8 @@ const SMALL: [Axis; 2] = [Axis::periodic(100); 2];
 const JUST_SPLIT: [Axis; 2] = [Axis::periodic(160); 2];
 const PLANE: [Axis; 2] = [Axis::periodic(2048); 2];
 const CUBE: [Axis; 3] = [Axis::periodic(192); 3];
+
+type Build = fn() -> Case;
 
 #[derive(Clone, Copy)]
 enum Target {
@@ -74,19 +87,21 @@ impl Table {
         });
     }
 
-    fn boxed(
-        &self,
-        size: &str,
-        axes: &[Axis],
-        variant: &str,
-        goal: f64,
-        case: impl FnOnce() -> Case,
-    ) {
+    fn against_release(&self, size: &str, axes: &[Axis], variant: &str, case: Build) {
+        if self.peer {
+            self.pair(&format!("box {size}, {variant}"), crates::RELEASE, AtLeast(1.15), || {
+                [case(), crates::released(variant, &Vec::from_iter(axes.iter().map(Axis::points)))]
+            });
+        }
+    }
+
+    fn boxed(&self, size: &str, axes: &[Axis], variant: &str, goal: f64, case: Build) {
         self.row(&format!("box {size}, {variant}"), "PyMPDATA", AtLeast(goal), || {
             let shape: Vec<usize> = axes.iter().map(Axis::points).collect();
             let floor = streaming(shape.iter().product(), shape.len());
             if self.peer {
-                let [ours, peer, floor] = best([case(), processes::peer(variant, &shape), floor]);
+                let [ours, peer, floor] =
+                    best([case(), processes::pympdata(variant, &shape), floor]);
                 return (ours, peer, floor);
             }
             let [ours, floor] = best([case(), floor]);
@@ -100,15 +115,31 @@ macro_rules! run {
     ($($model:tt)*) => { stepping(boxed!($($model)*)) };
 }
 
+fn four_tracers(axes: [Axis; 3]) -> Case {
+    run!(Four3, axes.map(|axis| axis.step(1.0)))
+}
+
+fn turbulent_layer(side: usize, threads: usize) -> Case {
+    stepping(research::advanced(boundary_layer::layer(side, Some(threads)).unwrap(), 150))
+}
+
 fn boxes(table: &Table) {
+    let limited: [(_, &[Axis], Build); 4] = [
+        ("10⁶", &LINE, || run!(Limited1, LINE)),
+        ("100²", &SMALL, || run!(Limited2, SMALL)),
+        ("2048²", &PLANE, || run!(Limited2, PLANE)),
+        ("192³", &CUBE, || run!(Limited3, CUBE)),
+    ];
+    let basic_plane = || run!(Basic2, PLANE);
     table.boxed("10⁶", &LINE, "basic", 3.0, || run!(Basic1, LINE));
-    table.boxed("10⁶", &LINE, "iga fct", 3.0, || run!(Limited1, LINE));
     table.boxed("100²", &SMALL, "basic", 3.5, || run!(Basic2, SMALL));
-    table.boxed("100²", &SMALL, "iga fct", 3.5, || run!(Limited2, SMALL));
-    table.boxed("2048²", &PLANE, "basic", 4.0, || run!(Basic2, PLANE));
-    table.boxed("2048²", &PLANE, "iga fct", 3.5, || run!(Limited2, PLANE));
+    table.boxed("2048²", &PLANE, "basic", 5.0, basic_plane);
     table.boxed("192³", &CUBE, "basic", 2.5, || run!(Basic3, CUBE));
-    table.boxed("192³", &CUBE, "iga fct", 3.0, || run!(Limited3, CUBE));
+    limited.iter().for_each(|&(size, axes, case)| table.boxed(size, axes, "iga fct", 5.0, case));
+    table.against_release("2048²", &PLANE, "basic", basic_plane);
+    limited
+        .iter()
+        .for_each(|&(size, axes, case)| table.against_release(size, axes, "iga fct", case));
 }
 
 fn scaling(table: &Table) {
@@ -122,6 +153,23 @@ fn scaling(table: &Table) {
     table.pair("two threads, 160²", one, AtMost(1.05), || {
         [run!(Limited2, JUST_SPLIT, threads(2)), run!(Limited2, JUST_SPLIT)]
     });
+    table.pair("two threads, 200²", one, AtLeast(1.6), || {
+        [2, 1].map(|threads| run!(Limited2, [Axis::periodic(200); 2], threads(threads)))
+    });
+    table.pair("two threads, 3D bubble, 32² × 51", one, AtLeast(1.6), || {
+        [2, 1].map(|threads| plain_bubble(columns(32, 51), threads))
+    });
+    table.pair("two threads, boundary layer, 32² × 51", one, AtLeast(1.6), || {
+        [2, 1].map(|threads| turbulent_layer(32, threads))
+    });
+    // A rank computes its slab as it would a whole grid.
+    for (name, shape) in
+        [("128³ on 64 threads", [128; 3]), ("512² × 64 on 8 ranks of 64", [64, 512, 64])]
+    {
+        table.row(&format!("cells computed, {name}"), "cells owned", AtMost(1.45), || {
+            (cases::computed_per_owned(shape, 64), 1.0, f64::NAN)
+        });
+    }
     #[cfg(feature = "mpi")]
     table.row("two ranks, 2048²", "two threads", AtMost(1.15), || {
         (processes::two_ranks(), best([run!(Limited2, PLANE, threads(2))])[0], f64::NAN)
@@ -191,11 +239,19 @@ fn dynamics(table: &Table) {
     table.pair("bubble with `fft`, 800 steps", three, AtMost(2.2), || {
         [whole_run(800, || cases::bubble_fft(1e-7)), run!(Three, bubble)]
     });
+    for (side, levels) in [(64, 51), (128, 129)] {
+        let (name, axes) =
+            (format!("3D bubble with `fft`, {side}² × {levels}"), columns(side, levels));
+        table.pair(&name, "four tracers", AtMost(1.7), || {
+            [plain_bubble(axes, 1), four_tracers(axes)]
+        });
+    }
     table.pair("boundary layer, 64² × 51", "four tracers", AtMost(2.5), || {
-        // By then it is turbulent.
-        let layer = research::advanced(boundary_layer::layer(64, Some(1)).unwrap(), 150);
-        let four = run!(Four3, [Axis::periodic(64), Axis::periodic(64), Axis::rigid(51)]);
-        [stepping(layer), four]
+        [turbulent_layer(64, 1), four_tracers(columns(64, 51))]
+    });
+    table.row("a term with `exp` and `powf`", "point by point", AtLeast(3.0), || {
+        let [ours, pointwise, rest] = best(cases::functions());
+        (ours - rest, pointwise - rest, f64::NAN)
     });
     for n in [120, 720] {
         let name = format!("flow as an expression, {} × {n}", 2 * n);
@@ -223,8 +279,11 @@ fn resources(table: &Table) {
     table.row("`div_3rd`, peak memory, 192³, in MB", "eight arrays", AtMost(1.3), || {
         (processes::peak_memory("--as-third-order-probe") / 1e6, five_arrays * 8.0 / 5.0, f64::NAN)
     });
-    table.row("rebuild of `thermal`, in s", "the limit", AtMost(1.0), || {
-        (processes::rebuild(), 20.0, f64::NAN)
+    table.row("rebuild after an edit to a term, in s", "the limit", AtMost(1.0), || {
+        (crates::rebuild_after_edit(), 6.0, f64::NAN)
+    });
+    table.row("whole rebuild of `thermal`, in s", "the limit", AtMost(1.0), || {
+        (crates::rebuild_of_example(), 20.0, f64::NAN)
     });
     if "allocations".contains(&table.filter) {
         let mut cases = [

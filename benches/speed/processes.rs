@@ -1,9 +1,8 @@
-//! The figures that take another process: the peer, peak memory, ranks and rebuild time.
+//! The figures that take another process: the peers, peak memory and ranks.
 
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Instant, SystemTime};
 
 use mpdata::Model;
 #[cfg(feature = "mpi")]
@@ -13,7 +12,7 @@ use mpdata::prelude::*;
 use crate::cases::boxed;
 use crate::timing::Case;
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The number that a command prints.
 fn figure(command: &mut Command) -> f64 {
@@ -27,20 +26,25 @@ fn figure(command: &mut Command) -> f64 {
         .unwrap_or_else(|_| panic!("{command:?} printed no figure; see the message above"))
 }
 
-/// PyMPDATA on the box, in the interpreter named by `PYTHON`. It waits between its rounds, so it
-/// can take turns with mpdata. Its first call compiles it.
-pub fn peer(variant: &str, shape: &[usize]) -> Case {
+/// PyMPDATA on the box, in the interpreter named by `PYTHON`. Its first call compiles it.
+pub fn pympdata(variant: &str, shape: &[usize]) -> Case {
     let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    command.arg(Path::new(ROOT).join("benches/pympdata_peer.py")).arg(variant.replace(' ', "_"));
+    command.arg(Path::new(ROOT).join("benches/programs/pympdata_peer.py"));
+    taking_turns(command, variant, shape)
+}
+
+/// A peer's program on the box. It waits between its rounds, so it can take turns with mpdata.
+pub fn taking_turns(mut command: Command, variant: &str, shape: &[usize]) -> Case {
+    command.arg(variant.replace(' ', "_"));
     command.args(shape.iter().map(usize::to_string)).stdin(Stdio::piped()).stdout(Stdio::piped());
     #[allow(clippy::zombie_processes, reason = "it ends when the case drops its input")]
-    let python = command.spawn().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    let peer = command.spawn().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
     let (mut input, mut replies) =
-        (python.stdin.unwrap(), BufReader::new(python.stdout.unwrap()).lines());
+        (peer.stdin.unwrap(), BufReader::new(peer.stdout.unwrap()).lines());
     let cells: usize = shape.iter().product();
     Box::new(move |steps| {
         let reply = writeln!(input, "{steps}").ok().and_then(|()| replies.next()?.ok());
-        assert_eq!(reply.as_deref(), Some("done"), "PyMPDATA failed; see the message above");
+        assert_eq!(reply.as_deref(), Some("done"), "the peer failed; see the message above");
         steps * cells
     })
 }
@@ -97,22 +101,4 @@ pub fn rank() {
     if universe.world().rank() == 0 {
         println!("{time}");
     }
-}
-
-/// Seconds to rebuild the 3D `thermal` example in release mode after it is touched.
-pub fn rebuild() -> f64 {
-    let build = || {
-        let start = Instant::now();
-        let status = Command::new(env!("CARGO"))
-            .current_dir(ROOT)
-            .args(["build", "--quiet", "--release", "--example", "thermal"])
-            .status();
-        assert!(status.unwrap().success());
-        start.elapsed().as_secs_f64()
-    };
-    build();
-    let source =
-        std::fs::File::options().append(true).open(Path::new(ROOT).join("examples/thermal.rs"));
-    source.and_then(|file| file.set_modified(SystemTime::now())).unwrap();
-    build()
 }
