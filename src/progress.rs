@@ -23,7 +23,7 @@ type EachThread<'a> = &'a dyn Fn(&(dyn Fn() + Sync));
 pub(crate) struct Progress {
     model: &'static str,
     /// Only one rank prints.
-    speaks: bool,
+    prints: bool,
     terminal: bool,
     bar: Option<ProgressBar>,
     began: Instant,
@@ -36,11 +36,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub fn new(model: &'static str, speaks: bool) -> Self {
+    pub fn new(model: &'static str, prints: bool) -> Self {
         let (now, terminal) = (Instant::now(), std::io::stderr().is_terminal());
         Self {
             model,
-            speaks,
+            prints,
             terminal,
             bar: None,
             began: now,
@@ -71,7 +71,7 @@ impl Progress {
         });
 
         let (quiet, tenths) = (self.line.0.elapsed(), percent(done) / 10);
-        if self.terminal && self.speaks && clock.timestep > self.first_step {
+        if self.terminal && self.prints && clock.timestep > self.first_step {
             let bar = self.bar.get_or_insert_with(|| {
                 let style = ProgressStyle::with_template(
                     "{prefix} {wide_bar} {percent}% {msg}, {eta} left",
@@ -112,7 +112,7 @@ impl Progress {
 
     fn print(&mut self, done: f64, clock: Clock, remark: &str) {
         self.line = (Instant::now(), percent(done) / 10);
-        if self.speaks {
+        if self.prints {
             // A closed standard error is no reason to end a run.
             let _ = writeln!(
                 std::io::stderr(),

@@ -89,7 +89,7 @@ pub enum PressureScheme {
     Mr,
     /// Conjugate residual.
     Cr,
-    /// Transforms: a direct solve, or with `nug` a preconditioner.
+    /// Transforms: a direct solve, or where that is not exact a preconditioner.
     Fft,
 }
 

@@ -67,9 +67,9 @@ pub struct Tuning {
     pub batch_bytes: usize,
     /// The most bytes in one slab of a tile.
     pub slab_bytes: usize,
-    /// The bytes of one 2D array that are advected before the next field starts, so that it finds
-    /// the advector still in cache.
-    pub turn_bytes: usize,
+    /// The most bytes in a 2D tile if there are several fields, so that each finds the advector
+    /// still in cache.
+    pub tile_bytes: usize,
     /// The bytes of one array above which the next batch is prefetched.
     pub cached_bytes: usize,
     /// Counts the cells that the transport kernels compute, with the spare lanes of their vectors.
@@ -82,7 +82,7 @@ impl Default for Tuning {
             grain: 12_000,
             batch_bytes: 16 << 10,
             slab_bytes: 48 << 10,
-            turn_bytes: 1 << 20,
+            tile_bytes: 1 << 20,
             cached_bytes: 1 << 20,
             computed: None,
         }

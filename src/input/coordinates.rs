@@ -4,7 +4,7 @@ use super::axis::FileAxis;
 use super::store::{Reading, Store};
 use crate::text::readable;
 
-/// A position this share of a step from a point is between points, whatever the rounding.
+/// A position this fraction of a step from a point is between points, whatever the rounding.
 const MAX_SNAP: f64 = 1e-3;
 
 /// A position between two indices of a file's axis. On a point, both are the same.
@@ -12,19 +12,19 @@ const MAX_SNAP: f64 = 1e-3;
 pub(super) struct Bracket {
     pub ends: [usize; 2],
     /// From 0 at the first of the `ends` to 1 at the second.
-    pub share: f64,
+    pub weight: f64,
 }
 
 impl Bracket {
     pub fn on(index: usize) -> Self {
-        Self { ends: [index; 2], share: 0.0 }
+        Self { ends: [index; 2], weight: 0.0 }
     }
 
     /// Interpolates between the values `at` its ends.
     #[inline]
     pub fn between(self, mut at: impl FnMut(usize) -> f64) -> f64 {
         let first = at(self.ends[0]);
-        if self.share == 0.0 { first } else { first + self.share * (at(self.ends[1]) - first) }
+        if self.weight == 0.0 { first } else { first + self.weight * (at(self.ends[1]) - first) }
     }
 }
 
@@ -111,7 +111,7 @@ impl Coordinates {
         Some(match position {
             _ if position - below <= near => Bracket::on(ends[0]),
             _ if next - position <= near => Bracket::on(ends[1]),
-            _ => Bracket { ends, share: (position - below) / (next - below) },
+            _ => Bracket { ends, weight: (position - below) / (next - below) },
         })
     }
 }

@@ -41,12 +41,12 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     ) -> Result<(Self, Fields<T, N>)> {
         let (solver, fields) =
             Solver::new(description, blueprint, grid, choices.settings, parameters)?;
-        let speaks = solver.ranks().rank() == 0;
+        let prints = solver.ranks().rank() == 0;
         let simulation = Self {
             stop: StopHandle::new(),
             outputs: Outputs::default(),
-            progress: choices.progress.then(|| Progress::new(solver.description().name, speaks)),
-            run: Run::new(choices.warnings && speaks),
+            progress: choices.progress.then(|| Progress::new(solver.description().name, prints)),
+            run: Run::new(choices.warnings && prints),
             is_optimised: choices.is_optimised,
             solver: Box::new(solver),
         };
@@ -74,7 +74,8 @@ impl<T: Real, const N: usize> Simulation<T, N> {
 
     pub(crate) fn run(&mut self, state: &mut StateMut<'_, T, N>, goal: Goal) -> Result<Outcome> {
         let course = Course::new(goal, self.solver.clock(), self.solver.is_adaptive())?;
-        let outcome = self.solver.ranks().clone().abort_on_panic(|| self.cover(state, course));
+        let outcome =
+            self.solver.ranks().clone().abort_on_panic(|| self.prepare_and_step(state, course));
         self.warn();
         if let (Ok(Outcome::Finished), Goal::Time(time)) = (&outcome, goal) {
             self.solver.reach(time);
@@ -82,7 +83,11 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         outcome
     }
 
-    fn cover(&mut self, state: &mut StateMut<'_, T, N>, course: Course) -> Result<Outcome> {
+    fn prepare_and_step(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        course: Course,
+    ) -> Result<Outcome> {
         #[cfg(any(feature = "hdf5", feature = "netcdf"))]
         self.reopen_sources(state)?;
         self.solver.check_followed_reach(course.known_end())?;

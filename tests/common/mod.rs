@@ -74,7 +74,7 @@ pub fn noise(seed: u64, at: &[f64]) -> f64 {
 pub fn finely_cut<B: Builder>(mut builder: B, threads: usize) -> B {
     let tuning = &mut builder.__choices().settings.tuning;
     (tuning.grain, tuning.batch_bytes, tuning.slab_bytes) = (1, 64, 128);
-    (tuning.turn_bytes, tuning.cached_bytes) = (256, 0);
+    (tuning.tile_bytes, tuning.cached_bytes) = (256, 0);
     builder.threads(threads)
 }
 

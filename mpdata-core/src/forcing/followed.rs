@@ -29,7 +29,7 @@ pub trait Timeline: Send + Sync {
 }
 
 /// One record on the grid.
-struct Level<T> {
+struct Loaded<T> {
     record: Option<usize>,
     values: Block<T>,
 }
@@ -39,7 +39,7 @@ pub(crate) struct Followed<T> {
     description: FieldDescription,
     timeline: Box<dyn Timeline>,
     /// The even and the odd one of two records in a row.
-    levels: [Level<T>; 2],
+    loaded: [Loaded<T>; 2],
     /// The field at the time `blended`, with its halos.
     values: Block<T>,
     blended: Option<f64>,
@@ -56,8 +56,8 @@ impl<T: Real> Followed<T> {
     ) -> Result<Self> {
         let [even, odd, values] =
             executor.ranks.agree(executor.memory().vector(executor.layout))?;
-        let levels = [even, odd].map(|values| Level { record: None, values });
-        Ok(Self { field, description, timeline, levels, values, blended: None, start: f64::NAN })
+        let loaded = [even, odd].map(|values| Loaded { record: None, values });
+        Ok(Self { field, description, timeline, loaded, values, blended: None, start: f64::NAN })
     }
 
     /// Refuses steps of `dt` up to a `time` that is past the last record.
@@ -119,27 +119,27 @@ impl<T: Real> Followed<T> {
         }
         let times = self.timeline.times();
         let later = times.partition_point(|&other| other < time).clamp(1, times.len() - 1);
-        let share = ((time - times[later - 1]) / (times[later] - times[later - 1])).min(1.0);
+        let weight = ((time - times[later - 1]) / (times[later] - times[later - 1])).min(1.0);
         self.load(later - 1, executor)?;
         self.load(later, executor)?;
-        let (a, b) = (&self.levels[(later - 1) % 2].values, &self.levels[later % 2].values);
-        let (share_of_a, share_of_b) = (T::of(1.0 - share), T::of(share));
-        executor.sweep(Blend { share_of_a, share_of_b, a, b, blend: &mut self.values });
+        let (a, b) = (&self.loaded[(later - 1) % 2].values, &self.loaded[later % 2].values);
+        let (weight_of_a, weight_of_b) = (T::of(1.0 - weight), T::of(weight));
+        executor.sweep(Blend { weight_of_a, weight_of_b, a, b, blend: &mut self.values });
         executor.fill([Halo::on_points(&mut self.values, self.description.parity)]);
         self.blended = Some(time);
         Ok(())
     }
 
     fn load<const N: usize>(&mut self, record: usize, executor: &Executor<N>) -> Result<()> {
-        let level = &mut self.levels[record % 2];
-        if level.record == Some(record) {
+        let slot = &mut self.loaded[record % 2];
+        if slot.record == Some(record) {
             return Ok(());
         }
-        level.record = None;
+        slot.record = None;
         let visible = executor.domain.visible(Stagger::Points);
         executor.ranks.agree(self.timeline.read(record).and_then(|values| {
-            level.values.narrow_from(visible, &values);
-            executor.non_finite(&level.values, visible).map_or(Ok(()), |(point, _)| {
+            slot.values.narrow_from(visible, &values);
+            executor.non_finite(&slot.values, visible).map_or(Ok(()), |(point, _)| {
                 Err(Error::invalid(format!(
                     "record {record} of {} is too large for `f32` at {point:?}; mark such values as \
                      missing with `_FillValue`, or use `real = f64`",
@@ -147,7 +147,7 @@ impl<T: Real> Followed<T> {
                 )))
             })
         }))?;
-        level.record = Some(record);
+        slot.record = Some(record);
         Ok(())
     }
 }

@@ -103,13 +103,13 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     /// `timestep` is an error.
     pub fn run(&mut self, task: usize, timestep: usize) -> Result<()> {
         let (executor, described) = (self.executor, &self.program.tasks[task]);
-        for turn in described.turns() {
+        for member in described.members() {
             let slots: SmallVec<[Slot; 16]> =
-                described.writes.iter().map(|&slot| described.in_turn(slot, turn)).collect();
+                described.writes.iter().map(|&slot| described.slot_of(member, slot)).collect();
             self.prepare(task);
             let failed = self.writing(&slots, |this, targets| {
                 let executor = this.workspace.executor(this.program.axes_of(slots[0]), executor);
-                this.sweep(task, turn, executor, executor.domain.own, targets)
+                this.sweep(task, member, executor, executor.domain.own, targets)
             });
             if let Some((fields, cause)) = described.failure {
                 self.report(failed, slots[0], fields, cause, timestep)?;
@@ -256,7 +256,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     fn sweep(
         &self,
         task: usize,
-        turn: usize,
+        member: usize,
         executor: &Executor<N>,
         region: Region,
         targets: &mut [Block<T>],
@@ -276,7 +276,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         let sources: SmallVec<[Source<T>; 64]> = task
             .reads
             .iter()
-            .map(|&slot| self.readable(task.in_turn(slot, turn)).source())
+            .map(|&slot| self.readable(task.slot_of(member, slot)).source())
             .collect();
         let kinds: SmallVec<[_; 16]> =
             task.writes.iter().map(|&slot| self.later_halo(slot)).collect();

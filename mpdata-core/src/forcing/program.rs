@@ -222,18 +222,18 @@ pub struct Program<T, const N: usize> {
 }
 
 impl<T, const N: usize> Task<T, N> {
-    /// What to add to the number of its field, for each time that it is run.
-    pub(super) fn turns(&self) -> Range<usize> {
+    /// The members of its array of tracers, for each of which it is run. Any other task has one.
+    pub(super) fn members(&self) -> Range<usize> {
         0..self.tracers.as_ref().map_or(1, Range::len)
     }
 
-    /// The array that `slot` stands for in one of the [`turns`](Self::turns).
-    pub(super) fn in_turn(&self, slot: Slot, turn: usize) -> Slot {
+    /// The array that `slot` stands for when the task is run for this member.
+    pub(super) fn slot_of(&self, member: usize, slot: Slot) -> Slot {
         let is_first = |f| self.tracers.as_ref().is_some_and(|tracers| tracers.start == f);
         match slot {
-            Slot::Field(f) if is_first(f) => Slot::Field(f + turn),
-            Slot::Departure(f) if is_first(f) => Slot::Departure(f + turn),
-            Slot::Deferred(f) if is_first(f) => Slot::Deferred(f + turn),
+            Slot::Field(f) if is_first(f) => Slot::Field(f + member),
+            Slot::Departure(f) if is_first(f) => Slot::Departure(f + member),
+            Slot::Deferred(f) if is_first(f) => Slot::Deferred(f + member),
             _ => slot,
         }
     }
@@ -245,7 +245,8 @@ impl<T, const N: usize> Task<T, N> {
 
     /// All the arrays that it writes.
     pub(crate) fn written(&self) -> impl Iterator<Item = Slot> {
-        self.turns().flat_map(move |turn| self.writes.iter().map(move |&s| self.in_turn(s, turn)))
+        self.members()
+            .flat_map(move |member| self.writes.iter().map(move |&slot| self.slot_of(member, slot)))
     }
 }
 

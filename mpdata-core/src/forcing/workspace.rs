@@ -46,7 +46,7 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub departures: Vec<Block<T>>,
     pub(super) deferred: Vec<Block<T>>,
     /// For each field, whether its departure is what is transported.
-    pub departs: Vec<bool>,
+    pub carries_departure: Vec<bool>,
     pub(super) sums: Sums,
     pub(super) coefficients: [Block<T>; COEFFICIENTS],
     pub(super) response: Vec<Block<T>>,
@@ -83,7 +83,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             shapes: Shapes(Vec::new()),
             departures: empty(fields),
             deferred: empty(fields),
-            departs: vec![false; fields],
+            carries_departure: vec![false; fields],
             sums: Sums::default(),
             coefficients: Default::default(),
             response: empty(
@@ -106,7 +106,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             for slot in task.written() {
                 workspace.allocate(slot, program, executor, memory)?;
                 if let Slot::Departure(f) = slot {
-                    workspace.departs[f] |= program.explicit.contains(&nth);
+                    workspace.carries_departure[f] |= program.explicit.contains(&nth);
                 }
             }
         }
@@ -166,7 +166,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
 
     /// What is transported for an equation: its `field`, with any explicit terms added.
     pub fn start<'a>(&'a self, equation: usize, field: &'a Block<T>) -> &'a Block<T> {
-        if self.departs[equation] { &self.departures[equation] } else { field }
+        if self.carries_departure[equation] { &self.departures[equation] } else { field }
     }
 
     /// The [`start`](Self::start), to change its halos.
@@ -175,7 +175,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         equation: usize,
         field: &'a mut Block<T>,
     ) -> &'a mut Block<T> {
-        if self.departs[equation] { &mut self.departures[equation] } else { field }
+        if self.carries_departure[equation] { &mut self.departures[equation] } else { field }
     }
 
     /// The arrays of a row of the response.
@@ -191,7 +191,8 @@ impl<T: Real, const N: usize> Workspace<T, N> {
     /// The halos of the departures that are transported.
     pub fn departure_halos(&mut self, model: &Description) -> impl Iterator<Item = Halo<'_, T>> {
         let transported = self.departures.iter_mut().zip(&model.fields[..model.equations]);
-        let departing = transported.zip(&self.departs).filter(|(_, departs)| **departs);
+        let departing =
+            transported.zip(&self.carries_departure).filter(|(_, is_carried)| **is_carried);
         departing.map(|((block, field), _)| Halo::on_points(block, field.parity))
     }
 

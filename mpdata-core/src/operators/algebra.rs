@@ -39,9 +39,9 @@ kernel! {
 kernel! {
     /// A weighted mean of a and b. It is exactly one of them where the other has no share.
     pub(crate) struct Blend {
-        constants { share_of_a: T, share_of_b: T }
+        constants { weight_of_a: T, weight_of_b: T }
         reads { a: OnPoints, b: OnPoints } within 0
         writes { blend }
     }
-    |_| blend = V::splat(share_of_a) * a[HERE] + V::splat(share_of_b) * b[HERE]
+    |_| blend = V::splat(weight_of_a) * a[HERE] + V::splat(weight_of_b) * b[HERE]
 }

@@ -1,4 +1,5 @@
-//! Threads and MPI ranks. Both split the first axis.
+//! Threads and MPI ranks. Ranks split the first axis, and threads a rank's part: in 3D along the
+//! first two axes, and else along the first.
 
 mod awake;
 mod host;

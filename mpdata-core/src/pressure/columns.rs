@@ -89,15 +89,16 @@ impl<T: Real> Columns<T> {
             let slabs = part.len_of(Axis(1));
             for (nth, mut column) in part.rows_mut().into_iter().enumerate() {
                 let (i, j) = (first[1] + nth % slabs, first[0] + nth / slabs);
-                // The share of the excess in the last two pivots.
-                let mut shares = [0.0; 2];
+                // The excess as a fraction of each of the last two pivots.
+                let mut fractions = [0.0; 2];
                 for (k, inverse) in column.iter_mut().enumerate() {
                     let [along, across, _] = levels[k].m;
                     let sideways = -eigenvalues[0][i] * along - eigenvalues[1][j] * across;
-                    let excess = sideways + lower[k].into() * shares[0];
+                    let excess = sideways + lower[k].into() * fractions[0];
                     let pivot = excess + upper[k].into();
                     let reciprocal = if pivot == 0.0 { 0.0 } else { 1.0 / pivot };
-                    (*inverse, shares) = (T::of(reciprocal), [shares[1], excess * reciprocal]);
+                    (*inverse, fractions) =
+                        (T::of(reciprocal), [fractions[1], excess * reciprocal]);
                 }
             }
         });

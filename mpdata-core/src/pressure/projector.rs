@@ -153,7 +153,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
 
     /// Lets the force of `trial` act for the time `h` on fields with implicit terms, and leaves it
     /// in `spare`, unless it `is_kept` as the pressure's.
-    fn push(
+    fn apply_force(
         &mut self,
         executor: &Executor<N>,
         h: T,
@@ -166,8 +166,8 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         each_axis!(D in N => {
             let (nabla, row, p) = (self.nabla, matrix.rows[D % N], &self.trial);
             let (v, force) = (&mut *v[D % N], &mut force[D % N]);
-            let push = Push::<T, N, D> { nabla, h, row, p, v, force };
-            executor.sweep_for_halos(executor.domain.own, push, [Some(Kind::Points), None]);
+            let apply = ApplyForce::<T, N, D> { nabla, h, row, p, v, force };
+            executor.sweep_for_halos(executor.domain.own, apply, [Some(Kind::Points), None]);
         });
         self.reactions.add_to(executor, h, force);
         if !matrix.is_diagonal() {
@@ -224,21 +224,15 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         self.solve(executor, Guess::LastPressure, dt, &mut fields)?;
         let (Unprojected { v, held, response, .. }, h) = (fields, T::of(dt / 2.0));
         if const { RESPONDS } {
-            self.push(
-                executor,
-                h,
-                v,
-                held,
-                response.expect("a step has its model's response"),
-                true,
-            );
+            let response = response.expect("a step has its model's response");
+            self.apply_force(executor, h, v, held, response, true);
         } else {
             let (nabla, p, force) = (self.nabla, &self.trial, &mut self.pressure.force);
             each_axis!(D in N => {
-                           let (v, force) = (&mut *v[D % N], &mut force[D % N]);
-                           let subtract = SubtractGradient::<T, N, D> { nabla, h, p, v, force };
-            executor.sweep_for_halos(executor.domain.own, subtract, [Some(Kind::Points), None]);
-                       });
+                let (v, force) = (&mut *v[D % N], &mut force[D % N]);
+                let subtract = SubtractGradient::<T, N, D> { nabla, h, p, v, force };
+                executor.sweep_for_halos(executor.domain.own, subtract, [Some(Kind::Points), None]);
+            });
             self.reactions.add_to(executor, h, force);
         }
         let Self { pressure: Pressure { p, mean, .. }, trial, .. } = self;
@@ -259,7 +253,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         if const { RESPONDS }
             && let Some(response) = response
         {
-            self.push(executor, h, v, held, response, false);
+            self.apply_force(executor, h, v, held, response, false);
             return Ok(());
         }
         let (nabla, p) = (self.nabla, &self.trial);
@@ -308,7 +302,7 @@ kernel! {
 
 kernel! {
     /// One component of the force P = −∇p, and of v ← v + h M P.
-    struct Push<const AXIS> {
+    struct ApplyForce<const AXIS> {
         constants { nabla: Nabla<T>, h: T }
         reads { row: [Option<OnPoints>; N], p: OnPoints } within 1
         writes { v, force }

@@ -140,7 +140,7 @@ impl<T: Real> Transform<T> {
     /// `values` has slabs, rows and contiguous lanes; a 2D grid has one row.
     fn along_later_axes<const N: usize>(&self, team: &Team, mut values: ArrayViewMut3<'_, T>) {
         let batched = Batch::<T>::LINES;
-        if let Some(last) = self.axes.get(N - 1).filter(|_| N > 1) {
+        if let Some(last) = self.axes.get(N - 1) {
             // The slabs of a 2D grid are single rows, so they are batched with each other.
             let pieces = if N == 2 { [batched, 1, WHOLE] } else { [1, batched, WHOLE] };
             self.for_each_part(team, values.view_mut(), pieces, &|mut values, _, batch| {

@@ -66,9 +66,11 @@ impl<T: Real> Transpose<T> {
         let (domain, [by_slab, by_line]) = (&executor.domain, &self.counts);
         let Some(link) = &executor.ranks.link else { return };
         let (mine, keeps_columns) = (self.lines(domain), self.keeps_columns);
-        let shares = || (0..domain.ranks).map(|rank| lines_of(domain, keeps_columns, rank));
+        let lines_by_rank = || (0..domain.ranks).map(|rank| lines_of(domain, keeps_columns, rank));
 
-        sorted(shares(), &mut values, &mut self.slabs, |run, buffer| buffer.copy_from_slice(run));
+        sorted(lines_by_rank(), &mut values, &mut self.slabs, |run, buffer| {
+            buffer.copy_from_slice(run)
+        });
         link.all_to_all(
             (bytemuck::cast_slice(&self.slabs), by_slab),
             (bytemuck::cast_slice_mut(&mut self.lines), by_line),
@@ -81,19 +83,21 @@ impl<T: Real> Transpose<T> {
             (bytemuck::cast_slice(&self.lines), by_line),
             (bytemuck::cast_slice_mut(&mut self.slabs), by_slab),
         );
-        sorted(shares(), &mut values, &mut self.slabs, |run, buffer| run.copy_from_slice(buffer));
+        sorted(lines_by_rank(), &mut values, &mut self.slabs, |run, buffer| {
+            run.copy_from_slice(buffer)
+        });
     }
 }
 
 /// Pairs each contiguous run of `values` with its place in a buffer that is sorted by rank.
 fn sorted<T>(
-    shares: impl Iterator<Item = Range<usize>>,
+    lines_by_rank: impl Iterator<Item = Range<usize>>,
     values: &mut ArrayViewMut3<'_, T>,
     mut buffer: &mut [T],
     copy: fn(&mut [T], &mut [T]),
 ) {
     let (slabs, _, lanes) = values.dim();
-    for lines in shares {
+    for lines in lines_by_rank {
         for slab in 0..slabs {
             let mut line = lines.start;
             while line < lines.end {

@@ -35,7 +35,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         // A field that was transported as it is needs its own halos back, in case the step fails.
         for equation in 0..model.equations {
             let Dynamics { program, workspace, .. } = &*self.dynamics;
-            if !workspace.departs[equation] && (is_hidden(equation) || program.has_inflow(equation))
+            if !workspace.carries_departure[equation]
+                && (is_hidden(equation) || program.has_inflow(equation))
             {
                 self.refill(equation, model.fields[equation].parity);
             }
@@ -83,8 +84,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             let Dynamics { program, workspace, .. } = &*self.dynamics;
             let drift = program.drift_of(first);
             // What a drift takes out of a field with terms depends on that field.
-            let most =
-                if drift.is_some() && workspace.departs[first] { 1 } else { FIELDS_PER_SWEEP };
+            let most = if drift.is_some() && workspace.carries_departure[first] {
+                1
+            } else {
+                FIELDS_PER_SWEEP
+            };
             let rest = (first..self.model.equations).take(most);
             let count = rest.take_while(|&equation| program.drift_of(equation) == drift).count();
             self.advect(first..first + count, drift);
@@ -98,7 +102,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let [advector, early] = transporting(flow, third_order, drift);
         let field = |equation: usize| &self.state.fields[equation].block;
         let (first, mut carrier) = (equations.start, advector.carrier(geometry));
-        if let Some(leak) = leak.as_mut().filter(|_| drift.is_some() && workspace.departs[first]) {
+        if let Some(leak) =
+            leak.as_mut().filter(|_| drift.is_some() && workspace.carries_departure[first])
+        {
             let values = [field(first), &workspace.departures[first]];
             advector.leak_after_terms(self.executor, geometry, values, leak);
             carrier.leak = Some(leak.source());
@@ -114,7 +120,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn keep_in_place(&mut self) {
         let Dynamics { workspace, next, .. } = &mut *self.dynamics;
         for f in (self.model.equations..next.len()).filter(|&f| self.model.evolves(f)) {
-            if workspace.departs[f] {
+            if workspace.carries_departure[f] {
                 std::mem::swap(&mut next[f], &mut workspace.departures[f]);
             } else {
                 next[f].assign(&self.state.fields[f].block, self.executor.domain.own);

@@ -77,7 +77,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting
-                .any(|f| workspace.departs[f])
+                .any(|f| workspace.carries_departure[f])
                 .then(|| memory.block(layout))
                 .transpose()?,
             projection: (blueprint.pressure)

@@ -127,7 +127,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             forcing.run(task, clock.timestep)?;
         }
         for field in 0..forcing.model.equations {
-            if forcing.workspace.departs[field] {
+            if forcing.workspace.carries_departure[field] {
                 forcing.hold_values(field, Slot::Departure(field), Held::BesidesProjected)?;
             }
         }

@@ -41,7 +41,7 @@ impl Tiling {
         }
         let slab = tile[1] * tile[2];
         if own.dims == 2 && fields > 1 {
-            tile[0] = evenly(0, (cells(tuning.turn_bytes) / slab).max(8 * halo));
+            tile[0] = evenly(0, (cells(tuning.tile_bytes) / slab).max(8 * halo));
         }
         let ring = ((cells(tuning.batch_bytes) / slab).max(1) + lag).next_power_of_two();
         Self { tile, batch: ring - lag, ring: Some(ring), prefetch }

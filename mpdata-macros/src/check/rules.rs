@@ -1,7 +1,7 @@
 //! The expressions of a field's attributes and of the flow, each against the type that it must have.
 
 use super::typing::{CONDITION_AS_VALUE, Checker, TENSOR_TO_VECTOR, Value};
-use crate::graph::{Array, Id, Mark, Op};
+use crate::graph::{Array, EdgeKind, Id, Op};
 use crate::mistakes::Place;
 use crate::model::{self, Component, Condition, Kind, Scheme, Side};
 use crate::syntax::Expr;
@@ -87,7 +87,7 @@ impl Checker<'_> {
         rules: &mut Rules,
     ) -> Option<()> {
         let (&model::Edge { condition, ref expr, .. }, on_edge) =
-            (edge, self.graph.leaf(Op::On(Mark::Edge, side)));
+            (edge, self.graph.leaf(Op::On(EdgeKind::Any, side)));
         let values = self.guarded(on_edge, |checker| match condition {
             Condition::Flux(scheme) => {
                 rules.terms.push(checker.term(field, expr, scheme, Some(side))?);
@@ -151,7 +151,7 @@ impl Checker<'_> {
             (false, Value::Vector(_)) => {
                 format!("take a component with `.{first}`, or use `div` or `dot`")
             }
-            (false, Value::Tensor(_)) => self.to_scalar(&value),
+            (false, Value::Tensor(_)) => self.advice_for_a_scalar(&value),
         };
         let (wanted, found) = (if is_vector { "vector" } else { "scalar" }, value.kind());
         self.refuse(

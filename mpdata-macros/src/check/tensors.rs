@@ -73,7 +73,7 @@ impl Checker<'_> {
             Value::Scalar(_) => Some(Value::Vector(ids)),
             Value::Vector(_) => Some(Value::Tensor(ids)),
             Value::Tensor(_) => {
-                let fix = self.to_scalar(&value);
+                let fix = self.advice_for_a_scalar(&value);
                 self.refuse(
                     place,
                     format!("`grad` needs a scalar or a vector, but this is a tensor; {fix}"),

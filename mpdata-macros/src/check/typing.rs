@@ -109,14 +109,14 @@ impl Checker<'_> {
             Value::Scalar(id) => Some(id),
             Value::Condition(_) => self.refuse(place, CONDITION_AS_VALUE),
             _ => {
-                let (kind, fix) = (value.kind(), self.to_scalar(&value));
+                let (kind, fix) = (value.kind(), self.advice_for_a_scalar(&value));
                 self.refuse(place, format!("{user} needs a scalar, but this is a {kind}; {fix}"))
             }
         }
     }
 
     /// How to get a scalar from a vector or tensor.
-    pub fn to_scalar(&self, value: &Value) -> String {
+    pub fn advice_for_a_scalar(&self, value: &Value) -> String {
         let axis = &self.model.arguments.axes[0];
         match value {
             Value::Tensor(_) => {
@@ -284,7 +284,7 @@ impl Checker<'_> {
             }
             (tensor @ Value::Tensor(_), other) | (other, tensor @ Value::Tensor(_)) => {
                 let fix = match other {
-                    Value::Scalar(_) => self.to_scalar(tensor),
+                    Value::Scalar(_) => self.advice_for_a_scalar(tensor),
                     _ => TENSOR_TO_VECTOR.to_owned(),
                 };
                 self.refuse(place, format!("{what} are a {} and a tensor; {fix}", other.kind()))

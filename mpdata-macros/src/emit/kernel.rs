@@ -7,7 +7,7 @@ use quote::{format_ident, quote};
 
 use super::{generics, scope};
 use crate::check::UserFunction;
-use crate::graph::{Id, Mark, Op};
+use crate::graph::{EdgeKind, Id, Op};
 use crate::model::{Model, Side};
 use crate::plan::{Body, Plan, Task};
 
@@ -101,7 +101,7 @@ impl Kernel<'_> {
         let graph = &self.plan.graph;
         let on_edge = |id: Id| match (graph[id].op, &graph[id].operands[..]) {
             (Op::Select, &[edge, value, elsewhere]) if graph.is_zero(elsewhere) => {
-                matches!(graph[edge].op, Op::On(Mark::Edge, _)).then_some((edge, value))
+                matches!(graph[edge].op, Op::On(EdgeKind::Any, _)).then_some((edge, value))
             }
             _ => None,
         };
@@ -179,12 +179,12 @@ impl Kernel<'_> {
             Op::And => method(quote!(and)),
             Op::Or => method(quote!(or)),
             Op::Not => method(quote!(not)),
-            Op::On(mark, side) => {
-                let (index, axis) = (last_index(mark, side), side.axis);
+            Op::On(kind, side) => {
+                let (index, axis) = (last_index(kind, side), side.axis);
                 quote!(__cell.is_at(#axis, #index))
             }
-            Op::Below(mark, axis) => {
-                let index = last_index(mark, Side { axis, end: 0 });
+            Op::Below(kind, axis) => {
+                let index = last_index(kind, Side { axis, end: 0 });
                 quote!(__cell.is_at(#axis, #index.saturating_sub(1)))
             }
             Op::Derivative(_) | Op::Divergence | Op::Shift(_) | Op::Mean(_) | Op::AsScalar => {
@@ -221,11 +221,11 @@ impl Kernel<'_> {
 }
 
 /// The index of the last point before an edge of this kind.
-fn last_index(mark: Mark, Side { axis, end }: Side) -> TokenStream {
-    let ends = match mark {
-        Mark::Wall => quote!(walls),
-        Mark::Pole => quote!(poles),
-        Mark::Edge => quote!(edges),
+fn last_index(kind: EdgeKind, Side { axis, end }: Side) -> TokenStream {
+    let ends = match kind {
+        EdgeKind::Wall => quote!(walls),
+        EdgeKind::Pole => quote!(poles),
+        EdgeKind::Any => quote!(edges),
     };
     quote!(__constants.mesh.#ends[#axis][#end])
 }

@@ -105,12 +105,12 @@ pub enum Callee {
     Standard(&'static str),
 }
 
-/// A kind of edge.
+/// The edges that a test of position asks about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Mark {
+pub enum EdgeKind {
     Wall,
     Pole,
-    Edge,
+    Any,
 }
 
 /// An operation, whose operands are listed beside it in a [`Node`].
@@ -138,7 +138,7 @@ pub enum Op {
     Min,
     Max,
     Sqrt,
-    /// A method of the real type with one operand, such as `exp`.
+    /// A function of one operand that has a SIMD form, such as `exp`.
     Elementary(&'static str),
     Powf,
     /// A condition, then the values where it holds and where it does not.
@@ -153,9 +153,9 @@ pub enum Op {
     Or,
     Not,
     /// Whether the point is the last before an edge of this kind.
-    On(Mark, Side),
+    On(EdgeKind, Side),
     /// Whether the point is the one just below the lower end of an axis, if that is of this kind.
-    Below(Mark, usize),
+    Below(EdgeKind, usize),
     /// The centred derivative along a coordinate, with the others held.
     Derivative(usize),
     /// Of the components of a vector.
@@ -324,13 +324,13 @@ impl Graph {
     }
 
     /// Whether the point is the last before an edge of this kind.
-    pub fn on(&mut self, mark: Mark, axis: usize, end: usize) -> Id {
-        self.leaf(Op::On(mark, Side { axis, end }))
+    pub fn on(&mut self, kind: EdgeKind, axis: usize, end: usize) -> Id {
+        self.leaf(Op::On(kind, Side { axis, end }))
     }
 
     /// Whether the point lies on either wall of `axis`.
     pub fn on_walls(&mut self, axis: usize) -> Id {
-        let walls = [0, 1].map(|end| self.on(Mark::Wall, axis, end));
+        let walls = [0, 1].map(|end| self.on(EdgeKind::Wall, axis, end));
         self.make(Op::Or, &walls)
     }
 
@@ -338,7 +338,7 @@ impl Graph {
     /// only there.
     pub fn only_on_walls(&mut self, axis: usize, ends: &[usize], value: Id) -> Id {
         let terms = Vec::from_iter(ends.iter().map(|&end| {
-            let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| self.on(mark, axis, end));
+            let [edge, wall] = [EdgeKind::Any, EdgeKind::Wall].map(|kind| self.on(kind, axis, end));
             let value = self.only_where(wall, value);
             self.only_where(edge, value)
         }));

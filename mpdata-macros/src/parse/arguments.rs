@@ -56,7 +56,7 @@ pub fn parse(tokens: TokenStream, mistakes: &mut Mistakes) -> Arguments {
                 ));
             }
             seen.push(which);
-            one(&mut arguments, which, span, &argument[1..], mistakes)
+            parse_one(&mut arguments, which, span, &argument[1..], mistakes)
         });
         all_read &= mistakes.check(read).is_some();
     }
@@ -98,7 +98,8 @@ fn check_coordinates(arguments: &Arguments, mistakes: &mut Mistakes) {
     }
 }
 
-fn one(
+/// Parses what follows the name of the argument `NAMES[which]`.
+fn parse_one(
     arguments: &mut Arguments,
     which: usize,
     span: Span,
@@ -117,7 +118,7 @@ fn one(
             }
         }
         (name, [TokenTree::Punct(equals), value @ ..])
-            if equals.as_char() == '=' && which > 1 && !value.is_empty() =>
+            if equals.as_char() == '=' && !matches!(name, "dims" | "opts") && !value.is_empty() =>
         {
             match name {
                 "real" => {

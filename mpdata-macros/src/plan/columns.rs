@@ -108,7 +108,7 @@ impl Planner<'_> {
         format!("`backward` cannot solve for `{name}`: {problem}")
     }
 
-    /// A flux in the solve. Its share at the new time is linearised about the start of the step.
+    /// A flux in the solve. Its part at the new time is linearised about the start of the step.
     fn column_flux(&mut self, &Part { term, component, written }: &Part, side: Side) -> Id {
         let (time, dt) = (self.graph.leaf(Op::Time), self.graph.leaf(Op::Dt));
         let end = self.graph.add(time, dt);
@@ -122,9 +122,9 @@ impl Planner<'_> {
         let correction = graph.mul(slope, change);
         let linearised = graph.add(after, correction);
 
-        let share = term.scheme.implicitness();
-        let shares = [graph.scale(1.0 - share, before), graph.scale(share, linearised)];
-        let flux = graph.sum(shares);
+        let weight = term.scheme.implicitness();
+        let parts = [graph.scale(1.0 - weight, before), graph.scale(weight, linearised)];
+        let flux = graph.sum(parts);
         self.flux_term(side, flux)
     }
 

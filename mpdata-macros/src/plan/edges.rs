@@ -4,7 +4,7 @@ use super::Planner;
 use super::stencil::inverse_width;
 use super::tasks::{Body, Site};
 use crate::check::Edge;
-use crate::graph::{Array, Id, Mark, Metric, Op};
+use crate::graph::{Array, EdgeKind, Id, Metric, Op};
 use crate::model::{Component, Condition, Side};
 
 /// One end of an `#[edge]`, for one component.
@@ -60,7 +60,8 @@ impl Planner<'_> {
     /// across the edge, so F is per area of a ground that slopes.
     pub(super) fn flux_term(&mut self, side: Side, flux: Id) -> Id {
         let graph = &mut self.graph;
-        let [edge, wall] = [Mark::Edge, Mark::Wall].map(|mark| graph.leaf(Op::On(mark, side)));
+        let [edge, wall] =
+            [EdgeKind::Any, EdgeKind::Wall].map(|kind| graph.leaf(Op::On(kind, side)));
         let inverse_width = inverse_width(graph, side.axis, wall);
         let mut per_width = graph.per_distance(side.axis, inverse_width);
         if graph.is_sloping(side.axis) {
@@ -77,7 +78,7 @@ impl Planner<'_> {
     pub(super) fn off_values(&mut self, component: Component, mut rate: Id) -> Id {
         for side in self.sides_with_values(component) {
             if self.projected_axis(component) != Some(side.axis) {
-                let edge = self.graph.leaf(Op::On(Mark::Edge, side));
+                let edge = self.graph.leaf(Op::On(EdgeKind::Any, side));
                 rate = self.graph.except_where(edge, rate);
             }
         }

@@ -1,7 +1,7 @@
 //! Expressions on the faces of a cell, and the divergence that is made of them.
 
 use super::stencil::{Stencils, along};
-use crate::graph::{Graph, Id, LATITUDE, Mark, Metric, Offset, Op};
+use crate::graph::{EdgeKind, Graph, Id, LATITUDE, Metric, Offset, Op};
 
 impl Stencils<'_> {
     /// (1/G) Σd ((G F)[i+½] − (G F)[i−½]) / Δx, where the flux beyond a wall mirrors the one inside,
@@ -21,9 +21,9 @@ impl Stencils<'_> {
             let faces = [-1, 1].map(|side| self.through_face(graph, &flux, &normal, side));
             let [below, above] = [0, 1].map(|end| {
                 let (wall, mirrored) =
-                    (graph.on(Mark::Wall, axis, end), graph.make(Op::Neg, &[faces[1 - end]]));
+                    (graph.on(EdgeKind::Wall, axis, end), graph.make(Op::Neg, &[faces[1 - end]]));
                 let (face, pole) =
-                    (graph.select(wall, mirrored, faces[end]), graph.on(Mark::Pole, axis, end));
+                    (graph.select(wall, mirrored, faces[end]), graph.on(EdgeKind::Pole, axis, end));
                 if axis == LATITUDE { graph.except_where(pole, face) } else { face }
             });
             let (net, inverse_step) = (graph.sub(above, below), graph.leaf(Op::InverseStep(axis)));

@@ -4,7 +4,7 @@ use super::Planner;
 use super::stencil::{along, inverse_width, read};
 use super::tasks::{Body, Site};
 use crate::check::Flow;
-use crate::graph::{Array, Id, LATITUDE, Mark, Metric, Op};
+use crate::graph::{Array, EdgeKind, Id, LATITUDE, Metric, Op};
 
 /// What the task of a flow gives. These are the variants of the core's `FlowRule`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,7 +126,7 @@ impl Planner<'_> {
             let w = self.through_faces(w, axis);
             for (end, factor) in [(0, -2.0), (1, 2.0)].into_iter().filter(|_| w != zero) {
                 let (outward, wall) =
-                    (self.graph.scale(factor, w), self.graph.on(Mark::Wall, axis, end));
+                    (self.graph.scale(factor, w), self.graph.on(EdgeKind::Wall, axis, end));
                 let leaving = self.graph.make(Op::Max, &[zero, outward]);
                 let outflow = self.per_cell_and_step(axis, leaving);
                 outflows.push(self.graph.only_where(wall, outflow));

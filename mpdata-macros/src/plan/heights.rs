@@ -7,7 +7,7 @@
 //! J and s are the very differences of the heights, so the gradient of z is exact.
 
 use super::stencil::{Stencils, along};
-use crate::graph::{Graph, Id, Mark, Metric, Op};
+use crate::graph::{EdgeKind, Graph, Id, Metric, Op};
 
 impl Stencils<'_> {
     /// The derivative on the points.
@@ -48,7 +48,7 @@ impl Stencils<'_> {
     /// Dζ, one-sided on any edge.
     fn rise(&mut self, graph: &mut Graph, operand: Id) -> Id {
         let (here, last) = (self.discretise(graph, operand), graph.last_axis());
-        self.centred(graph, here, last, Mark::Edge, &[0, 1])
+        self.centred(graph, here, last, EdgeKind::Any, &[0, 1])
     }
 
     /// Dx − s ∂/∂z, from these three. It stays 0 on a side wall that mirrors the operand.
@@ -67,7 +67,7 @@ impl Stencils<'_> {
     /// `value`, but 0 on the walls of `axis` that mirror the operand.
     fn off_mirroring_walls(&self, graph: &mut Graph, operand: Id, axis: usize, value: Id) -> Id {
         self.mirroring_ends(graph, operand, axis).into_iter().fold(value, |value, end| {
-            let wall = graph.on(Mark::Wall, axis, end);
+            let wall = graph.on(EdgeKind::Wall, axis, end);
             graph.except_where(wall, value)
         })
     }

@@ -1,7 +1,7 @@
 //! A given expression on the faces or corners of the cells, where it takes their own coordinates.
 
 use super::stencil::{Stencils, along};
-use crate::graph::{Array, Graph, Id, Mark, Offset, Op};
+use crate::graph::{Array, EdgeKind, Graph, Id, Offset, Op};
 
 impl Stencils<'_> {
     /// `root` half a step above the points along each of `axes`. Whatever is known only on the
@@ -37,13 +37,13 @@ impl Stencils<'_> {
             let rise = graph.difference(on_edge, inside);
             let half_rise = graph.scale(0.5, rise);
             let outside = graph.add(on_edge, half_rise);
-            for (mark, value) in
-                [(Mark::Edge, outside), (Mark::Pole, middle), (Mark::Wall, on_edge)]
+            for (kind, value) in
+                [(EdgeKind::Any, outside), (EdgeKind::Pole, middle), (EdgeKind::Wall, on_edge)]
             {
                 let is_there = if end == 0 {
-                    graph.leaf(Op::Below(mark, axis))
+                    graph.leaf(Op::Below(kind, axis))
                 } else {
-                    graph.on(mark, axis, end)
+                    graph.on(kind, axis, end)
                 };
                 corner = graph.select(is_there, value, corner);
             }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::symmetry::{Mirror, Parity, Symmetry};
-use crate::graph::{Array, Axes, Graph, Id, LATITUDE, Mark, Metric, Offset, Op, Pace};
+use crate::graph::{Array, Axes, EdgeKind, Graph, Id, LATITUDE, Metric, Offset, Op, Pace};
 use crate::model::Side;
 
 /// Discretises expressions, each only once.
@@ -86,24 +86,24 @@ impl<'a> Stencils<'a> {
         let (here, mirroring) =
             (self.discretise(graph, operand), self.mirroring_ends(graph, operand, axis));
         let others = Vec::from_iter((0..2).filter(|end| !mirroring.contains(end)));
-        self.centred(graph, here, axis, Mark::Wall, &others)
+        self.centred(graph, here, axis, EdgeKind::Wall, &others)
     }
 
     /// The centred difference of a discretised expression. At these `ends`, if they are edges of
-    /// the kind `mark`, the point takes the place of its outer neighbour.
+    /// this `kind`, the point takes the place of its outer neighbour.
     pub(super) fn centred(
         &self,
         graph: &mut Graph,
         here: Id,
         axis: usize,
-        mark: Mark,
+        kind: EdgeKind,
         ends: &[usize],
     ) -> Id {
         let whole = graph.leaf(Op::InverseStep(axis));
         let (mut sides, mut edges) =
             ([-1, 1].map(|steps| self.at(graph, here, along(axis, steps))), Vec::new());
         for &end in ends {
-            let edge = graph.on(mark, axis, end);
+            let edge = graph.on(kind, axis, end);
             sides[end] = graph.select(edge, here, sides[end]);
             edges.push(edge);
         }

@@ -57,9 +57,9 @@ impl<'a> Mesh<'a> {
     /// The height of each level at a fractional index of the first axis.
     fn levels(&self, index: f64) -> Cow<'a, [f64]> {
         let Some(heights) = self.heights else { return Cow::Borrowed(&self.axes[1].points) };
-        let (below, share) = (index as usize, index.fract());
+        let (below, weight) = (index as usize, index.fract());
         let above = (below + 1).min(heights.shape()[0] - 1);
-        let level = |j| value_at(&[heights[[below, j]], heights[[above, j]]], share);
+        let level = |j| value_at(&[heights[[below, j]], heights[[above, j]]], weight);
         (0..heights.shape()[1]).map(level).collect()
     }
 }

@@ -165,11 +165,11 @@ impl<T: Real, const N: usize> Given<'_, T, N> {
         executor.ranks.peak(peak)
     }
 
-    /// Keeps only this `share` of the difference of a `corrected` advector from C.
-    pub(super) fn weaken(self, corrected: &mut Advector<T, N>, share: f64) {
+    /// Keeps only this `fraction` of the difference of a `corrected` advector from C.
+    pub(super) fn weaken(self, corrected: &mut Advector<T, N>, fraction: f64) {
         for (y, x) in corrected.components.iter_mut().zip(&self.advector.components) {
-            self.executor.sweep(Scale { factor: share, y });
-            self.executor.sweep(AddScaled { factor: T::of(1.0 - share), x, y });
+            self.executor.sweep(Scale { factor: fraction, y });
+            self.executor.sweep(AddScaled { factor: T::of(1.0 - fraction), x, y });
         }
     }
 }

@@ -84,9 +84,11 @@ impl<T: Real, const N: usize> Sharpened<T, N> {
             executor.domain.edges_of(Boundary::Rigid).for_each(|wall| to.assign(from, wall.points));
         }
         self.made_mut().for_each(|made| made.complete_like(executor, advector));
-        if let Some(share) = self.middle.as_ref().and_then(|middle| monotone_share(middle, given)) {
+        if let Some(fraction) =
+            self.middle.as_ref().and_then(|middle| monotone_fraction(middle, given))
+        {
             for made in self.made_mut() {
-                given.weaken(made, share);
+                given.weaken(made, fraction);
                 made.complete_like(executor, advector);
             }
         }
@@ -130,9 +132,9 @@ impl<T: Real, const N: usize> Sharpened<T, N> {
 }
 
 /// The first pass makes new extrema above a Courant number of 1, and no limiter mends them. If only
-/// the correction passes 1, this is the share of it that does not. One share for all the grid adds
+/// the correction passes 1, this is the fraction of it that does not. One fraction for all the grid adds
 /// no divergence.
-fn monotone_share<T: Real, const N: usize>(
+fn monotone_fraction<T: Real, const N: usize>(
     middle: &Advector<T, N>,
     given: Given<'_, T, N>,
 ) -> Option<f64> {

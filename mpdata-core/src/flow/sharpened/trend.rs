@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-/// A second derivative needs two earlier steps whose middles are this share of the step apart.
+/// A second derivative needs two earlier steps whose middles are this fraction of the step apart.
 /// Closer ones would magnify any unevenness of the flow.
 const LEAST_GAP: f64 = 0.25;
 
