@@ -1,4 +1,4 @@
-//! Prints the tables of error against run time in `docs/performance.md`.
+//! Prints the tables of error against run time in `docs/choosing.md`.
 //!
 //! `cargo bench --bench accuracy` takes about three minutes.
 

@@ -10,7 +10,9 @@ macro_rules! pages {
 
 pages! {
     readme: "../README.md",
+    #[cfg(feature = "netcdf")]
     tutorial: "../docs/tutorial.md",
+    choosing: "../docs/choosing.md",
     coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",

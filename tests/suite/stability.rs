@@ -125,3 +125,33 @@ fn both_signs_go_on_with_a_gauge_with_the_limiter_or_at_rest() {
         outcome.unwrap();
     }
 }
+
+/// Three terms that each limit the step, with rates that are 1 at the limits of `docs/choosing.md`.
+#[mpdata_model(dims(x, y), rhs_scheme = euler_b)]
+struct Limits {
+    #[rhs(rate * 0.5 / (1 + 4) * laplace(heat))]
+    heat: Scalar,
+    #[rhs(div(2 * rate * 0.5 / (1 + 4 + 4) * strain(v)))]
+    v: Vector,
+    #[rhs(-rate * 2 / sqrt(1 + 4) * div(q))]
+    h: Scalar,
+    #[rhs(-rate * 2 / sqrt(1 + 4) * grad(h), scheme = backward)]
+    q: Vector,
+    rate: f64,
+}
+
+#[test]
+fn diffusion_stress_and_waves_grow_only_past_their_limits_on_the_step() {
+    for (rate, is_unstable) in [(0.98, false), (1.02, true)] {
+        let grid = Grid::new([Axis::periodic(8), Axis::periodic(8).step(0.5)]);
+        let mut model = Limits::builder(grid).dt(1).rate(rate).build().unwrap();
+        model.heat.set(|at| noise(0, &at));
+        model.v.set(|at| [noise(1, &at), noise(2, &at)]);
+        model.h.set(|at| noise(3, &at));
+        model.advance(400).unwrap();
+        for (name, field) in [("heat", &model.heat), ("v", &model.v[1]), ("h", &model.h)] {
+            let size = largest(field.view().to_owned());
+            assert_eq!(size > 10.0, is_unstable, "{name} reaches {size} at {rate} of its limit");
+        }
+    }
+}
