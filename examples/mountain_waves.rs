@@ -73,7 +73,8 @@ fn main() -> mpdata::Result<()> {
     for peak in [25.0, 250.0] {
         let mut model = mountain(peak)?;
         let plot = support::plot(&format!("mountain_waves/{peak} m")).every(250).fields(["v_z"]);
-        support::advance(&mut model, 1000, Some(plot))?;
+        // The waves aloft are much weaker than the flow over the ripples.
+        support::advance(&mut model, 1000, Some(plot.range(-peak / 500.0, peak / 500.0)))?;
         println!("ridge of {peak} m: w is {:.3} off linear theory", error(&mut model, peak));
     }
     println!("Pictures: output/mountain_waves");
