@@ -314,6 +314,17 @@ fn resources(table: &Table) {
     }
 }
 
+/// The counts behind the estimate in `docs/mpi.md`.
+fn many_ranks(table: &Table) {
+    if "many ranks".contains(&table.filter) {
+        let counts =
+            [1, 2, 4, 8, 16].map(|ranks| cases::computed_per_owned([512 / ranks, 512, 64], 64));
+        println!(
+            "\nCells computed per cell owned, 512² × 64 on 1, 2, 4, 8 and 16 ranks of 64 threads: {counts:.2?}."
+        );
+    }
+}
+
 fn main() {
     let mut table = Table { filter: String::new(), peer: false };
     for argument in std::env::args().skip(1) {
@@ -329,7 +340,7 @@ fn main() {
     }
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
-    for section in [boxes, scaling, third_order, edges, dynamics, geometry, resources] {
+    for section in [boxes, scaling, third_order, edges, dynamics, geometry, resources, many_ranks] {
         section(&table);
     }
 }
