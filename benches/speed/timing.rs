@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 15;
 const SECONDS_PER_ROUND: f64 = 0.15;
 /// A case that ignores its steps never takes longer for more of them.
 const MAX_TRIAL_STEPS: usize = 1000;
