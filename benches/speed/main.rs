@@ -340,7 +340,8 @@ fn main() {
     }
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
-    for section in [boxes, scaling, third_order, edges, dynamics, geometry, resources, many_ranks] {
+    timing::on_one_core(|| boxes(&table));
+    for section in [scaling, third_order, edges, dynamics, geometry, resources, many_ranks] {
         section(&table);
     }
 }
