@@ -3,3 +3,5 @@
 #![allow(dead_code, unused_variables, clippy::duplicate_mod, reason = "nothing here is run")]
 
 mod d422c8e;
+#[path = "d5dfd3d/mod.rs"]
+mod second_release;
