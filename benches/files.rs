@@ -1,4 +1,4 @@
-//! Prints the table "Files" of `docs/performance.md`.
+//! Prints the table "Speed" of `docs/files.md`.
 //!
 //! `cargo bench --bench files --features netcdf` needs 200 MB in the folder for temporary files, on
 //! a file system that has sparse files.
