@@ -16,7 +16,7 @@ pub(crate) struct Column {
     #[rhs(nu * laplace(v), scheme = backward)]
     #[edge(z_min, value = 0)]
     #[unit("m/s")]
-    v: Scalar,
+    pub v: Scalar,
     #[default(10.0)]
     geostrophic: f64,
     /// The Coriolis parameter.

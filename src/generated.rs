@@ -51,6 +51,11 @@ pub mod standard {
     functions!(tan(a) asin(a) acos(a) atan(a) atan2(y, x) sinh(a) cosh(a) log10(a));
 }
 
+/// Whether `call` gives anything.
+pub const fn has_value<R>(_call: &impl Fn() -> R) -> bool {
+    size_of::<R>() > 0
+}
+
 /// Hands a new solver's fields to the struct, in order.
 pub struct Fields<T, const N: usize>(pub(crate) std::vec::IntoIter<Scalar<T, N>>);
 

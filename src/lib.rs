@@ -88,12 +88,12 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
+        Blueprint, Cell, ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
         DerivedDescription, Description, DriftRule, EdgeRule, Expressions, FieldDescription,
         FlowRule, Formula, Input, Lanes, Metric, MetricKernel, Off, On, Operand, OptionSet,
         Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch,
-        SharpenKernels, Slot, State, StateMut, System, Task, TransportKernels, Tuning, Uniform,
-        Vip, Work, elementary, solve_linear, solve_newton, solve_response,
+        SharpenKernels, Slot, Solve, State, StateMut, System, Task, TransportKernels, Tuning,
+        Uniform, Vip, Work, elementary, solve_linear, solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

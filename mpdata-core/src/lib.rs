@@ -50,9 +50,9 @@ pub use error::{Error, Result};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use forcing::{
-    ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions, FlowRule,
-    Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, System, Task, Timeline, Uniform,
-    Work, solve_linear, solve_newton, solve_response,
+    ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions,
+    FlowRule, Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, Solve, System, Task,
+    Timeline, Uniform, Work, solve_linear, solve_newton, solve_response,
 };
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};

@@ -20,12 +20,16 @@ impl From<Span> for Place {
 }
 
 impl Place {
-    /// The compiler cannot underline part of a string, so the message draws that itself.
     pub fn error(&self, message: impl Display) -> syn::Error {
-        let Some((text, range)) = &self.within else { return syn::Error::new(self.span, message) };
+        syn::Error::new(self.span, self.message(message))
+    }
+
+    /// The compiler cannot underline part of a string, so the message draws that itself.
+    pub fn message(&self, message: impl Display) -> String {
+        let Some((text, range)) = &self.within else { return message.to_string() };
         let line: String = text.iter().map(|&c| if c.is_whitespace() { ' ' } else { c }).collect();
         let (indent, carets) = (" ".repeat(range.start), "^".repeat(range.len().max(1)));
-        syn::Error::new(self.span, format!("{message}\n  {line}\n  {indent}{carets}"))
+        format!("{message}\n  {line}\n  {indent}{carets}")
     }
 }
 

@@ -133,11 +133,7 @@ fn stiff_viscosity_under_a_pressure_gives_the_parabola_of_a_channel() {
             .unwrap();
     model.advance(10).unwrap();
     let u = model.v[0].view();
-    // Half of the force acts after the solve, and adds ½Δt × 8 between the walls.
-    assert!(
-        largest((1..10).map(|k| u[[2, k]] - 0.04 * (k * (10 - k)) as f64 - 40.0)) < 1e-12,
-        "{u}"
-    );
+    assert!(largest((0..11).map(|k| u[[2, k]] - 0.04 * (k * (10 - k)) as f64)) < 1e-12, "{u}");
 }
 
 #[test]

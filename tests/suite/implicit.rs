@@ -167,3 +167,62 @@ fn a_solve_without_a_solution_names_the_point_and_changes_nothing() {
     model.k = 2.0;
     assert_refused(model.advance(1), &["`phi`", "singular"]);
 }
+
+/// The root of `residual` between 0 and `high`, where it rises, by bisection.
+fn root_below(high: f64, residual: impl Fn(f64) -> f64) -> f64 {
+    let halved = |(low, high): (f64, f64), _| match (low + high) / 2.0 {
+        middle if residual(middle) < 0.0 => (middle, high),
+        middle => (low, middle),
+    };
+    (0..1100).fold((0.0, high), halved).0
+}
+
+#[test]
+fn newton_finds_the_root_that_grows_out_of_the_old_value() {
+    #[mpdata_model(dims(x), rhs_scheme = backward)]
+    struct Uptake {
+        #[rhs(-0.1 * monod / (0.01 + monod))]
+        monod: Scalar,
+        #[rhs(-0.1 * hill**2 / (1e-6 + hill**2))]
+        hill: Scalar,
+        #[rhs(-0.1 * (shifted - 5) / (shifted - 4.99))]
+        shifted: Scalar,
+        #[rhs(1.5 * logistic * (1 - logistic))]
+        logistic: Scalar,
+    }
+    let mut model = Uptake::builder(LINE).dt(1).warnings(false).build().unwrap();
+    model.monod.set(|[x]| 1.0 + x / 97.0);
+    model.hill.set(|[x]| 1.0 + x / 97.0);
+    model.shifted.set(|[x]| 6.0 + x / 97.0);
+    model.logistic.set(|[x]| 0.1_f64.powf(x / 2.0));
+    let rates: [fn(f64) -> f64; 4] = [
+        |m| -0.1 * m / (0.01 + m),
+        |m| -0.1 * m * m / (1e-6 + m * m),
+        |m| -0.1 * m / (0.01 + m),
+        |m| 1.5 * m * (1.0 - m),
+    ];
+    for _ in 0..40 {
+        let old = [0, 1, 2, 3].map(|n| model.advectee(n).to_owned());
+        model.advance(1).unwrap();
+        for (n, base) in [0.0, 0.0, 5.0, 0.0].into_iter().enumerate() {
+            for (&new, &old) in model.advectee(n).iter().zip(&old[n]) {
+                let root = root_below(2.0, |m| m - rates[n](m) - (old - base));
+                assert_near(new, base + root, 1e-12 * (base + root));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_slow_relaxation_in_single_precision_stays_at_its_goal() {
+    #[mpdata_model(dims(x), real = f32)]
+    struct Nudged {
+        #[rhs(-1e-5 * (1 + x) * (a - 300 - x))]
+        a: Scalar,
+    }
+    let mut model = Nudged::builder(LINE).dt(1).build().unwrap();
+    model.a.set(|[x]| 300.0 + x);
+    let start = model.a.view().to_owned();
+    model.advance(86_400).unwrap();
+    assert_eq!(model.a.view(), start);
+}

@@ -2,6 +2,7 @@
 
 mod backward;
 mod catalogue;
+mod columns;
 #[path = "../common/mod.rs"]
 mod common;
 mod conditions;
@@ -16,6 +17,7 @@ mod hygiene;
 mod implicit;
 mod inputs;
 mod layers;
+mod notation;
 mod operators;
 mod output;
 mod pictures;

@@ -38,8 +38,8 @@ pub(crate) fn check_edges<T, const N: usize>(
             model.axes[rule.axis]
         );
     }
-    let Some(column) = program.columns.first() else { return Ok(()) };
-    let (name, axis) = (model.fields[column.field].name, model.axes[N - 1]);
+    let Some(column) = program.columns().next() else { return Ok(()) };
+    let (name, axis) = (model.fields[column.first().field].name, model.axes[N - 1]);
     ensure!(
         !domain.axes[N - 1].ends.contains(&Boundary::Polar),
         "`{name}` has a `backward` term along axis `{axis}`, which cannot cross a pole; give the \

@@ -9,6 +9,7 @@ mod edges;
 mod followed;
 mod formula;
 mod implicit;
+mod newton;
 mod predictor;
 mod program;
 mod walls;
@@ -32,10 +33,11 @@ pub(crate) use edges::{Held, check_edges};
 pub(crate) use followed::Followed;
 pub use followed::Timeline;
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
-pub use implicit::{System, solve_linear, solve_newton, solve_response};
+pub use implicit::{solve_linear, solve_response};
+pub use newton::{System, solve_newton};
 pub use program::{
-    ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program, ResponseRule, Scratch,
-    Slot, Task, Work,
+    ColumnMember, ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program,
+    ResponseRule, Scratch, Slot, Solve, Task, Work,
 };
 use workspace::Status;
 pub(crate) use workspace::Workspace;
@@ -116,6 +118,14 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             }
         }
         Ok(())
+    }
+
+    /// Runs the implicit `solves` of step number `timestep`.
+    pub fn solve(&mut self, solves: &[Solve<T, N>], timestep: usize) -> Result<()> {
+        solves.iter().try_for_each(|solve| match solve {
+            Solve::Columns(rule) => self.solve_columns(rule, timestep),
+            Solve::Pointwise(task) => self.run(*task, timestep),
+        })
     }
 
     /// Runs a task unless it is up to date, and returns whether it did.
@@ -311,10 +321,11 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     fn readable(&self, slot: Slot) -> &Block<T> {
         match slot {
             Slot::Field(f) if self.reads_next(f) => &self.next[f],
-            Slot::Field(f) => self.given(f),
+            Slot::Field(f) | Slot::Start(f) => self.given(f),
             Slot::Departure(f) => &self.workspace.departures[f],
             Slot::Deferred(f) => &self.workspace.deferred[f],
             Slot::Coefficient(nth) => &self.workspace.coefficients[nth],
+            Slot::Increment(f) => &self.workspace.increments[f],
             Slot::Response(nth) => &self.workspace.response[nth],
             Slot::Scratch(s) => &self.workspace.scratch[s],
             Slot::G => self.geometry.g_factor.as_ref().expect("the macro reads it only with `nug`"),

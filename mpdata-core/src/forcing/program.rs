@@ -14,6 +14,8 @@ pub enum Slot {
     /// A field of the model. A task writes the step's next value of it, and reads that or the
     /// value at the start of the step.
     Field(usize),
+    /// A field at the start of the step, whatever else the task reads.
+    Start(usize),
     /// A field with its explicit terms added, which is transported in its place. After transport
     /// the array is spare.
     Departure(usize),
@@ -21,6 +23,8 @@ pub enum Slot {
     Deferred(usize),
     /// A coefficient of the solve per column.
     Coefficient(usize),
+    /// What the solve per column adds to a field, for its pointwise solve to take in.
+    Increment(usize),
     /// An entry of the [`ResponseRule`].
     Response(usize),
     /// An array that holds a sub-expression.
@@ -131,14 +135,61 @@ pub struct EdgeRule {
     pub condition: Condition,
 }
 
-/// The `backward` terms of one field that couple the points of a column.
-pub struct ColumnRule<T, const N: usize> {
+/// One field of a [`ColumnRule`]. Each number names a [`Slot::Coefficient`], and one that is absent is 0.
+pub struct ColumnMember {
     /// The field.
     pub field: usize,
-    /// Gives the coefficients of the rows.
-    pub task: usize,
+    /// l, u, g and c in s = ŝ + l (s[k−1] − s) + u (s[k+1] − s) + g s + c + r.
+    pub row: [Option<usize>; 4],
+    /// r₀ in r = r₀ + A s, which is what its pointwise implicit terms are foreseen to add.
+    pub foreseen: Option<usize>,
+    /// Its row of A, with an entry for each member.
+    pub slopes: Vec<Option<usize>>,
+    /// Whether the solve leaves the field as it is, and gives its pointwise solve a [`Slot::Increment`].
+    pub has_increment: bool,
+}
+
+impl ColumnMember {
+    /// Whether it has terms along the column. If not, it is there for the others that depend on it.
+    pub(crate) fn has_row(&self) -> bool {
+        self.row.iter().any(Option::is_some)
+    }
+
+    /// The array that the solve writes for it.
+    pub(super) fn result(&self) -> Slot {
+        if self.has_increment { Slot::Increment(self.field) } else { Slot::Field(self.field) }
+    }
+}
+
+/// The `backward` terms that couple the points of a column, for fields that depend on one another.
+pub struct ColumnRule<T, const N: usize> {
+    /// The first has such terms.
+    pub members: Vec<ColumnMember>,
+    /// Gives r₀ and A.
+    pub foresight: Option<usize>,
     /// The solver. Only a model that has such terms names it, and so compiles it.
     pub solver: ColumnSolver<T, N>,
+}
+
+impl<T, const N: usize> ColumnRule<T, N> {
+    pub(super) fn first(&self) -> &ColumnMember {
+        &self.members[0]
+    }
+
+    /// The arrays that the solve works on: the fields of all members, then their increments.
+    pub(super) fn slots(&self) -> impl Iterator<Item = Slot> {
+        let increments = self.members.iter().filter(|member| member.has_increment);
+        let fields = self.members.iter().map(|member| Slot::Field(member.field));
+        fields.chain(increments.map(ColumnMember::result))
+    }
+}
+
+/// A part of the solve for the `trapez` and `backward` terms.
+pub enum Solve<T, const N: usize> {
+    /// Of the terms that couple the points of a column.
+    Columns(ColumnRule<T, N>),
+    /// Of those of one group of fields at each point, by this task.
+    Pointwise(usize),
 }
 
 /// What implicit terms in a projected velocity make of a force: (I − ½Δt A)⁻¹ E, where A is their
@@ -198,12 +249,14 @@ pub struct Program<T, const N: usize> {
     pub explicit: Vec<usize>,
     /// They add the `euler_a` terms after transport.
     pub deferred: Vec<usize>,
-    /// They solve for the pointwise `trapez` and `backward` terms, in this order.
-    pub implicit: Vec<usize>,
+    /// It gives the rows of all columns, from the start of the step.
+    pub rows: Option<usize>,
+    /// They solve for the `trapez` and `backward` terms, in this order.
+    pub implicit: Vec<Solve<T, N>>,
     /// If those terms hold a velocity that a pressure then projects.
     pub response: Option<ResponseRule<N>>,
     /// Like `implicit`, for the equations that need the projected velocity.
-    pub after_projection: Vec<usize>,
+    pub after_projection: Vec<Solve<T, N>>,
     /// With `vip_scheme = predictor`, it takes the fields of the `vip` that have terms half a step
     /// ahead, into their next arrays.
     pub predictor: Option<usize>,
@@ -211,8 +264,6 @@ pub struct Program<T, const N: usize> {
     pub adjust: Option<usize>,
     /// In the order of their attributes.
     pub edges: Vec<EdgeRule>,
-    /// One for each field that has a solve per column.
-    pub columns: Vec<ColumnRule<T, N>>,
     /// One for each declaration that drifts.
     pub drifts: Vec<DriftRule>,
     /// The flow, if it is an expression.
@@ -280,11 +331,23 @@ impl<T, const N: usize> Program<T, N> {
             }
             Condition::Flux => None,
         });
-        let stages = [&self.explicit, &self.deferred, &self.implicit, &self.after_projection];
+        let solves = self.solves().filter_map(|solve| match solve {
+            Solve::Columns(rule) => rule.foresight,
+            Solve::Pointwise(task) => Some(*task),
+        });
         let response = self.response.as_ref().map(|response| response.task);
-        let terms = stages.into_iter().flatten().copied().chain(response).chain(self.predictor);
-        let columns = self.columns.iter().map(|column| column.task);
-        terms.chain(self.adjust).chain(edges).chain(columns).chain(self.flow_tasks())
+        let single = [self.predictor, self.rows, response, self.adjust].into_iter().flatten();
+        let terms = self.explicit.iter().chain(&self.deferred).copied().chain(solves);
+        terms.chain(single).chain(edges).chain(self.flow_tasks())
+    }
+
+    fn solves(&self) -> impl Iterator<Item = &Solve<T, N>> {
+        self.implicit.iter().chain(&self.after_projection)
+    }
+
+    pub(super) fn columns(&self) -> impl Iterator<Item = &ColumnRule<T, N>> {
+        self.solves()
+            .filter_map(|solve| if let Solve::Columns(rule) = solve { Some(rule) } else { None })
     }
 
     /// For each task, whether it is among `wanted` or computes an array that they need.

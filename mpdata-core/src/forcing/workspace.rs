@@ -1,9 +1,9 @@
 //! The arrays of a program, and which of them are up to date.
 
-use super::columns::{Batches, COEFFICIENTS};
+use super::columns::Batches;
 use super::followed::Followed;
 use super::formula::Mesh;
-use super::program::{Input, Program, Slot, Work};
+use super::program::{ColumnRule, Input, Program, Slot, Work};
 use crate::description::{AxisSet, Description};
 use crate::error::Result;
 use crate::executor::Executor;
@@ -48,7 +48,8 @@ pub(crate) struct Workspace<T, const N: usize> {
     /// For each field, whether its departure is what is transported.
     pub carries_departure: Vec<bool>,
     pub(super) sums: Sums,
-    pub(super) coefficients: [Block<T>; COEFFICIENTS],
+    pub(super) coefficients: Vec<Block<T>>,
+    pub(super) increments: Vec<Block<T>>,
     pub(super) response: Vec<Block<T>>,
     /// The array of [`Slot::Advector`].
     pub advector: Block<T>,
@@ -78,6 +79,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
     ) -> Result<Self> {
         let empty = |count| Vec::from_iter((0..count).map(|_| Block::default()));
         let fields = model.fields.len();
+        let written = program.tasks.iter().flat_map(|task| &task.writes);
+        let coefficients = written.filter_map(|slot| match slot {
+            Slot::Coefficient(nth) => Some(nth + 1),
+            _ => None,
+        });
         let mut workspace = Self {
             scratch: empty(program.scratch.len()),
             shapes: Shapes(Vec::new()),
@@ -85,7 +91,8 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             deferred: empty(fields),
             carries_departure: vec![false; fields],
             sums: Sums::default(),
-            coefficients: Default::default(),
+            coefficients: empty(coefficients.max().unwrap_or(0)),
+            increments: empty(fields),
             response: empty(
                 program.response.as_ref().map_or(0, |rule| program.tasks[rule.task].writes.len()),
             ),
@@ -119,9 +126,13 @@ impl<T: Real, const N: usize> Workspace<T, N> {
                 workspace.sums.make_room(&operand.domain, along);
             }
         }
-        if program.columns.iter().any(|column| needed[column.task]) {
-            workspace.batches = Some(Batches::new(executor, memory)?);
+        let columns =
+            || program.columns().filter(|_| program.rows.is_some_and(|task| needed[task]));
+        for slot in columns().flat_map(ColumnRule::slots) {
+            workspace.allocate(slot, program, executor, memory)?;
         }
+        let most = columns().map(|rule| rule.members.len()).max();
+        workspace.batches = most.map(|most| Batches::new(most, executor, memory)).transpose()?;
         Ok(workspace)
     }
 
@@ -148,10 +159,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Departure(f) => Some(&mut self.departures[f]),
             Slot::Deferred(f) => Some(&mut self.deferred[f]),
             Slot::Coefficient(nth) => Some(&mut self.coefficients[nth]),
+            Slot::Increment(f) => Some(&mut self.increments[f]),
             Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
             Slot::Advector => Some(&mut self.advector),
-            Slot::Field(_) | Slot::G | Slot::PressureForce(_) => None,
+            Slot::Field(_) | Slot::Start(_) | Slot::G | Slot::PressureForce(_) => None,
         }
     }
 

@@ -36,11 +36,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Self::check_followed_reach,
         Self::renew_pressure,
         Self::apply_explicit_terms,
+        Self::make_rows,
         Self::make_advectors,
         Self::sharpen_advectors,
         Self::check_signs,
         Self::transport,
-        Self::solve_columns,
         Self::solve_implicit_terms,
         Self::project,
         Self::solve_remaining_terms,
@@ -191,25 +191,21 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Ok(())
     }
 
-    /// The coefficients are from the start of the step, and the edges' values from its end.
-    fn solve_columns(&mut self) -> Result<()> {
+    /// The coefficients of the columns are from the start of the step.
+    fn make_rows(&mut self) -> Result<()> {
         let (clock, mut forcing) = (self.control.clock, self.forcing());
-        for rule in &forcing.program.columns {
-            forcing.set_time(clock.ticked().time(), clock.dt)?;
-            forcing.hold_values(rule.field, Slot::Field(rule.field), Held::BesidesProjected)?;
-            forcing.hold_walls(rule.field);
-            forcing.set_time(clock.time(), clock.dt)?;
-            forcing.solve_columns(rule, clock.timestep)?;
-        }
-        Ok(())
+        let Some(task) = forcing.program.rows else { return Ok(()) };
+        forcing.set_time(clock.time(), clock.dt)?;
+        forcing.run(task, clock.timestep)
     }
 
     /// The terms see the values on the edges, and leave them. So too without a pressure for the
     /// velocity across a wall, which is 0.
     fn solve_implicit_terms(&mut self) -> Result<()> {
-        let (clock, mut forcing) = (self.control.clock, self.forcing());
+        let (end, clock, mut forcing) =
+            (self.control.end_time(), self.control.clock, self.forcing());
         forcing.look_at(Level::Next);
-        forcing.set_time(clock.ticked().time(), clock.dt)?;
+        forcing.set_time(end, clock.dt)?;
         for &task in &forcing.program.deferred {
             forcing.run(task, clock.timestep)?;
         }
@@ -219,7 +215,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         if forcing.model.pressure.is_none() {
             forcing.model.velocity().iter().for_each(|&field| forcing.hold_walls(field));
         }
-        forcing.program.implicit.iter().try_for_each(|&task| forcing.run(task, clock.timestep))
+        forcing.solve(&forcing.program.implicit, clock.timestep)
     }
 
     /// The equations that need the projected velocity see it with its values on the edges.
@@ -228,13 +224,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         if forcing.program.after_projection.is_empty() {
             return Ok(());
         }
-        forcing.set_time(clock.ticked().time(), clock.dt)?;
         forcing.hold_edges()?;
-        forcing
-            .program
-            .after_projection
-            .iter()
-            .try_for_each(|&task| forcing.run(task, clock.timestep))
+        forcing.solve(&forcing.program.after_projection, clock.timestep)
     }
 
     /// Applies the adjustments. The edges have their values before and after them.

@@ -1,7 +1,8 @@
 //! The built-in operators and functions, and calls of the user's own.
 
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 
+use super::foreign::advice;
 use super::tensors::{Placed, derivatives};
 use super::typing::{Checker, Value};
 use super::with_model_for_self;
@@ -24,6 +25,20 @@ fn all_names() -> Vec<&'static str> {
     [&BUILT_IN.concat()[..], &OF_VECTORS, &STANDARD.map(|(name, _)| name)].concat()
 }
 
+/// What is wrong with a call, should the compiler find one function for it rather than another.
+pub struct Doubt {
+    pub span: Span,
+    pub message: String,
+    /// The number of its arguments.
+    pub arity: usize,
+}
+
+impl Doubt {
+    pub fn new(place: &Place, message: String, arity: usize) -> Self {
+        Self { span: place.span, message: place.message(message), arity }
+    }
+}
+
 /// A function that the macro leaves to the compiler to find.
 pub enum UserFunction {
     Own {
@@ -32,7 +47,9 @@ pub enum UserFunction {
         lookalike: Option<Ident>,
     },
     /// The user's function of this name, or else the method of the real type.
-    OwnOrStandard(TokenStream),
+    OwnOrStandard { name: TokenStream, if_own: Option<Doubt> },
+    /// The user's function, of a name that other languages have built in.
+    OwnOrMissing { name: TokenStream, if_missing: Doubt },
     /// The method of the real type.
     Standard(&'static str),
 }
@@ -205,19 +222,13 @@ impl Checker<'_> {
 
     fn power(&mut self, base: &Expr, exponent: &Expr) -> Option<Value> {
         let mut square = self.scalar(base, "a power")?;
-        let (negative, magnitude) = match &exponent.form {
-            Form::Prefix("-", magnitude) => (true, &magnitude.form),
-            magnitude => (false, magnitude),
+        let Some(power) = exponent.whole_number() else {
+            return self.refuse(
+                &exponent.place,
+                "`powi` takes a whole number, written out; use `powf` for any other exponent",
+            );
         };
-        let mut remaining =
-            match *magnitude {
-                Form::Number(n) if n.fract() == 0.0 && n <= f64::from(i32::MAX) => n as u32,
-                _ => return self.refuse(
-                    &exponent.place,
-                    "`powi` takes a whole number, written out; use `powf` for any other exponent",
-                ),
-            };
-        let one = self.graph.number(1.0);
+        let (one, mut remaining) = (self.graph.number(1.0), power.unsigned_abs());
         let mut product = one;
         while remaining > 0 {
             if remaining % 2 == 1 {
@@ -225,7 +236,7 @@ impl Checker<'_> {
             }
             (square, remaining) = (self.graph.mul(square, square), remaining / 2);
         }
-        Some(Value::Scalar(if negative { self.graph.div(one, product) } else { product }))
+        Some(Value::Scalar(if power < 0 { self.graph.div(one, product) } else { product }))
     }
 
     /// A function of the user's, or a standard one that the user's would hide.
@@ -251,17 +262,27 @@ impl Checker<'_> {
             _ => Callee::Pure,
         };
         let function = match (path, standard) {
-            (Some(path), Some(_)) => UserFunction::OwnOrStandard(path.clone()),
-            (Some(path), None) => UserFunction::Own {
-                path: with_model_for_self(path, self.model),
-                lookalike: lookalike.map(|builtin| Ident::new(&builtin, place.span)),
+            (Some(path), Some(_)) => {
+                UserFunction::OwnOrStandard { name: path.clone(), if_own: None }
+            }
+            (Some(path), None) => match advice(name, self.model.arguments.real) {
+                Some(advice) => {
+                    let message = format!("unknown function `{name}`; {advice}");
+                    let if_missing = Doubt::new(place, message, arguments.len());
+                    UserFunction::OwnOrMissing { name: path.clone(), if_missing }
+                }
+                None => UserFunction::Own {
+                    path: with_model_for_self(path, self.model),
+                    lookalike: lookalike.map(|builtin| Ident::new(&builtin, place.span)),
+                },
             },
             (None, Some((name, arity))) => {
                 self.check_arity(name, arity, arguments.len(), place)?;
                 UserFunction::Standard(name)
             }
             (None, None) => {
-                let hint = suggest(name, &all_names());
+                let hint = advice(name, self.model.arguments.real)
+                    .unwrap_or_else(|| suggest(name, &all_names()));
                 return self.refuse(place, format!("unknown function `{name}`; {hint}"));
             }
         };

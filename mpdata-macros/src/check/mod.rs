@@ -1,6 +1,7 @@
 //! Resolves names and types, and turns each expression into one scalar node per component.
 
 mod definitions;
+mod foreign;
 mod functions;
 mod index;
 mod names;
@@ -17,7 +18,7 @@ use crate::graph::{Graph, Op};
 use crate::mistakes::Mistakes;
 use crate::model::{Field, Model};
 pub use definitions::Derived;
-pub use functions::UserFunction;
+pub use functions::{Doubt, UserFunction};
 pub use rules::{Edge, Flow, Rules, Term};
 use typing::Checker;
 pub use vip::Vip;

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
-use super::{generics, scope};
-use crate::check::UserFunction;
+use super::{call, generics};
 use crate::graph::{EdgeKind, Id, Op};
 use crate::model::{Model, Side};
 use crate::plan::{Body, Plan, Task};
@@ -81,10 +80,11 @@ impl Kernel<'_> {
                 let (constant, jacobian) = (row(constant), matrix(jacobian));
                 quote!(#start __mpdata::solve_linear(__cell, __start, __h, #constant, #jacobian))
             }
-            Body::Newton { rate, jacobian, size } => {
-                let (rate, jacobian, size) = (row(rate), matrix(jacobian), row(size));
-                let system = quote!({ #varying __mpdata::System { rate: #rate, jacobian: #jacobian, size: #size } });
-                quote!(#start __mpdata::solve_newton(__cell, __start, __h, #[inline(always)] |__cell, __x| #system))
+            Body::Newton { rate, jacobian, size, poles, may_saturate } => {
+                let (jacobian, [rate, size, poles]) =
+                    (matrix(jacobian), [rate, size, poles].map(|ids| row(ids)));
+                let system = quote!({ #varying __mpdata::System { rate: #rate, jacobian: #jacobian, size: #size, poles: #poles } });
+                quote!(#start __mpdata::solve_newton(__cell, __start, __h, #may_saturate, #[inline(always)] |__cell, __x| #system))
             }
             Body::Response { jacobian, entries } => {
                 let jacobian = matrix(jacobian);
@@ -171,7 +171,9 @@ impl Kernel<'_> {
             }
             Op::Powf => quote!(__mpdata::elementary::powf(#(#operands),*)),
             Op::Select => method(quote!(select)),
-            Op::Call(nth, _) => self.call(&self.plan.functions[nth], &operands[0], &operands[1..]),
+            Op::Call(nth, _) => {
+                call::in_lanes(self.model, &self.plan.functions[nth], &operands[0], &operands[1..])
+            }
             Op::True => quote!(__V::eq(__V::of(0.0), __V::of(0.0))),
             Op::Less => method(quote!(lt)),
             Op::LessOrEqual => method(quote!(le)),
@@ -191,32 +193,6 @@ impl Kernel<'_> {
                 unreachable!("the plan discretises every operator")
             }
         }
-    }
-
-    fn call(&self, function: &UserFunction, wanted: &Ident, arguments: &[Ident]) -> TokenStream {
-        let names: Vec<Ident> = (0..arguments.len()).map(|nth| format_ident!("__a{nth}")).collect();
-        let call = match function {
-            // With a dummy of the built-in's name in scope, the compiler suggests it for a misspelt call.
-            UserFunction::Own { path, lookalike } => {
-                let lookalike = lookalike.iter();
-                quote!(#(fn #lookalike() {})* #path(#(#names),*))
-            }
-            UserFunction::OwnOrStandard(name) => {
-                let blocks = scope::around(&self.model.item.ident, &name.to_string());
-                // Each glob hides the names of those outside it, so the standard function comes last.
-                let outermost = [quote!(__mpdata::standard::*), quote!(self::*)];
-                let globs = outermost.iter().chain(&blocks.globs).filter(|_| !blocks.has_function);
-                globs.rev().fold(
-                    quote!(#name(#(#names),*)),
-                    |call, glob| quote!(#[allow(unused_imports)] use #glob; { #call }),
-                )
-            }
-            UserFunction::Standard(name) => {
-                let name = format_ident!("{name}");
-                quote!(__mpdata::standard::#name(#(#names),*))
-            }
-        };
-        quote!(__cell.call(#wanted, [#(#arguments),*], |[#(#names),*]| { #call }))
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod blueprint;
 mod builder;
+mod call;
 mod item;
 mod kernel;
 mod numbering;
@@ -22,15 +23,17 @@ use crate::plan::Plan;
 pub fn model(model: &Model, plan: &Plan) -> TokenStream {
     let (item, builder) = (item::declaration(model), builder::declaration(model));
     let impls = [item::impls(model), builder::impls(model), blueprint::functions(model, plan)];
+    let checks = plan.functions.iter().filter_map(|function| call::check(model, function));
     quote! {
         #item
         #builder
         #[allow(unused_imports)]
         use ::mpdata::{Builder as _, Evaluate as _, Model as _};
-        #[allow(dead_code, non_snake_case, clippy::all, clippy::pedantic, clippy::nursery)]
+        #[allow(dead_code, non_snake_case, unused_braces, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
             use ::mpdata::__private as __mpdata;
             #(#impls)*
+            #(#checks)*
         };
     }
 }

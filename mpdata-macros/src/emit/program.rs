@@ -9,7 +9,10 @@ use super::{axis_set, optional, variant};
 use crate::graph::Array;
 use crate::mistakes::list;
 use crate::model::{Kind, Model, Side};
-use crate::plan::{Action, Body, DriftRule, EdgeRule, Input, Plan, ResponseRule, Task, Work};
+use crate::plan::{
+    Action, Body, ColumnMember, ColumnRule, DriftRule, EdgeRule, Input, Plan, ResponseRule, Solve,
+    Task, Work,
+};
 
 /// How an array continues across a pole.
 pub fn parity(plan: &Plan, array: Array) -> TokenStream {
@@ -28,20 +31,17 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
             (axis_set(model, plan.graph.variation_of_array(array).axes), parity(plan, array));
         quote!(__mpdata::Scratch { axes: #axes, parity: #parity, task: #task })
     });
-    let columns = stages.columns.iter().map(|&(component, task)| {
-        let field = number(model, component);
-        quote!(__mpdata::ColumnRule { field: #field, task: #task, solver: __mpdata::ColumnSolver::TRIDIAGONAL })
-    });
     let flow = optional(plan.flow.map(|(kind, task)| {
         let kind = variant(kind);
         quote!(__mpdata::FlowRule::#kind(#task))
     }));
-    let (scratch, columns) = (vector(scratch), vector(columns));
+    let scratch = vector(scratch);
     let tasks = vector(plan.table.tasks.iter().map(|task| program.task(task)));
-    let [explicit, deferred, implicit, after_projection] =
-        [&stages.explicit, &stages.deferred, &stages.implicit, &stages.after_projection]
-            .map(vector);
-    let [predictor, adjust] = [stages.predictor, stages.adjust].map(optional_number);
+    let [explicit, deferred] = [&stages.explicit, &stages.deferred].map(vector);
+    let [implicit, after_projection] = [&stages.implicit, &stages.after_projection]
+        .map(|solves| vector(solves.iter().map(|solve| program.solve(solve))));
+    let [predictor, rows, adjust] =
+        [stages.predictor, stages.rows, stages.adjust].map(optional_number);
     let response = optional(stages.response.as_ref().map(|rule| program.response(rule)));
     let edges = vector(plan.edges.iter().map(|edge| program.edge(edge)));
     let drifts = vector(plan.drifts.iter().map(|drift| program.drift(drift)));
@@ -53,13 +53,13 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
             has_terms: #has_terms,
             explicit: #explicit,
             deferred: #deferred,
+            rows: #rows,
             implicit: #implicit,
             response: #response,
             after_projection: #after_projection,
             predictor: #predictor,
             adjust: #adjust,
             edges: #edges,
-            columns: #columns,
             drifts: #drifts,
             flow: #flow,
             derived: #derived,
@@ -92,9 +92,11 @@ impl Program<'_> {
                 Array::G => return quote!(__mpdata::Slot::G),
                 Array::Advector => return quote!(__mpdata::Slot::Advector),
                 Array::Field(component) => (quote!(Field), number(self.model, component)),
+                Array::Start(component) => (quote!(Start), number(self.model, component)),
                 Array::Departure(component) => (quote!(Departure), number(self.model, component)),
                 Array::Deferred(component) => (quote!(Deferred), number(self.model, component)),
                 Array::Coefficient(nth) => (quote!(Coefficient), quote!(#nth)),
+                Array::Increment(component) => (quote!(Increment), number(self.model, component)),
                 Array::Response(nth) => (quote!(Response), quote!(#nth)),
                 Array::PressureForce(axis) => (quote!(PressureForce), quote!(#axis)),
                 _ => (quote!(Scratch), quote::ToTokens::into_token_stream(self.scratch(array))),
@@ -173,6 +175,22 @@ impl Program<'_> {
                 failure: #failure,
             }
         }
+    }
+
+    fn solve(&self, solve: &Solve) -> TokenStream {
+        let ColumnRule { members, foresight } = match solve {
+            Solve::Pointwise(task) => return quote!(__mpdata::Solve::Pointwise(#task)),
+            Solve::Columns(rule) => rule,
+        };
+        let (count, foresight) = (members.len(), optional_number(*foresight));
+        let members = vector(members.iter().map(|member| {
+            let ColumnMember { component, row, foreseen, ref slopes, has_increment } = *member;
+            let (field, row) = (number(self.model, component), row.map(optional_number));
+            let (foreseen, slopes) = (optional_number(foreseen), vector(slopes.iter().copied().map(optional_number)));
+            quote!(__mpdata::ColumnMember { field: #field, row: [#(#row),*], foreseen: #foreseen, slopes: #slopes, has_increment: #has_increment })
+        }));
+        let solver = quote!(__mpdata::ColumnSolver::tridiagonal::<#count>());
+        quote!(__mpdata::Solve::Columns(__mpdata::ColumnRule { members: #members, foresight: #foresight, solver: #solver }))
     }
 
     fn response(&self, ResponseRule { task, axes, rows }: &ResponseRule) -> TokenStream {

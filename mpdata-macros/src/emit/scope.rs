@@ -13,13 +13,17 @@ const MARK: &str = "__this_model";
 pub struct Blocks {
     /// Whether one declares the function, or imports it by name.
     pub has_function: bool,
+    /// Whether that is so anywhere in the file. A macro may have moved the model there.
+    pub file_has_function: bool,
     /// The paths of their glob imports, outermost first.
     pub globs: Vec<TokenStream>,
 }
 
-/// Looks for `function` around the `model`.
-pub fn around(model: &Ident, function: &str) -> Blocks {
-    marked_source(model).and_then(|source| search(source, function, None)).unwrap_or_default()
+/// Looks for `function` around the `model`, if its source can be read.
+pub fn around(model: &Ident, function: &str) -> Option<Blocks> {
+    let source = marked_source(model)?;
+    let file_has_function = is_anywhere(source.clone(), function);
+    Some(Blocks { file_has_function, ..search(source, function, None)? })
 }
 
 fn marked_source(model: &Ident) -> Option<TokenStream> {
@@ -35,20 +39,14 @@ fn marked_source(model: &Ident) -> Option<TokenStream> {
 /// `outer` is `None` if `body` is that of a module.
 fn search(body: TokenStream, function: &str, outer: Option<Blocks>) -> Option<Blocks> {
     let tokens: Vec<TokenTree> = body.into_iter().collect();
-    let is = |nth: usize, word: &str| tokens.get(nth).is_some_and(|token| is_word(token, word));
     let blocks = outer.map_or_else(Blocks::default, |mut blocks| {
-        blocks.has_function |= (0..tokens.len()).any(|nth| is(nth, "fn") && is(nth + 1, function));
-        for nth in (0..tokens.len()).filter(|&nth| is(nth, "use") && !is(nth + 1, "<")) {
-            let path = tokens[nth + 1..].iter().take_while(|token| !is_word(token, ";"));
-            let path: TokenStream = path.cloned().collect();
-            blocks.has_function |= mentions(&path, function);
-            blocks.globs.extend(mentions(&path, "*").then_some(path));
-        }
+        blocks.has_function |= has(&tokens, function);
+        blocks.globs.extend(imports(&tokens).filter(|path| brings(path, "*")));
         blocks
     });
     tokens.iter().enumerate().find_map(|(nth, token)| match token {
         TokenTree::Group(group) => {
-            let is_module = is(nth.wrapping_sub(2), "mod");
+            let is_module = is_at(&tokens, nth.wrapping_sub(2), "mod");
             search(group.stream(), function, (!is_module).then(|| blocks.clone()))
         }
         _ => is_word(token, MARK).then(|| blocks.clone()),
@@ -59,10 +57,38 @@ fn is_word(token: &TokenTree, word: &str) -> bool {
     !matches!(token, TokenTree::Group(_)) && token.to_string() == word
 }
 
-fn mentions(tokens: &TokenStream, word: &str) -> bool {
-    tokens.clone().into_iter().any(|token| match token {
-        TokenTree::Group(group) => mentions(&group.stream(), word),
-        _ => is_word(&token, word),
+fn is_at(tokens: &[TokenTree], nth: usize, word: &str) -> bool {
+    tokens.get(nth).is_some_and(|token| is_word(token, word))
+}
+
+/// Whether the `tokens` of one block declare `function`, or import it by name.
+fn has(tokens: &[TokenTree], function: &str) -> bool {
+    (0..tokens.len()).any(|nth| is_at(tokens, nth, "fn") && is_at(tokens, nth + 1, function))
+        || imports(tokens).any(|path| brings(&path, function))
+}
+
+fn is_anywhere(body: TokenStream, function: &str) -> bool {
+    let tokens: Vec<TokenTree> = body.into_iter().collect();
+    has(&tokens, function)
+        || tokens.iter().any(|token| {
+            matches!(token, TokenTree::Group(group) if is_anywhere(group.stream(), function))
+        })
+}
+
+/// What follows each `use` among the `tokens` of one block.
+fn imports(tokens: &[TokenTree]) -> impl Iterator<Item = TokenStream> {
+    let is_import = |&nth: &usize| is_at(tokens, nth, "use") && !is_at(tokens, nth + 1, "<");
+    (0..tokens.len()).filter(is_import).map(|nth| {
+        tokens[nth + 1..].iter().take_while(|token| !is_word(token, ";")).cloned().collect()
+    })
+}
+
+/// Whether an import ends in `word`. One that renames it, or looks inside it, does not.
+fn brings(path: &TokenStream, word: &str) -> bool {
+    let tokens: Vec<TokenTree> = path.clone().into_iter().collect();
+    tokens.iter().enumerate().any(|(nth, token)| match token {
+        TokenTree::Group(group) => brings(&group.stream(), word),
+        _ => is_word(token, word) && tokens.get(nth + 1).is_none_or(|next| is_word(next, ",")),
     })
 }
 
@@ -73,6 +99,9 @@ mod tests {
         for (source, has_function, globs) in [
             ("fn main() { struct @ M {} fn tan() {} }", true, 0),
             ("fn main() { use trig::{sin, tan}; if x { struct @ M {} } }", true, 0),
+            ("fn main() { use trig::tan as t; struct @ M {} }", false, 0),
+            ("fn main() { use {tan::sin, trig::{tan as t, cos}}; struct @ M {} }", false, 0),
+            ("fn main() { use trig::{tangent as tan, cos}; struct @ M {} }", true, 0),
             ("fn main() { use trig::tanh; let tan = 1; struct @ M {} }", false, 0),
             ("use a::*; fn main() { use b::*; { use c::{d, e::*}; struct @ M {} } }", false, 2),
             ("fn other() { fn tan() {} struct M {} } struct @ M {}", false, 0),

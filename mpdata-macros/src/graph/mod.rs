@@ -39,6 +39,8 @@ pub const LATITUDE: usize = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Array {
     Field(Component),
+    /// A field at the start of the step, for a task that reads the others at its end.
+    Start(Component),
     /// A field as the unknown of a solve per column.
     Column(Component),
     Coordinate(usize),
@@ -65,6 +67,8 @@ pub enum Array {
     Deferred(Component),
     /// A coefficient of the solve per column.
     Coefficient(usize),
+    /// What the solve per column adds to a field that has a pointwise solve too.
+    Increment(Component),
     /// An entry of the response to the pressure's force.
     Response(usize),
 }
@@ -323,6 +327,18 @@ impl Graph {
         self.select(condition, zero, value)
     }
 
+    /// The condition that `value` is neither infinite nor NaN.
+    pub fn is_finite(&mut self, value: Id) -> Id {
+        let (nothing, zero) = (self.sub(value, value), self.number(0.0));
+        self.make(Op::Equal, &[nothing, zero])
+    }
+
+    /// `value` where it is finite, and 0 elsewhere.
+    pub fn finite_or_zero(&mut self, value: Id) -> Id {
+        let is_finite = self.is_finite(value);
+        self.only_where(is_finite, value)
+    }
+
     /// Whether the point is the last before an edge of this kind.
     pub fn on(&mut self, kind: EdgeKind, axis: usize, end: usize) -> Id {
         self.leaf(Op::On(kind, Side { axis, end }))
@@ -362,6 +378,22 @@ impl Graph {
     pub fn reachable_through(&self, roots: &[Id], open: impl Fn(Id) -> bool) -> BTreeSet<Id> {
         let operands = |id| if open(id) { &self[id].operands[..] } else { &[] };
         closure(roots.iter().copied(), |id| operands(id).iter().copied())
+    }
+
+    /// The parts that `root` is the sum of.
+    pub fn summands(&mut self, root: Id) -> Vec<Id> {
+        let Node { op, operands } = self[root].clone();
+        if !matches!(op, Op::Add | Op::Sub | Op::Neg) {
+            return vec![root];
+        }
+        let mut parts = Vec::new();
+        for (nth, &operand) in operands.iter().enumerate() {
+            let is_negated = op != Op::Add && nth + 1 == operands.len();
+            for part in self.summands(operand) {
+                parts.push(if is_negated { self.make(Op::Neg, &[part]) } else { part });
+            }
+        }
+        parts
     }
 
     /// The arrays that `roots` read, with the offset of each read.

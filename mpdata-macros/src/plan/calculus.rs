@@ -1,7 +1,19 @@
 //! Symbolic calculus in the unknowns of an implicit solve.
 
+use std::collections::BTreeSet;
+
 use crate::graph::{Array, Callee, Graph, Id, Op};
 use crate::model::Component;
+
+/// `root` with the fields of `group` as the unknowns, in their order.
+pub fn with_unknowns(graph: &mut Graph, root: Id, group: &[Component]) -> Id {
+    graph.rewrite(root, |op| match op {
+        Op::Load(Array::Field(field), _) => {
+            group.iter().position(|&member| member == field).map_or(op, Op::Unknown)
+        }
+        _ => op,
+    })
+}
 
 /// Whether `root` is a constant plus a linear combination of the unknowns.
 pub fn is_linear(graph: &mut Graph, root: Id) -> bool {
@@ -13,6 +25,51 @@ pub fn is_linear(graph: &mut Graph, root: Id) -> bool {
         _ => 2 * u8::from(degrees.iter().any(|&degree| degree > 0)),
     });
     degree < 2
+}
+
+/// Whether any of `roots` can level off as an unknown grows, as no polynomial does.
+pub fn may_saturate(graph: &Graph, roots: &[Id]) -> bool {
+    graph.reachable(roots).into_iter().any(|id| match (graph[id].op, &graph[id].operands[..]) {
+        (Op::Div, &[_, divisor]) => graph.variation(divisor).has_unknown,
+        (Op::Elementary(_) | Op::Powf | Op::Call(..), _) => graph.variation(id).has_unknown,
+        _ => false,
+    })
+}
+
+/// The values that change their sign where an unknown takes one of `roots` through a pole. Each is
+/// 0 where its branch of an `if` does not hold.
+pub fn poles(graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
+    let mut all = BTreeSet::new();
+    for &root in roots {
+        all.extend(graph.fold(root, |graph, id, inner: &[BTreeSet<Id>]| {
+            let node = graph[id].clone();
+            let own = match (node.op, &node.operands[..]) {
+                _ if !graph.variation(id).has_unknown => None,
+                (Op::Select, &[condition, ..]) => {
+                    let mut poles = BTreeSet::new();
+                    poles.extend(inner[1].iter().map(|&pole| graph.only_where(condition, pole)));
+                    poles.extend(inner[2].iter().map(|&pole| graph.except_where(condition, pole)));
+                    return poles;
+                }
+                (Op::Div, &[_, divisor]) => Some(divisor),
+                (Op::Powf, &[base, exponent]) => {
+                    let zero = graph.number(0.0);
+                    let divides = graph.make(Op::Less, &[exponent, zero]);
+                    Some(graph.only_where(divides, base))
+                }
+                (Op::Call(_, Callee::Standard("tan")), &[_, angle]) => {
+                    Some(graph.make(Op::Elementary("cos"), &[angle]))
+                }
+                _ => None,
+            };
+            // A square has its factor's zero, but not its change of sign.
+            let is_product = |id: Id| matches!(graph[id].op, Op::Mul | Op::Named);
+            let factors = graph.reachable_through(own.as_slice(), is_product).into_iter();
+            let factors = factors.filter(|&id| !is_product(id) && graph.variation(id).has_unknown);
+            factors.chain(inner.iter().flatten().copied()).collect()
+        }));
+    }
+    all.into_iter().collect()
 }
 
 /// `root` where all the unknowns are 0.
@@ -29,9 +86,7 @@ pub fn slope_by_field(graph: &mut Graph, root: Id, field: Component) -> Id {
     if !graph.reachable(&[slope]).contains(&value) {
         return slope;
     }
-    let (nothing, zero) = (graph.sub(slope, slope), graph.number(0.0));
-    let is_finite = graph.make(Op::Equal, &[nothing, zero]);
-    graph.only_where(is_finite, slope)
+    graph.finite_or_zero(slope)
 }
 
 /// ∂`root` / ∂(unknown `nth`)

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::tasks::{Body, Site};
+use super::cycles::{Way, entangled};
 use super::terms::Part;
 use super::{Planner, calculus};
 use crate::graph::{Array, Graph, Id, Op};
 use crate::mistakes::Mistakes;
 use crate::model::{Component, Field, Kind, Scheme, Side};
+
+/// l, u, g and c in s = ŝ + l (s[k−1] − s) + u (s[k+1] − s) + g s + c, for each field that has a column.
+pub type Rows = BTreeMap<Component, [Id; 4]>;
 
 /// Why a term makes no row.
 enum Misfit {
@@ -16,17 +19,77 @@ enum Misfit {
 }
 
 impl Planner<'_> {
-    /// Takes the terms that need a solve per column out of `parts`, with their fields' fluxes at
-    /// the ends of the column. Returns the task that gives each such field's rows.
-    pub(super) fn columns(
-        &mut self,
-        parts: &mut Vec<Part>,
-        mistakes: &mut Mistakes,
-    ) -> Vec<(Component, usize)> {
+    /// Splits `parts` into those that a solve per column takes, and the others. It takes the terms
+    /// that couple the points of a column, and their fields' fluxes at its ends.
+    ///
+    /// There, all other fields are from the start of the step. So what one field trades with another
+    /// is left to their pointwise solve, in which one gains what the other loses.
+    pub(super) fn split_columns<'t>(&mut self, parts: &[Part<'t>]) -> [Vec<Part<'t>>; 2] {
+        let split = self.split(parts, true);
+        if self.is_solvable(&split[1]) { split } else { self.split(parts, false) }
+    }
+
+    fn split<'t>(&mut self, parts: &[Part<'t>], spares_trades: bool) -> [Vec<Part<'t>>; 2] {
+        let coupling = parts.iter().filter(|part| self.couples_points(part));
+        let fields = Vec::from_iter(coupling.map(|part| part.component));
+        let (mut taken, mut others) = (Vec::new(), Vec::new());
+        for &part @ Part { term, component, written } in parts {
+            let is_at_end = term.side.is_some_and(|side| side.axis == self.graph.last_axis());
+            if is_at_end && fields.contains(&component) {
+                let is_left =
+                    self.calls_function_of_itself(part) || spares_trades && self.trades(part);
+                if is_left { &mut others } else { &mut taken }.push(part);
+            } else if self.couples_points(&part) {
+                let summands = self.graph.summands(written).into_iter();
+                let (trades, rest): (Vec<Id>, Vec<Id>) = summands
+                    .partition(|&written| spares_trades && self.trades(Part { written, ..part }));
+                if trades.is_empty() {
+                    taken.push(part);
+                } else {
+                    taken.push(Part { written: self.graph.sum(rest), ..part });
+                    others.push(Part { written: self.graph.sum(trades), ..part });
+                }
+            } else {
+                others.push(part);
+            }
+        }
+        [taken, others]
+    }
+
+    /// Whether an implicit `part` reads another field that a step changes, and all such at its own point.
+    /// The velocity under a pressure trades with none.
+    fn trades(&mut self, Part { term, component, written }: Part) -> bool {
+        let discrete = self.discretise(written);
+        let evolves = |other: &Component| self.model.fields[other.field].evolves();
+        let read = Vec::from_iter(self.graph.fields(discrete).into_iter().filter(evolves));
+        let is_free = |field: Component| self.projected_axis(field).is_none();
+        // The drag on one component of a vector depends on the others, but gives them nothing.
+        let is_other = |other: Component| {
+            other.field != component.field || other != component && term.side.is_none()
+        };
+        let ways = entangled(&self.graph, discrete, &read);
+        term.scheme.implicitness() > 0.0
+            && is_free(component)
+            && read.iter().any(|&other| is_other(other) && is_free(other))
+            && ways.iter().all(|(_, way)| matches!(way, Way::Standard { .. }))
+    }
+
+    /// No solve can follow that, so it is a mistake wherever it stands.
+    fn calls_function_of_itself(&mut self, Part { term, component, written }: Part) -> bool {
+        let discrete = self.discretise(written);
+        term.scheme.implicitness() > 0.0
+            && entangled(&self.graph, discrete, &[component]).contains(&(component, Way::Function))
+    }
+
+    /// The rows of the `parts` that the columns have taken.
+    pub(super) fn rows(&mut self, parts: &[Part], mistakes: &mut Mistakes) -> Rows {
         let (mut rates, mut faulty) = (BTreeMap::<Component, Vec<Id>>::new(), Vec::new());
-        let coupling: Vec<Part> = parts.extract_if(.., |part| self.couples_points(part)).collect();
-        for part in coupling {
-            match self.column_rate(part) {
+        for &part in parts {
+            let rate = match part.term.side {
+                Some(side) => Ok(self.column_flux(&part, side)),
+                None => self.column_rate(part),
+            };
+            match rate {
                 Ok(rate) => rates.entry(part.component).or_default().push(rate),
                 // The components of a vector all have the same mistake.
                 Err(_) if faulty.iter().any(|&term| std::ptr::eq(term, part.term)) => {}
@@ -36,18 +99,11 @@ impl Planner<'_> {
                 }
             }
         }
-        let last = self.model.dims() - 1;
-        parts.retain(|part| match (rates.get_mut(&part.component), part.term.side) {
-            (Some(rates), Some(side)) if side.axis == last => {
-                rates.push(self.column_flux(part, side));
-                false
-            }
-            _ => true,
-        });
-        rates
-            .into_iter()
-            .map(|(component, rates)| (component, self.rows(component, rates)))
-            .collect()
+        let rows =
+            rates.into_iter().map(|(component, rates)| (component, self.row(component, rates)));
+        let mut rows = Rows::from_iter(rows);
+        rows.retain(|_, row| !row.iter().all(|&entry| self.graph.is_zero(entry)));
+        rows
     }
 
     fn couples_points(&mut self, &Part { term, component, written }: &Part) -> bool {
@@ -109,7 +165,10 @@ impl Planner<'_> {
     }
 
     /// A flux in the solve. Its part at the new time is linearised about the start of the step.
-    fn column_flux(&mut self, &Part { term, component, written }: &Part, side: Side) -> Id {
+    fn column_flux(&mut self, part @ &Part { term, component, written }: &Part, side: Side) -> Id {
+        if term.scheme.implicitness() > 0.0 {
+            self.insist_on_standard(part, &[component]);
+        }
         let (time, dt) = (self.graph.leaf(Op::Time), self.graph.leaf(Op::Dt));
         let end = self.graph.add(time, dt);
         let later = self.graph.substitute(written, |_, id| (id == time).then_some(end));
@@ -128,25 +187,17 @@ impl Planner<'_> {
         self.flux_term(side, flux)
     }
 
-    /// The task for l, u, e and r in (e + l + u) s[k] − l s[k−1] − u s[k+1] = ŝ[k] + r.
-    fn rows(&mut self, component: Component, rates: Vec<Id>) -> usize {
+    fn row(&mut self, component: Component, rates: Vec<Id>) -> [Id; 4] {
         let sum = self.graph.sum(rates);
         let rate = self.off_values(component, sum);
         let rate = self.off_walls(component, rate);
         let graph = &mut self.graph;
-        // Diffusion does nothing to a uniform column, so it drops out of the excess exactly.
+        // Diffusion does nothing to a uniform column, so it drops out of the growth exactly.
         let uniform =
             graph.rewrite(rate, |op| if let Op::Unknown(_) = op { Op::Unknown(1) } else { op });
-        let slopes = [(rate, 0), (rate, 2), (uniform, 1)]
+        let [lower, upper, growth] = [(rate, 0), (rate, 2), (uniform, 1)]
             .map(|(rate, nth)| calculus::slope(graph, rate, nth));
-        let (constant, one) = (calculus::at_zero(graph, rate), graph.number(1.0));
-        let [lower, upper, growth] = slopes.map(|slope| self.over_step(1.0, slope));
-        let values = vec![lower, upper, self.graph.sub(one, growth), self.over_step(1.0, constant)];
-        self.request(
-            Site::Points,
-            (0..values.len()).map(Array::Coefficient).collect(),
-            Body::Explicit(values),
-        )
+        [lower, upper, growth, calculus::at_zero(graph, rate)].map(|rate| self.over_step(1.0, rate))
     }
 }
 

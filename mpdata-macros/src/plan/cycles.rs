@@ -3,26 +3,35 @@
 use super::Planner;
 use super::order::Order;
 use super::terms::Part;
+use crate::check::{Doubt, UserFunction};
 use crate::graph::{Array, Callee, Graph, Id, Op};
 use crate::mistakes::{Mistakes, Place};
 use crate::model::{Component, Scheme};
 
 /// A way to read a field that no pointwise solve can follow.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+pub enum Way {
     Mean,
     Neighbour,
     Function,
+    /// The call of this number, of a standard function that may turn out to be the user's own.
+    Standard {
+        nth: usize,
+        arity: usize,
+    },
 }
 
 /// The fields of `group` that `root` reads in such a way.
-fn entangled(graph: &Graph, root: Id, group: &[Component]) -> Vec<(Component, Way)> {
+pub fn entangled(graph: &Graph, root: Id, group: &[Component]) -> Vec<(Component, Way)> {
     let mut found = Vec::new();
     for id in graph.reachable(&[root]) {
         let way = match graph[id].op {
             Op::Load(Array::Mean(..), _) => Way::Mean,
             Op::Load(_, offset) if offset != [0; 3] => Way::Neighbour,
             Op::Call(_, Callee::Impure | Callee::Pure) => Way::Function,
+            Op::Call(nth, Callee::Standard(_)) => {
+                Way::Standard { nth, arity: graph[id].operands.len() - 1 }
+            }
             _ => continue,
         };
         let fields = graph.fields(id).into_iter().filter(|field| group.contains(field));
@@ -43,18 +52,51 @@ impl Planner<'_> {
         let implicit: Vec<&Part> =
             parts.iter().filter(|part| part.term.scheme.implicitness() > 0.0).collect();
         for term in implicit.chunk_by(|a, b| std::ptr::eq(a.term, b.term)) {
-            let fault = |part: &&Part| self.fault(part, order.solved_with(part.component)?);
+            let fault = |part: &&Part| self.fault(part, order.solved_with(part.component)?, None);
             if let Some((place, message)) = term.iter().find_map(fault) {
                 mistakes.add(place, message);
                 is_solvable = false;
+            }
+            for part in term {
+                self.insist_on_standard(part, order.solved_with(part.component).unwrap_or(&[]));
             }
         }
         is_solvable
     }
 
-    fn fault(&mut self, part: &Part, group: &[Component]) -> Option<(Place, String)> {
+    /// Whether all the implicit `parts` can be solved for.
+    pub(super) fn is_solvable(&mut self, parts: &[Part]) -> bool {
+        let at_end = self.rates_at_end(parts);
+        let order = self.order(&at_end);
+        parts.iter().filter(|part| part.term.scheme.implicitness() > 0.0).all(|part| {
+            let group = order.solved_with(part.component).unwrap_or(&[]);
+            self.entangled(part.written, group, None).is_empty()
+        })
+    }
+
+    /// The solve takes the derivatives of standard functions, so leaves the compiler a mistake to
+    /// report for each that the user's own hides.
+    pub(super) fn insist_on_standard(&mut self, part: &Part, group: &[Component]) {
+        let discrete = self.discretise(part.written);
+        for (_, way) in entangled(&self.graph, discrete, group) {
+            if let Way::Standard { nth, arity } = way
+                && let Some((place, message)) = self.fault(part, group, Some(nth))
+                && let UserFunction::OwnOrStandard { if_own, .. } = &mut self.functions[nth]
+            {
+                *if_own = Some(Doubt::new(&place, message, arity));
+            }
+        }
+    }
+
+    /// The mistake in `part`, given any call of a standard function that is to count as the user's `own`.
+    fn fault(
+        &mut self,
+        part: &Part,
+        group: &[Component],
+        own: Option<usize>,
+    ) -> Option<(Place, String)> {
         let (model, &Part { term, component, written }) = (self.model, part);
-        let all = self.entangled(written, group);
+        let all = self.entangled(written, group, own);
         // Diffusion may read other fields too, in its coefficient. It is still at fault by itself.
         let is_own = |field: Component| field.field == component.field;
         let by_itself = all.iter().any(|&(field, _)| is_own(field));
@@ -62,7 +104,7 @@ impl Planner<'_> {
         // Inner pieces come first, so the first one at fault is the token to underline.
         let mut origins = term.origins.iter().filter(|(id, _)| pieces.contains(id));
         let (place, (field, way)) = origins.find_map(|(id, place)| {
-            let mut found = self.entangled(*id, group).into_iter();
+            let mut found = self.entangled(*id, group, own).into_iter();
             Some((place.clone(), found.find(|&(field, _)| is_own(field) == by_itself)?))
         })?;
 
@@ -83,10 +125,12 @@ impl Planner<'_> {
         let through = match way {
             Way::Mean => "a mean",
             Way::Neighbour => "a derivative or a neighbour",
-            Way::Function => "a function that the macro cannot differentiate",
+            Way::Function | Way::Standard { .. } => {
+                "a function that the macro cannot differentiate"
+            }
         };
         let explicit = match term.scheme {
-            _ if self.has_solvable_part(written, group) => {
+            _ if self.has_solvable_part(written, group, own) => {
                 format!("move that part to a {what} of its own with `scheme = euler_b`")
             }
             Scheme::Trapez => format!("add `scheme = euler_b` after the {what}"),
@@ -94,7 +138,7 @@ impl Planner<'_> {
         };
         let explicit = format!("{explicit}, as in `#[{attribute}, scheme = euler_b)]`");
         let remedy = match way {
-            Way::Function => {
+            Way::Function | Way::Standard { .. } => {
                 format!("write it with the built-in functions, or if it only damps, {explicit}")
             }
             _ if !by_itself => format!(
@@ -114,18 +158,25 @@ impl Planner<'_> {
         ))
     }
 
-    fn entangled(&mut self, written: Id, group: &[Component]) -> Vec<(Component, Way)> {
+    fn entangled(
+        &mut self,
+        written: Id,
+        group: &[Component],
+        own: Option<usize>,
+    ) -> Vec<(Component, Way)> {
         let discrete = self.discretise(written);
-        entangled(&self.graph, discrete, group)
+        let mut found = entangled(&self.graph, discrete, group);
+        found.retain(|&(_, way)| !matches!(way, Way::Standard { nth, .. } if Some(nth) != own));
+        found
     }
 
     /// Whether a sum has a part that uses the `group` pointwise, and so should stay implicit.
-    fn has_solvable_part(&mut self, written: Id, group: &[Component]) -> bool {
+    fn has_solvable_part(&mut self, written: Id, group: &[Component], own: Option<usize>) -> bool {
         let is_sum = |id: Id| matches!(self.graph[id].op, Op::Add | Op::Sub | Op::Neg);
         let summands = self.graph.reachable_through(&[written], is_sum);
         summands.into_iter().any(|id| {
             self.graph.fields(id).iter().any(|field| group.contains(field))
-                && self.entangled(id, group).is_empty()
+                && self.entangled(id, group, own).is_empty()
         })
     }
 }

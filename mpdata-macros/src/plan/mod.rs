@@ -7,6 +7,7 @@ mod cycles;
 mod edges;
 mod faces;
 mod flow;
+mod foresight;
 mod heights;
 mod order;
 mod predictor;
@@ -26,12 +27,13 @@ use crate::mistakes::Mistakes;
 use crate::model::{Component, Model};
 pub use edges::{Action, EdgeRule};
 pub use flow::{DriftRule, FlowKind};
+pub use foresight::{ColumnMember, ColumnRule};
 pub use response::ResponseRule;
 use stencil::Stencils;
 use symmetry::Symmetry;
 pub use tasks::{Body, Input, Table, Task, Work};
 use tasks::{Request, Site};
-pub use terms::Stages;
+pub use terms::{Solve, Stages};
 
 /// Tasks are named by their place in the table.
 pub struct Plan {
@@ -66,6 +68,7 @@ struct Planner<'a> {
     vip: Option<&'a Vip>,
     edges: &'a [check::Edge],
     graph: Graph,
+    functions: Vec<UserFunction>,
     stencils: Stencils<'a>,
     requests: Vec<Request>,
 }
@@ -78,6 +81,7 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
         vip: vip.as_ref(),
         edges: &rules.edges,
         graph,
+        functions,
         stencils,
         requests: Vec::new(),
     };
@@ -90,7 +94,7 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
     let flow = flow.map(|flow| planner.flow(flow));
     let derived: Vec<Derived> = derived.into_iter().map(|named| planner.derived(named)).collect();
 
-    let Planner { mut graph, stencils, requests, .. } = planner;
+    let Planner { mut graph, functions, stencils, requests, .. } = planner;
     let table = Table::new(model, &mut graph, requests, derived.iter().map(|named| named.array));
     let arrays = model.all_components().map(Array::Field).chain(table.scratch.keys().copied());
     let odd_at_poles =

@@ -49,7 +49,7 @@ impl Order {
 }
 
 /// The strongly connected groups of `rates`, each after those that it depends on.
-fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
+pub fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
     let mut dependencies = DiGraph::<Component, ()>::new();
     let nodes: BTreeMap<Component, NodeIndex> =
         rates.keys().map(|&c| (c, dependencies.add_node(c))).collect();

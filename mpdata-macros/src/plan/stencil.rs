@@ -3,7 +3,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::symmetry::{Mirror, Parity, Symmetry};
-use crate::graph::{Array, Axes, EdgeKind, Graph, Id, LATITUDE, Metric, Offset, Op, Pace};
+use crate::graph::{
+    Array, Axes, Callee, EdgeKind, Graph, Id, LATITUDE, Metric, Node, Offset, Op, Pace,
+};
 use crate::model::Side;
 
 /// Discretises expressions, each only once.
@@ -156,7 +158,8 @@ impl<'a> Stencils<'a> {
     ///
     /// What reads only its own point continues beyond an edge through the halos of its arrays.
     /// So does a derivative across the `offset`. Anything else is stored, and given a halo of its own.
-    /// So is a costly part that the points would each compute again, if it is named or seldom changes.
+    /// So is a costly part that the points would each compute again, if it is named or seldom changes,
+    /// and a call that may give another value each time.
     pub fn at(&self, graph: &mut Graph, root: Id, offset: Offset) -> Id {
         if moving(graph, Array::Stored(root), offset).1 == [0; 3] {
             return root;
@@ -170,6 +173,10 @@ impl<'a> Stencils<'a> {
             if let Op::Load(array, own) = op {
                 return Some(read(graph, array, [0, 1, 2].map(|d| own[d] + offset[d])));
             }
+            if matches!(op, Op::Call(_, Callee::Impure)) && !variation.has_unknown {
+                stored.insert(id);
+                return Some(self.call_at(graph, id, offset));
+            }
             let is_costly = (op == Op::Named || variation.pace < Pace::Fields)
                 && !variation.has_unknown
                 && graph.is_worth_storing(id, &stored)
@@ -179,6 +186,24 @@ impl<'a> Stencils<'a> {
                 read(graph, Array::Stored(id), offset)
             })
         })
+    }
+
+    /// The stored values of a `call`. A halo cannot continue them across a pole if their arguments turn
+    /// round there, so the points beside it call the function themselves.
+    fn call_at(&self, graph: &mut Graph, call: Id, offset: Offset) -> Id {
+        let stored = read(graph, Array::Stored(call), offset);
+        if offset[LATITUDE] == 0 || self.parity_at_poles(graph, call) != Parity::Mixed {
+            return stored;
+        }
+        let Node { op, operands } = graph[call].clone();
+        let mut moved = Vec::from_iter(operands.iter().map(|&id| self.at(graph, id, offset)));
+        if offset[LATITUDE].abs() > 1 {
+            return graph.make(op, &moved);
+        }
+        let pole = graph.on(EdgeKind::Pole, LATITUDE, usize::from(offset[LATITUDE] > 0));
+        moved[0] = graph.make(Op::And, &[moved[0], pole]);
+        let beyond = graph.make(op, &moved);
+        graph.select(pole, beyond, stored)
     }
 
     /// Whether an expression that reads around its point is better computed again at `offset` than

@@ -21,6 +21,8 @@ pub enum Body {
         rate: Vec<Id>,
         jacobian: Vec<Vec<Id>>,
         size: Vec<Id>,
+        poles: Vec<Id>,
+        may_saturate: bool,
     },
     /// The `entries` of (I − ½Δt `jacobian`)⁻¹, each by its row and column.
     Response {
@@ -44,8 +46,8 @@ impl Body {
         match self {
             Self::Explicit(values) => values.clone(),
             Self::Linear { constant, jacobian } => [constant.clone(), jacobian.concat()].concat(),
-            Self::Newton { rate, jacobian, size } => {
-                [rate.clone(), jacobian.concat(), size.clone()].concat()
+            Self::Newton { rate, jacobian, size, poles, .. } => {
+                [rate.clone(), jacobian.concat(), size.clone(), poles.clone()].concat()
             }
             Self::Response { jacobian, .. } => jacobian.concat(),
         }
@@ -55,8 +57,8 @@ impl Body {
         let rows: Vec<&mut Vec<Id>> = match self {
             Self::Explicit(values) => vec![values],
             Self::Linear { constant, jacobian } => jacobian.iter_mut().chain([constant]).collect(),
-            Self::Newton { rate, jacobian, size } => {
-                jacobian.iter_mut().chain([rate, size]).collect()
+            Self::Newton { rate, jacobian, size, poles, .. } => {
+                jacobian.iter_mut().chain([rate, size, poles]).collect()
             }
             Self::Response { jacobian, .. } => jacobian.iter_mut().collect(),
         };

@@ -7,6 +7,7 @@
 
 use std::collections::BTreeMap;
 
+use super::foresight::ColumnRule;
 use super::order::Order;
 use super::response::ResponseRule;
 use super::tasks::{Body, Site};
@@ -20,12 +21,18 @@ use crate::model::{Component, Scheme};
 pub struct Stages {
     pub predictor: Option<usize>,
     pub explicit: Vec<usize>,
-    pub columns: Vec<(Component, usize)>,
     pub deferred: Vec<usize>,
-    pub implicit: Vec<usize>,
+    pub rows: Option<usize>,
+    pub implicit: Vec<Solve>,
     pub response: Option<ResponseRule>,
-    pub after_projection: Vec<usize>,
+    pub after_projection: Vec<Solve>,
     pub adjust: Option<usize>,
+}
+
+/// These are the variants of the core's `Solve`.
+pub enum Solve {
+    Columns(ColumnRule),
+    Pointwise(usize),
 }
 
 /// What one term does to one component.
@@ -52,27 +59,31 @@ impl Planner<'_> {
         }
         let all = self.along_ground(&parts);
         let predictor = self.predictor(&all, rules);
-        let columns = self.columns(&mut parts, mistakes);
+        let [in_columns, parts] = self.split_columns(&parts);
+        let rows = self.rows(&in_columns, mistakes);
         let parts = self.along_ground(&parts);
-        let [trapez, euler_a, euler_b, backward] =
-            Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
-        let at_end = self.rates_at_end(&trapez, &backward);
-        let projected = self.vip.filter(|_| self.model.arguments.pressure.is_some());
-        let mut order = Order::new(&self.graph, &at_end, projected.map_or(&[], |v| &v.components));
+        let [trapez, euler_a, euler_b, _] = Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
+        let mut at_end = self.rates_at_end(&parts);
+        let (rows, mut columns) = self.columns(&rows, &parts, &mut at_end);
+        let mut order = self.order(&at_end);
         if !self.check_cycles(&parts, &order, mistakes) {
             order = Order::default();
         }
+        let alone =
+            columns.extract_if(.., |rule| !rule.members[0].has_increment).map(Solve::Columns);
+        let mut implicit = Vec::from_iter(alone);
+        implicit.extend(self.implicit(&order.before_projection, &at_end, &mut columns));
         let fields = 0..self.model.fields.len();
         Stages {
             predictor,
             explicit: fields
                 .filter_map(|f| self.explicit(f, [&trapez, &euler_a, &euler_b]))
                 .collect(),
-            columns,
+            rows,
             deferred: euler_a.keys().map(|&component| self.deferred(component)).collect(),
-            implicit: self.implicit(&order.before_projection, &at_end),
+            implicit,
             response: self.response(&order.coupled, &at_end),
-            after_projection: self.implicit(&order.after_projection, &at_end),
+            after_projection: self.implicit(&order.after_projection, &at_end, &mut columns),
             adjust: self.adjust(&rules.adjustments),
         }
     }
@@ -99,9 +110,10 @@ impl Planner<'_> {
     }
 
     /// What ½Δt multiplies at the end of the step. An edge that has a value keeps it.
-    fn rates_at_end(&mut self, trapez: &Rates, backward: &Rates) -> Rates {
+    pub(super) fn rates_at_end(&mut self, parts: &[Part]) -> Rates {
+        let [trapez, backward] = [Scheme::Trapez, Scheme::Backward].map(|it| self.rates(parts, it));
         let mut rates = trapez.clone();
-        for (&component, &rate) in backward {
+        for (&component, &rate) in &backward {
             let doubled = self.graph.scale(2.0, rate);
             rates.insert(
                 component,
@@ -112,6 +124,11 @@ impl Planner<'_> {
             .into_iter()
             .map(|(component, rate)| (component, self.off_values(component, rate)))
             .collect()
+    }
+
+    pub(super) fn order(&self, at_end: &Rates) -> Order {
+        let projected = self.vip.filter(|_| self.model.arguments.pressure.is_some());
+        Order::new(&self.graph, at_end, projected.map_or(&[], |vip| &vip.components))
     }
 
     /// One task for each field evaluates all its terms at time n.
@@ -143,24 +160,28 @@ impl Planner<'_> {
         self.request(Site::Points, vec![Array::Field(component)], Body::Explicit(vec![new]))
     }
 
-    fn implicit(&mut self, groups: &[Vec<Component>], rates: &Rates) -> Vec<usize> {
-        let task = |group: &Vec<Component>| {
-            let body = self.solve(group, rates);
-            self.request(Site::Points, group.iter().copied().map(Array::Field).collect(), body)
-        };
-        groups.iter().map(task).collect()
+    /// The solve of each group, after those of the `columns` that belong to it.
+    fn implicit(
+        &mut self,
+        groups: &[Vec<Component>],
+        rates: &Rates,
+        columns: &mut Vec<ColumnRule>,
+    ) -> Vec<Solve> {
+        let mut solves = Vec::new();
+        for group in groups {
+            let own = columns.extract_if(.., |rule| group.contains(&rule.members[0].component));
+            solves.extend(own.map(Solve::Columns));
+            let (body, writes) =
+                (self.solve(group, rates), group.iter().copied().map(Array::Field));
+            solves.push(Solve::Pointwise(self.request(Site::Points, writes.collect(), body)));
+        }
+        solves
     }
 
     /// The cheapest solve of x = old + ½Δt R(x) for one group.
     fn solve(&mut self, group: &[Component], rates: &Rates) -> Body {
-        let unknown = |op| match op {
-            Op::Load(Array::Field(field), _) => {
-                group.iter().position(|&member| member == field).map_or(op, Op::Unknown)
-            }
-            _ => op,
-        };
-        let rate: Vec<Id> =
-            group.iter().map(|member| self.graph.rewrite(rates[member], unknown)).collect();
+        let in_unknowns = |member| calculus::with_unknowns(&mut self.graph, rates[member], group);
+        let rate: Vec<Id> = group.iter().map(in_unknowns).collect();
         if let [only] = rate[..]
             && !self.graph.variation(only).has_unknown
         {
@@ -180,18 +201,23 @@ impl Planner<'_> {
         } else {
             Body::Newton {
                 size: rate.iter().map(|&rate| calculus::size(graph, rate)).collect(),
+                poles: calculus::poles(graph, &rate),
+                may_saturate: calculus::may_saturate(graph, &rate),
                 rate,
                 jacobian,
             }
         }
     }
 
-    /// One task makes them all, so they see the same state. The departures are spare by then.
+    /// One task makes them all, so they see the same state. The departures are spare by then. A value
+    /// that is not finite stays, so that no floor hides it from the checks.
     fn adjust(&mut self, adjustments: &[(Component, Id)]) -> Option<usize> {
-        let outputs = adjustments
-            .iter()
-            .map(|&(field, value)| (Array::Departure(field), self.discretise(value)));
-        let outputs = outputs.collect();
+        let output = |&(field, value): &(Component, Id)| {
+            let (adjusted, found) = (self.discretise(value), self.graph.load(Array::Field(field)));
+            let is_finite = self.graph.is_finite(found);
+            (Array::Departure(field), self.graph.select(is_finite, adjusted, found))
+        };
+        let outputs = adjustments.iter().map(output).collect();
         self.assign(outputs)
     }
 

@@ -53,6 +53,20 @@ impl Form {
 }
 
 impl Expr {
+    /// Its value, if it is a whole number that is written out.
+    pub fn whole_number(&self) -> Option<i32> {
+        let (sign, magnitude) = match &self.form {
+            Form::Prefix("-", magnitude) => (-1, &magnitude.form),
+            magnitude => (1, magnitude),
+        };
+        match *magnitude {
+            Form::Number(n) if n.fract() == 0.0 && n <= f64::from(i32::MAX) => {
+                Some(sign * n as i32)
+            }
+            _ => None,
+        }
+    }
+
     /// The names of the values in it, each with its place.
     pub fn names(&self) -> Vec<(&str, &Place)> {
         match &self.form {

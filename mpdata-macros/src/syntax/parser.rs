@@ -78,9 +78,7 @@ impl Parser<'_> {
     fn unexpected(&self, wanted: &str) -> syn::Error {
         let Token { word, place, .. } = self.peek();
         place.error(match word {
-            Word::Symbol("^") => {
-                "`^` is not a power here; write `powi(a, 2)` or `powf(a, b)`".to_owned()
-            }
+            Word::Symbol("^") => "`^` is not a power here; write `a**b`".to_owned(),
             Word::Symbol(symbol) => format!("expected {wanted}, found `{symbol}`"),
             Word::End => format!("the term ends where {wanted} should follow"),
             _ if self.blackboard.is_some() => format!("expected {wanted}"),
@@ -145,7 +143,7 @@ impl Parser<'_> {
 
     fn prefix(&mut self) -> syn::Result<Expr> {
         let Some(operator) = self.sees(&["-", "!", "+"]) else {
-            return self.postfix(&["²", "³", "ᵀ"]);
+            return self.postfix(&["²", "³", "**", "ᵀ"]);
         };
         let (place, operand) = (self.take().place, self.nested(Self::prefix)?);
         if operator == "+" {
@@ -175,9 +173,17 @@ impl Parser<'_> {
                     )?;
                     node(Form::Builtin("powi".to_owned(), vec![expr, exponent]), place)?
                 }
+                Some("**") => return self.power(expr),
                 _ => return Ok(expr),
             };
         }
+    }
+
+    /// As in Fortran and Python, `-a**b` is −(aᵇ), and `a**b**c` is a to the power of bᶜ.
+    fn power(&mut self, base: Expr) -> syn::Result<Expr> {
+        let (place, exponent) = (self.take().place, self.nested(Self::prefix)?);
+        let name = if exponent.whole_number().is_some() { "powi" } else { "powf" };
+        node(Form::Builtin(name.to_owned(), vec![base, exponent]), place)
     }
 
     fn member(&mut self, receiver: Expr) -> syn::Result<Expr> {
@@ -244,8 +250,14 @@ impl Parser<'_> {
             _ if self.eat("²") => "laplace".to_owned(),
             _ => "grad".to_owned(),
         };
-        // A gradient has no square and a vector no transpose: ∇h² is ∇(h²), and ∇vᵀ is (∇v)ᵀ.
-        let raised: &[&str] = if name == "grad" { &["²", "³"] } else { &["ᵀ"] };
+        // A power belongs to the operand, as in ∇h² and ∇²h², unless that must be a vector or stands
+        // in the brackets of ∂x(h). A vector has no transpose, so ∇vᵀ is (∇v)ᵀ.
+        let raised: &[&str] = match name.as_str() {
+            "grad" => &["²", "³", "**"],
+            "div" | "curl" => &["ᵀ"],
+            _ if name != "laplace" && self.sees(&["("]).is_some() => &["ᵀ"],
+            _ => &["²", "³", "**", "ᵀ"],
+        };
         let operand = self.nested(|parser| parser.postfix(raised))?;
         node(Form::Builtin(name, vec![operand]), place)
     }

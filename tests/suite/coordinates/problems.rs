@@ -71,3 +71,14 @@ fn the_ekman_spiral_is_second_order_on_stretched_levels() {
     assert_second_order("the wind", errors);
     assert!(errors[1] < 0.05);
 }
+
+#[test]
+fn the_ekman_spiral_is_the_same_at_any_step() {
+    for dt in [60.0, 600.0, 6000.0] {
+        let mut model = ekman_layer::column(51, dt).unwrap();
+        model.advance_to(30.0 * globe::DAY).unwrap();
+        let lowest = model.v.view()[1];
+        // U exp(−z/D) sin(z/D), at z = 3.108 m with D = 316.2 m.
+        assert_near(lowest, 0.0973, 1e-4);
+    }
+}

@@ -1,0 +1,11 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(z))]
+struct Model {
+    #[rhs(log(z))]
+    psi: Scalar,
+    #[define("2 floor(z)")]
+    level: Derived,
+}
+
+fn main() {}
