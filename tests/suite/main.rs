@@ -15,6 +15,7 @@ mod edges;
 mod flows;
 mod hygiene;
 mod implicit;
+mod inflow;
 mod inputs;
 mod layers;
 mod notation;

@@ -2,10 +2,11 @@
 
 use std::f64::consts::{PI, TAU};
 
-use mpdata::ndarray::Array2;
+use mpdata::Real;
+use mpdata::ndarray::{Array2, Dim, Dimension};
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, assert_refused, distance, largest, noise};
+use crate::common::{around, assert_near, assert_refused, distance, largest, noise};
 
 const SLAB: [Axis; 2] = [Axis::periodic(32), Axis::rigid(33)];
 
@@ -125,4 +126,58 @@ fn the_advice_after_a_failed_solve_helps() {
         message.contains("rounding, so raise `prs_tol`") && !message.contains("prs_max_iters"),
         "{message}"
     );
+}
+
+/// Σ w ψ², with a half on each wall of the axes from `first_walled` on.
+fn squares<T: Real, const N: usize>(field: &Scalar<T, N>, first_walled: usize) -> f64
+where
+    Dim<[usize; N]>: Dimension,
+{
+    let mut squares = field.view().mapv(Into::<f64>::into).pow2();
+    for axis in (first_walled..N).map(mpdata::ndarray::Axis) {
+        for wall in [0, squares.len_of(axis) - 1] {
+            squares.view_mut().into_dyn().index_axis_mut(axis, wall).mapv_inplace(|it| it / 2.0);
+        }
+    }
+    squares.sum()
+}
+
+#[test]
+fn faint_waves_of_stiff_terms_gain_no_energy_from_the_iteration() {
+    #[mpdata_model(dims(x, y, z), vip = v, prs_scheme = fft)]
+    struct Tilted {
+        #[rhs(-0.25 * v.z)]
+        b: Scalar,
+        #[rhs(b * e_z - cross([0, 1, 0.7], v))]
+        v: Vector,
+    }
+    let walled = Axis::rigid(13).step(PI / 12.0);
+    let mut model = Tilted::builder(Grid::new([around(8), walled, walled])).dt(10).build().unwrap();
+    model.b.set(|[x, y, z]| 1e-12 * (x + y).cos() * z.sin());
+    let energy = |it: &Tilted| 4.0 * squares(&it.b, 1) + it.v.iter().map(|v| squares(v, 1)).sum::<f64>();
+    let start = energy(&model);
+    model.advance(1000).unwrap();
+    assert_near(energy(&model) / start, 1.0, 1e-3);
+}
+
+#[test]
+fn nor_do_those_in_a_closed_basin_that_rotates() {
+    macro_rules! gain {
+        ($real:ident, $size:literal) => {{
+            #[mpdata_model(dims(x, y), real = $real, vip = v, prs_scheme = fft)]
+            struct Basin {
+                #[rhs((1 + 0.2 * y) * [v.y, -v.x])]
+                v: Vector,
+            }
+            let grid = Grid::new([Axis::rigid(17).step(PI / 16.0); 2]);
+            let mut model = Basin::builder(grid).dt(10).build().unwrap();
+            model.v.set(|[x, y]| [$size * x.sin() * y.cos(), -$size * x.cos() * y.sin()]);
+            let energy = |it: &Basin| it.v.iter().map(|v| squares(v, 0)).sum::<f64>();
+            let start = energy(&model);
+            model.advance(1000).unwrap();
+            energy(&model) / start
+        }};
+    }
+    assert_near(gain!(f64, 1e-12), 1.0, 0.01);
+    assert_near(gain!(f32, 1e-8), 1.0, 0.01);
 }

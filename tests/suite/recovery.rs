@@ -1,6 +1,7 @@
 //! A model goes on rightly after a panic, a blow-up, or a field's visit to another model.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use mpdata::prelude::*;
 
@@ -46,6 +47,43 @@ fn a_step_in_which_a_users_function_panics_is_not_taken() {
             model.advance(8 - steps).unwrap();
             assert!(bits(&model, Fragile::ADVECTEES) == bits(&whole, Fragile::ADVECTEES));
         }
+    }
+}
+
+#[test]
+fn a_step_that_fails_after_its_projection_leaves_the_pressure_and_the_clock() {
+    static FAILS_FROM: AtomicU64 = AtomicU64::new(u64::MAX);
+    fn once(time: f64, value: f64) -> f64 {
+        if time >= FAILS_FROM.load(Ordering::Relaxed) as f64 {
+            FAILS_FROM.store(u64::MAX, Ordering::Relaxed);
+            panic!("the table ends");
+        }
+        value
+    }
+    #[mpdata_model(dims(x, z), opts(iga, div_3rd, fct), vip = v, prs_scheme = cr)]
+    struct Adjusted {
+        #[adjust(once(t, b))]
+        b: Scalar,
+        #[rhs(b * e_z)]
+        v: Vector,
+    }
+    for is_adaptive in [false, true] {
+        let start = || {
+            let builder = Adjusted::builder(Grid::new([Axis::periodic(12), Axis::rigid(7)])).dt(0.25);
+            let builder = if is_adaptive { builder.adaptive(Adaptive::courant(0.1)) } else { builder };
+            let mut model = builder.build().unwrap();
+            model.b.set(|at| noise(0, &at));
+            model
+        };
+        let (mut model, mut whole) = (start(), start());
+        FAILS_FROM.store(2, Ordering::Relaxed);
+        catch_unwind(AssertUnwindSafe(|| model.advance(20))).unwrap_err();
+        whole.advance(model.timestep()).unwrap();
+        assert_eq!((model.pressure(), model.dt()), (whole.pressure(), whole.dt()));
+        for model in [&mut model, &mut whole] {
+            model.advance(10).unwrap();
+        }
+        assert!(bits(&model, Adjusted::ADVECTEES) == bits(&whole, Adjusted::ADVECTEES));
     }
 }
 

@@ -14,8 +14,8 @@ use crate::storage::Region;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Held {
     Everywhere,
-    /// All but a normal velocity that changes on open edges under a pressure. Within a step that
-    /// keeps pace with the points inside, and the projection then sets it.
+    /// All but a normal velocity that changes on open edges under a pressure. The pressure's force
+    /// has yet to act on that as on the points inside, and the projection then sets it.
     BesidesProjected,
 }
 
@@ -159,12 +159,17 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         }))
     }
 
+    /// Whether a pressure has to keep `field` in step with open edges that change.
+    pub fn is_driven(&self, field: usize) -> bool {
+        self.model.pressure.is_some()
+            && self.executor.domain.has(Boundary::Open)
+            && self.program.has_unsteady_value(field)
+    }
+
     fn held_points(&self, field: usize, rule: &EdgeRule, held: Held) -> Region {
         let domain = &self.executor.domain;
         let mut points = rule.edge(domain).points;
-        let spares_open = held == Held::BesidesProjected
-            && self.model.pressure.is_some()
-            && self.program.has_unsteady_value(field);
+        let spares_open = held == Held::BesidesProjected && self.is_driven(field);
         for normal in domain.edges().filter(|e| Some(e.axis) == self.model.fields[field].wall_axis)
         {
             if normal.boundary == Boundary::Rigid || spares_open {

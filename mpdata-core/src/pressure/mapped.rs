@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::projector::Projector;
 use super::response::{Matrix, Pattern, Response, Row, respond};
-use super::{Pressure, Projection, Setup, Unprojected};
+use super::{FirstPressure, Pressure, Projection, Setup, Unprojected};
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::{Combination, Geometry, MetricTerms};
@@ -128,12 +128,13 @@ impl<T: Real, const N: usize> Mapped<T, N> {
     ) -> Result<()> {
         let (metric, projector) = (metric_of(geometry), &mut self.projector);
         let (matrix, is_new) = self.coefficients.renew(executor, metric, response.as_ref());
+        let stiffness = response.as_ref().map_or(0.0, |response| response.stiffness);
         metric.to_grid(executor, executor.domain.own, v.each_mut().map(|v| &mut **v));
         let fields = Unprojected {
             geometry,
             v: v.each_mut().map(|v| &mut **v),
             held: across_edges(executor, metric, held, &mut self.held),
-            response: Some(Response { matrix, is_new, others: SmallVec::new() }),
+            response: Some(Response { matrix, is_new, stiffness, others: SmallVec::new() }),
         };
         let force = if ends_step {
             projector.end_step(executor, dt, fields)?;
@@ -205,6 +206,10 @@ impl<T: Real, const N: usize> Projection<T, N> for Mapped<T, N> {
         self.project(executor, dt, fields, true)
     }
 
+    fn take_back(&mut self) {
+        self.projector.take_back();
+    }
+
     fn remove_divergence(
         &mut self,
         executor: &Executor<N>,
@@ -218,7 +223,7 @@ impl<T: Real, const N: usize> Projection<T, N> for Mapped<T, N> {
         &mut self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
-        from: Option<[&Block<T>; N]>,
+        from: FirstPressure<'_, T, N>,
     ) {
         self.projector.start_afresh(executor, geometry, from);
         metric_of(geometry).gradient_to_space(executor, &mut self.projector.pressure_mut().force);

@@ -25,7 +25,6 @@ mod transform;
 mod transpose;
 
 use crate::description::{Description, PressureScheme};
-use crate::domain::Edge;
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
@@ -33,7 +32,7 @@ use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::settings::Settings;
 use crate::simd::Real;
-use crate::storage::{Block, Memory, moved};
+use crate::storage::{Block, Memory};
 use iteration::{Iteration, Recurrence};
 pub(crate) use laplacian::HALO;
 use mapped::Mapped;
@@ -56,13 +55,15 @@ pub(crate) struct Pressure<T, const N: usize> {
     pub iterations: usize,
 }
 
-impl<T: Real, const N: usize> Pressure<T, N> {
-    /// Gives an edge the normal force of the points inside it. The force that held the edge
-    /// alternates from step to step, and the corrective pass amplifies that in a sheared inflow.
-    pub fn continue_force(&mut self, edge: Edge) {
-        let inward = moved([0; 3], edge.axis, -edge.outward);
-        self.force[edge.axis].target().copy(edge.points, inward, 1);
-    }
+/// What the pressure starts afresh from.
+pub(crate) enum FirstPressure<'a, T, const N: usize> {
+    /// p = −½|v|² of this velocity, as in libmpdata++.
+    Bernoulli([&'a Block<T>; N]),
+    /// Its mean over the last step, which does not alternate.
+    Mean,
+    Zero,
+    /// The p with which it has just removed a divergence.
+    LastSolve,
 }
 
 /// What a projection works on.
@@ -104,6 +105,9 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
         fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
+    /// Undoes [`end_step`](Self::end_step), for a step that has failed after it.
+    fn take_back(&mut self);
+
     /// Projects the `fields` as closely as a step of `dt` needs, and leaves the pressure and its
     /// force alone.
     fn remove_divergence(
@@ -113,14 +117,21 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
         fields: Unprojected<'_, T, N>,
     ) -> Result<()>;
 
-    /// Starts the pressure afresh: `from` a velocity with p = −½|v|², as a run does, or else from its
-    /// mean over the last step, which does not alternate.
+    /// Gives the pressure and its force their first values.
     fn start_afresh(
         &mut self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
-        from: Option<[&Block<T>; N]>,
+        from: FirstPressure<'_, T, N>,
     );
+}
+
+/// What a model's terms ask of its projection.
+pub(crate) struct Terms<const N: usize> {
+    /// That of M, unless it is the identity.
+    pub pattern: Option<Pattern<N>>,
+    /// Whether a step can fail after its projection.
+    pub may_take_back: bool,
 }
 
 /// What a pressure solver is made for.
@@ -130,6 +141,7 @@ struct Setup<'a, T, const N: usize> {
     geometry: &'a Geometry<T, N>,
     /// That of M, unless it is the identity.
     pattern: Option<Pattern<N>>,
+    may_take_back: bool,
     recurrence: Recurrence,
     settings: &'a Settings,
     executor: &'a Executor<N>,
@@ -188,7 +200,7 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         self,
         model: &Description,
         geometry: &Geometry<T, N>,
-        pattern: Option<Pattern<N>>,
+        Terms { pattern, may_take_back }: Terms<N>,
         settings: &Settings,
         executor: &Executor<N>,
         memory: &mut Memory,
@@ -205,6 +217,6 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
             }
             _ => Recurrence::Generalised,
         };
-        self.0(Setup { scheme, geometry, pattern, recurrence, settings, executor }, memory)
+        self.0(Setup { scheme, geometry, pattern, may_take_back, recurrence, settings, executor }, memory)
     }
 }

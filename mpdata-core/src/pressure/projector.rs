@@ -7,7 +7,7 @@ use super::laplacian::{Laplacian, length_unit};
 use super::method::{Coefficients, Method, Problem};
 use super::response::{Response, respond, row_times_gradient};
 use super::tolerance::Tolerance;
-use super::{Pressure, Projection, Setup, Unprojected};
+use super::{FirstPressure, Pressure, Projection, Setup, Unprojected};
 use crate::domain::Stagger;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
@@ -38,11 +38,19 @@ enum Prepared {
     Response,
 }
 
+struct Earlier<T, const N: usize> {
+    mean: Block<T>,
+    force: [Block<T>; N],
+    iterations: usize,
+}
+
 /// Without `RESPONDS`, it compiles none of the code for implicit terms in the velocity.
 pub(super) struct Projector<T, const N: usize, const RESPONDS: bool> {
     pressure: Pressure<T, N>,
-    /// The next `p`; it takes over only once it has converged.
+    /// The next `p`; it takes over only once it has converged, and is then the one before.
     trial: Block<T>,
+    /// The rest of the pressure before the last step, if that step can still fail after its projection.
+    earlier: Option<Earlier<T, N>>,
     residual: Block<T>,
     /// With `RESPONDS`, the operator's flux, and then a force that is not kept.
     spare: [Block<T>; N],
@@ -69,6 +77,10 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         let (domain, layout) = (&executor.domain, executor.layout);
         Ok(Self {
             trial: memory.block(layout)?,
+            earlier: match setup.may_take_back {
+                true => Some(Earlier { mean: memory.block(layout)?, force: memory.vector(layout)?, iterations: 0 }),
+                false => None,
+            },
             residual: memory.block(layout)?,
             spare: match RESPONDS {
                 true => memory.vector(layout)?,
@@ -94,6 +106,15 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         })
     }
 
+    /// Trades the mean, the force and the iterations for the `earlier` ones, if those are kept.
+    fn swap_with_earlier(&mut self) {
+        if let Some(Earlier { mean, force, iterations }) = &mut self.earlier {
+            std::mem::swap(mean, &mut self.pressure.mean);
+            std::mem::swap(force, &mut self.pressure.force);
+            std::mem::swap(iterations, &mut self.pressure.iterations);
+        }
+    }
+
     /// Has the method take in coefficients that have changed.
     fn prepare(&mut self, executor: &Executor<N>, response: Option<&Response<'_, T, N>>) {
         let wanted = if response.is_some() { Prepared::Response } else { Prepared::Identity };
@@ -108,14 +129,15 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         }
     }
 
-    /// Holds the edges, and solves L p = ∇·(G v) / (G ½Δt) into `trial`, with its halos.
+    /// Holds the edges, and solves L p = ∇·(G v) / (G ½Δt) into `trial`, with its halos. Returns
+    /// the number of iterations.
     fn solve(
         &mut self,
         executor: &Executor<N>,
         guess: Guess,
         dt: f64,
         Unprojected { v, held, response, .. }: &mut Unprojected<'_, T, N>,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         self.prepare(executor, response.as_ref());
         let matrix = response.as_ref().map(|response| response.matrix);
         self.reactions.hold(executor, matrix, v, Some(*held));
@@ -126,18 +148,19 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         laplacian.fill_vector(executor, v);
         let v = v.each_ref().map(|v| &**v);
         let divergence = laplacian.divergence(executor, T::of(2.0 / dt), v, residual);
-        pressure.iterations = if executor.ranks.peak(divergence) == 0.0 {
+        let iterations = if executor.ranks.peak(divergence) == 0.0 {
             // The zeros in `residual` are the solution.
             std::mem::swap(trial, residual);
             0
         } else {
+            let tolerance = self.tolerance.for_waves(response.as_ref().map_or(0.0, |it| it.stiffness));
             let (flux, reactions) = (&mut self.spare, &mut self.pressure_reactions);
             let mut operator =
                 matrix.map(|matrix| Anisotropic { laplacian, matrix, flux, reactions });
             let problem = Problem {
                 laplacian,
                 operator: if const { RESPONDS } { operator.as_mut().map(|l| l as _) } else { None },
-                tolerance: &self.tolerance,
+                tolerance: &tolerance,
                 dt,
                 v,
                 defect: self.balance.as_ref().map(|balance| &balance.defect),
@@ -148,7 +171,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
             self.method.find_pressure(executor, problem)?
         };
         laplacian.fill(executor, [trial]);
-        Ok(())
+        Ok(iterations)
     }
 
     /// Lets the force of `trial` act for the time `h` on fields with implicit terms, and leaves it
@@ -221,7 +244,9 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         dt: f64,
         mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
-        self.solve(executor, Guess::LastPressure, dt, &mut fields)?;
+        let iterations = self.solve(executor, Guess::LastPressure, dt, &mut fields)?;
+        self.swap_with_earlier();
+        self.pressure.iterations = iterations;
         let (Unprojected { v, held, response, .. }, h) = (fields, T::of(dt / 2.0));
         if const { RESPONDS } {
             let response = response.expect("a step has its model's response");
@@ -242,13 +267,20 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         Ok(())
     }
 
+    fn take_back(&mut self) {
+        if self.earlier.is_some() {
+            self.swap_with_earlier();
+            std::mem::swap(&mut self.pressure.p, &mut self.trial);
+        }
+    }
+
     fn remove_divergence(
         &mut self,
         executor: &Executor<N>,
         dt: f64,
         mut fields: Unprojected<'_, T, N>,
     ) -> Result<()> {
-        self.solve(executor, Guess::Zero, dt, &mut fields)?;
+        self.pressure.iterations = self.solve(executor, Guess::Zero, dt, &mut fields)?;
         let (Unprojected { v, held, response, .. }, h) = (fields, T::of(dt / 2.0));
         if const { RESPONDS }
             && let Some(response) = response
@@ -269,12 +301,15 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         &mut self,
         executor: &Executor<N>,
         _: &Geometry<T, N>,
-        from: Option<[&Block<T>; N]>,
+        from: FirstPressure<'_, T, N>,
     ) {
-        let Self { pressure: Pressure { p, mean, force, .. }, nabla, .. } = self;
+        let Self { pressure: Pressure { p, mean, force, .. }, nabla, trial, .. } = self;
+        let own = executor.domain.own;
         match from {
-            Some(v) => _ = executor.sweep(Bernoulli { v, p }),
-            None => p.assign(mean, executor.domain.own),
+            FirstPressure::Bernoulli(v) => _ = executor.sweep(Bernoulli { v, p }),
+            FirstPressure::Mean => p.assign(mean, own),
+            FirstPressure::Zero => p.target().copy(own, [0; 3], 0),
+            FirstPressure::LastSolve => p.assign(trial, own),
         }
         self.laplacian.fill(executor, [&mut *p]);
         executor.extrapolate(p, executor.domain.edges());

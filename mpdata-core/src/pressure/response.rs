@@ -42,6 +42,13 @@ impl<'a, T: Real, const N: usize> Matrix<'a, T, N> {
         is_diagonal(self.rows.map(|row| row.map(|entry| entry.is_some())))
     }
 
+    /// The largest 1/M − 1 on the diagonal, which is (½ ω Δt)² for an oscillation.
+    pub fn stiffness(&self) -> f64 {
+        let entries = (0..N).filter_map(|d| self.entry(d, d));
+        let peaks = entries.map(|(executor, entry)| executor.ranks.peak(executor.sweep(Stiffness { entry })));
+        peaks.fold(0.0, f64::max)
+    }
+
     pub fn at(&self, row: usize, column: usize, at: Index) -> T {
         self.rows[row][column].map_or(T::zero(), |entry| entry.source()[at])
     }
@@ -73,6 +80,8 @@ pub(crate) struct Response<'a, T, const N: usize> {
     pub matrix: Matrix<'a, T, N>,
     /// Whether the `matrix` may differ from the last one.
     pub is_new: bool,
+    /// The [`Matrix::stiffness`] if the terms couple fields, and so can make waves. Else 0.
+    pub stiffness: f64,
     /// The other fields that respond.
     pub others: SmallVec<[(Row<'a, T, N>, &'a mut Block<T>); 8]>,
 }
@@ -115,4 +124,14 @@ kernel! {
         writes { field }
     }
     |_| field = field + V::splat(h) * sum!(D in N => times(row[D], force[D][HERE]))
+}
+
+kernel! {
+    /// Finds the peak of 1/`entry` − 1.
+    struct Stiffness {
+        constants {}
+        reads { entry: OnPoints } within 0
+        writes {} tallies Peak
+    }
+    |cell| cell.tally(V::of(1.0) / entry[HERE] - V::of(1.0))
 }

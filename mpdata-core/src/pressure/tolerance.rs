@@ -11,6 +11,10 @@ use crate::simd::{Real, by_precision};
 /// The divergence that the default `prs_tol` leaves in a weak flow, relative to its terms.
 const WEAK_FLOW_ACCURACY: f64 = 1e-3;
 
+/// What is left does work on the waves of implicit terms, and in each step gives them up to about
+/// (½ ω Δt)² / 20 times its share of their energy. Past this stiffness, the share shrinks to match.
+const SLOW_WAVES: f64 = 5e-3;
+
 /// A velocity with a larger Courant number before its projection has blown up.
 const RUNAWAY: f64 = 1e4;
 
@@ -40,6 +44,11 @@ impl Tolerance {
             weak_flow: default_prs_tol::<T>() / WEAK_FLOW_ACCURACY,
             rounding: by_precision::<T>(1e-12, 16.0 * T::EPS),
         }
+    }
+
+    /// For a response of this `stiffness`.
+    pub fn for_waves(self, stiffness: f64) -> Self {
+        Self { weak_flow: (self.weak_flow * (stiffness / SLOW_WAVES).max(1.0)).min(1.0), ..self }
     }
 
     /// The tolerance for a projected flow of this `stretching`, Δt Σd |∂d v|. A fixed one would let

@@ -73,7 +73,12 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         workspace.vip_eps = settings.vip_eps;
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
-        let pattern = program.response.as_ref().map(ResponseRule::pattern);
+        let terms = pressure::Terms {
+            pattern: program.response.as_ref().map(ResponseRule::pattern),
+            may_take_back: program.adjust.is_some()
+                || !program.after_projection.is_empty()
+                || (0..model.equations).any(|e| program.holds(e)),
+        };
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting
@@ -82,7 +87,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 .transpose()?,
             projection: (blueprint.pressure)
                 .map(|solver| {
-                    solver.allocate(model, &geometry, pattern, settings, executor, memory)
+                    solver.allocate(model, &geometry, terms, settings, executor, memory)
                 })
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
@@ -109,6 +114,11 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
             Forcing { model, executor, program, workspace, fields, next, geometry, pressure_force },
             flow,
         )
+    }
+
+    /// The projection of a model with a `prs_scheme`, and the geometry that it needs.
+    pub fn projection(&mut self) -> (&mut dyn Projection<T, N>, &Geometry<T, N>) {
+        (self.projection.as_deref_mut().expect("a `prs_scheme` gives a projection"), &self.geometry)
     }
 
     pub fn pressure(&self) -> Option<&Pressure<T, N>> {

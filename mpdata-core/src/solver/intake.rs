@@ -16,7 +16,7 @@ use crate::executor::Executor;
 use crate::field::Revision;
 use crate::forcing::{Forcing, Held, Input, Level, Slot};
 use crate::halo::Halo;
-use crate::pressure::Unprojected;
+use crate::pressure::{FirstPressure, Unprojected};
 use crate::simd::Real;
 
 /// All that the intake works on.
@@ -219,7 +219,8 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
                     Unprojected { geometry, v, held, response: None },
                 )?;
                 if self.control.clock.timestep == 0 {
-                    projection.start_afresh(executor, geometry, Some(equations.map(|e| &next[e])));
+                    let first = FirstPressure::Bernoulli(equations.map(|e| &next[e]));
+                    projection.start_afresh(executor, geometry, first);
                 }
             }
             if let Some(velocity) = &mut flow.velocity {

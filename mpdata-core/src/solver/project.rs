@@ -1,18 +1,78 @@
-//! The stage of a step that projects the velocity, and with it the fields that share its terms.
+//! The stages of a step that have to do with the pressure. The last projects the velocity, and with it
+//! the fields that share its terms.
 
 use smallvec::SmallVec;
 
+use super::control::StepControl;
 use super::dynamics::{Dynamics, components};
 use super::step::Step;
 use crate::error::Result;
 use crate::executor::Executor;
-use crate::forcing::{ResponseRule, Slot, Workspace};
+use crate::forcing::{Held, ResponseRule, Slot, Workspace};
 use crate::grid::Boundary;
-use crate::pressure::{Matrix, Response, Unprojected};
+use crate::pressure::{FirstPressure, Matrix, Response, Unprojected};
 use crate::simd::Real;
 use crate::storage::Block;
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
+    /// Replaces a pressure force that comes from steps too short for this one, or from none.
+    pub(super) fn renew_pressure(&mut self) -> Result<()> {
+        let StepControl { clock, history, .. } = *self.control;
+        let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
+        let (is_first, equations) = (!history.supports(clock.dt), vip.axes());
+        if is_first && self.executor.domain.has(Boundary::Open) {
+            return self.balance_terms(equations);
+        }
+        let first = match is_first {
+            true if clock.timestep > 0 => {
+                FirstPressure::Bernoulli(equations.map(|e| &self.state.fields[e].block))
+            }
+            false if history.has_stale_force(clock.dt) => FirstPressure::Mean,
+            _ => return Ok(()),
+        };
+        let (projection, geometry) = self.dynamics.projection();
+        projection.start_afresh(self.executor, geometry, first);
+        Ok(())
+    }
+
+    /// Starts from the pressure that balances the terms, and drives the change of the open edges.
+    ///
+    /// An error in the first pressure alternates from step to step. That does no harm where transport
+    /// only moves it about, but an inflow cuts it off, and so makes vorticity of it.
+    fn balance_terms(&mut self, equations: [usize; N]) -> Result<()> {
+        let (executor, dt) = (self.executor, self.control.clock.dt);
+        let (projection, geometry) = self.dynamics.projection();
+        projection.start_afresh(executor, geometry, FirstPressure::Zero);
+        self.apply_explicit_terms()?;
+        let (middle, mut forcing) = (self.trial().middle(), self.forcing());
+        forcing.set_time(middle, dt)?;
+        for e in equations {
+            std::mem::swap(&mut forcing.next[e], &mut forcing.workspace.departures[e]);
+            forcing.copy_edges(e, Slot::Departure(e))?;
+        }
+        let Dynamics { projection, workspace, geometry, next, .. } = self.dynamics;
+        let projection = projection.as_mut().expect("a `prs_scheme` gives a projection");
+        let held = equations.map(|e| &workspace.departures[e]);
+        projection.balance(executor, geometry, held, dt)?;
+        let v = components(next, equations);
+        projection.remove_divergence(executor, dt, Unprojected { geometry, v, held, response: None })?;
+        projection.start_afresh(executor, geometry, FirstPressure::LastSolve);
+        Ok(())
+    }
+
+    /// The pressure's force has taken the velocity inside half a step ahead. So where open edges change,
+    /// their departures get the values of mid-step.
+    pub(super) fn drive_open_edges(&mut self) -> Result<()> {
+        let (trial, mut forcing) = (self.trial(), self.forcing());
+        for &e in forcing.model.velocity() {
+            if forcing.is_driven(e) {
+                forcing.set_time(trial.middle(), trial.dt)?;
+                forcing.hold_values(e, Slot::Departure(e), Held::Everywhere)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The normal velocity on an open edge keeps its value, unless the edge gives it a new one.
     pub(super) fn project(&mut self) -> Result<()> {
         let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
@@ -37,11 +97,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             projection.remove_divergence(executor, dt, fields)?;
         } else {
             projection.end_step(executor, dt, fields)?;
-        }
-        for edge in executor.domain.edges_of(Boundary::Open) {
-            if program.has_unsteady_value(equations[edge.axis]) {
-                projection.pressure_mut().continue_force(edge);
-            }
+            self.has_new_pressure = true;
         }
         // This velocity has no divergence, whatever the edges and adjustments make of the field.
         if let Some(velocity) = &mut flow.velocity {
@@ -97,5 +153,7 @@ fn responding<'a, T: Real, const N: usize>(
     );
     let v = std::array::from_fn(|d| take(rule.rows[d].0));
     let others = rule.rows[N..].iter().map(|&(f, row)| (workspace.response_row(row), take(f)));
-    (v, Response { matrix, is_new, others: others.collect() })
+    let makes_waves = rule.rows.len() > N || !matrix.is_diagonal();
+    let stiffness = if makes_waves { matrix.stiffness() } else { 0.0 };
+    (v, Response { matrix, is_new, stiffness, others: others.collect() })
 }

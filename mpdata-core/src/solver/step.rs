@@ -3,12 +3,15 @@
 //! The stages write into spare arrays, and only the last swaps them in. So a step that fails or
 //! panics leaves the fields as they were.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use super::changes::Changes;
 use super::control::StepControl;
 use super::dynamics::Dynamics;
 use super::flow::Trial;
 use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
+use crate::clock::Clock;
 use crate::description::Description;
 use crate::error::{Error, Result};
 use crate::executor::Executor;
@@ -27,6 +30,8 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
     pub state: &'a mut StateMut<'s, T, N>,
     /// The time that an adaptive step must not pass.
     pub landing: Option<f64>,
+    /// Whether its projection has replaced the pressure.
+    pub has_new_pressure: bool,
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
@@ -49,8 +54,25 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     ];
 
     pub fn run(mut self) -> Result<()> {
+        let clock = self.control.clock;
         self.forcing().look_at(Level::Start);
-        Self::STAGES.iter().try_for_each(|stage| stage(&mut self))
+        let stages = || Self::STAGES.iter().try_for_each(|stage| stage(&mut self));
+        let outcome = catch_unwind(AssertUnwindSafe(stages));
+        if !matches!(outcome, Ok(Ok(()))) {
+            self.take_back(clock);
+        }
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    /// Undoes what a step that failed has done to the pressure, and to the `clock`. An advector that the
+    /// user has set is rescaled with the step, and so they stay together.
+    fn take_back(&mut self, clock: Clock) {
+        if let Some(projection) = self.dynamics.projection.as_mut().filter(|_| self.has_new_pressure) {
+            projection.take_back();
+        }
+        if !self.dynamics.flow.is_set {
+            self.control.clock = clock;
+        }
     }
 
     pub fn forcing(&mut self) -> Forcing<'_, T, N> {
@@ -99,24 +121,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         self.dynamics.workspace.check_followed_reach(self.control.end_time(), self.control.clock.dt)
     }
 
-    /// Replaces a pressure force that comes from steps too short for this one.
-    fn renew_pressure(&mut self) -> Result<()> {
-        let StepControl { clock, history, .. } = &*self.control;
-        let Dynamics { projection, geometry, .. } = &mut *self.dynamics;
-        if let (Some(projection), Some(vip)) = (projection, &self.model.vip)
-            && clock.timestep > 0
-        {
-            if !history.supports(clock.dt) {
-                let v = vip.axes().map(|e| &self.state.fields[e].block);
-                projection.start_afresh(self.executor, geometry, Some(v));
-            } else if history.has_stale_force(clock.dt) {
-                projection.start_afresh(self.executor, geometry, None);
-            }
-        }
-        Ok(())
-    }
-
-    fn apply_explicit_terms(&mut self) -> Result<()> {
+    pub(super) fn apply_explicit_terms(&mut self) -> Result<()> {
         let Dynamics { workspace, flow, .. } = &mut *self.dynamics;
         if !workspace.advector.is_empty() {
             workspace.advector.assign(&flow.advector.components[0], self.executor.domain.padded());
@@ -128,10 +133,10 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         for field in 0..forcing.model.equations {
             if forcing.workspace.carries_departure[field] {
-                forcing.hold_values(field, Slot::Departure(field), Held::BesidesProjected)?;
+                forcing.hold_values(field, Slot::Departure(field), Held::Everywhere)?;
             }
         }
-        Ok(())
+        self.drive_open_edges()
     }
 
     /// Makes the advectors that are out of date, and checks them. The halos of a prognosed one and
