@@ -35,12 +35,13 @@ pub struct Axis {
     pub(crate) ends: [Boundary; 2],
     pub(crate) step: f64,
     origin: f64,
+    unit: &'static str,
 }
 
 impl Axis {
     /// An axis of `n` points with the given edges at its lower and upper end.
     pub const fn new(n: usize, lower: Boundary, upper: Boundary) -> Self {
-        Self { points: n, ends: [lower, upper], step: 1.0, origin: 0.0 }
+        Self { points: n, ends: [lower, upper], step: 1.0, origin: 0.0, unit: "" }
     }
 
     /// `n` distinct points that wrap around.
@@ -78,6 +79,18 @@ impl Axis {
     #[must_use]
     pub const fn origin(self, origin: f64) -> Self {
         Self { origin, ..self }
+    }
+
+    /// Names the unit of its coordinates, such as `"m"`, for files and pictures. The angles of a
+    /// sphere have their own.
+    #[must_use]
+    pub const fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
+    #[doc(hidden)]
+    pub const fn __unit(&self) -> &'static str {
+        self.unit
     }
 
     /// The number of points.
@@ -125,7 +138,7 @@ impl Axis {
     }
 
     fn check(&self, name: &str) -> Result<()> {
-        let Self { points, ends: [lower, upper], step, origin } = *self;
+        let Self { points, ends: [lower, upper], step, origin, .. } = *self;
         let wrapping = |end| matches!(end, Boundary::Periodic | Boundary::Cyclic);
         ensure!(
             lower == upper || !(wrapping(lower) || wrapping(upper)),

@@ -6,6 +6,7 @@ use mpdata_core::Snapshot;
 
 use super::integrity;
 use super::open::Opened;
+use crate::output::cf;
 use crate::output::format::{Format, check_identity, identity};
 
 pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
@@ -31,7 +32,7 @@ pub(super) fn read_text(on: &Location, name: &str) -> Result<String> {
     Ok(String::from_utf8_lossy(text.as_bytes()).into_owned())
 }
 
-/// The attributes of every record and checkpoint. Each parameter has its own name.
+/// The attributes of every record and checkpoint. In a checkpoint, each parameter has its own name.
 pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<'_>) -> Result<()> {
     write_text(file, "mpdata_format", format.kind)?;
     write_number(file, "mpdata_format_version", format.version)?;
@@ -42,7 +43,10 @@ pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<
     write_number(file, "mpdata_timestep", snapshot.metadata.clock.timestep as u64)?;
     write_number(file, "mpdata_dt", snapshot.metadata.clock.dt)?;
     let mut parameters = snapshot.description.parameters.iter().zip(&snapshot.metadata.parameters);
-    parameters.try_for_each(|(name, &value)| write_number(file, name, value))
+    parameters.try_for_each(|(name, &value)| match format {
+        Format::CHECKPOINT => write_number(file, name, value),
+        _ => write_number(file, &cf::of_parameter(snapshot, name), value),
+    })
 }
 
 /// The message for a file of this `kind` that cannot be read.

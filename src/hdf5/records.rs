@@ -108,7 +108,7 @@ impl Hdf5 {
                 axes.iter()
                     .enumerate()
                     .try_for_each(|(d, axis)| ffi::attach_scale(&dataset, axis, d))?;
-                write_texts(&dataset, &cf::of_heights())
+                write_texts(&dataset, &cf::of_heights(snapshot))
             });
         }
         for (name, unit) in fields {
@@ -133,16 +133,14 @@ impl Hdf5 {
 fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Dataset>> {
     write_header(file, Format::RECORD, record.snapshot)?;
     let dataset = || file.new_dataset::<f64>().obj_track_times(false);
-    if let Some((name, conventions)) = cf::conventions(record.snapshot) {
-        write_text(file, name, conventions)?;
-    }
+    write_text(file, cf::CONVENTIONS.0, cf::CONVENTIONS.1)?;
     let time = dataset().create(TIME)?;
     time.write_scalar(&record.time())?;
     write_texts(&time, &cf::of_time(None))?;
     let scale = |(d, ruler): (usize, Ruler)| {
         let scale = dataset().shape(ruler.points.len()).create(ruler.name.as_str())?;
         scale.write(&ruler.points)?;
-        write_texts(&scale, &cf::of_axis(record.snapshot, d))?;
+        write_texts(&scale, &cf::of_axis(record.snapshot, d, false))?;
         ffi::declare_scale(&scale, &ruler.name).map(|()| scale)
     };
     Ruler::all(record.snapshot).into_iter().enumerate().map(scale).collect()
@@ -174,6 +172,7 @@ impl Sink for Hdf5 {
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
         let (snapshot, timestep) = (record.snapshot, record.timestep());
+        let _claims = self.series.claim(record)?;
         self.index.begin(snapshot, &self.series.folder)?;
         if self.series.admit(record)? {
             let fields = self.series.options.selection.fields(record)?;

@@ -1,14 +1,17 @@
 //! The XDMF file that indexes a series of records.
 //!
 //! XDMF takes the last index of a regular mesh for x, and ours is the first. So the mesh is given
-//! as the position of every point, once, in a file of its own.
+//! as the position of every point, once, in a file of its own. In 3D that order would still turn each
+//! cell inside out, and give it a negative volume, so the file lists the corners of the cells too.
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use hdf5_metno::File;
 use mpdata_core::{Result, Snapshot};
-use ndarray::{ArrayD, IxDyn};
+use ndarray::{Array2, ArrayD, IxDyn};
 
+use super::selection;
 use super::writer::{Storage, Writer};
 use crate::output::file;
 use crate::output::format::Format;
@@ -18,6 +21,7 @@ const INDEX: &str = "series.xmf";
 /// Not `.h5`, so that `*.h5` matches only records.
 const MESH: &str = "mesh.hdf";
 const MESH_AXES: [&str; 3] = ["X", "Y", "Z"];
+const CORNERS: &str = "corners";
 
 const HEAD: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n\
                     <Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
@@ -84,6 +88,44 @@ fn positions(snapshot: &Snapshot<'_>) -> Result<impl Fn(IxDyn) -> [f64; 3]> {
     })
 }
 
+/// The number of cells along each axis, if they have a volume.
+fn cells(snapshot: &Snapshot<'_>) -> Option<[usize; 3]> {
+    let axes: &[_; 3] = snapshot.axes.try_into().ok()?;
+    Some(axes.map(|axis| axis.points() - 1)).filter(|cells| !cells.contains(&0))
+}
+
+fn topology(snapshot: &Snapshot<'_>) -> String {
+    if let Some(cells) = cells(snapshot) {
+        let count: usize = cells.iter().product();
+        return format!(
+            "<Topology TopologyType=\"Hexahedron\" NumberOfElements=\"{count}\"><DataItem \
+             Dimensions=\"{count} 8\" NumberType=\"Int\" Precision=\"8\" Format=\"HDF\">\
+             {MESH}:/{CORNERS}</DataItem></Topology>\n"
+        );
+    }
+    let mut lens = Vec::from_iter(snapshot.axes.iter().map(|axis| axis.points().to_string()));
+    lens.resize(lens.len().max(2), "1".to_owned());
+    format!("<Topology TopologyType=\"{}DSMesh\" Dimensions=\"{}\"/>\n", lens.len(), lens.join(" "))
+}
+
+/// Writes the numbers of the points at the corners of each of these `cells`, slab by slab.
+fn write_corners(file: &File, cells @ [_, rows, levels]: [usize; 3]) -> hdf5_metno::Result<()> {
+    // Anticlockwise round the lower face, and then round the upper.
+    const ORDER: [[usize; 3]; 8] =
+        [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
+    let per_slab = rows * levels;
+    let builder = file.new_dataset::<i64>().obj_track_times(false).chunk([per_slab, 8]);
+    let dataset = builder.shuffle().deflate(1).shape([cells[0] * per_slab, 8]).create(CORNERS)?;
+    (0..cells[0]).try_for_each(|slab| {
+        let corners = Array2::from_shape_fn([per_slab, 8], |(cell, corner)| {
+            let [i, j, k] = ORDER[corner];
+            (((slab + i) * (rows + 1) + cell / levels + j) * (levels + 1) + cell % levels + k)
+                as i64
+        });
+        dataset.write_slice(&corners, selection(2, 0, slab * per_slab..(slab + 1) * per_slab))
+    })
+}
+
 impl Index {
     pub fn add<'a>(
         &mut self,
@@ -93,7 +135,7 @@ impl Index {
         time: f64,
         fields: impl Iterator<Item = &'a str>,
     ) {
-        let mut lens: Vec<String> =
+        let lens: Vec<String> =
             snapshot.axes.iter().map(|axis| axis.points().to_string()).collect();
         let shape = lens.join(" ");
         let item = |real: &str, address: String| {
@@ -102,17 +144,10 @@ impl Index {
                 r#"<DataItem Dimensions="{shape}" NumberType="Float" Precision="{bytes}" Format="HDF">{address}</DataItem>"#
             )
         };
-        if lens.len() == 1 {
-            lens.push("1".to_owned());
-        }
         let mut grid = format!(
             "<Grid Name=\"step {timestep}\" GridType=\"Uniform\">\n<Time Value=\"{time:?}\"/>\n"
         );
-        grid += &format!(
-            "<Topology TopologyType=\"{}DSMesh\" Dimensions=\"{}\"/>\n",
-            lens.len(),
-            lens.join(" ")
-        );
+        grid += &topology(snapshot);
         grid += "<Geometry GeometryType=\"X_Y_Z\">\n";
         grid.extend(MESH_AXES.map(|axis| item("f64", format!("{MESH}:/{axis}")) + "\n"));
         grid += "</Geometry>\n";
@@ -145,6 +180,7 @@ impl Index {
                 Storage::Compressed(1),
             );
         }
+        writer.edit(|file| cells(snapshot).map_or(Ok(()), |cells| write_corners(file, cells)));
         writer.finish().map(|()| self.has_mesh = true)
     }
 

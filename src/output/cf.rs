@@ -20,9 +20,24 @@ fn attributes<const M: usize>(all: [(&'static str, &str); M]) -> Attributes {
     given.map(|(name, text)| (name, text.replace('\0', " "))).collect()
 }
 
-/// The attribute of the whole file that names them, unless a parameter has taken its name.
-pub(crate) fn conventions(model: &Snapshot<'_>) -> Option<(&'static str, &'static str)> {
-    Some(("Conventions", "CF-1.8")).filter(|(name, _)| !model.description.parameters.contains(name))
+/// The attribute of the whole file that names them.
+pub(crate) const CONVENTIONS: (&str, &str) = ("Conventions", "CF-1.8");
+
+/// The attributes of a whole file in which CF wants a text.
+const TEXTS: &str = "Conventions comment external_variables featureType history institution references source title";
+
+const LENGTHS: &str =
+    "m km cm mm meter meters metre metres kilometer kilometers kilometre kilometres";
+
+/// The attribute that holds a parameter: its own name, unless CF has a meaning for that.
+pub(crate) fn of_parameter(model: &Snapshot<'_>, name: &str) -> String {
+    let mut attribute = name.to_owned();
+    if TEXTS.split(' ').any(|text| text == name) {
+        while model.description.parameters.contains(&attribute.as_str()) {
+            attribute.insert_str(0, "parameter_");
+        }
+    }
+    attribute
 }
 
 /// Without a `date` to count from, readers leave the times as numbers.
@@ -49,13 +64,31 @@ pub(super) fn is_upward(model: &Snapshot<'_>, axis: usize) -> bool {
         && !points_down(model.description.axes[axis])
 }
 
-/// A model does not know the unit of its distances.
-pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize) -> Attributes {
-    let (standard_name, units) = angle(model, axis).unwrap_or_default();
+/// The unit of an axis as files and pictures show it, or nothing.
+pub(super) fn unit(model: &Snapshot<'_>, axis: usize) -> &'static str {
+    angle(model, axis).map_or(model.axes[axis].__unit(), |(_, unit)| unit)
+}
+
+/// CF lets only an axis with a fitting unit say which way it points. A file that `is_strict` keeps to
+/// that; any other has times that are no dates, and so cannot satisfy CF in any case.
+pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize, is_strict: bool) -> Attributes {
     let is_first = |&direction: &Direction| {
         (0..axis).all(|other| Direction::of_axis(model, other) != Some(direction))
     };
-    let direction = Direction::of_axis(model, axis).filter(is_first);
+    let (direction, units) = (Direction::of_axis(model, axis).filter(is_first), unit(model, axis));
+    let is_length = LENGTHS.split(' ').any(|length| length == units);
+    let standard_name = match direction {
+        _ if units == "degrees_east" => "longitude",
+        _ if units == "degrees_north" => "latitude",
+        Some(Direction::X) if is_length => "projection_x_coordinate",
+        Some(Direction::Y) if is_length => "projection_y_coordinate",
+        _ => "",
+    };
+    let fits = |&direction: &Direction| match direction {
+        Direction::Z => !units.is_empty(),
+        _ => !standard_name.is_empty(),
+    };
+    let direction = direction.filter(|direction| !is_strict || fits(direction));
     let positive = direction.filter(|&direction| direction == Direction::Z);
     attributes([
         ("standard_name", standard_name),
@@ -66,8 +99,9 @@ pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize) -> Attributes {
     ])
 }
 
-pub(crate) fn of_heights() -> Attributes {
-    attributes([("long_name", "height of the point"), ("positive", "up")])
+pub(crate) fn of_heights(model: &Snapshot<'_>) -> Attributes {
+    let units = unit(model, model.axes.len() - 1);
+    attributes([("long_name", "height of the point"), ("units", units), ("positive", "up")])
 }
 
 /// For a field that has this `part`, and these `scalars` among its coordinates.

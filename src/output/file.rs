@@ -53,9 +53,9 @@ pub(crate) fn is_at(file: &File, path: &Path) -> bool {
     }
 }
 
-/// The right to one name for a draft. The system releases it when its process is killed, and the
-/// next writer then replaces the draft that was left.
-struct Claim {
+/// The right to one name. The system releases it when its process is killed, and the next writer
+/// then replaces any draft that was left.
+pub(crate) struct Claim {
     path: PathBuf,
     _lock: File,
 }
@@ -76,6 +76,19 @@ impl Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         let _ = fs::remove_file(&self.path);
+    }
+}
+
+/// The right to start the output at `path`, to hold from looking whether that is free until its first
+/// file is there. It is nothing where files cannot be locked.
+pub(crate) fn claim_start(path: &Path) -> Result<Option<Claim>> {
+    let lock = resolved(path).map(|target| hidden_beside(&target, "start.lock"));
+    match lock.and_then(Claim::try_new) {
+        Ok(None) => Err(Error::file(
+            path,
+            "another run is starting to write here; give each run a path of its own",
+        )),
+        claim => Ok(claim.ok().flatten()),
     }
 }
 

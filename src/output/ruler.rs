@@ -3,6 +3,7 @@
 use mpdata_core::Snapshot;
 
 use super::cf;
+use crate::text::printable;
 
 /// The physical coordinates along one axis. Angles are in degrees.
 #[derive(Clone)]
@@ -10,6 +11,8 @@ pub(crate) struct Ruler {
     pub name: String,
     /// The CF standard name and unit of a longitude or a latitude.
     pub angle: Option<(&'static str, &'static str)>,
+    /// Its unit, or nothing.
+    unit: &'static str,
     /// Whether it is a height.
     pub is_upward: bool,
     /// They rise.
@@ -27,6 +30,7 @@ impl Ruler {
             Self {
                 name: (*name).to_owned(),
                 angle,
+                unit: cf::unit(snapshot, d),
                 is_upward: cf::is_upward(snapshot, d),
                 points,
                 step: shown(snapshot.axes[d].spacing()),
@@ -37,9 +41,9 @@ impl Ruler {
 
     /// The name, with any unit.
     pub fn label(&self) -> String {
-        match self.angle {
-            Some((_, unit)) => format!("{} [{}]", self.name, unit.replace('_', " ")),
-            None => self.name.clone(),
+        match self.unit {
+            "" => self.name.clone(),
+            unit => printable(&format!("{} [{}]", self.name, unit.replace("degrees_", "degrees "))),
         }
     }
 

@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use mpdata_core::{Error, Part, Result, ensure};
 use ndarray::ArrayD;
 
-use super::{Record, Schedule, file};
+use super::file::{self, Claim};
+use super::{Record, Schedule};
 
 type Formula = dyn Fn(&Record<'_>) -> Result<ArrayD<f64>> + Send;
 
@@ -106,6 +107,8 @@ pub(crate) struct Series {
     outdated: BTreeSet<usize>,
     /// Whether the first record has been seen.
     begun: bool,
+    /// Whether no other run can still take the folder.
+    is_claimed: bool,
 }
 
 impl Series {
@@ -118,6 +121,7 @@ impl Series {
             kept: BTreeSet::new(),
             outdated: BTreeSet::new(),
             begun: false,
+            is_claimed: false,
         }
     }
 
@@ -147,9 +151,20 @@ impl Series {
         extension: &'static str,
     ) -> Result<()> {
         (self.prefixes, self.extension, self.begun) = (prefixes, extension, false);
+        self.is_claimed = record.is_restored() || self.options.overwrite;
         if !record.writes() {
             return Ok(());
         }
+        (self.outdated, self.kept) = (self.records()?, BTreeSet::new());
+        if record.is_restored() {
+            self.kept = std::mem::take(&mut self.outdated);
+            self.outdated = self.kept.split_off(&(record.timestep() + 1));
+        }
+        if self.is_claimed { Ok(()) } else { self.check_free(&self.outdated) }
+    }
+
+    /// The timesteps of the records in the folder, which is made if need be.
+    fn records(&self) -> Result<BTreeSet<usize>> {
         let entries =
             fs::create_dir_all(&self.folder).and_then(|()| fs::read_dir(self.folder.join(".")));
         let entries = entries.map_err(|error| {
@@ -158,21 +173,38 @@ impl Series {
                 format!("cannot use this folder for output ({error}); choose another"),
             )
         })?;
-        self.outdated = entries
+        Ok(entries
             .filter_map(|entry| self.timestep_of(entry.ok()?.file_name().to_str()?))
-            .collect();
-        self.kept.clear();
-        if record.is_restored() {
-            self.kept = std::mem::take(&mut self.outdated);
-            self.outdated = self.kept.split_off(&(record.timestep() + 1));
-        } else if !self.options.overwrite && !self.outdated.is_empty() {
-            let remedy = "choose another folder, `restore` a checkpoint first to continue them, or add `.overwrite(true)`";
-            return Err(Error::file(
-                &self.folder,
-                format!("this folder holds the records of an earlier run; {remedy}"),
-            ));
+            .collect())
+    }
+
+    fn check_free(&self, records: &BTreeSet<usize>) -> Result<()> {
+        if records.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let remedy = "choose another folder, `restore` a checkpoint first to continue them, or add `.overwrite(true)`";
+        Err(Error::file(
+            &self.folder,
+            format!("this folder holds the records of an earlier run; {remedy}"),
+        ))
+    }
+
+    /// Refuses a folder that another run has taken since [`start`](Self::start). Hold the result while
+    /// writing, so that none takes it meanwhile.
+    pub fn claim(&mut self, record: &Record<'_>) -> Result<Vec<Option<Claim>>> {
+        if self.is_claimed {
+            return Ok(Vec::new());
+        }
+        let claim = || {
+            // In one order, so that two runs cannot each stop the other.
+            let paths =
+                BTreeSet::from_iter((0..self.prefixes.len()).map(|prefix| self.path(prefix, 0)));
+            let claims = paths.iter().map(|path| file::claim_start(path)).collect::<Result<_>>()?;
+            self.check_free(&self.records()?).map(|()| claims)
+        };
+        let claims = record.snapshot.ranks.agree(record.writes().then(claim).transpose())?;
+        self.is_claimed = true;
+        Ok(claims.unwrap_or_default())
     }
 
     /// Clears the way for `record`, and says on every rank whether to write it. A restored run

@@ -41,6 +41,18 @@ fn units_and_paths_stay_text_and_commands_act() {
 
 #[test]
 #[ignore = "needs gnuplot"]
+fn the_marks_of_a_section_of_xml_stay_text() {
+    let (folder, mut model) = (tempdir().unwrap(), line());
+    let sink = Gnuplot::new(folder.path()).svg().fields([]);
+    let sink = sink.derive("c", "a]]> <![CDATA[ b]]>", |record| record.field("psi"));
+    model.output(sink).and_then(|()| model.advance(0)).unwrap();
+    let svg = fs::read_to_string(folder.path().join("c_0000000000.svg")).unwrap();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.descendants().any(|node| node.text() == Some("c [a]]> <![CDATA[ b]]>]")));
+}
+
+#[test]
+#[ignore = "needs gnuplot"]
 fn a_bad_command_gives_gnuplots_message() {
     let (folder, mut model) = (tempdir().unwrap(), line());
     model.output(Gnuplot::new(folder.path()).command("set nonsense")).unwrap();

@@ -53,6 +53,48 @@ fn xarray_and_ncdump_read_the_file_of_each_kind_of_model() {
     }
 }
 
+#[mpdata_model(dims(x, y, z))]
+struct Chimney {
+    #[unit("kg m-3")]
+    smoke: Scalar,
+    #[default(120)]
+    source: f64,
+}
+
+fn chimney(units: [&'static str; 3]) -> Chimney {
+    Chimney::builder(Grid::new(units.map(|unit| Axis::rigid(4).unit(unit)))).build().unwrap()
+}
+
+#[test]
+#[ignore = "needs compliance-checker and xarray"]
+fn a_dated_file_keeps_to_the_conventions_with_any_units_on_its_axes() {
+    let folder = tempdir().unwrap();
+    for (name, units, date) in [
+        ("none", [""; 3], "2024-06-01T12:00:00Z"),
+        ("lengths", ["km", "km", "m"], "2024-06-01T14:00:00+02:00"),
+        ("angles", ["degrees_east", "degrees_north", "hPa"], "2024-06-01 12:00:00.000 UTC"),
+        ("others", ["1", "s", "1"], "2024-06-01 07:30-04:30"),
+    ] {
+        let (mut model, path) = (chimney(units), folder.path().join(format!("{name}.nc")));
+        model.output(Netcdf::new(path).start_date(date)).and_then(|()| model.advance(1)).unwrap();
+    }
+    python("check_conventions", folder.path());
+}
+
+#[test]
+fn a_stored_file_that_does_not_keep_to_them_is_continued() {
+    let (folder, mut model) = (tempdir().unwrap(), chimney([""; 3]));
+    let (path, checkpoint) = (folder.path().join("run.nc"), folder.path().join("checkpoint.h5"));
+    fs::copy(fixture("series_v1_dated.nc"), &path).unwrap();
+    model.advance(1).and_then(|_| model.checkpoint(&checkpoint)).unwrap();
+    model.restore(&checkpoint).unwrap();
+    model
+        .output(Netcdf::new(&path).start_date("2024-06-01"))
+        .and_then(|()| model.advance(2))
+        .unwrap();
+    assert_eq!(times(&path), [0.0, 1.0, 2.0, 3.0]);
+}
+
 #[test]
 fn bad_options_and_a_file_that_is_there_are_refused() {
     let folder = tempdir().unwrap();
@@ -63,7 +105,9 @@ fn bad_options_and_a_file_that_is_there_are_refused() {
     assert_refused(named("(u)"), &["netCDF forbids", "\"(u)\""]);
     assert_refused(line().output(sink().compress(10)), &["0 to 9"]);
     assert_refused(line().output(Netcdf::new(folder.path())), &["folder", "file name"]);
-    for date in ["2023-02-29", "1 June", "2024-06-01 24:00", "2024-6-1", "2024-13-01"] {
+    let zones = ["2024-06-01+02:00", "2024-06-01 12:00+25:00", "2024-06-01 12:00+02:00Z"];
+    let days = ["2023-02-29", "1 June", "2024-06-01 24:00", "2024-6-1", "2024-13-01"];
+    for date in days.into_iter().chain(zones).chain(["2024-06-01 12:00.5"]) {
         assert_refused(line().output(sink().start_date(date)), &["`start_date`", date]);
     }
     assert!(listing(folder.path()).is_empty());

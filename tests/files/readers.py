@@ -1,5 +1,6 @@
 """The other side of the file tests. usage: readers.py FUNCTION FOLDER"""
 
+import subprocess
 import sys
 from pathlib import Path
 
@@ -28,8 +29,7 @@ def check_with_xarray(folder):
         assert file["psi"].compression == "gzip"
 
 
-def read_xdmf(folder, time):
-    from vtkmodules.util.numpy_support import vtk_to_numpy
+def read_grid(folder, time):
     from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline
     from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
@@ -38,9 +38,27 @@ def read_xdmf(folder, time):
     reader.UpdateInformation()
     times = reader.GetOutputInformation(0).Get(vtkStreamingDemandDrivenPipeline.TIME_STEPS())
     reader.UpdateTimeStep(time)
-    grid = reader.GetOutputDataObject(0)
+    return times, reader.GetOutputDataObject(0)
+
+
+def read_xdmf(folder, time):
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    times, grid = read_grid(folder, time)
     points = np.array([grid.GetPoint(n) for n in range(grid.GetNumberOfPoints())]).T
     return times, points, lambda name: vtk_to_numpy(grid.GetPointData().GetArray(name))
+
+
+def check_integrals(cube):
+    from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
+
+    integrals = vtkIntegrateAttributes()
+    integrals.SetInputData(cube)
+    integrals.Update()
+    totals, volume = integrals.GetOutput(), 1.5 * 8 * 50
+    assert np.isclose(totals.GetCellData().GetArray("Volume").GetValue(0), volume)
+    mean = 0.75 + 100 * 1 + 1e4 * 25
+    assert np.isclose(totals.GetPointData().GetArray("psi").GetValue(0), volume * mean)
 
 
 def check_with_vtk(folder):
@@ -50,6 +68,8 @@ def check_with_vtk(folder):
     assert [x.max(), y.min(), z.max()] == [1.5, -3, 50]
     assert (field("psi") == x + 100 * y + 1e4 * z).all()
     assert (field(DERIVED) == 2 * field("psi")).all()
+
+    check_integrals(read_grid(folder / "cube", 0.5)[1])
 
     _, (x, z, _), field = read_xdmf(folder / "plane", 0)
     assert [x.max(), z.max()] == [7, 6] and (field("ambient") == z / 6).all()
@@ -130,6 +150,26 @@ def check_series(folder):
     planet = xr.open_dataset(folder / "planet.nc")
     assert (planet.lon.units, planet.lat.standard_name) == ("degrees_east", "latitude")
     assert np.allclose(planet.h.sel(lon=40, lat=45), 2 + np.sin(np.radians(40)) * np.sqrt(0.5))
+
+
+def check_conventions(folder):
+    import cftime
+
+    checker = Path(sys.executable).with_name("compliance-checker")
+    for path in sorted(folder.glob("*.nc")):
+        report = subprocess.run(
+            [checker, "--test", "cf:1.8", "--criteria", "lenient", path],
+            capture_output=True,
+            check=False,
+            text=True,
+        )
+        assert report.returncode == 0, report.stdout
+        run = xr.open_dataset(path)
+        assert run.time[0] == np.datetime64("2024-06-01T12:00:00"), path
+        assert str(cftime.num2date(0, run.time.encoding["units"])) == "2024-06-01 12:00:00", path
+        assert run.parameter_source == 120 and "source" not in run.attrs
+    run = xr.open_dataset(folder / "lengths.nc")
+    assert (run.x.units, run.x.axis, run.z.units, run.z.positive) == ("km", "X", "m", "up")
 
 
 def hold_open(folder):

@@ -2,13 +2,16 @@
 
 use std::fs;
 use std::io::Read;
+use std::path::Path;
 use std::process::Stdio;
+use std::sync::Barrier;
+use std::thread;
 
 use mpdata::prelude::*;
 use tempfile::tempdir;
 
 use crate::common::{as_child, assert_refused, child, listing, printed};
-use crate::models::line;
+use crate::models::{Line, line};
 use crate::python_command;
 
 #[test]
@@ -29,6 +32,32 @@ fn runs_that_checkpoint_to_one_path_all_go_on() {
     let runs = [(); 3].map(|()| child(folder.path()).stdout(Stdio::null()).spawn().unwrap());
     assert_eq!(runs.map(|mut run| run.wait().unwrap().success()), [true; 3]);
     assert_eq!(listing(folder.path()), ["checkpoint.h5"]);
+}
+
+#[test]
+fn of_runs_that_start_together_on_one_path_one_goes_on() {
+    let sinks: [fn(&Path, &mut Line) -> mpdata::Result<()>; 3] = [
+        |folder, model| model.output(Hdf5::new(folder)),
+        |folder, model| model.output(Netcdf::new(folder.join("run.nc"))),
+        |folder, model| model.output(Plot::new(folder).svg()),
+    ];
+    for attach in sinks.into_iter().cycle().take(30) {
+        let (folder, barrier) = (tempdir().unwrap(), Barrier::new(3));
+        let run = || {
+            let mut model = line();
+            attach(folder.path(), &mut model).unwrap();
+            barrier.wait();
+            model.advance(2).map_err(|error| error.to_string())
+        };
+        let outcomes =
+            thread::scope(|scope| [(); 3].map(|()| scope.spawn(run)).map(|it| it.join().unwrap()));
+        let refusals = Vec::from_iter(outcomes.into_iter().filter_map(Result::err));
+        assert!(
+            refusals.len() == 2 && refusals.iter().all(|it| it.contains(" run")),
+            "{refusals:?}"
+        );
+        assert!(listing(folder.path()).iter().all(|name| !name.starts_with('.')));
+    }
 }
 
 #[test]

@@ -154,7 +154,8 @@ fn faint_waves_of_stiff_terms_gain_no_energy_from_the_iteration() {
     let walled = Axis::rigid(13).step(PI / 12.0);
     let mut model = Tilted::builder(Grid::new([around(8), walled, walled])).dt(10).build().unwrap();
     model.b.set(|[x, y, z]| 1e-12 * (x + y).cos() * z.sin());
-    let energy = |it: &Tilted| 4.0 * squares(&it.b, 1) + it.v.iter().map(|v| squares(v, 1)).sum::<f64>();
+    let energy =
+        |it: &Tilted| 4.0 * squares(&it.b, 1) + it.v.iter().map(|v| squares(v, 1)).sum::<f64>();
     let start = energy(&model);
     model.advance(1000).unwrap();
     assert_near(energy(&model) / start, 1.0, 1e-3);

@@ -69,8 +69,10 @@ fn a_step_that_fails_after_its_projection_leaves_the_pressure_and_the_clock() {
     }
     for is_adaptive in [false, true] {
         let start = || {
-            let builder = Adjusted::builder(Grid::new([Axis::periodic(12), Axis::rigid(7)])).dt(0.25);
-            let builder = if is_adaptive { builder.adaptive(Adaptive::courant(0.1)) } else { builder };
+            let builder =
+                Adjusted::builder(Grid::new([Axis::periodic(12), Axis::rigid(7)])).dt(0.25);
+            let builder =
+                if is_adaptive { builder.adaptive(Adaptive::courant(0.1)) } else { builder };
             let mut model = builder.build().unwrap();
             model.b.set(|at| noise(0, &at));
             model

@@ -17,6 +17,10 @@ use super::ranks::{Link, Message, Ranks, ThreadSupport};
 /// The exit code of a Rust program that panicked.
 const PANIC_EXIT_CODE: i32 = 101;
 
+/// The most values in one message. MPI counts them in an `i32`, but a part of this size already costs
+/// nothing extra, and so any large run takes the path that the largest need.
+const MAX_PART: usize = 1 << 20;
+
 impl Ranks {
     /// The ranks of `communicator`. It is duplicated, so the model's messages meet no others.
     pub fn of(communicator: &impl Communicator) -> Self {
@@ -124,7 +128,10 @@ impl Link for Mpi {
     }
 
     fn broadcast(&self, root: usize, bytes: &mut [u8]) {
-        self.lock().0.process_at_rank(root as i32).broadcast_into(bytes);
+        let world = &self.lock().0;
+        bytes
+            .chunks_mut(MAX_PART)
+            .for_each(|part| world.process_at_rank(root as i32).broadcast_into(part));
     }
 
     fn exchange(&self, messages: &mut [Message]) {
@@ -133,12 +140,12 @@ impl Link for Mpi {
             let mut pending = Vec::with_capacity(2 * messages.len());
             for Message { peer, send, receive } in messages {
                 let peer = world.process_at_rank(*peer as i32);
-                if !receive.is_empty() {
-                    let request = peer.immediate_receive_into(scope, receive.as_mut_slice());
-                    pending.push(WaitGuard::from(request));
+                // MPI keeps the order of the parts.
+                for part in receive.chunks_mut(MAX_PART) {
+                    pending.push(WaitGuard::from(peer.immediate_receive_into(scope, part)));
                 }
-                if !send.is_empty() {
-                    pending.push(WaitGuard::from(peer.immediate_send(scope, send.as_slice())));
+                for part in send.chunks(MAX_PART) {
+                    pending.push(WaitGuard::from(peer.immediate_send(scope, part)));
                 }
             }
         });

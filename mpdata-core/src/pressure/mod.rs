@@ -217,6 +217,9 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
             }
             _ => Recurrence::Generalised,
         };
-        self.0(Setup { scheme, geometry, pattern, may_take_back, recurrence, settings, executor }, memory)
+        self.0(
+            Setup { scheme, geometry, pattern, may_take_back, recurrence, settings, executor },
+            memory,
+        )
     }
 }

@@ -78,7 +78,11 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
         Ok(Self {
             trial: memory.block(layout)?,
             earlier: match setup.may_take_back {
-                true => Some(Earlier { mean: memory.block(layout)?, force: memory.vector(layout)?, iterations: 0 }),
+                true => Some(Earlier {
+                    mean: memory.block(layout)?,
+                    force: memory.vector(layout)?,
+                    iterations: 0,
+                }),
                 false => None,
             },
             residual: memory.block(layout)?,
@@ -153,7 +157,8 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
             std::mem::swap(trial, residual);
             0
         } else {
-            let tolerance = self.tolerance.for_waves(response.as_ref().map_or(0.0, |it| it.stiffness));
+            let tolerance =
+                self.tolerance.for_waves(response.as_ref().map_or(0.0, |it| it.stiffness));
             let (flux, reactions) = (&mut self.spare, &mut self.pressure_reactions);
             let mut operator =
                 matrix.map(|matrix| Anisotropic { laplacian, matrix, flux, reactions });

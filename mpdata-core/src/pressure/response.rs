@@ -45,7 +45,8 @@ impl<'a, T: Real, const N: usize> Matrix<'a, T, N> {
     /// The largest 1/M − 1 on the diagonal, which is (½ ω Δt)² for an oscillation.
     pub fn stiffness(&self) -> f64 {
         let entries = (0..N).filter_map(|d| self.entry(d, d));
-        let peaks = entries.map(|(executor, entry)| executor.ranks.peak(executor.sweep(Stiffness { entry })));
+        let peaks = entries
+            .map(|(executor, entry)| executor.ranks.peak(executor.sweep(Stiffness { entry })));
         peaks.fold(0.0, f64::max)
     }
 

@@ -86,9 +86,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 .then(|| memory.block(layout))
                 .transpose()?,
             projection: (blueprint.pressure)
-                .map(|solver| {
-                    solver.allocate(model, &geometry, terms, settings, executor, memory)
-                })
+                .map(|solver| solver.allocate(model, &geometry, terms, settings, executor, memory))
                 .transpose()?,
             transport: Transport::new(blueprint.transport, model, settings, executor, memory)?,
             third_order: (blueprint.sharpen.filter(|_| settings.n_iters > 1))

@@ -181,8 +181,18 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     fn step(&mut self, state: &mut StateMut<'_, T, N>, landing: Option<f64>) -> Result<()> {
         let Self { description: model, executor, dynamics, control, changes, monitor } = self;
-        let outcome =
-            Step { model, executor, dynamics, control, changes, monitor, state, landing, has_new_pressure: false }.run();
+        let outcome = Step {
+            model,
+            executor,
+            dynamics,
+            control,
+            changes,
+            monitor,
+            state,
+            landing,
+            has_new_pressure: false,
+        }
+        .run();
         // A solve that fails on values that had already blown up is not the cause.
         if outcome.is_err() || self.control.clock.timestep.is_multiple_of(CHECK_EVERY) {
             self.check_run(state)?;

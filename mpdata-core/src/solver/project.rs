@@ -55,7 +55,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let held = equations.map(|e| &workspace.departures[e]);
         projection.balance(executor, geometry, held, dt)?;
         let v = components(next, equations);
-        projection.remove_divergence(executor, dt, Unprojected { geometry, v, held, response: None })?;
+        projection.remove_divergence(
+            executor,
+            dt,
+            Unprojected { geometry, v, held, response: None },
+        )?;
         projection.start_afresh(executor, geometry, FirstPressure::LastSolve);
         Ok(())
     }

@@ -67,7 +67,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Undoes what a step that failed has done to the pressure, and to the `clock`. An advector that the
     /// user has set is rescaled with the step, and so they stay together.
     fn take_back(&mut self, clock: Clock) {
-        if let Some(projection) = self.dynamics.projection.as_mut().filter(|_| self.has_new_pressure) {
+        if let Some(projection) =
+            self.dynamics.projection.as_mut().filter(|_| self.has_new_pressure)
+        {
             projection.take_back();
         }
         if !self.dynamics.flow.is_set {

@@ -53,8 +53,25 @@ impl Sink for Gnuplot {
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
         let (svg, commands) = (self.pictures.svg, self.commands.join("\n"));
-        self.pictures.write(record, |picture| run(&script::of(&picture, svg, &commands)))
+        self.pictures.write(record, |picture| {
+            let drawn = run(&script::of(&picture, svg, &commands))?;
+            Ok(if svg { well_formed(&drawn) } else { drawn })
+        })
     }
+}
+
+/// gnuplot leaves each `>` of a text as it is, and XML forbids one after `]]`.
+fn well_formed(svg: &[u8]) -> Vec<u8> {
+    let svg = String::from_utf8_lossy(svg);
+    // gnuplot's own scripts stand in sections, which end so by right.
+    let mended = svg.split_inclusive("]]>").map(|piece| {
+        let in_section = piece.contains("<![CDATA[");
+        match piece.strip_suffix("]]>") {
+            Some(text) if !in_section => format!("{text}]]&gt;"),
+            _ => piece.to_owned(),
+        }
+    });
+    mended.collect::<String>().into_bytes()
 }
 
 /// What gnuplot prints for `script`. No path passes through gnuplot.

@@ -21,7 +21,9 @@ pub(super) struct Layout<'a> {
     /// All of them, if the model has any.
     pub heights: Option<ArrayD<f64>>,
     /// The attributes that may differ from one record to the next, with their first values.
-    pub numbers: Vec<(&'static str, f64)>,
+    pub numbers: Vec<(String, f64)>,
+    /// Whether it keeps to CF in all that it can.
+    is_strict: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -54,9 +56,27 @@ impl<'a> Layout<'a> {
         let parameters = model.description.parameters.iter().zip(&model.metadata.parameters);
         let numbers =
             [("mpdata_n_iters", model.n_iters as f64), ("mpdata_dt", model.metadata.clock.dt)];
-        let numbers =
-            numbers.into_iter().chain(parameters.map(|(&name, &value)| (name, value))).collect();
-        Ok(record.writes().then_some(Self { model, fields, date, heights, numbers }))
+        let parameters = parameters.map(|(name, &value)| (cf::of_parameter(model, name), value));
+        let numbers = numbers.map(|(name, value)| (name.to_owned(), value));
+        let numbers = numbers.into_iter().chain(parameters).collect();
+        Ok(record.writes().then_some(Self {
+            model,
+            fields,
+            date,
+            heights,
+            numbers,
+            is_strict: true,
+        }))
+    }
+
+    /// Makes it the layout of a file that is not strict. There each parameter has its own name, and
+    /// each axis says which way it points.
+    #[cfg(feature = "hdf5")]
+    pub fn loosen(&mut self) {
+        self.is_strict = false;
+        let parameters =
+            self.numbers.iter_mut().rev().zip(self.model.description.parameters.iter().rev());
+        parameters.for_each(|((attribute, _), &name)| name.clone_into(attribute));
     }
 
     /// The bytes of a record: its time, and then each field.
@@ -92,12 +112,16 @@ impl<'a> Layout<'a> {
         for (d, Ruler { name, points, .. }) in Ruler::all(model).into_iter().enumerate() {
             axes.push(file.add_dimension(&name, points.len() as u64)?);
             let variable = file.add_variable::<f64>(name, &axes[d..])?;
-            describe(&mut file, variable, cf::of_axis(model, d))?;
+            describe(
+                &mut file,
+                variable,
+                cf::of_axis(model, d, self.is_strict && self.date.is_some()),
+            )?;
             file.write_variable(variable, &points)?;
         }
         if let Some(heights) = model.terrain().and(self.heights.as_ref()) {
             let variable = file.add_variable::<f64>(HEIGHTS, &axes)?;
-            describe(&mut file, variable, cf::of_heights())?;
+            describe(&mut file, variable, cf::of_heights(model))?;
             file.write_variable(variable, &Vec::from_iter(heights.iter().copied()))?;
         }
         for (name, unit, part) in &self.fields {
@@ -114,7 +138,8 @@ impl<'a> Layout<'a> {
     fn add_global_attributes(&self, file: &mut NcFileBuilder) -> netcdf_writer::Result<()> {
         let (Format { kind, version }, text) =
             (Format::SERIES, |it: &str| NcAttrValue::Chars(it.into()));
-        if let Some((name, conventions)) = cf::conventions(self.model) {
+        let (name, conventions) = cf::CONVENTIONS;
+        if self.numbers.iter().all(|(other, _)| other != name) {
             file.add_attribute(name, text(conventions))?;
         }
         file.add_attribute("mpdata_format", text(kind))?;
@@ -123,8 +148,8 @@ impl<'a> Layout<'a> {
             file.add_attribute(format!("mpdata_{name}"), text(&value))?;
         }
         let mut numbers = self.numbers.iter();
-        numbers.try_for_each(|&(name, value)| {
-            file.add_attribute(name, NcAttrValue::Doubles(vec![value]))
+        numbers.try_for_each(|(name, value)| {
+            file.add_attribute(name, NcAttrValue::Doubles(vec![*value]))
         })
     }
 }

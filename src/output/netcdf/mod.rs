@@ -50,8 +50,8 @@ impl Netcdf {
         self
     }
 
-    /// Gives time 0 a date in UTC, as `"2024-06-01"` or `"2024-06-01 12:00:00"`, so that readers
-    /// show dates. By default, times are plain seconds.
+    /// Gives time 0 a date, as `"2024-06-01"`, `"2024-06-01 12:00"` or `"2024-06-01T12:00:00Z"`, so
+    /// that readers show dates. It is in UTC unless it has an offset. By default, times are plain seconds.
     #[must_use]
     pub fn start_date(mut self, date: &str) -> Self {
         self.date = Some(date.to_owned());
@@ -60,7 +60,8 @@ impl Netcdf {
 
     /// On rank 0, what the file holds. All ranks must call it together.
     fn layout<'a>(&self, record: &'a Record<'_>) -> Result<Option<Layout<'a>>> {
-        Layout::of(record, &self.options.selection, self.date.as_deref())
+        let date = self.date.as_deref().map(date::for_units).transpose()?;
+        Layout::of(record, &self.options.selection, date)
     }
 
     /// Refuses to replace a file, unless that was asked for.
@@ -82,6 +83,8 @@ impl Netcdf {
             return Ok(());
         }
         let created = self.layout(record)?.map(|layout| {
+            let _claim =
+                (!self.options.overwrite).then(|| file::claim_start(&self.path)).transpose()?;
             self.check_free()?;
             Growing::create(&self.path, &layout)
         });
@@ -123,7 +126,6 @@ impl Sink for Netcdf {
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
         (self.file, self.begun) = (None, false);
         cf::check_compression(self.compression)?;
-        self.date.as_deref().map_or(Ok(()), date::check)?;
         let Some(layout) = self.layout(record)? else { return Ok(()) };
         layout.encode()?;
         file::make_folder_for(&self.path)?;

@@ -36,17 +36,28 @@ fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Gro
     format.check_version(number("mpdata_format_version") as u64)?;
     check_identity(kind, record.snapshot, |name| Ok(text(name)))?;
 
-    layout.numbers.iter_mut().for_each(|(name, value)| *value = number(name));
-    let (expected, len) = layout.encode().map_err(|error| error.to_string())?;
-    let header = File::open(path).and_then(|it| bytes_at(&it, 0, len as u64)).map_err(damaged)?;
-    if header.get(COUNT.end..) != Some(&expected[COUNT.end..len]) {
+    // The file's header and the offset of its records, if it has this layout.
+    let matching = |layout: &mut Layout<'_>| -> Reading<Option<(Vec<u8>, usize)>> {
+        layout.numbers.iter_mut().for_each(|(name, value)| *value = number(name));
+        let (expected, len) = layout.encode().map_err(|error| error.to_string())?;
+        let header =
+            File::open(path).and_then(|it| bytes_at(&it, 0, len as u64)).map_err(damaged)?;
+        let is_same = header.get(COUNT.end..) == Some(&expected[COUNT.end..len]);
+        Ok(is_same.then_some((header, expected.len())))
+    };
+    let mut found = matching(&mut layout)?;
+    if found.is_none() {
+        layout.loosen();
+        found = matching(&mut layout)?;
+    }
+    let Some((header, start)) = found else {
         let variables = file.variables().map_err(damaged)?.iter().map(|it| &it.name);
         return Err(format!(
             "it holds {:?}, and this sink has other fields, units or another `start_date`, or a \
              program has edited it; choose them as before, or {ANOTHER_PATH}",
             Vec::from_iter(variables)
         ));
-    }
+    };
     if let Some(ours) = &layout.heights {
         let theirs = file.read_variable_as_f64(heights_name(record.snapshot)).map_err(damaged)?;
         check_heights(kind, ours, &theirs, 0)?;
@@ -55,7 +66,7 @@ fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Gro
     let kept = Vec::from_iter(times.into_iter().take_while(|&time| time <= record.time()));
     Ok(Growing {
         header,
-        start: expected.len() as u64,
+        start: start as u64,
         record_size: layout.record_size(),
         kept: kept.len() as u32,
         last_time: kept.last().copied(),

@@ -152,6 +152,7 @@ impl Pictures {
         record: &Record<'_>,
         mut draw: impl FnMut(Picture) -> Result<Vec<u8>>,
     ) -> Result<()> {
+        let _claims = self.series.claim(record)?;
         if !self.series.admit(record)? {
             return Ok(());
         }
