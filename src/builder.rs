@@ -106,7 +106,7 @@ pub trait Builder: Sized {
         with(self, |settings| settings.max_divergence = divergence.into())
     }
 
-    /// Lets the time step follow the flow.
+    /// Lets the time step follow the flow, and keep below the limit that the terms set.
     fn adaptive(self, adaptive: Adaptive) -> Self {
         with(self, |settings| settings.adaptive = Some(adaptive))
     }

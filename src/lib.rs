@@ -57,7 +57,8 @@ pub use hdf5::{Checkpoint, Hdf5};
 pub use input::Input;
 pub use model::Model;
 pub use mpdata_core::{
-    Adaptive, Aux, Axis, Boundary, Derived, Error, Grid, Real, Result, Scalar, Simd, Vector,
+    Adaptive, Aux, Axis, Boundary, Derived, Error, Grid, Real, Result, Scalar, Simd, StepLimit,
+    Vector,
 };
 /// Turns a struct into a model.
 ///
@@ -90,10 +91,10 @@ pub mod __private {
     pub use mpdata_core::{
         Blueprint, Cell, ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
         DerivedDescription, Description, DriftRule, EdgeRule, Expressions, FieldDescription,
-        FlowRule, Formula, Input, Lanes, Metric, MetricKernel, Off, On, Operand, OptionSet,
-        Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule, Scratch,
-        SharpenKernels, Slot, Solve, State, StateMut, System, Task, TransportKernels, Tuning,
-        Uniform, Vip, Work, elementary, solve_linear, solve_newton, solve_response,
+        FlowRule, Formula, Input, Lanes, LimitKind, LimitRule, Metric, MetricKernel, Off, On,
+        Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule,
+        Scratch, SharpenKernels, Slot, Solve, State, StateMut, System, Task, TransportKernels,
+        Tuning, Uniform, Vip, Work, elementary, solve_linear, solve_newton, solve_response,
     };
 
     pub use crate::builder::Choices;

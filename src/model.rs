@@ -4,7 +4,7 @@ use std::ops::Range;
 #[cfg(any(feature = "hdf5", feature = "netcdf"))]
 use std::path::Path;
 
-use mpdata_core::{Grid, Real, Result, Scalar, State, StateMut};
+use mpdata_core::{Grid, Real, Result, Scalar, State, StateMut, StepLimit};
 use ndarray::{Array, ArrayView, ArrayViewMut, Dim, Dimension};
 
 use crate::generated::{HasGFactor, HasPrescribedAdvector, HasPressure, HasTwoAxes};
@@ -100,6 +100,29 @@ where
     fn courant(&self) -> f64 {
         let (simulation, state) = self.__parts();
         simulation.solver.courant(&state)
+    }
+
+    /// The longest step that is stable for the model as it is now, and what sets it: the flow, the
+    /// waves, or a term. Adaptive steps keep below it, and a fixed step above it gets a warning. Under
+    /// MPI, all ranks must call this together.
+    ///
+    /// ```
+    /// use mpdata::prelude::*;
+    ///
+    /// #[mpdata_model(dims(x))]
+    /// struct Rod {
+    ///     #[rhs(0.25 * laplace(heat), scheme = euler_b)]
+    ///     heat: Scalar,
+    /// }
+    ///
+    /// let limit = Rod::builder(Grid::new([Axis::rigid(11)])).dt(1).build()?.step_limit();
+    /// assert_eq!(limit.dt, 2.0);
+    /// assert_eq!(limit.cause, "the term `0.25 * laplace(heat)` of `heat`");
+    /// # Ok::<(), mpdata::Error>(())
+    /// ```
+    fn step_limit(&self) -> StepLimit {
+        let (simulation, state) = self.__parts();
+        simulation.solver.step_limit(&state)
     }
 
     /// The sum that transport conserves, Σ w G ψ, times the cell volume. It counts the repeated

@@ -1,6 +1,7 @@
 //! Names and numbers as they appear in messages, pictures, file names and markup.
 
 use mpdata_core::Error;
+pub(crate) use mpdata_core::readable;
 
 /// `text` with spaces for the characters that a label, a command line or XML cannot hold.
 pub(crate) fn printable(text: &str) -> String {
@@ -14,16 +15,6 @@ pub(crate) fn file_stem(name: &str) -> String {
         _ => c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
     };
     name.chars().map(encode).collect()
-}
-
-/// A number to at most this many `digits`, without the noise of binary fractions.
-pub(crate) fn readable(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-        format!("{}", rounded + 0.0)
-    } else {
-        format!("{rounded:e}")
-    }
 }
 
 /// The error for a `name` that is not among the `known` ones of its `kind`.

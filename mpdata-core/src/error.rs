@@ -97,7 +97,7 @@ pub enum Error {
     Unbalanced { inflow: f64, outflow: f64 },
 
     /// The adaptive time step fell below its floor.
-    #[error("at time {time} the flow needs dt = {dt:e}, below `min_dt` = {min_dt:e}; {remedy}")]
+    #[error("at time {time} the model needs dt = {dt:e}, below `min_dt` = {min_dt:e}; {remedy}")]
     #[non_exhaustive]
     StepTooSmall { time: f64, dt: f64, min_dt: f64, remedy: String },
 
@@ -153,6 +153,16 @@ macro_rules! ensure {
             return Err($crate::Error::invalid(format!($($message)+)));
         }
     }};
+}
+
+/// A number to at most this many `digits`, without the noise of binary fractions.
+pub fn readable(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 /// Refuses a setting that is not a finite number above zero.

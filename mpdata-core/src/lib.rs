@@ -46,13 +46,13 @@ pub use description::{
     AxisSet, Coordinates, DerivedDescription, Description, FieldDescription, Off, On, OptionSet,
     Options, Parity, PressureScheme, Vip,
 };
-pub use error::{Error, Result};
+pub use error::{Error, Result, readable};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use forcing::{
     ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions,
-    FlowRule, Formula, Input, Mesh, Program, ResponseRule, Scratch, Slot, Solve, System, Task,
-    Timeline, Uniform, Work, solve_linear, solve_newton, solve_response,
+    FlowRule, Formula, Input, LimitKind, LimitRule, Mesh, Program, ResponseRule, Scratch, Slot,
+    Solve, System, Task, Timeline, Uniform, Work, solve_linear, solve_newton, solve_response,
 };
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};
@@ -63,5 +63,7 @@ pub use parallel::Ranks;
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
 pub use simd::{Lanes, Real, Simd, elementary};
-pub use solver::{Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut};
+pub use solver::{
+    Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut, StepLimit,
+};
 pub use transport::TransportKernels;

@@ -9,7 +9,7 @@ use crate::mapping::{EARTH_RADIUS, Heights};
 use crate::parallel::Ranks;
 use crate::simd::{Real, Simd, by_precision};
 
-/// A time step that follows the flow, for the builder's `adaptive`.
+/// A time step that follows the flow and keeps below the stable limit, for the builder's `adaptive`.
 ///
 /// ```
 /// # use mpdata_core::Adaptive;
@@ -23,13 +23,13 @@ pub struct Adaptive {
 }
 
 impl Adaptive {
-    /// Takes the longest steps that keep the Courant number at or below `courant`. With forcings or
-    /// a prognosed velocity, the first step is no longer than the builder's `dt`.
+    /// Takes the longest steps that keep the Courant number at or below `courant`, and a margin below
+    /// the model's `step_limit`. With forcings or a prognosed velocity, the first step is no longer than the builder's `dt`.
     pub const fn courant(courant: f64) -> Self {
         Self { courant, min_dt: None, max_dt: None }
     }
 
-    /// Fails when the flow needs a shorter step. The default is 10⁻⁹ of the builder's `dt`.
+    /// Fails when the model needs a shorter step. The default is 10⁻⁹ of the builder's `dt`.
     #[must_use]
     pub const fn min_dt(self, dt: f64) -> Self {
         Self { min_dt: Some(dt), ..self }
@@ -74,6 +74,8 @@ pub struct Tuning {
     pub cached_bytes: usize,
     /// Counts the cells that the transport kernels compute, with the spare lanes of their vectors.
     pub computed: Option<&'static AtomicUsize>,
+    /// Whether the limits of the terms are measured for warnings. A benchmark does without, to time that.
+    pub watches_terms: bool,
 }
 
 impl Default for Tuning {
@@ -85,6 +87,7 @@ impl Default for Tuning {
             tile_bytes: 1 << 20,
             cached_bytes: 1 << 20,
             computed: None,
+            watches_terms: true,
         }
     }
 }

@@ -160,6 +160,8 @@ pub enum Kind {
 /// One `#[rhs(..)]`.
 pub struct Term {
     pub expr: Expr,
+    /// As it was written.
+    pub text: String,
     pub scheme: Scheme,
 }
 
@@ -194,6 +196,8 @@ pub struct Edge {
     pub sides: Vec<Side>,
     pub condition: Condition,
     pub expr: Expr,
+    /// As it was written.
+    pub text: String,
 }
 
 pub struct Field {

@@ -123,10 +123,12 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             if let Some(progress) = &mut self.progress {
                 progress.update(course.done(now), now, &|job| self.solver.on_each_thread(job));
             }
-            let Self { solver, stop, outputs, .. } = self;
+            let Self { solver, stop, outputs, run, .. } = self;
             let go_on = |now| !(stop.is_asked() || outputs.any_due(now) || course.is_finished(now));
             let landing = course.landing(now, outputs.next_times(now).reduce(f64::min));
-            solver.steps(state, course.steps_left(now), landing, &go_on)?;
+            solver.steps(state, course.steps_left(now), landing, &go_on, &|warning| {
+                run.warn(warning)
+            })?;
         }
     }
 

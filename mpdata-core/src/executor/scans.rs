@@ -44,6 +44,14 @@ impl<const N: usize> Executor<N> {
         region.indices().find(|&at| test(value(at))).map(|at| (region.point(at), value(at)))
     }
 
+    /// The first point on any rank at which `block` has reached its `peak`.
+    pub fn first_of<T: Real>(&self, block: &Block<T>, peak: f64) -> Index {
+        let (values, nowhere) = (block.source(), [isize::MAX; 3]);
+        let mine = self.domain.own.indices().find(|&at| values[at].into() >= peak);
+        let first = self.ranks.all_gather(&[mine.unwrap_or(nowhere)]).into_iter().min();
+        first.filter(|&at| at != nowhere).unwrap_or_default()
+    }
+
     /// The first value in `region` on this rank that is not finite.
     pub fn non_finite<T: Real>(
         &self,

@@ -18,8 +18,9 @@ const ALONG_AN_AXIS: f64 = 0.999;
 enum Measure {
     /// The outgoing components over G.
     Courant,
-    /// The same, where the flow is oblique to the axes.
-    ObliqueCourant,
+    /// Where the flow is oblique to the axes, that over the Courant number that is stable in its
+    /// direction, given the one that is stable on the diagonal.
+    Oblique(f64),
     /// |divergence| over G, where it is more than the rounding of its terms.
     Divergence,
 }
@@ -43,10 +44,13 @@ impl<T: Real, const N: usize, const OUT: usize> Kernel<T, N, OUT> for Measure {
                 Some(leak) => outflow(faces) + cell.points(leak)[i],
                 None => outflow(faces),
             },
-            Self::ObliqueCourant => {
+            Self::Oblique(diagonal) => {
                 let (all, mut most) = (outflow(faces), V::of(0.0));
                 each_axis!(D in N => most = most.max(outflow([faces[D % N]])));
-                V::select(most.lt(all * ALONG_AN_AXIS), all, V::of(0.0))
+                // The limit falls steeply as the flow leaves an axis. A fourth root fits that.
+                let obliqueness = (V::of(1.0) - most / all) / (1.0 - 1.0 / N as f64);
+                let factor = V::of(1.0) + obliqueness.sqrt().sqrt() * (1.0 / diagonal - 1.0);
+                V::select(most.lt(all * ALONG_AN_AXIS), all * factor, V::of(0.0))
             }
             Self::Divergence => {
                 let rounding =
@@ -81,9 +85,29 @@ impl<T: Real, const N: usize> Advector<T, N> {
         self.peak(Measure::Courant, executor, geometry, [map])
     }
 
-    /// The largest Courant number of the cells that the flow does not cross along an axis.
-    pub fn oblique_courant(&self, executor: &Executor<N>, geometry: &Geometry<T, N>) -> f64 {
-        self.peak(Measure::ObliqueCourant, executor, geometry, [])
+    /// The largest Courant number over the one that is stable, among the cells that the flow does not
+    /// cross along an axis. On the `diagonal`, it is stable up to this.
+    pub fn oblique_load(
+        &self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        diagonal: f64,
+    ) -> f64 {
+        self.peak(Measure::Oblique(diagonal), executor, geometry, [])
+    }
+
+    /// The point of the largest Courant number, or with a `diagonal`, of the largest
+    /// [`oblique_load`](Self::oblique_load).
+    pub fn fastest_point(
+        &self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        diagonal: Option<f64>,
+        spare: &mut Block<T>,
+    ) -> Vec<usize> {
+        let measure = diagonal.map_or(Measure::Courant, Measure::Oblique);
+        let peak = self.peak(measure, executor, geometry, [&mut *spare]);
+        executor.domain.own.point(executor.first_of(spare, peak))
     }
 
     /// Measures the Courant number, and refuses one above `limit`.

@@ -73,6 +73,12 @@ impl<T: Real> Followed<T> {
         Ok(())
     }
 
+    /// The time of the first record after `time`.
+    pub fn record_after(&self, time: f64) -> Option<f64> {
+        let times = self.timeline.times();
+        times.get(times.partition_point(|&other| other <= time)).copied()
+    }
+
     /// The field at `time`, unless the model's struct has that. It must have been made ready.
     pub fn ahead_at(&self, time: f64) -> Option<&Block<T>> {
         (time != self.start).then_some(&self.values)

@@ -9,6 +9,7 @@ mod edges;
 mod followed;
 mod formula;
 mod implicit;
+mod limits;
 mod newton;
 mod predictor;
 mod program;
@@ -34,6 +35,7 @@ pub(crate) use followed::Followed;
 pub use followed::Timeline;
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
 pub use implicit::{solve_linear, solve_response};
+pub use limits::{LimitKind, LimitRule};
 pub use newton::{System, solve_newton};
 pub use program::{
     ColumnMember, ColumnRule, Condition, DriftRule, EdgeRule, FlowRule, Input, Program,
@@ -271,7 +273,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         region: Region,
         targets: &mut [Block<T>],
     ) -> bool {
-        let (task, Workspace { mesh, parameters, time, dt, vip_eps, .. }) =
+        let (task, Workspace { mesh, parameters, time, dt, vip_eps, decay_weight, .. }) =
             (&self.program.tasks[task], &*self.workspace);
         let Work::Formula(Formula(formula)) = task.work else {
             unreachable!("the macro has only formulas swept")
@@ -280,6 +282,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             dt: T::of(*dt),
             time: T::of(*time),
             vip_eps: T::of(*vip_eps),
+            decay_weight: T::of(*decay_weight),
             parameters: &parameters[..],
             mesh: *mesh,
         };

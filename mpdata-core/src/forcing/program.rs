@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::columns::ColumnSolver;
 use super::formula::Formula;
+use super::limits::LimitRule;
 use crate::description::{AxisSet, Parity};
 use crate::mapping::Metric;
 use crate::pressure::Pattern;
@@ -270,6 +271,8 @@ pub struct Program<T, const N: usize> {
     pub flow: Option<FlowRule>,
     /// The scratch array of each of the description's derived fields.
     pub derived: Vec<usize>,
+    /// What the terms ask of the step.
+    pub limits: Vec<LimitRule>,
 }
 
 impl<T, const N: usize> Task<T, N> {
@@ -338,7 +341,7 @@ impl<T, const N: usize> Program<T, N> {
         let response = self.response.as_ref().map(|response| response.task);
         let single = [self.predictor, self.rows, response, self.adjust].into_iter().flatten();
         let terms = self.explicit.iter().chain(&self.deferred).copied().chain(solves);
-        terms.chain(single).chain(edges).chain(self.flow_tasks())
+        terms.chain(single).chain(edges).chain(self.flow_tasks()).chain(self.limit_tasks())
     }
 
     fn solves(&self) -> impl Iterator<Item = &Solve<T, N>> {

@@ -70,6 +70,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             advector.revision = Revision::new();
         }
         self.control.clock.set_dt(dt);
+        self.monitor.watch.renew();
         Ok(())
     }
 

@@ -78,12 +78,12 @@ impl StepControl {
         self.is_unsteady = model.vip.is_some() || program.has_unsteady_flow();
     }
 
-    /// Finds the next step, which does not pass `landing`. It is the last that was tried.
-    /// `eps` is that of the real type.
+    /// Finds the next step, which is no longer than the terms allow and does not pass `landing`. It is
+    /// the last that was tried. `eps` is that of the real type.
     pub fn choose(
         &self,
         adaptive: Adaptive,
-        landing: Option<f64>,
+        (allowed, landing): (f64, Option<f64>),
         eps: f64,
         try_step: TryStep<'_>,
     ) -> Result<Choice> {
@@ -92,6 +92,9 @@ impl StepControl {
         let present = try_step(clock.dt, 0.0)?;
         let longest = self.longest(adaptive.max_dt, min_dt, present == 0.0);
         let mut needed = clock.dt * adaptive.courant / present;
+        if allowed < needed {
+            needed = allowed;
+        }
         // Steps that differ by rounding alone are not worth a new advector.
         let rounding = (4.0 * eps).max(1e-13);
 

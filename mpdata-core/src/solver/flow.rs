@@ -184,14 +184,8 @@ impl<T: Real, const N: usize> Flow<T, N> {
         }
     }
 
-    /// Refuses prescribed expressions as it would an advector that the user sets, and watches the
-    /// Courant numbers of `step`.
-    pub fn check(
-        &mut self,
-        forcing: &mut Forcing<'_, T, N>,
-        monitor: &mut Monitor,
-        step: usize,
-    ) -> Result<()> {
+    /// Refuses prescribed expressions as it would an advector that the user sets.
+    pub fn check(&mut self, forcing: &mut Forcing<'_, T, N>, monitor: &Monitor) -> Result<()> {
         let (executor, geometry, program) = (forcing.executor, forcing.geometry, forcing.program);
         let (advector, spare) = (&mut self.advector, &mut forcing.next[0]);
         if !self.is_checked {
@@ -208,7 +202,6 @@ impl<T: Real, const N: usize> Flow<T, N> {
             if self.velocity.is_none() && !rule.is_prognosed {
                 drift.check_courant(executor, geometry, monitor.max_courant, spare)?;
             }
-            monitor.watch_courant(executor, drift, geometry, step);
         }
         Ok(())
     }

@@ -50,6 +50,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         // From here on, a refusal leaves results that were computed from these parameters.
         changes.doubt_parameters(&parameters);
         self.forget(&unchecked, &parameters);
+        self.monitor.watch.renew();
 
         let mut replaced = self.hold_values(&unchecked)?;
         for (f, _) in replaced.iter().enumerate().filter(|(_, is_replaced)| **is_replaced) {
@@ -162,12 +163,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         if let Some(limit) = self.monitor.max_divergence.filter(|_| is_edited) {
             advector.check_divergence(executor, geometry, limit, spare)?;
         }
-        advector.check_courant(executor, geometry, self.monitor.max_courant, spare)?;
-        if self.control.adaptive.is_none() {
-            let step = self.control.clock.timestep + 1;
-            self.monitor.watch_courant(executor, advector, geometry, step);
-        }
-        Ok(())
+        advector.check_courant(executor, geometry, self.monitor.max_courant, spare)
     }
 
     /// Gives any pressure solver G and the velocity on the open edges. Stops an edited velocity at

@@ -1,6 +1,7 @@
 //! The time loop of a model, as ordinary generic code.
 
 mod access;
+mod adapt;
 mod carry;
 mod changes;
 mod checks;
@@ -10,6 +11,7 @@ mod dynamics;
 mod flow;
 mod follow;
 mod intake;
+mod limit;
 mod monitor;
 mod preview;
 mod project;
@@ -18,6 +20,7 @@ mod snapshot;
 mod state;
 mod step;
 mod third_order;
+mod watch;
 
 use std::sync::Arc;
 
@@ -39,6 +42,7 @@ use control::StepControl;
 pub use dynamics::Blueprint;
 use dynamics::Dynamics;
 use intake::Intake;
+pub use limit::StepLimit;
 use monitor::Monitor;
 pub use snapshot::{Array, Metadata, Part, Snapshot};
 pub use state::{State, StateMut};
@@ -133,9 +137,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
             .collect();
         let solver = Self {
             control: StepControl::new(&description, &blueprint.program, settings),
+            monitor: Monitor::new(&description, &blueprint.program, settings),
             dynamics: Dynamics::new(&description, blueprint, settings, &executor, &mut memory)?,
             changes: Changes::new(fields.len(), parameters.len()),
-            monitor: Monitor::new(&description, settings),
             description,
             executor,
         };
@@ -151,7 +155,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// Takes at least one step, after [`prepare`](Self::prepare), and more while `go_on` allows.
     /// It expects about `planned` steps, and returns several times a second even if there are more.
-    /// An adaptive step does not pass `landing`.
+    /// An adaptive step does not pass `landing`. `warn` is told of a step that is too long before that is taken.
     ///
     /// The threads stay awake from one of these steps to the next.
     pub fn steps(
@@ -160,17 +164,18 @@ impl<T: Real, const N: usize> Solver<T, N> {
         planned: usize,
         landing: Option<f64>,
         go_on: &(dyn Fn(Clock) -> bool + Sync),
+        warn: &(dyn Fn(&str) + Sync),
     ) -> Result<()> {
         // Ranks talk only from the calling thread, so under MPI each sweep enters the pool alone.
         let threads = self.executor.team.size();
         if threads == 1 || self.executor.ranks.size() > 1 {
-            return self.step(state, landing);
+            return self.step(state, landing, warn);
         }
         let cells = self.executor.domain.own.cells() * self.description.equations;
         let steps = planned.min(CELL_STEPS_PER_CALL * threads / cells).max(1);
         self.executor.team.clone().enter(steps * cells, || {
             for _ in 0..steps {
-                self.step(state, landing)?;
+                self.step(state, landing, warn)?;
                 if !go_on(self.control.clock) {
                     break;
                 }
@@ -179,7 +184,12 @@ impl<T: Real, const N: usize> Solver<T, N> {
         })
     }
 
-    fn step(&mut self, state: &mut StateMut<'_, T, N>, landing: Option<f64>) -> Result<()> {
+    fn step(
+        &mut self,
+        state: &mut StateMut<'_, T, N>,
+        landing: Option<f64>,
+        warn: &(dyn Fn(&str) + Sync),
+    ) -> Result<()> {
         let Self { description: model, executor, dynamics, control, changes, monitor } = self;
         let outcome = Step {
             model,
@@ -190,6 +200,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             monitor,
             state,
             landing,
+            warn,
             has_new_pressure: false,
         }
         .run();
@@ -202,8 +213,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// Fails if the run has made a value that is not finite.
     pub fn check_run(&mut self, state: &StateMut<'_, T, N>) -> Result<()> {
-        let timestep = self.control.clock.timestep;
-        let outcome = self.monitor.check_finite(&self.description, &self.executor, state, timestep);
+        let outcome =
+            self.monitor.check_finite(&self.description, &self.executor, state, self.control.clock);
         if outcome.is_err() {
             // The next `advance` must refuse these fields too, or start afresh from mended ones.
             self.changes.forget();

@@ -4,9 +4,11 @@ use ndarray::ArrayD;
 
 use super::changes::revisions;
 use super::flow::{Flow, Trial};
+use super::limit::{self, StepLimit};
 use super::snapshot::widened;
 use super::{Solver, State, checks};
 use crate::domain::Stagger;
+use crate::ensure;
 use crate::error::{Error, GUARD_IT, Result};
 use crate::forcing::{Forcing, Level, Slot, Workspace};
 use crate::halo::Halo;
@@ -35,8 +37,55 @@ impl<T: Real, const N: usize> Solver<T, N> {
         })
     }
 
+    /// The longest step that is stable for the model as it is now.
+    pub fn step_limit(&self, state: &State<'_, T, N>) -> StepLimit {
+        let limit = self.find_step_limit(state);
+        limit.unwrap_or_else(|error| StepLimit { dt: f64::NAN, cause: error.to_string() })
+    }
+
+    fn find_step_limit(&self, state: &State<'_, T, N>) -> Result<StepLimit> {
+        let (executor, model) = (&self.executor, &self.description);
+        executor.ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+        executor.ranks.agree(checks::parameters(model, state.parameters.iter().copied()))?;
+        for (field, description) in state.fields.iter().zip(&model.fields) {
+            checks::finite(
+                executor,
+                || description.name.to_owned(),
+                &field.block,
+                Stagger::Points,
+            )?;
+        }
+        let mut spare = executor.ranks.agree(executor.memory().block(executor.layout))?;
+        let (time, dt) = (self.control.clock.time(), self.control.clock.dt);
+        self.foresee(state, self.dynamics.program.limit_tasks(), |forcing, flow, courant| {
+            ensure!(
+                courant.is_finite(),
+                "the flow is not finite; check the advector and the G factor"
+            );
+            let mut bounds =
+                limit::of_flow(forcing, flow, (dt, f64::INFINITY), self.monitor.diagonal_limit);
+            let terms = limit::of_terms(forcing, time, dt)?;
+            bounds.extend(terms.into_iter().map(|bound| bound.in_flow(forcing, courant / dt)));
+            match limit::tightest(bounds) {
+                Some(bound) => bound.describe(forcing, flow, (time, dt), &mut spare),
+                None => Ok(StepLimit { dt: f64::INFINITY, cause: "nothing".to_owned() }),
+            }
+        })
+    }
+
     /// The Courant number of a flow that no step has taken in yet.
     pub(super) fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
+        self.foresee(state, std::iter::empty(), |_, _, courant| Ok(courant))
+    }
+
+    /// Makes the flow of the model as it is now, and gives it to `work` with its Courant number. That
+    /// may run the `tasks` too.
+    fn foresee<R>(
+        &self,
+        state: &State<'_, T, N>,
+        tasks: impl Iterator<Item = usize>,
+        work: impl FnOnce(&mut Forcing<'_, T, N>, &mut Flow<T, N>, f64) -> Result<R>,
+    ) -> Result<R> {
         let (executor, program, given) =
             (&self.executor, &self.dynamics.program, &self.dynamics.flow);
         let mut memory = executor.memory();
@@ -44,7 +93,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             given.velocity.as_ref().map(|velocity| velocity.blank(executor, &mut memory));
         let flow = velocity.transpose().and_then(|v| Flow::with(v, program, executor, &mut memory));
         let mut flow = executor.ranks.agree(flow)?;
-        self.preview(state, program.flow_tasks(), |forcing| {
+        self.preview(state, program.flow_tasks().chain(tasks), |forcing| {
             flow.stage_expression(forcing);
             if let Some(velocity) = &mut flow.velocity {
                 velocity.start(executor, forcing.geometry, &|f| &state.fields[f].block);
@@ -55,7 +104,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 flow.advector.complete(executor);
             }
             let (time, dt) = (self.control.clock.time(), self.control.clock.dt);
-            flow.try_step(forcing, Trial { time, dt, extrapolation: 0.0 }, dt)
+            let courant = flow.try_step(forcing, Trial { time, dt, extrapolation: 0.0 }, dt)?;
+            work(forcing, &mut flow, courant)
         })
     }
 
@@ -93,6 +143,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         };
         let (mut workspace, mut geometry, mut copies) = ranks.agree(allocate())?;
 
+        workspace.vip_eps = dynamics.workspace.vip_eps;
         workspace.set_parameters(state.parameters.iter().copied());
         if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
             g.assign(given, own);

@@ -13,9 +13,9 @@ use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
 use crate::clock::Clock;
 use crate::description::Description;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::executor::Executor;
-use crate::forcing::{Forcing, Held, Input, Level, Slot};
+use crate::forcing::{Forcing, Held, Level, Slot};
 use crate::halo::Halo;
 use crate::simd::Real;
 
@@ -30,19 +30,23 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
     pub state: &'a mut StateMut<'s, T, N>,
     /// The time that an adaptive step must not pass.
     pub landing: Option<f64>,
+    /// Gives a warning at once.
+    pub warn: &'a (dyn Fn(&str) + Sync),
     /// Whether its projection has replaced the pressure.
     pub has_new_pressure: bool,
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 15] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 17] = [
         Self::preserve_advectors,
         Self::choose_dt,
         Self::check_followed_reach,
         Self::renew_pressure,
         Self::apply_explicit_terms,
         Self::make_rows,
+        Self::measure_terms,
         Self::make_advectors,
+        Self::watch_limits,
         Self::sharpen_advectors,
         Self::check_signs,
         Self::transport,
@@ -93,31 +97,6 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         third_order.as_mut().map_or(Ok(()), |third| third.before_step(self.executor, program, flow))
     }
 
-    /// With adaptive steps, sets `dt` and makes the model's advector for it.
-    fn choose_dt(&mut self) -> Result<()> {
-        let Some(adaptive) = self.control.adaptive else { return Ok(()) };
-        let Trial { time, dt: old_dt, .. } = self.trial();
-        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
-        let mut choice =
-            self.control.choose(adaptive, self.landing, T::EPS, &mut |dt, extrapolation| {
-                flow.try_step(&mut forcing, Trial { time, dt, extrapolation }, old_dt)
-            });
-        if let (Err(Error::StepTooSmall { remedy, .. }), Some(dry_cells)) =
-            (&mut choice, &mut self.monitor.dry_cells)
-        {
-            *remedy =
-                dry_cells.explain(&mut forcing, &flow.advector).unwrap_or(std::mem::take(remedy));
-        }
-        let choice = choice?;
-        if flow.is_set && choice.dt != old_dt {
-            flow.advector.rescale(self.executor, old_dt, choice.dt)?;
-            flow.advector.complete(self.executor);
-            forcing.forget(Input::Advector);
-        }
-        self.control.take(choice);
-        Ok(())
-    }
-
     /// Where a number of adaptive steps ends is not known before the run.
     fn check_followed_reach(&mut self) -> Result<()> {
         self.dynamics.workspace.check_followed_reach(self.control.end_time(), self.control.clock.dt)
@@ -144,8 +123,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Makes the advectors that are out of date, and checks them. The halos of a prognosed one and
     /// of the departures are filled in one exchange.
     fn make_advectors(&mut self) -> Result<()> {
-        let (trial, step) = (self.trial(), self.control.clock.timestep + 1);
-        let is_adaptive = self.control.adaptive.is_some();
+        let (trial, is_adaptive) = (self.trial(), self.control.adaptive.is_some());
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
         let is_new = !is_adaptive && flow.interpolate(&mut forcing, trial)?;
         let advector = is_new.then(|| flow.advector.halos()).into_iter().flatten();
@@ -156,12 +134,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             flow.evaluate(&mut forcing, trial)?;
             flow.make_drifts(&mut forcing, trial, 1.0)?;
         }
-        flow.check(&mut forcing, self.monitor, step)?;
+        flow.check(&mut forcing, self.monitor)?;
         if let Some(dry_cells) = &mut self.monitor.dry_cells {
             dry_cells.watch(&mut forcing, &mut flow.advector);
-        }
-        if is_adaptive || !flow.is_set {
-            self.monitor.watch_courant(self.executor, &mut flow.advector, forcing.geometry, step);
         }
         Ok(())
     }

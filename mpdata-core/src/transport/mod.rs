@@ -45,17 +45,20 @@ pub(crate) fn needs_one_sign(opts: Options, n_iters: usize) -> bool {
     n_iters > 1 && !opts.iga && !opts.abs
 }
 
-/// The Courant number up to which the scheme is linearly stable in a flow oblique to the axes, if
-/// that is below 1. A von Neumann analysis finds the same limits for any number of corrective
-/// passes and with `tot`. Upwind and `div_3rd` are stable up to 1, and `fct` keeps any ripples
-/// bounded.
-pub(crate) fn oblique_courant_limit(opts: Options, n_iters: usize, dims: usize) -> Option<f64> {
-    match dims {
-        _ if n_iters == 1 || opts.div_3rd || opts.fct => None,
-        2 => Some(0.59),
-        3 => Some(0.52),
-        _ => None,
-    }
+/// The Courant number up to which the scheme is stable in a flow along the diagonal of the cells, if
+/// that is below 1. Upwind and `div_3rd` are stable up to 1.
+///
+/// Without `fct`, a von Neumann analysis finds the same limits for any number of corrective passes and
+/// with `tot`. `fct` keeps each field within its range, but a projection mixes the components of the
+/// velocity, and so undoes that. Those limits are measured, on noise in a uniform flow.
+pub(crate) fn diagonal_courant_limit(model: &Description, n_iters: usize) -> Option<f64> {
+    let (opts, dims) = (model.options, model.axes.len());
+    let limits = match opts.fct {
+        _ if n_iters == 1 || opts.div_3rd || dims == 1 => return None,
+        false => [0.59, 0.52],
+        true => model.pressure.map(|_| [0.75, 0.68])?,
+    };
+    Some(limits[dims - 2])
 }
 
 /// The plan and the buffers of the fused sweep.

@@ -14,6 +14,8 @@ pub struct Term {
     /// The edge of a flux.
     pub side: Option<Side>,
     pub place: Place,
+    /// What messages at run time call it.
+    pub name: String,
     /// The nodes that its names, operators and calls became, inner ones first.
     pub origins: Vec<(Id, Place)>,
     /// Whether the macro has added it, on the sphere.
@@ -48,7 +50,7 @@ impl Checker<'_> {
     pub fn attributes(&mut self, index: usize, rules: &mut Rules) {
         let field = &self.model.fields[index];
         for term in &field.terms {
-            rules.terms.extend(self.term(index, &term.expr, term.scheme, None));
+            rules.terms.extend(self.term(index, (&term.expr, &term.text), term.scheme, None));
         }
         for edge in &field.edges {
             // A mistake is the same at both ends, and is reported once.
@@ -68,15 +70,17 @@ impl Checker<'_> {
     fn term(
         &mut self,
         field: usize,
-        expr: &Expr,
+        (expr, text): (&Expr, &str),
         scheme: Scheme,
         side: Option<Side>,
     ) -> Option<Term> {
         (self.is_term, self.origins) = (true, Vec::new());
-        let rates = self.like_field(field, expr, if side.is_some() { "flux" } else { "term" });
+        let what = if side.is_some() { "flux" } else { "term" };
+        let rates = self.like_field(field, expr, what);
+        let name = format!("the {what} `{text}` of `{}`", self.model.fields[field].name);
         self.is_term = false;
         let (place, origins) = (expr.place.clone(), std::mem::take(&mut self.origins));
-        Some(Term { scheme, rates: rates?, side, place, origins, is_curvature: false })
+        Some(Term { scheme, rates: rates?, side, place, name, origins, is_curvature: false })
     }
 
     fn edge(
@@ -90,7 +94,7 @@ impl Checker<'_> {
             (edge, self.graph.leaf(Op::On(EdgeKind::Any, side)));
         let values = self.guarded(on_edge, |checker| match condition {
             Condition::Flux(scheme) => {
-                rules.terms.push(checker.term(field, expr, scheme, Some(side))?);
+                rules.terms.push(checker.term(field, (expr, &edge.text), scheme, Some(side))?);
                 rules.terms.last().map(|term| term.rates.clone())
             }
             _ => checker.given(field, expr, condition.name()),

@@ -142,6 +142,7 @@ impl Kernel<'_> {
             Op::Time => quote!(__V::splat(__constants.time)),
             Op::Dt => quote!(__V::splat(__constants.dt)),
             Op::VipEps => quote!(__V::splat(__constants.vip_eps)),
+            Op::DecayWeight => quote!(__V::splat(__constants.decay_weight)),
             Op::Step(axis) => quote!(__V::splat(__constants.mesh.step[#axis])),
             Op::InverseStep(axis) => quote!(__V::splat(__constants.mesh.inverse_step[#axis])),
             Op::Load(array, offset) => {

@@ -10,8 +10,8 @@ use crate::graph::Array;
 use crate::mistakes::list;
 use crate::model::{Kind, Model, Side};
 use crate::plan::{
-    Action, Body, ColumnMember, ColumnRule, DriftRule, EdgeRule, Input, Plan, ResponseRule, Solve,
-    Task, Work,
+    Action, Body, ColumnMember, ColumnRule, DriftRule, EdgeRule, Input, Limit, Plan, ResponseRule,
+    Solve, Task, Work,
 };
 
 /// How an array continues across a pole.
@@ -46,6 +46,8 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
     let edges = vector(plan.edges.iter().map(|edge| program.edge(edge)));
     let drifts = vector(plan.drifts.iter().map(|drift| program.drift(drift)));
     let derived = vector(plan.derived.iter().map(|derived| program.scratch(derived.array)));
+    let limits = plan.limits.iter().zip(&plan.table.choices);
+    let limits = vector(limits.map(|(limit, &choice)| program.limit(limit, choice)));
     quote! {
         __mpdata::Program {
             scratch: #scratch,
@@ -63,6 +65,7 @@ pub fn expression(model: &Model, plan: &Plan) -> TokenStream {
             drifts: #drifts,
             flow: #flow,
             derived: #derived,
+            limits: #limits,
         }
     }
 }
@@ -191,6 +194,16 @@ impl Program<'_> {
         }));
         let solver = quote!(__mpdata::ColumnSolver::tridiagonal::<#count>());
         quote!(__mpdata::Solve::Columns(__mpdata::ColumnRule { members: #members, foresight: #foresight, solver: #solver }))
+    }
+
+    fn limit(
+        &self,
+        Limit { kind, rate, causes, .. }: &Limit,
+        choice: Option<usize>,
+    ) -> TokenStream {
+        let (kind, rate, choice) =
+            (variant(kind), self.scratch(Array::Stored(*rate)), optional_number(choice));
+        quote!(__mpdata::LimitRule { kind: __mpdata::LimitKind::#kind, rate: #rate, causes: &[#(#causes),*], choice: #choice })
     }
 
     fn response(&self, ResponseRule { task, axes, rows }: &ResponseRule) -> TokenStream {

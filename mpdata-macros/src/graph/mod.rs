@@ -126,6 +126,8 @@ pub enum Op {
     Time,
     Dt,
     VipEps,
+    /// What the step's limit multiplies the rate of an explicit decay by.
+    DecayWeight,
     Step(usize),
     InverseStep(usize),
     Load(Array, Offset),
@@ -311,6 +313,34 @@ impl Graph {
         terms.into_iter().fold(zero, |sum, term| self.add(sum, term))
     }
 
+    /// The greatest of `values`, which are not negative.
+    pub fn greatest(&mut self, values: impl IntoIterator<Item = Id>) -> Id {
+        let distinct = BTreeSet::from_iter(values.into_iter().filter(|&id| !self.is_zero(id)));
+        let greatest = distinct.into_iter().reduce(|a, b| self.make(Op::Max, &[a, b]));
+        greatest.unwrap_or_else(|| self.number(0.0))
+    }
+
+    /// max(`value`, 0), which is 0 for NaN.
+    pub fn positive_part(&mut self, value: Id) -> Id {
+        let zero = self.number(0.0);
+        match self.value(value) {
+            Some(number) => self.number(if number > 0.0 { number } else { 0.0 }),
+            None => self.make(Op::Max, &[value, zero]),
+        }
+    }
+
+    pub fn square(&mut self, value: Id) -> Id {
+        self.mul(value, value)
+    }
+
+    pub fn root(&mut self, value: Id) -> Id {
+        if self.is_zero(value) { value } else { self.make(Op::Sqrt, &[value]) }
+    }
+
+    pub fn magnitude(&mut self, value: Id) -> Id {
+        if self.is_zero(value) { value } else { self.make(Op::Abs, &[value]) }
+    }
+
     pub fn select(&mut self, condition: Id, yes: Id, no: Id) -> Id {
         self.make(Op::Select, &[condition, yes, no])
     }
@@ -335,6 +365,9 @@ impl Graph {
 
     /// `value` where it is finite, and 0 elsewhere.
     pub fn finite_or_zero(&mut self, value: Id) -> Id {
+        if self.value(value).is_some_and(f64::is_finite) {
+            return value;
+        }
         let is_finite = self.is_finite(value);
         self.only_where(is_finite, value)
     }

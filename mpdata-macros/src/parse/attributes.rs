@@ -130,7 +130,7 @@ fn term(attribute: &Attribute, scope: &Scope) -> syn::Result<Term> {
     let problem = "only `scheme = ..` can follow the term; give each further term its own \
                    `#[rhs(..)]`, and write a vector as `[a, b]`";
     let scheme = scheme(rest, problem, scope)?;
-    Ok(Term { expr: syntax::parse(expr, &scope.vocabulary)?, scheme })
+    Ok(Term { expr: syntax::parse(expr, &scope.vocabulary)?, text: syntax::text(expr), scheme })
 }
 
 /// The one expression of an attribute, which is written like `example`.

@@ -36,7 +36,8 @@ pub fn parse(attribute: &Attribute, earlier: &[Edge], scope: &Scope) -> syn::Res
         (_, []) => Condition::Inflow,
         (_, [further, ..]) => return Err(syn::Error::new(further[0].span(), problem)),
     };
-    let edge = Edge { sides, condition, expr: syntax::parse(expr, &scope.vocabulary)? };
+    let (text, expr) = (syntax::text(expr), syntax::parse(expr, &scope.vocabulary)?);
+    let edge = Edge { sides, condition, expr, text };
     match earlier.iter().find_map(|other| clash(other, &edge)) {
         Some(problem) => Err(syn::Error::new(name.span(), problem)),
         None => Ok(edge),

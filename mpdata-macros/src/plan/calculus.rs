@@ -123,7 +123,7 @@ fn slope_by(graph: &mut Graph, root: Id, variable: Id) -> Id {
 }
 
 /// The derivative of a smooth node `f` by one of its operands; 0 for a condition.
-fn partial(graph: &mut Graph, f: Id, operand: usize) -> Id {
+pub fn partial(graph: &mut Graph, f: Id, operand: usize) -> Id {
     let (node, zero, one) = (graph[f].clone(), graph.number(0.0), graph.number(1.0));
     match (node.op, node.operands.as_slice(), operand) {
         (Op::Mul, operands, _) => operands[1 - operand],

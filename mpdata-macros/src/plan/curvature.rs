@@ -35,7 +35,8 @@ impl Planner<'_> {
             let place = Place::from(span);
             let origins = rates.iter().map(|&(_, rate)| (rate, place.clone())).collect();
             let scheme = self.model.arguments.scheme;
-            Term { scheme, rates, side: None, place, origins, is_curvature: true }
+            let name = format!("the curvature term of `{}`", self.model.fields[east.field].name);
+            Term { scheme, rates, side: None, place, name, origins, is_curvature: true }
         };
         vectors.into_iter().map(term).collect()
     }

@@ -9,6 +9,7 @@ mod faces;
 mod flow;
 mod foresight;
 mod heights;
+mod limits;
 mod order;
 mod predictor;
 mod response;
@@ -28,6 +29,7 @@ use crate::model::{Component, Model};
 pub use edges::{Action, EdgeRule};
 pub use flow::{DriftRule, FlowKind};
 pub use foresight::{ColumnMember, ColumnRule};
+pub use limits::Limit;
 pub use response::ResponseRule;
 use stencil::Stencils;
 use symmetry::Symmetry;
@@ -49,6 +51,7 @@ pub struct Plan {
     pub drifts: Vec<DriftRule>,
     pub flow: Option<(FlowKind, usize)>,
     pub derived: Vec<Derived>,
+    pub limits: Vec<Limit>,
     /// The arrays that change their sign across a pole.
     pub odd_at_poles: BTreeSet<Array>,
 }
@@ -88,14 +91,15 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
     let curvature = planner.curvature_terms(&rules, flow.as_ref());
     let turning = curvature.iter().flat_map(|term| &term.rates).map(|&(field, _)| field).collect();
     rules.terms.extend(curvature);
-    let stages = planner.stages(&rules, mistakes);
+    let (stages, limits) = planner.stages(&rules, flow.as_ref(), mistakes);
     let edges = rules.edges.iter().map(|edge| planner.edge_rule(edge)).collect();
     let drifts = rules.drifts.iter().map(|(field, drift)| planner.drift(*field, drift)).collect();
     let flow = flow.map(|flow| planner.flow(flow));
     let derived: Vec<Derived> = derived.into_iter().map(|named| planner.derived(named)).collect();
 
     let Planner { mut graph, functions, stencils, requests, .. } = planner;
-    let table = Table::new(model, &mut graph, requests, derived.iter().map(|named| named.array));
+    let outputs = derived.iter().map(|named| named.array);
+    let table = Table::new(model, &mut graph, requests, &limits, outputs);
     let arrays = model.all_components().map(Array::Field).chain(table.scratch.keys().copied());
     let odd_at_poles =
         arrays.filter(|&array| stencils.is_odd_at_poles(&mut graph, array)).collect();
@@ -112,6 +116,7 @@ pub fn program(model: &Model, equations: Equations, mistakes: &mut Mistakes) -> 
         drifts,
         flow,
         derived,
+        limits,
         odd_at_poles,
     }
 }

@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::limits::Limit;
 use crate::graph::{Array, Axes, Callee, Graph, Id, Metric, Op, Pace, Variation};
 use crate::model::{Component, Model};
 
@@ -128,6 +129,8 @@ pub struct Table {
     pub tasks: Vec<Task>,
     /// The arrays that the program computes for itself, each with its task.
     pub scratch: BTreeMap<Array, usize>,
+    /// For each limit that has several causes, the task that chooses among them.
+    pub choices: Vec<Option<usize>>,
 }
 
 impl Table {
@@ -136,15 +139,23 @@ impl Table {
         model: &Model,
         graph: &mut Graph,
         requests: Vec<Request>,
+        limits: &[Limit],
         outputs: impl Iterator<Item = Array>,
     ) -> Self {
-        let stored = stored_nodes(graph, &requests);
+        let mut stored = stored_nodes(graph, &requests);
+        // A limit sees the very draws that the step takes, and calls for no others.
+        let rates =
+            Vec::from_iter(limits.iter().flat_map(|it| it.choice.into_iter().chain([it.rate])));
+        let is_draw = |&id: &Id| matches!(graph[id].op, Op::Call(_, Callee::Impure));
+        stored.extend(graph.reachable(&rates).into_iter().filter(is_draw));
         let mut builder =
-            Builder { model, graph, stored, table: Self::default(), is_for_output: false };
+            Builder { model, graph, stored, table: Self::default(), purpose: Purpose::Step };
         builder.table.tasks =
             requests.into_iter().map(|request| builder.requested(request)).collect();
         (0..builder.table.tasks.len()).for_each(|task| builder.complete(task));
-        builder.is_for_output = true;
+        builder.purpose = Purpose::Limit;
+        builder.table.choices = limits.iter().map(|limit| builder.limit(limit)).collect();
+        builder.purpose = Purpose::Output;
         outputs.for_each(|array| builder.provide(array));
         builder.table
     }
@@ -184,8 +195,16 @@ struct Builder<'a> {
     graph: &'a mut Graph,
     stored: BTreeSet<Id>,
     table: Table,
-    /// Whether no step needs the tasks that are now added.
-    is_for_output: bool,
+    /// That of the tasks that are now added.
+    purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Step,
+    /// It runs too seldom for its parts to be worth arrays of their own.
+    Limit,
+    Output,
 }
 
 impl Builder<'_> {
@@ -214,6 +233,17 @@ impl Builder<'_> {
         task
     }
 
+    /// Adds the array of a limit's rate, and any task that chooses its cause at one point.
+    fn limit(&mut self, &Limit { rate, choice, .. }: &Limit) -> Option<usize> {
+        self.provide(Array::Stored(rate));
+        let choice = self.with_arrays(choice?, None, self.graph.everywhere(Pace::Fields), false);
+        let task = self.task(Work::Formula(Body::Explicit(vec![choice])), Vec::new(), false);
+        self.table.tasks.push(Task { is_scalar: true, ..task });
+        let nth = self.table.tasks.len() - 1;
+        self.complete(nth);
+        Some(nth)
+    }
+
     /// Adds the task of an array, if it needs one and has none yet.
     fn provide(&mut self, array: Array) {
         if self.table.scratch.contains_key(&array) {
@@ -237,7 +267,7 @@ impl Builder<'_> {
         };
         let mut task = self.task(work, vec![array], is_staggered);
         task.reads.extend(operand);
-        task.is_scalar = self.is_for_output || self.is_small(variation.axes);
+        task.is_scalar = self.purpose == Purpose::Output || self.is_small(variation.axes);
         self.table.scratch.insert(array, self.table.tasks.len());
         self.table.tasks.push(task);
         self.complete(self.table.tasks.len() - 1);
@@ -275,12 +305,17 @@ impl Builder<'_> {
         whole: Variation,
         is_staggered: bool,
     ) -> Id {
-        let stored = &self.stored;
+        let (stored, scratch, purpose) = (&self.stored, &self.table.scratch, self.purpose);
         self.graph.substitute(root, |graph, id| {
             let Variation { axes, pace, has_unknown, .. } = graph.variation(id);
             let varies_less = (axes != whole.axes || pace < whole.pace) && !has_unknown;
+            let is_wanted = purpose != Purpose::Limit
+                || scratch.contains_key(&Array::Stored(id))
+                || matches!(graph[id].op, Op::Call(..));
             let array = match (stored.contains(&id), is_staggered && axes != [false; 3]) {
-                (false, _) if !(varies_less && graph.is_worth_storing(id, stored)) => return None,
+                (false, _) if !(varies_less && is_wanted && graph.is_worth_storing(id, stored)) => {
+                    return None;
+                }
                 (false, true) => Array::Staggered(id),
                 _ => Array::Stored(id),
             };

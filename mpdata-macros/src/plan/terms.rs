@@ -8,11 +8,12 @@
 use std::collections::BTreeMap;
 
 use super::foresight::ColumnRule;
+use super::limits::Limit;
 use super::order::Order;
 use super::response::ResponseRule;
 use super::tasks::{Body, Site};
 use super::{Planner, calculus};
-use crate::check::{Rules, Term};
+use crate::check::{Flow, Rules, Term};
 use crate::graph::{Array, Id, Op};
 use crate::mistakes::Mistakes;
 use crate::model::{Component, Scheme};
@@ -48,7 +49,13 @@ pub struct Part<'a> {
 pub type Rates = BTreeMap<Component, Id>;
 
 impl Planner<'_> {
-    pub(super) fn stages(&mut self, rules: &Rules, mistakes: &mut Mistakes) -> Stages {
+    /// With the limits that they set on the step.
+    pub(super) fn stages(
+        &mut self,
+        rules: &Rules,
+        flow: Option<&Flow>,
+        mistakes: &mut Mistakes,
+    ) -> (Stages, Vec<Limit>) {
         let mut parts = Vec::new();
         for term in &rules.terms {
             parts.extend(term.rates.iter().map(|&(component, written)| Part {
@@ -61,6 +68,7 @@ impl Planner<'_> {
         let predictor = self.predictor(&all, rules);
         let [in_columns, parts] = self.split_columns(&parts);
         let rows = self.rows(&in_columns, mistakes);
+        let limits = self.limits([&in_columns, &parts], &rows, rules, flow);
         let parts = self.along_ground(&parts);
         let [trapez, euler_a, euler_b, _] = Scheme::ALL.map(|scheme| self.rates(&parts, scheme));
         let mut at_end = self.rates_at_end(&parts);
@@ -74,7 +82,7 @@ impl Planner<'_> {
         let mut implicit = Vec::from_iter(alone);
         implicit.extend(self.implicit(&order.before_projection, &at_end, &mut columns));
         let fields = 0..self.model.fields.len();
-        Stages {
+        let stages = Stages {
             predictor,
             explicit: fields
                 .filter_map(|f| self.explicit(f, [&trapez, &euler_a, &euler_b]))
@@ -85,7 +93,8 @@ impl Planner<'_> {
             response: self.response(&order.coupled, &at_end),
             after_projection: self.implicit(&order.after_projection, &at_end, &mut columns),
             adjust: self.adjust(&rules.adjustments),
-        }
+        };
+        (stages, limits)
     }
 
     pub(super) fn rates(&mut self, parts: &[Part], scheme: Scheme) -> Rates {

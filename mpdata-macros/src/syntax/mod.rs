@@ -2,11 +2,13 @@
 
 mod blackboard;
 mod parser;
+mod text;
 mod tokens;
 
 use proc_macro2::{TokenStream, TokenTree};
 
 use crate::mistakes::Place;
+pub use text::text;
 
 #[derive(Debug)]
 pub struct Expr {

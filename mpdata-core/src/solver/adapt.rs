@@ -1,0 +1,116 @@
+//! The stage that chooses the length of an adaptive step.
+
+use super::flow::{Flow, Trial};
+use super::limit::{self, Bound, tightest};
+use super::step::Step;
+use crate::clock::Clock;
+use crate::error::{Error, Result};
+use crate::forcing::{Forcing, Input, LimitKind};
+use crate::kernel::larger;
+use crate::settings::Adaptive;
+use crate::simd::Real;
+
+/// An oblique flow keeps to this share of its limit. Along an axis the limit is exact, and needs no margin.
+const MARGIN_OF_OBLIQUE_FLOW: f64 = 0.9;
+
+/// What a step must keep to, besides its Courant number.
+struct Demands<'a> {
+    /// The Courant number that is asked for.
+    target: f64,
+    terms: &'a [Bound],
+    /// The limit of a flow along the diagonal, if the `target` could pass it.
+    diagonal: Option<f64>,
+    /// The step that an advector of the user's is for.
+    set_dt: f64,
+}
+
+impl Demands<'_> {
+    /// Makes the advectors of a `trial`, and returns what must not pass the `target`. That is the Courant
+    /// number, or more where the flow is oblique or shares its limit with some terms.
+    fn try_step<T: Real, const N: usize>(
+        &self,
+        forcing: &mut Forcing<'_, T, N>,
+        flow: &mut Flow<T, N>,
+        trial: Trial,
+    ) -> Result<f64> {
+        let (courant, mut load) = (flow.try_step(forcing, trial, self.set_dt)?, 0.0);
+        for bound in self
+            .terms
+            .iter()
+            .filter(|bound| bound.kind(forcing) == Some(LimitKind::StabilityInFlow))
+        {
+            let safe_dt = bound.in_flow(forcing, courant / trial.dt).safe_dt(forcing);
+            load = larger(load, if courant > 0.0 { trial.dt / safe_dt } else { 0.0 });
+        }
+        if let Some(diagonal) = self.diagonal {
+            for (nth, advector) in flow.advectors().enumerate() {
+                let factor = if nth == 0 && flow.is_set { trial.dt / self.set_dt } else { 1.0 };
+                let oblique = advector.oblique_load(forcing.executor, forcing.geometry, diagonal);
+                load = larger(load, factor * oblique / MARGIN_OF_OBLIQUE_FLOW);
+            }
+        }
+        Ok(larger(courant, self.target * load))
+    }
+}
+
+impl<T: Real, const N: usize> Step<'_, '_, T, N> {
+    /// With adaptive steps, sets `dt` and makes the model's advector for it.
+    ///
+    /// The terms are measured for every step, so that none is too long for a coefficient that has just
+    /// changed, and a restart needs to know nothing of earlier measurements.
+    pub(super) fn choose_dt(&mut self) -> Result<()> {
+        let Some(adaptive) = self.control.adaptive else { return Ok(()) };
+        let (Trial { time, dt: old_dt, .. }, landing) = (self.trial(), self.next_landing());
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let (terms, target) =
+            (limit::of_terms(&mut forcing, time, old_dt)?, adaptive.courant.min(1.0));
+        let diagonal =
+            self.monitor.diagonal_limit.filter(|limit| target > MARGIN_OF_OBLIQUE_FLOW * limit);
+        let demands = Demands { target, terms: &terms, diagonal, set_dt: old_dt };
+        let safe =
+            tightest(terms.iter().map(|&bound| Bound { dt: bound.safe_dt(&forcing), ..bound }));
+        let mut choice = self.control.choose(
+            Adaptive { courant: target, ..adaptive },
+            (safe.map_or(f64::INFINITY, |bound| bound.dt), landing),
+            T::EPS,
+            &mut |dt, extrapolation| {
+                demands.try_step(&mut forcing, flow, Trial { time, dt, extrapolation })
+            },
+        );
+        if let Err(Error::StepTooSmall { dt, remedy, .. }) = &mut choice {
+            let dry_cells = self.monitor.dry_cells.as_ref();
+            if let Some(advice) = dry_cells.and_then(|it| it.explain(&mut forcing, &flow.advector))
+            {
+                *remedy = advice;
+            } else if let Some(bound) = safe.filter(|bound| bound.dt == *dt) {
+                let limit = forcing.with_spare(|forcing, spare| {
+                    bound.describe(forcing, flow, (time, old_dt), spare)
+                })?;
+                *remedy = format!(
+                    "that is set by {}, so weaken it there, or lower `min_dt`",
+                    limit.cause
+                );
+            }
+        }
+        let choice = choice?;
+        if flow.is_set && choice.dt != old_dt {
+            flow.advector.rescale(self.executor, old_dt, choice.dt)?;
+            flow.advector.complete(self.executor);
+            forcing.forget(Input::Advector);
+        }
+        self.control.take(choice);
+        Ok(())
+    }
+
+    /// The time that the step must not pass. It skips no record of a followed file, unless only
+    /// rounding sets that apart from the present or from the end.
+    fn next_landing(&self) -> Option<f64> {
+        let clock = self.control.clock;
+        let slack = |time: f64| Clock::slack(time, clock.dt);
+        let followed = self.dynamics.workspace.followed.iter();
+        let records = followed.filter_map(|it| it.record_after(clock.time() + slack(clock.time())));
+        let is_before_end =
+            |&record: &f64| self.landing.is_none_or(|end| end - record > slack(end));
+        records.reduce(f64::min).filter(is_before_end).or(self.landing)
+    }
+}

@@ -1,0 +1,203 @@
+//! The stages that warn of a step above its limit, and of a form that is stable at no step.
+
+use super::limit::{self, Bound, Bounds, Source, StepLimit, tightest};
+use super::step::Step;
+use crate::error::{Result, readable};
+use crate::forcing::{LimitKind, Program};
+use crate::simd::Real;
+
+/// A rate that has a value for every point is measured once in so many steps, far from its limit and
+/// past this share of it.
+const INTERVALS: [usize; 2] = [16, 4];
+const NEAR: f64 = 0.5;
+
+/// A gain is measured anew when the step has changed by this factor.
+const OTHER_STEP: f64 = 1.25;
+
+/// What is known of one of the program's limits.
+#[derive(Clone, Copy, Default)]
+struct Reading {
+    rate: f64,
+    /// The step that it was measured for.
+    dt: f64,
+    /// The number of steps until it is measured again.
+    wait: usize,
+    /// For a gain, the logarithm of what waves could have grown by.
+    sum: f64,
+    has_warned: bool,
+}
+
+pub(super) struct Watch {
+    /// Without it, a run is as if it had no limits but those of the flow.
+    is_on: bool,
+    readings: Vec<Reading>,
+    has_warned_of_flow: bool,
+    /// Whether a flow that the user sets has changed since it was last looked at.
+    has_new_flow: bool,
+    /// The last warning, and the step above which it holds.
+    advice: Option<(String, f64)>,
+}
+
+impl Watch {
+    pub fn new<T, const N: usize>(program: &Program<T, N>, is_on: bool) -> Self {
+        let readings = vec![Reading::default(); program.limits.len()];
+        Self { is_on, readings, has_warned_of_flow: false, has_new_flow: true, advice: None }
+    }
+
+    /// Has the next step measure everything, since the user has changed something.
+    pub fn renew(&mut self) {
+        self.has_new_flow = true;
+        self.readings.iter_mut().for_each(|reading| reading.wait = 0);
+    }
+
+    /// What a warning has said of steps of `dt`.
+    pub fn advice(&self, dt: f64) -> Option<&str> {
+        self.advice.as_ref().filter(|(_, limit)| dt > *limit).map(|(advice, _)| advice.as_str())
+    }
+
+    fn has_warned(&mut self, source: Source) -> &mut bool {
+        match source {
+            Source::Terms(nth) => &mut self.readings[nth].has_warned,
+            _ => &mut self.has_warned_of_flow,
+        }
+    }
+}
+
+impl<T: Real, const N: usize> Step<'_, '_, T, N> {
+    /// Measures the rates that are due. It follows the explicit terms, whose definitions it shares.
+    pub(super) fn measure_terms(&mut self) -> Result<()> {
+        let (clock, is_adaptive) = (self.control.clock, self.control.adaptive.is_some());
+        let (has_corrections, watch) =
+            (self.dynamics.transport.n_iters > 1, &mut self.monitor.watch);
+        let mut forcing = self.dynamics.split(self.model, self.executor, self.state).0;
+        for (nth, (rule, reading)) in
+            forcing.program.limits.iter().zip(&mut watch.readings).enumerate()
+        {
+            let is_wanted = match rule.kind {
+                LimitKind::Gain => true,
+                LimitKind::GainOfCorrections => has_corrections,
+                _ => !is_adaptive,
+            };
+            if !is_wanted || !watch.is_on || reading.has_warned {
+                continue;
+            }
+            let is_other_step = match rule.kind.is_gain() {
+                true => (clock.dt / reading.dt).ln().abs() > OTHER_STEP.ln(),
+                false => clock.dt != reading.dt,
+            };
+            if reading.wait == 0 || is_other_step || !forcing.program.is_costly(nth) {
+                (reading.rate, reading.dt) =
+                    (forcing.peak_rate(nth, clock.time(), clock.dt)?, clock.dt);
+                reading.wait =
+                    INTERVALS[usize::from(!rule.kind.is_gain() && reading.rate * clock.dt > NEAR)];
+            }
+            reading.wait -= 1;
+        }
+        Ok(())
+    }
+
+    /// Warns once for each kind of limit, and before anything of the step is kept.
+    pub(super) fn watch_limits(&mut self) -> Result<()> {
+        if self.control.adaptive.is_none() {
+            self.watch_step()?;
+        }
+        self.watch_gains()?;
+        self.monitor.pending_warnings.drain(..).for_each(|warning| (self.warn)(&warning));
+        Ok(())
+    }
+
+    fn watch_step(&mut self) -> Result<()> {
+        let (time, dt, diagonal) =
+            (self.control.clock.time(), self.control.clock.dt, self.monitor.diagonal_limit);
+        let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let (watch, mut bounds) = (&mut self.monitor.watch, Bounds::new());
+        let is_new =
+            std::mem::take(&mut watch.has_new_flow) || !flow.is_set || !flow.drifts.is_empty();
+        if is_new && !watch.has_warned_of_flow {
+            bounds = limit::of_flow(&forcing, flow, (dt, dt), diagonal);
+        }
+        let rules = forcing.program.limits.iter().zip(&watch.readings).enumerate();
+        for (nth, (rule, reading)) in
+            rules.filter(|(_, (rule, reading))| !rule.kind.is_gain() && !reading.has_warned)
+        {
+            let shares = rule.kind == LimitKind::StabilityInFlow;
+            let crossing =
+                if shares { flow.courant(self.executor, forcing.geometry) / dt } else { 0.0 };
+            bounds.push(
+                Bound { dt: 1.0 / reading.rate, source: Source::Terms(nth) }
+                    .in_flow(&forcing, crossing),
+            );
+        }
+        if !bounds.iter().any(|bound| bound.is_passed_by::<T>(dt)) {
+            return Ok(());
+        }
+
+        // The step that is advised must suit every limit, also those that were left out or are stale.
+        let mut bounds = limit::of_flow(&forcing, flow, (dt, f64::INFINITY), diagonal);
+        let courant = flow.courant(self.executor, forcing.geometry);
+        let terms = limit::of_terms(&mut forcing, time, dt)?;
+        bounds.extend(terms.into_iter().map(|bound| bound.in_flow(&forcing, courant / dt)));
+        let safe_dt = bounds.iter().map(|bound| bound.safe_dt(&forcing)).fold(dt, f64::min);
+        bounds.retain(|bound| bound.is_passed_by::<T>(dt) && !*watch.has_warned(bound.source));
+        let Some(bound) = tightest(bounds.iter().copied()) else { return Ok(()) };
+        bounds.iter().for_each(|bound| *watch.has_warned(bound.source) = true);
+
+        let dry_cells = self.monitor.dry_cells.as_ref().filter(|_| courant > NEAR);
+        let advice = match dry_cells.and_then(|it| it.explain(&mut forcing, &flow.advector)) {
+            Some(advice) => {
+                watch.has_warned_of_flow = true;
+                advice
+            }
+            None => {
+                let limit = forcing.with_spare(|forcing, spare| {
+                    bound.describe(forcing, flow, (time, dt), spare)
+                })?;
+                too_long(dt, &limit, safe_dt)
+            }
+        };
+        let step = self.control.clock.timestep + 1;
+        self.monitor.pending_warnings.push(match bound.source {
+            Source::Terms(_) => format!("in step {step}, {advice}"),
+            _ => format!("the Courant number is {courant:.4} in step {step}; {advice}"),
+        });
+        watch.advice = Some((advice, bound.dt));
+        Ok(())
+    }
+
+    fn watch_gains(&mut self) -> Result<()> {
+        let (clock, watch) = (self.control.clock, &mut self.monitor.watch);
+        let mut forcing = self.dynamics.split(self.model, self.executor, self.state).0;
+        for (nth, (rule, reading)) in
+            forcing.program.limits.iter().zip(&mut watch.readings).enumerate()
+        {
+            reading.sum += reading.rate * clock.dt;
+            if !rule.kind.is_gain() || reading.has_warned || reading.sum < 1.1_f64.ln() {
+                continue;
+            }
+            let (cause, _) = forcing
+                .with_spare(|forcing, spare| forcing.cause(nth, (clock.time(), clock.dt), spare))?;
+            let advice = format!("waves grow at any `dt`, since {cause}");
+            let step = clock.timestep + 1;
+            self.monitor
+                .pending_warnings
+                .push(format!("by step {step}, the result could be off by a tenth: {advice}"));
+            reading.has_warned = true;
+            watch.advice.get_or_insert((advice, 0.0));
+        }
+        Ok(())
+    }
+}
+
+/// The cause and the remedy, for a step of `dt` above the `limit`.
+fn too_long(dt: f64, limit: &StepLimit, safe_dt: f64) -> String {
+    if limit.dt == 0.0 {
+        return format!(
+            "no `dt` is stable under {}, which grows with 1/`dt`; weaken it",
+            limit.cause
+        );
+    }
+    let (dt, safe_dt) = (readable(dt, 7), readable(safe_dt, 2));
+    format!(
+        "`dt` = {dt} is above the stable limit of {limit}; reduce `dt` to {safe_dt}, or take adaptive steps"
+    )
+}
