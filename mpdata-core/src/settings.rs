@@ -36,7 +36,8 @@ impl Adaptive {
     }
 
     /// Never takes a longer step, and takes this one at rest. Without it, a fluid at rest takes
-    /// the builder's `dt`, and the step of a prognosed flow at most doubles from one to the next.
+    /// the builder's `dt`, and the step of a prognosed flow at most doubles from one to the next. Nor
+    /// does it pass N Δt = 2 for the buoyancy or the rotation of a model with a pressure.
     #[must_use]
     pub const fn max_dt(self, dt: f64) -> Self {
         Self { max_dt: Some(dt), ..self }

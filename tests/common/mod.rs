@@ -127,6 +127,28 @@ pub fn printed(command: &mut Command) -> [String; 2] {
     texts
 }
 
+/// What each of `runs` prints as warnings. They run in a [`child`], which ends here.
+pub fn warnings_of<const K: usize>(runs: [&dyn Fn(); K]) -> [Vec<String>; K] {
+    const END: &str = "end of run\n";
+    if as_child().is_some() {
+        for run in runs {
+            run();
+            eprint!("{END}");
+        }
+        std::process::exit(0);
+    }
+    let [_, log] = printed(&mut child(".".as_ref()));
+    let logs = log.split_terminator(END).map(|log| log.lines().map(str::to_owned).collect());
+    Vec::from_iter(logs).try_into().unwrap()
+}
+
+/// Asserts that there is one warning, which holds each of `phrases`.
+#[track_caller]
+pub fn assert_warned(warnings: &[String], phrases: &[&str]) {
+    let is_right = |it: &String| phrases.iter().all(|phrase| it.contains(phrase));
+    assert!(matches!(warnings, [one] if is_right(one)), "{warnings:#?} is not one of {phrases:?}");
+}
+
 /// How many threads of this process have a name that starts with `prefix`. It needs Linux.
 pub fn threads_named(prefix: &str) -> usize {
     let threads = std::fs::read_dir("/proc/self/task").unwrap();

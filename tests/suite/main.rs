@@ -18,6 +18,7 @@ mod implicit;
 mod inflow;
 mod inputs;
 mod layers;
+mod limits;
 mod notation;
 mod operators;
 mod output;

@@ -2,7 +2,10 @@
 
 use mpdata::prelude::*;
 
-use crate::common::{as_child, assert_near, assert_refused, child, largest, noise, printed};
+use crate::common::{
+    as_child, assert_near, assert_refused, assert_warned, child, largest, noise, printed,
+    warnings_of,
+};
 
 /// By how much ripples on a constant grow in a uniform flow with this advector.
 macro_rules! growth {
@@ -60,22 +63,23 @@ fn a_warning_comes_exactly_where_ripples_grow() {
 }
 
 #[test]
-fn a_prognosed_or_adaptive_flow_gets_that_warning_too() {
-    #[mpdata_model(dims(x, y), opts(iga), vip = v)]
+fn a_prognosed_flow_gets_that_warning_too_unless_its_steps_are_adaptive() {
+    #[mpdata_model(dims(x, y), opts(iga), vip = v, prs_scheme = fft)]
     struct Moving {
         v: Vector,
     }
-    if as_child().is_some() {
-        let builder = || Moving::builder(Grid::new([Axis::periodic(8); 2])).dt(1);
-        for builder in [builder(), builder().adaptive(Adaptive::courant(0.7))] {
-            let mut model = builder.build().unwrap();
-            model.v.set(|_| [0.4, 0.4]);
-            model.advance(5).unwrap();
-        }
-        return;
-    }
-    let [_, log] = printed(&mut child(".".as_ref()));
-    assert_eq!(log.matches("unstable above 0.59 in 2D").count(), 2, "{log}");
+    let builder = || Moving::builder(Grid::new([Axis::periodic(8); 2])).dt(1);
+    let courant = |builder: MovingBuilder| {
+        let mut model = builder.build().unwrap();
+        model.v.set(|_| [0.4, 0.4]);
+        model.advance(5).unwrap();
+        model.courant()
+    };
+    let [fixed, adaptive] = warnings_of([&|| _ = courant(builder()), &|| {
+        assert!((0.5..0.59).contains(&courant(builder().adaptive(Adaptive::courant(0.7)))));
+    }]);
+    assert_warned(&fixed, &["unstable above 0.59 in 2D"]);
+    assert_eq!(adaptive, [""; 0]);
 }
 
 /// A hill from which a sink takes 0.01 per step, after `advance(steps)`.
@@ -123,35 +127,5 @@ fn both_signs_go_on_with_a_gauge_with_the_limiter_or_at_rest() {
         drained!((), trapez, 0.0, 100),
     ] {
         outcome.unwrap();
-    }
-}
-
-/// Three terms that each limit the step, with rates that are 1 at the limits of `docs/choosing.md`.
-#[mpdata_model(dims(x, y), rhs_scheme = euler_b)]
-struct Limits {
-    #[rhs(rate * 0.5 / (1 + 4) * laplace(heat))]
-    heat: Scalar,
-    #[rhs(div(2 * rate * 0.5 / (1 + 4 + 4) * strain(v)))]
-    v: Vector,
-    #[rhs(-rate * 2 / sqrt(1 + 4) * div(q))]
-    h: Scalar,
-    #[rhs(-rate * 2 / sqrt(1 + 4) * grad(h), scheme = backward)]
-    q: Vector,
-    rate: f64,
-}
-
-#[test]
-fn diffusion_stress_and_waves_grow_only_past_their_limits_on_the_step() {
-    for (rate, is_unstable) in [(0.98, false), (1.02, true)] {
-        let grid = Grid::new([Axis::periodic(8), Axis::periodic(8).step(0.5)]);
-        let mut model = Limits::builder(grid).dt(1).rate(rate).build().unwrap();
-        model.heat.set(|at| noise(0, &at));
-        model.v.set(|at| [noise(1, &at), noise(2, &at)]);
-        model.h.set(|at| noise(3, &at));
-        model.advance(400).unwrap();
-        for (name, field) in [("heat", &model.heat), ("v", &model.v[1]), ("h", &model.h)] {
-            let size = largest(field.view().to_owned());
-            assert_eq!(size > 10.0, is_unstable, "{name} reaches {size} at {rate} of its limit");
-        }
     }
 }

@@ -20,6 +20,8 @@ pub enum LimitKind {
     StabilityInFlow,
     /// The inverse of the step at which the implicit solve for a growth has no solution.
     Growth,
+    /// The inverse of the longest step that resolves the implicit waves of a model with a pressure.
+    Resolution,
     /// How fast waves grow under a form that is stable at no step.
     Gain,
     /// The same, if transport has a corrective pass.
@@ -27,6 +29,11 @@ pub enum LimitKind {
 }
 
 impl LimitKind {
+    /// Whether a run goes wrong at any longer step.
+    pub(crate) fn is_limit(self) -> bool {
+        matches!(self, Self::Stability | Self::StabilityInFlow | Self::Growth)
+    }
+
     pub(crate) fn is_gain(self) -> bool {
         matches!(self, Self::Gain | Self::GainOfCorrections)
     }

@@ -225,7 +225,14 @@ impl<T: Real, const N: usize> Projection<T, N> for Mapped<T, N> {
         geometry: &Geometry<T, N>,
         from: FirstPressure<'_, T, N>,
     ) {
-        self.projector.start_afresh(executor, geometry, from);
-        metric_of(geometry).gradient_to_space(executor, &mut self.projector.pressure_mut().force);
+        let (is_solved, projector) =
+            (matches!(from, FirstPressure::LastSolve(_)), &mut self.projector);
+        projector.start_afresh(executor, geometry, from);
+        match is_solved {
+            true => projector.keep_passing_force(),
+            false => {
+                metric_of(geometry).gradient_to_space(executor, &mut projector.pressure_mut().force)
+            }
+        }
     }
 }

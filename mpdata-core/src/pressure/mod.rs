@@ -62,8 +62,8 @@ pub(crate) enum FirstPressure<'a, T, const N: usize> {
     /// Its mean over the last step, which does not alternate.
     Mean,
     Zero,
-    /// The p with which it has just removed a divergence.
-    LastSolve,
+    /// The p and the force with which it has just removed a divergence, for a step of this length.
+    LastSolve(f64),
 }
 
 /// What a projection works on.

@@ -211,6 +211,11 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projector<T, N, RESPONDS> {
     pub fn passing_force(&mut self) -> &mut [Block<T>; N] {
         &mut self.spare
     }
+
+    /// Makes that the pressure's force.
+    pub fn keep_passing_force(&mut self) {
+        std::mem::swap(&mut self.spare, &mut self.pressure.force);
+    }
 }
 
 impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Projector<T, N, RESPONDS> {
@@ -301,7 +306,7 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
         Ok(())
     }
 
-    /// The force is one-sided at the edges, and `p` becomes the mean too.
+    /// Across an edge, the force is one-sided unless a solve has found it. `p` becomes the mean too.
     fn start_afresh(
         &mut self,
         executor: &Executor<N>,
@@ -314,14 +319,19 @@ impl<T: Real, const N: usize, const RESPONDS: bool> Projection<T, N> for Project
             FirstPressure::Bernoulli(v) => _ = executor.sweep(Bernoulli { v, p }),
             FirstPressure::Mean => p.assign(mean, own),
             FirstPressure::Zero => p.target().copy(own, [0; 3], 0),
-            FirstPressure::LastSolve => p.assign(trial, own),
+            FirstPressure::LastSolve(_) => p.assign(trial, own),
         }
         self.laplacian.fill(executor, [&mut *p]);
-        executor.extrapolate(p, executor.domain.edges());
+        if !matches!(from, FirstPressure::LastSolve(_)) {
+            executor.extrapolate(p, executor.domain.edges());
+        }
         each_axis!(D in N => {
             let (nabla, v, force) = (*nabla, &mut self.residual, &mut force[D % N]);
             executor.sweep(SubtractGradient::<T, N, D> { nabla, h: T::zero(), p, v, force });
         });
+        if let FirstPressure::LastSolve(dt) = from {
+            self.reactions.add_to(executor, T::of(dt / 2.0), force);
+        }
         self.laplacian.fill(executor, [&mut *p]);
         executor.sweep_over(executor.domain.visible(Stagger::Points), Mean { a: p, b: p, mean });
     }

@@ -62,8 +62,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let Some(adaptive) = self.control.adaptive else { return Ok(()) };
         let (Trial { time, dt: old_dt, .. }, landing) = (self.trial(), self.next_landing());
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let is_obeyed = |kind: LimitKind| {
+            kind.is_limit() || kind == LimitKind::Resolution && adaptive.max_dt.is_none()
+        };
         let (terms, target) =
-            (limit::of_terms(&mut forcing, time, old_dt)?, adaptive.courant.min(1.0));
+            (limit::of_terms(&mut forcing, (time, old_dt), is_obeyed)?, adaptive.courant.min(1.0));
         let diagonal =
             self.monitor.diagonal_limit.filter(|limit| target > MARGIN_OF_OBLIQUE_FLOW * limit);
         let demands = Demands { target, terms: &terms, diagonal, set_dt: old_dt };

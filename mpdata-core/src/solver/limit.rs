@@ -120,13 +120,14 @@ impl Bound {
     }
 }
 
-/// The bounds that the terms set on a step from `time`, without the flow. They are sought from `dt` on.
+/// The `wanted` bounds that the terms set on a step from `time`, without the flow. They are sought from
+/// `dt` on.
 pub(super) fn of_terms<T: Real, const N: usize>(
     forcing: &mut Forcing<'_, T, N>,
-    time: f64,
-    dt: f64,
+    (time, dt): (f64, f64),
+    wanted: impl Fn(LimitKind) -> bool,
 ) -> Result<Bounds> {
-    let rules = forcing.program.limits.iter().enumerate().filter(|(_, rule)| !rule.kind.is_gain());
+    let rules = forcing.program.limits.iter().enumerate().filter(|(_, rule)| wanted(rule.kind));
     rules
         .map(|(nth, _)| {
             Ok(Bound { dt: forcing.longest_step(nth, time, dt)?, source: Source::Terms(nth) })

@@ -10,7 +10,7 @@ use super::{Solver, State, checks};
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::{Error, GUARD_IT, Result};
-use crate::forcing::{Forcing, Level, Slot, Workspace};
+use crate::forcing::{Forcing, Level, LimitKind, Slot, Workspace};
 use crate::halo::Halo;
 use crate::simd::Real;
 use crate::storage::Block;
@@ -64,7 +64,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             );
             let mut bounds =
                 limit::of_flow(forcing, flow, (dt, f64::INFINITY), self.monitor.diagonal_limit);
-            let terms = limit::of_terms(forcing, time, dt)?;
+            let terms = limit::of_terms(forcing, (time, dt), LimitKind::is_limit)?;
             bounds.extend(terms.into_iter().map(|bound| bound.in_flow(forcing, courant / dt)));
             match limit::tightest(bounds) {
                 Some(bound) => bound.describe(forcing, flow, (time, dt), &mut spare),

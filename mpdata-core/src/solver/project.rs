@@ -60,7 +60,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             dt,
             Unprojected { geometry, v, held, response: None },
         )?;
-        projection.start_afresh(executor, geometry, FirstPressure::LastSolve);
+        projection.start_afresh(executor, geometry, FirstPressure::LastSolve(dt));
         Ok(())
     }
 

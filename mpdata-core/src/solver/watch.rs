@@ -34,14 +34,23 @@ pub(super) struct Watch {
     has_warned_of_flow: bool,
     /// Whether a flow that the user sets has changed since it was last looked at.
     has_new_flow: bool,
-    /// The last warning, and the step above which it holds.
-    advice: Option<(String, f64)>,
+    /// What the first warning of a gain has said.
+    advice_on_gain: Option<String>,
+    /// What each warning of the step has said, and the step above which that holds.
+    advice_on_step: Vec<(String, f64)>,
 }
 
 impl Watch {
     pub fn new<T, const N: usize>(program: &Program<T, N>, is_on: bool) -> Self {
         let readings = vec![Reading::default(); program.limits.len()];
-        Self { is_on, readings, has_warned_of_flow: false, has_new_flow: true, advice: None }
+        Self {
+            is_on,
+            readings,
+            has_warned_of_flow: false,
+            has_new_flow: true,
+            advice_on_gain: None,
+            advice_on_step: Vec::new(),
+        }
     }
 
     /// Has the next step measure everything, since the user has changed something.
@@ -50,9 +59,14 @@ impl Watch {
         self.readings.iter_mut().for_each(|reading| reading.wait = 0);
     }
 
-    /// What a warning has said of steps of `dt`.
-    pub fn advice(&self, dt: f64) -> Option<&str> {
-        self.advice.as_ref().filter(|(_, limit)| dt > *limit).map(|(advice, _)| advice.as_str())
+    /// What the warnings have said of steps of `dt`. Later ones may only be of what the first has led to.
+    pub fn advice(&self, dt: f64) -> Option<String> {
+        let on_step = self.advice_on_step.iter().find(|(_, limit)| dt > *limit).map(|(it, _)| it);
+        self.advice_on_gain
+            .iter()
+            .chain(on_step)
+            .cloned()
+            .reduce(|a, b| format!("{a}; besides, {b}"))
     }
 
     fn has_warned(&mut self, source: Source) -> &mut bool {
@@ -76,7 +90,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             let is_wanted = match rule.kind {
                 LimitKind::Gain => true,
                 LimitKind::GainOfCorrections => has_corrections,
-                _ => !is_adaptive,
+                kind => kind.is_limit() && !is_adaptive,
             };
             if !is_wanted || !watch.is_on || reading.has_warned {
                 continue;
@@ -89,7 +103,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 (reading.rate, reading.dt) =
                     (forcing.peak_rate(nth, clock.time(), clock.dt)?, clock.dt);
                 reading.wait =
-                    INTERVALS[usize::from(!rule.kind.is_gain() && reading.rate * clock.dt > NEAR)];
+                    INTERVALS[usize::from(rule.kind.is_limit() && reading.rate * clock.dt > NEAR)];
             }
             reading.wait -= 1;
         }
@@ -118,7 +132,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         let rules = forcing.program.limits.iter().zip(&watch.readings).enumerate();
         for (nth, (rule, reading)) in
-            rules.filter(|(_, (rule, reading))| !rule.kind.is_gain() && !reading.has_warned)
+            rules.filter(|(_, (rule, reading))| rule.kind.is_limit() && !reading.has_warned)
         {
             let shares = rule.kind == LimitKind::StabilityInFlow;
             let crossing =
@@ -135,7 +149,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         // The step that is advised must suit every limit, also those that were left out or are stale.
         let mut bounds = limit::of_flow(&forcing, flow, (dt, f64::INFINITY), diagonal);
         let courant = flow.courant(self.executor, forcing.geometry);
-        let terms = limit::of_terms(&mut forcing, time, dt)?;
+        let terms = limit::of_terms(&mut forcing, (time, dt), LimitKind::is_limit)?;
         bounds.extend(terms.into_iter().map(|bound| bound.in_flow(&forcing, courant / dt)));
         let safe_dt = bounds.iter().map(|bound| bound.safe_dt(&forcing)).fold(dt, f64::min);
         bounds.retain(|bound| bound.is_passed_by::<T>(dt) && !*watch.has_warned(bound.source));
@@ -160,7 +174,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             Source::Terms(_) => format!("in step {step}, {advice}"),
             _ => format!("the Courant number is {courant:.4} in step {step}; {advice}"),
         });
-        watch.advice = Some((advice, bound.dt));
+        watch.advice_on_step.push((advice, bound.dt));
         Ok(())
     }
 
@@ -182,7 +196,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 .pending_warnings
                 .push(format!("by step {step}, the result could be off by a tenth: {advice}"));
             reading.has_warned = true;
-            watch.advice.get_or_insert((advice, 0.0));
+            watch.advice_on_gain.get_or_insert(advice);
         }
         Ok(())
     }

@@ -8,6 +8,7 @@ mod current;
 mod gain;
 mod growth;
 mod linear;
+mod resolution;
 mod stability;
 mod symbol;
 
@@ -23,6 +24,7 @@ pub enum LimitKind {
     Stability,
     StabilityInFlow,
     Growth,
+    Resolution,
     Gain,
     GainOfCorrections,
 }
@@ -53,6 +55,7 @@ impl Planner<'_> {
             (LimitKind::Stability, self.stability(&couplings, false)),
             (LimitKind::StabilityInFlow, self.stability(&couplings, true)),
             (LimitKind::Growth, self.growth(&couplings)),
+            (LimitKind::Resolution, self.resolution(&couplings)),
             (LimitKind::Gain, self.gain(&couplings)),
             (LimitKind::GainOfCorrections, self.gain_without_dfl(&couplings)),
         ];
