@@ -1,5 +1,5 @@
 //! A large-eddy simulation of a convective boundary layer that grows into the stable air above it.
-//! The first thermals are the strongest, and may take the Courant number just past 1 for a moment.
+//! The first thermals are the strongest, and take the Courant number just past 1 for a moment, which gets a warning.
 
 mod support;
 
@@ -46,14 +46,15 @@ pub(crate) struct BoundaryLayer {
 
 const LEVELS: Axis = Axis::rigid(51).step(30.0);
 
-/// Air at rest over `side` × `side` columns, with noise below 500 m to set the eddies off.
-pub(crate) fn layer(side: usize, threads: Option<usize>) -> Result<BoundaryLayer> {
+/// A layer of `side` × `side` columns.
+pub(crate) fn layer(side: usize) -> BoundaryLayerBuilder {
     let across = Axis::periodic(side).step(100.0);
-    let mut builder = BoundaryLayer::builder(Grid::new([across, across, LEVELS])).g(10.0).dt(20.0);
-    if let Some(threads) = threads {
-        builder = builder.threads(threads);
-    }
-    let mut model = builder.build()?;
+    BoundaryLayer::builder(Grid::new([across, across, LEVELS])).g(10.0).dt(20.0)
+}
+
+/// Air at rest, with noise below 500 m to set the eddies off.
+pub(crate) fn at_rest(layer: BoundaryLayerBuilder) -> Result<BoundaryLayer> {
+    let mut model = layer.build()?;
     let mut random = fastrand::Rng::with_seed(1);
     model.tht.set(|[_, _, z]| 0.001 * (random.f64() - 0.5) * (1.0 - z / 500.0).max(0.0));
     let w = &model.tht.view() * 200.0;
@@ -72,7 +73,7 @@ impl BoundaryLayer {
 }
 
 fn main() -> Result<()> {
-    let mut model = layer(32, None)?;
+    let mut model = at_rest(layer(32))?;
     let profiles = support::plot("boundary_layer/profiles").every(120).trail();
     model.output(profiles.fields(["mean_tht", "w_variance", "heat_flux"]))?;
     let sections = support::plot("boundary_layer").every(60).fields(["tht", "v_z"]);

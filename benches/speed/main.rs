@@ -119,8 +119,25 @@ fn four_tracers(axes: [Axis; 3]) -> Case {
     run!(Four3, axes.map(|axis| axis.step(1.0)))
 }
 
+fn turbulent(layer: boundary_layer::BoundaryLayerBuilder) -> Case {
+    stepping(research::advanced(boundary_layer::at_rest(layer).unwrap(), 150))
+}
+
 fn turbulent_layer(side: usize, threads: usize) -> Case {
-    stepping(research::advanced(boundary_layer::layer(side, Some(threads)).unwrap(), 150))
+    turbulent(boundary_layer::layer(side).threads(threads))
+}
+
+/// A limit that has been warned of is no longer measured, so these steps keep below it.
+fn cost_of_the_limit(table: &Table) {
+    let layer = || boundary_layer::layer(64).threads(1).dt(12);
+    let unwatched = || {
+        let mut layer = layer();
+        layer.__choices().settings.tuning.watches_terms = false;
+        turbulent(layer)
+    };
+    table.pair("the step's limit, boundary layer", "without it", AtMost(1.03), || {
+        [turbulent(layer()), unwatched()]
+    });
 }
 
 fn boxes(table: &Table) {
@@ -249,6 +266,7 @@ fn dynamics(table: &Table) {
     table.pair("boundary layer, 64² × 51", "four tracers", AtMost(2.5), || {
         [turbulent_layer(64, 1), four_tracers(columns(64, 51))]
     });
+    cost_of_the_limit(table);
     table.row("a term with `exp` and `powf`", "point by point", AtLeast(3.0), || {
         let [ours, pointwise, rest] = best(cases::functions());
         (ours - rest, pointwise - rest, f64::NAN)
@@ -300,7 +318,7 @@ fn resources(table: &Table) {
             stepping(research::shaft(|builder| builder)),
             stepping(research::estuary(|builder| builder)),
             stepping(research::lake(|builder| builder)),
-            stepping(boundary_layer::layer(16, Some(1)).unwrap()),
+            stepping(boundary_layer::at_rest(boundary_layer::layer(16).threads(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
         run(2);

@@ -12,7 +12,17 @@ pub const TIMES: [f64; 4] = [0.0, 3.75, 4.6875, 15.0];
 
 /// Writes `f`, as a function of the time and two axes, each with its name, units and coordinates.
 pub fn write(path: &Path, axes: [(&str, &str, &[f64]); 2], f: impl Fn([f64; 3]) -> f64) -> Input {
-    let minutes = TIMES.map(|time| 1024.0 + time / 60.0);
+    write_at(path, &TIMES, axes, f)
+}
+
+/// The same, with records at these `times`.
+pub fn write_at(
+    path: &Path,
+    times: &[f64],
+    axes: [(&str, &str, &[f64]); 2],
+    f: impl Fn([f64; 3]) -> f64,
+) -> Input {
+    let minutes = Vec::from_iter(times.iter().map(|time| 1024.0 + time / 60.0));
     let (mut file, mut dimensions) = (NcFileBuilder::new(), Vec::new());
     for (name, units, values) in
         [("time", "minutes since 2000-1-1", &minutes[..]), axes[0], axes[1]]
@@ -22,8 +32,8 @@ pub fn write(path: &Path, axes: [(&str, &str, &[f64]); 2], f: impl Fn([f64; 3]) 
         file.add_variable_attribute(axis, "units", NcAttrValue::Chars(units.into())).unwrap();
         file.write_variable(axis, values).unwrap();
     }
-    let points = indices((TIMES.len(), axes[0].2.len(), axes[1].2.len())).into_iter();
-    let values = points.map(|(n, i, j)| f([TIMES[n], axes[0].2[i], axes[1].2[j]]));
+    let points = indices((times.len(), axes[0].2.len(), axes[1].2.len())).into_iter();
+    let values = points.map(|(n, i, j)| f([times[n], axes[0].2[i], axes[1].2[j]]));
     let variable = file.add_variable::<f64>("f", &dimensions).unwrap();
     file.write_variable(variable, &Vec::from_iter(values)).unwrap();
     std::fs::write(path, file.to_vec(NcWriteOptions::classic()).unwrap().1).unwrap();

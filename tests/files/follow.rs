@@ -213,3 +213,26 @@ fn a_term_keeps_a_mixing_ratio_where_the_wind_thins_the_air() {
     };
     assert!(change(&model.air) > 0.3 && change(&model.ratio) < 1e-3, "{:?}", model.ratio);
 }
+
+#[test]
+fn an_adaptive_step_skips_no_record() {
+    #[mpdata_model(dims(x, y), velocity = [u, 0])]
+    struct Storm {
+        smoke: Scalar,
+        u: Aux,
+        #[define(mean(x * smoke, [x, y]) / mean(smoke, [x, y]))]
+        centre: Derived,
+    }
+    let (folder, hours) =
+        (tempdir().unwrap(), Vec::from_iter((0..=120).map(|n| 3600.0 * f64::from(n))));
+    let wind = |[t, _, _]: [f64; 3]| if (60.0..=65.0).contains(&(t / 3600.0)) { 20.0 } else { 0.2 };
+    let axes = [("y", "m", &[0.0, 5e6][..]), ("x", "m", &[0.0, 5e6][..])];
+    let input = winds::write_at(&folder.path().join("storm.nc"), &hours, axes, wind);
+
+    let grid = Grid::new([Axis::periodic(100).step(5e4), Axis::periodic(4).step(5e4)]);
+    let mut model = Storm::builder(grid).dt(600).adaptive(Adaptive::courant(0.8)).build().unwrap();
+    model.smoke.set(|[x, _]| (-((x - 1.5e6) / 3e5).powi(2)).exp());
+    model.follow("u", input).and_then(|()| model.advance_to(hours[120])).unwrap();
+    let path = 3600.0 * (6.0 * 20.0 + 114.0 * 0.2);
+    assert_near(model.evaluate("centre").unwrap()[[0, 0]], 1.5e6 + path, 500.0);
+}

@@ -74,6 +74,20 @@ pub fn transport_has_the_serial_bits_on_every_edge(world: &SimpleCommunicator, _
     check!((dims(x, y, z), opts(nug, iga, fct, dfl)), 2, boxes);
 }
 
+/// A message holds 2²⁰ values at most.
+pub fn a_slab_of_several_messages_arrives_whole(world: &SimpleCommunicator, _: &Path) {
+    #[mpdata_model(dims(x, y), real = f32)]
+    struct Wide {
+        psi: Scalar,
+    }
+    let grid = Grid::new([Axis::periodic(2300), Axis::periodic(2000)]);
+    let mut model = Wide::builder(grid).distributed(world).build().unwrap();
+    model.psi.set(|[x, y]| 2000.0 * x + y);
+    let whole = model.gather(&model.psi);
+    assert_eq!(whole.is_some(), model.local_range().start == 0);
+    assert!(whole.is_none_or(|whole| whole.into_iter().eq((0..2300 * 2000).map(|n| n as f32))));
+}
+
 /// The other ranks learn of each change only in the next `advance`, or in the checkpoint.
 pub fn third_order_has_the_serial_bits_when_one_rank_changes_the_wind(
     world: &SimpleCommunicator,

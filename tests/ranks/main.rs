@@ -7,6 +7,7 @@ mod failures;
 mod files;
 mod input;
 mod launches;
+mod limits;
 mod node;
 #[path = "../common/research.rs"]
 mod research;
@@ -52,6 +53,8 @@ fn on_each_rank(folder: &Path) {
         agreement::all_the_language_has_the_serial_bits,
         agreement::pressure_agrees_with_a_serial_run,
         agreement::implicit_terms_with_a_pressure_agree_with_a_serial_run,
+        agreement::a_slab_of_several_messages_arrives_whole,
+        limits::all_ranks_find_the_serial_limit_and_keep_to_it,
         failures::thin_slabs_are_refused_with_the_least_size,
         failures::heights_are_checked_on_all_ranks,
         failures::a_column_cannot_be_split,

@@ -50,7 +50,7 @@ fn warm_rain_keeps_its_water_and_never_turns_negative() {
 
 #[test]
 fn the_boundary_layer_has_the_profiles_of_libmpdataxx() {
-    let mut model = boundary_layer::layer(32, None).unwrap();
+    let mut model = boundary_layer::at_rest(boundary_layer::layer(32)).unwrap();
     model.advance(600).unwrap();
     assert_eq!(model.prs_iters(), 1);
     assert_near(model.evaluate("mean_tht").unwrap()[[0, 0, 10]], 300.242, 0.01);

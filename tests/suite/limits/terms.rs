@@ -269,3 +269,47 @@ fn waves_of_two_terms_are_limited_by_their_speed() {
     assert_near(make().step_limit().dt, 2.0 / (340.0 * 5.0_f64.sqrt()), 1e-12);
     assert_sharp(make, |model| departure(&model.v[0], 0.0) / 2.0);
 }
+
+#[test]
+fn a_function_of_the_users_is_called_no_more_often_for_the_limit() {
+    thread_local!(static CALLS: std::cell::Cell<usize> = const { std::cell::Cell::new(0) });
+    fn counted() -> f64 {
+        CALLS.set(CALLS.get() + 1);
+        0.25
+    }
+    #[mpdata_model(dims(x), rhs_scheme = euler_b)]
+    struct Counting {
+        #[rhs(counted() * laplace(s) - counted() * s)]
+        s: Scalar,
+    }
+    let builder = || Counting::builder(Grid::new([Axis::periodic(10)])).dt(0.1);
+    for builder in [builder(), builder().adaptive(Adaptive::courant(0.5))] {
+        let mut model = builder.build().unwrap();
+        assert_near(model.step_limit().dt, 2.0 / (4.0 * 0.25 + 0.25), 1e-12);
+        CALLS.set(0);
+        model.advance(40).unwrap();
+        assert_eq!(CALLS.get(), 2 * 10 * 40);
+    }
+}
+
+#[test]
+fn a_function_of_the_users_counts_with_its_slope_in_a_definition() {
+    fn cube(s: f64) -> f64 {
+        s * s * s
+    }
+    #[mpdata_model(dims(x), rhs_scheme = euler_b)]
+    struct Porous {
+        #[rhs(laplace(pressure))]
+        s: Scalar,
+        #[define(cube(s))]
+        pressure: Derived,
+    }
+    let make = || {
+        let builder = Porous::builder(Grid::new([Axis::periodic(8)]));
+        let mut model = builder.dt(1).warnings(false).build().unwrap();
+        model.s.set(|at| 2.0 + 1e-9 * ripple(0, &at));
+        model
+    };
+    assert_near(make().step_limit().dt / (0.5 / 12.0), 1.0, 0.01);
+    assert_sharp(make, |model| departure(&model.s, 2.0));
+}
