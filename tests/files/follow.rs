@@ -52,7 +52,11 @@ fn a_followed_field_acts_as_the_same_function_of_time_does() {
     for adaptive in [false, true] {
         let (mut following, mut exact) = (twin(0.0, adaptive), twin(1.0, adaptive));
         following.follow("given", rising(&folder.path().join("wind.nc"))).unwrap();
-        following.advance_to(14.0).and_then(|_| exact.advance_to(14.0)).unwrap();
+        following.advance_to(14.0).unwrap();
+        // Adaptive steps land on the records.
+        for time in [TIMES[1], TIMES[2], 14.0] {
+            exact.advance_to(time).unwrap();
+        }
         assert_eq!(following.timestep(), exact.timestep());
         assert_near(distance(&following.psi.view(), &exact.psi.view()), 0.0, 1e-12);
         assert_near(
@@ -95,7 +99,7 @@ fn a_run_past_the_end_of_the_file_is_refused_before_it_starts() {
     }
     assert_eq!((fixed.timestep(), adaptive.timestep(), listing(&records).len()), (0, 0, 0));
     assert_refused(adaptive.advance(1000), &["ends at time 15,"]);
-    assert!((14.0..15.0).contains(&adaptive.time()));
+    assert_eq!(adaptive.time(), 15.0);
     adaptive
         .advance_to(15)
         .and_then(|_| fixed.set_dt(0.3))
@@ -170,9 +174,11 @@ fn implicit_terms_under_a_pressure_see_a_followed_field_at_the_end_of_each_step(
     // The sill is 0 at the start of the step, so only its end counts.
     let end = following.time();
     by_hand.sill.set(|_| 0.0);
-    by_hand.advance(1).unwrap();
+    by_hand.advance_to(end).unwrap();
     assert_near(following.sill.view()[[10, 3]], end / 10.0, 1e-15);
-    assert!(by_hand.time() == end && distance(&following.v[1].view(), &by_hand.v[1].view()) > 1e-4);
+    assert!(
+        by_hand.timestep() == 1 && distance(&following.v[1].view(), &by_hand.v[1].view()) > 1e-4
+    );
 }
 
 #[test]
@@ -180,7 +186,8 @@ fn an_adaptive_step_at_most_doubles_in_a_followed_flow() {
     let (folder, mut model) = (tempdir().unwrap(), blown(|it| it.adaptive(Adaptive::courant(1.0))));
     model.follow("u", gusts(&folder.path().join("wind.nc"))).unwrap();
     model.advance(3).unwrap();
-    assert_near(model.time(), 0.4 + 0.8 + 1.6, 1e-15);
+    // Up to 0.4, 0.8 and 1.6 are allowed, and each divides what is left until the record at 3.75.
+    assert_near(model.time(), 3.75 / 10.0 + 3.375 / 5.0 + 2.7 / 2.0, 1e-15);
 }
 
 #[test]

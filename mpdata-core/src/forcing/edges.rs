@@ -159,6 +159,16 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         }))
     }
 
+    /// Whether an open edge gives the velocity a `value` or an `inflow`.
+    pub fn has_given_inflow(&self) -> bool {
+        let is_given = |rule: &EdgeRule| {
+            !matches!(rule.condition, Condition::Flux)
+                && rule.edge(&self.executor.domain).boundary == Boundary::Open
+                && self.model.velocity().iter().any(|field| rule.fields.contains(field))
+        };
+        self.program.edges.iter().any(is_given)
+    }
+
     /// Whether a pressure has to keep `field` in step with open edges that change.
     pub fn is_driven(&self, field: usize) -> bool {
         self.model.pressure.is_some()

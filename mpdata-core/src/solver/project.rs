@@ -20,7 +20,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let StepControl { clock, history, .. } = *self.control;
         let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
         let (is_first, equations) = (!history.supports(clock.dt), vip.axes());
-        if is_first && self.executor.domain.has(Boundary::Open) {
+        if is_first && self.forcing().has_given_inflow() {
             return self.balance_terms(equations);
         }
         let first = match is_first {
@@ -38,7 +38,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Starts from the pressure that balances the terms, and drives the change of the open edges.
     ///
     /// An error in the first pressure alternates from step to step. That does no harm where transport
-    /// only moves it about, but an inflow cuts it off, and so makes vorticity of it.
+    /// only moves it about, but an inflow that is given cuts it off, and so makes vorticity of it.
     fn balance_terms(&mut self, equations: [usize; N]) -> Result<()> {
         let (executor, dt) = (self.executor, self.control.clock.dt);
         let (projection, geometry) = self.dynamics.projection();
