@@ -210,8 +210,12 @@ fn too_long(dt: f64, limit: &StepLimit, safe_dt: f64) -> String {
             limit.cause
         );
     }
-    let (dt, safe_dt) = (readable(dt, 7), readable(safe_dt, 2));
+    let differs = |&digits: &usize| readable(limit.dt, digits) != readable(dt, digits);
+    let longest = readable(limit.dt, (3..17).find(differs).unwrap_or(17));
     format!(
-        "`dt` = {dt} is above the stable limit of {limit}; reduce `dt` to {safe_dt}, or take adaptive steps"
+        "`dt` = {} is above the stable limit of {longest}, set by {}; reduce `dt` to {}, or take adaptive steps",
+        readable(dt, 7),
+        limit.cause,
+        readable(safe_dt, 2),
     )
 }

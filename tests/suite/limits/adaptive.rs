@@ -76,6 +76,7 @@ fn an_explicit_decay_keeps_its_sign_even_when_its_rate_has_just_changed() {
         model.k = k;
         model.advance(1).unwrap();
         assert!(model.s.view()[0] > 0.0 && model.dt() * k > 0.05);
+        assert_near(model.step_limit().dt, 2.0 / k, 1e-12);
     }
 }
 

@@ -163,3 +163,13 @@ fn a_model_keeps_its_own_method_and_type_of_that_name() {
     let model = Own::builder(Grid::new([Axis::periodic(4)])).dt(1).step_limit(0.1).build().unwrap();
     assert_eq!((model.step_limit().0, mpdata::Model::step_limit(&model).dt), (0.1, 5.0));
 }
+
+#[test]
+fn a_limit_is_given_to_as_many_digits_as_tell_it_from_the_step() {
+    let [warnings] = warnings_of([&|| {
+        let mut model = mixing();
+        model.k.set(|_| 0.50002);
+        model.advance(1).unwrap();
+    }]);
+    assert_warned(&warnings, &["`dt` = 1 is above the stable limit of 0.99996,"]);
+}

@@ -11,8 +11,8 @@ use crate::model::Component;
 use crate::plan::Planner;
 
 /// The factors of the rule in [`Planner::waves_in_current`]. They are a fit to runs of shallow water in
-/// one to three dimensions, with Froude numbers from 0.001 to 20 and cells of up to 1 : 4.
-const ALONG: f64 = 0.65;
+/// one to three dimensions, with Froude numbers from 0.001 to 20 and cells of up to 1 : 20.
+const ALONG: f64 = 0.6;
 const ACROSS: f64 = 1.5;
 const OBLIQUE: f64 = 0.2;
 
