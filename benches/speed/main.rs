@@ -129,15 +129,18 @@ fn turbulent_layer(side: usize, threads: usize) -> Case {
 
 /// A limit that has been warned of is no longer measured, so these steps keep below it.
 fn cost_of_the_limit(table: &Table) {
-    let layer = || boundary_layer::layer(64).threads(1).dt(12);
-    let unwatched = || {
-        let mut layer = layer();
-        layer.__choices().settings.tuning.watches_terms = false;
-        turbulent(layer)
-    };
-    table.pair("the step's limit, boundary layer", "without it", AtMost(1.03), || {
-        [turbulent(layer()), unwatched()]
-    });
+    for (steps, adaptive) in
+        [("fixed", None), ("adaptive", Some(Adaptive::courant(0.6).max_dt(8.0)))]
+    {
+        let case = |is_watched| {
+            let layer = boundary_layer::layer(64).threads(1).dt(8);
+            let mut layer = adaptive.into_iter().fold(layer, |layer, steps| layer.adaptive(steps));
+            layer.__choices().settings.tuning.watches_limits = is_watched;
+            turbulent(layer)
+        };
+        let name = format!("the step's limit, boundary layer, {steps} steps");
+        table.pair(&name, "without it", AtMost(1.03), || [true, false].map(case));
+    }
 }
 
 fn boxes(table: &Table) {

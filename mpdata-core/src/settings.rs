@@ -75,8 +75,8 @@ pub struct Tuning {
     pub cached_bytes: usize,
     /// Counts the cells that the transport kernels compute, with the spare lanes of their vectors.
     pub computed: Option<&'static AtomicUsize>,
-    /// Whether the limits of the terms are measured for warnings. A benchmark does without, to time that.
-    pub watches_terms: bool,
+    /// Whether the limits on the step are measured. A benchmark does without, to time that.
+    pub watches_limits: bool,
 }
 
 impl Default for Tuning {
@@ -88,7 +88,7 @@ impl Default for Tuning {
             tile_bytes: 1 << 20,
             cached_bytes: 1 << 20,
             computed: None,
-            watches_terms: true,
+            watches_limits: true,
         }
     }
 }

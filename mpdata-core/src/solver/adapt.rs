@@ -62,8 +62,10 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let Some(adaptive) = self.control.adaptive else { return Ok(()) };
         let (Trial { time, dt: old_dt, .. }, landing) = (self.trial(), self.next_landing());
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
-        let is_obeyed = |kind: LimitKind| {
-            kind.is_limit() || kind == LimitKind::Resolution && adaptive.max_dt.is_none()
+        let is_obeyed = |kind: LimitKind| match kind {
+            _ if !self.monitor.watch.is_on => false,
+            LimitKind::Resolution => adaptive.max_dt.is_none(),
+            _ => kind.is_limit(),
         };
         let (terms, target) =
             (limit::of_terms(&mut forcing, (time, old_dt), is_obeyed)?, adaptive.courant.min(1.0));

@@ -54,7 +54,7 @@ impl Monitor {
             max_divergence: (!options.dfl).then_some(settings.max_divergence),
             needs_one_sign: transport::needs_one_sign(options, n_iters),
             diagonal_limit: transport::diagonal_courant_limit(model, n_iters),
-            watch: Watch::new(program, settings.tuning.watches_terms),
+            watch: Watch::new(program, settings.tuning.watches_limits),
             dry_cells: DryCells::new(model, settings.vip_eps),
             has_stepped: false,
             given: [false; 2],

@@ -28,8 +28,8 @@ struct Reading {
 }
 
 pub(super) struct Watch {
-    /// Without it, a run is as if it had no limits but those of the flow.
-    is_on: bool,
+    /// Without it, a run measures no limit.
+    pub is_on: bool,
     readings: Vec<Reading>,
     has_warned_of_flow: bool,
     /// Whether a flow that the user sets has changed since it was last looked at.
@@ -112,7 +112,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
     /// Warns once for each kind of limit, and before anything of the step is kept.
     pub(super) fn watch_limits(&mut self) -> Result<()> {
-        if self.control.adaptive.is_none() {
+        if self.control.adaptive.is_none() && self.monitor.watch.is_on {
             self.watch_step()?;
         }
         self.watch_gains()?;
