@@ -117,8 +117,14 @@ fn diffusion_beside_transport_shares_its_limit_with_the_flow() {
     assert_sharp(make, |model| departure(&model.s, 0.0));
 }
 
+/// With ripples in place of its hump, which hold every wave that could grow.
 fn periodic_pond(current: [f64; 2]) -> Pond {
-    pond(Pond::builder(Grid::new([Axis::periodic(16); 2])).dt(0.01).warnings(false), current)
+    let builder = Pond::builder(Grid::new([Axis::periodic(16); 2]));
+    let mut model = builder.dt(0.01).warnings(false).build().unwrap();
+    let h = |at: [f64; 2]| 1.0 + 1e-7 * ripple(0, &at);
+    model.h.set(h);
+    model.q.set(|at| current.map(|u| h(at) * u));
+    model
 }
 
 #[test]
@@ -140,7 +146,7 @@ fn the_limit_of_waves_counts_a_current_of_any_speed_and_direction() {
         }
     }
     // A step of 0.2 is unstable here, and one of 0.15 is not.
-    assert!((0.13..0.2).contains(&periodic_pond([1.0, 1.0]).step_limit().dt));
+    assert!((0.14..0.18).contains(&periodic_pond([1.0, 1.0]).step_limit().dt));
 }
 
 #[test]
