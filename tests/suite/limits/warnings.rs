@@ -130,7 +130,7 @@ fn asking_for_the_limit_changes_nothing() {
         asked.advance(1).unwrap();
     }
     unasked.advance(20).unwrap();
-    assert_eq!(bits(&asked, &Pond::ADVECTEES), bits(&unasked, &Pond::ADVECTEES));
+    assert_eq!(bits(&asked, Pond::ADVECTEES), bits(&unasked, Pond::ADVECTEES));
 }
 
 #[test]
