@@ -55,8 +55,8 @@ pub struct Constants<T, Parameters> {
     pub time: T,
     /// The depth up to which a `vip` is 0.
     pub vip_eps: T,
-    /// What the step's limit multiplies the rate of an explicit decay by.
-    pub decay_weight: T,
+    /// 1 if the limits are those that an adaptive step keeps to, and else 0.
+    pub caution: T,
     /// The model's parameters.
     pub parameters: Parameters,
     /// The grid.
@@ -121,10 +121,10 @@ impl<T: Real, const N: usize> Formula<T, N> {
         E: Expressions<T, N, P, IN, U, OUT>,
     {
         Self(|job, given, sources, targets| {
-            let Constants { dt, time, vip_eps, decay_weight, parameters, mesh } = *given;
+            let Constants { dt, time, vip_eps, caution, parameters, mesh } = *given;
             let parameters = *parameters.first_chunk().expect("the description has `P` parameters");
             let kernel = Bound::<T, E, P, IN, U> {
-                constants: Constants { dt, time, vip_eps, decay_weight, parameters, mesh },
+                constants: Constants { dt, time, vip_eps, caution, parameters, mesh },
                 uniform: std::array::from_fn(|u| Uniform(sources[IN + u])),
                 expressions: PhantomData,
             };

@@ -22,6 +22,9 @@ pub enum LimitKind {
     Growth,
     /// The inverse of the longest step that resolves the implicit waves of a model with a pressure.
     Resolution,
+    /// How much faster transported fields oscillate than they decay. Above 0, it lowers the limit of an
+    /// oblique flow.
+    Oscillation,
     /// How fast waves grow under a form that is stable at no step.
     Gain,
     /// The same, if transport has a corrective pass.
@@ -69,14 +72,19 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
     pub fn peak_rate(&mut self, nth: usize, time: f64, dt: f64) -> Result<f64> {
         self.set_time(time, dt)?;
         let rate = self.program.limits[nth].rate;
-        let scratch = &self.program.scratch[rate];
-        if !self.is_up_to_date(scratch.task) {
-            self.update(rate);
-            let executor = self.workspace.executor(scratch.axes, self.executor);
-            self.workspace.peaks[nth] =
-                executor.greatest(&self.workspace.scratch[rate], executor.domain.own);
-        }
-        Ok(self.workspace.peaks[nth])
+        self.update(rate);
+        let executor = self.workspace.executor(self.program.scratch[rate].axes, self.executor);
+        let peak = self.workspace.peaks[rate].unwrap_or_else(|| {
+            executor.greatest(&self.workspace.scratch[rate], executor.domain.own)
+        });
+        self.workspace.peaks[rate] = Some(peak);
+        Ok(peak)
+    }
+
+    /// Whether the terms make a transported field oscillate, in a step of `dt` from `time`.
+    pub fn oscillates(&mut self, time: f64, dt: f64) -> Result<bool> {
+        let nth = self.program.limits.iter().position(|rule| rule.kind == LimitKind::Oscillation);
+        nth.map_or(Ok(false), |nth| Ok(self.peak_rate(nth, time, dt)? > 0.0))
     }
 
     /// The step at which the `nth` rate times that step is 1, sought from `dt` on.

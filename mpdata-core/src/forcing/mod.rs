@@ -218,6 +218,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             }
         });
         self.workspace.status[task] = Status::Computed;
+        self.workspace.peaks[scratch] = None;
     }
 
     /// Fills those halos of `slots` that are out of date, in one exchange for each shape.
@@ -273,7 +274,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
         region: Region,
         targets: &mut [Block<T>],
     ) -> bool {
-        let (task, Workspace { mesh, parameters, time, dt, vip_eps, decay_weight, .. }) =
+        let (task, Workspace { mesh, parameters, time, dt, vip_eps, caution, .. }) =
             (&self.program.tasks[task], &*self.workspace);
         let Work::Formula(Formula(formula)) = task.work else {
             unreachable!("the macro has only formulas swept")
@@ -282,7 +283,7 @@ impl<T: Real, const N: usize> Forcing<'_, T, N> {
             dt: T::of(*dt),
             time: T::of(*time),
             vip_eps: T::of(*vip_eps),
-            decay_weight: T::of(*decay_weight),
+            caution: T::of(*caution),
             parameters: &parameters[..],
             mesh: *mesh,
         };

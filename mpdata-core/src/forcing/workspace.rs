@@ -62,9 +62,9 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub(super) time: f64,
     pub(super) dt: f64,
     pub vip_eps: f64,
-    pub decay_weight: f64,
-    /// For each limit, the peak of its rate when that was last computed.
-    pub(super) peaks: Vec<f64>,
+    pub caution: f64,
+    /// For each scratch array, its peak, if that has been found since it was last computed.
+    pub(super) peaks: Vec<Option<f64>>,
     /// Whether tasks read the step's next values of the fields that have them.
     pub(super) reads_next: bool,
     /// For each field, whether the halos of its next value are filled.
@@ -108,8 +108,8 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             time: 0.0,
             dt: 0.0,
             vip_eps: 0.0,
-            decay_weight: 1.0,
-            peaks: vec![0.0; program.limits.len()],
+            caution: 0.0,
+            peaks: vec![None; program.scratch.len()],
             reads_next: false,
             has_halos: vec![false; fields],
         };

@@ -20,6 +20,8 @@ struct Demands<'a> {
     terms: &'a [Bound],
     /// The limit of a flow along the diagonal, if the `target` could pass it.
     diagonal: Option<f64>,
+    /// No step is longer than this, whatever the flow.
+    longest: f64,
     /// The step that an advector of the user's is for.
     set_dt: f64,
 }
@@ -42,7 +44,9 @@ impl Demands<'_> {
             let safe_dt = bound.in_flow(forcing, courant / trial.dt).safe_dt(forcing);
             load = larger(load, if courant > 0.0 { trial.dt / safe_dt } else { 0.0 });
         }
-        if let Some(diagonal) = self.diagonal {
+        // The direction of a flow is measured only where it could set the step.
+        let reachable = courant * (self.longest / trial.dt).max(1.0);
+        if let Some(diagonal) = self.diagonal.filter(|it| reachable > MARGIN_OF_OBLIQUE_FLOW * it) {
             for (nth, advector) in flow.advectors().enumerate() {
                 let factor = if nth == 0 && flow.is_set { trial.dt / self.set_dt } else { 1.0 };
                 let oblique = advector.oblique_load(forcing.executor, forcing.geometry, diagonal);
@@ -69,14 +73,21 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         };
         let (terms, target) =
             (limit::of_terms(&mut forcing, (time, old_dt), is_obeyed)?, adaptive.courant.min(1.0));
+        let diagonal_if = |oscillate| {
+            let limit = self.monitor.diagonal_limit(oscillate).map(|it| it.courant);
+            limit
+                .filter(|limit| self.monitor.watch.is_on && target > MARGIN_OF_OBLIQUE_FLOW * limit)
+        };
         let diagonal =
-            self.monitor.diagonal_limit.filter(|limit| target > MARGIN_OF_OBLIQUE_FLOW * limit);
-        let demands = Demands { target, terms: &terms, diagonal, set_dt: old_dt };
+            diagonal_if(diagonal_if(true).is_some() && forcing.oscillates(time, old_dt)?);
         let safe =
             tightest(terms.iter().map(|&bound| Bound { dt: bound.safe_dt(&forcing), ..bound }));
+        let allowed = safe.map_or(f64::INFINITY, |bound| bound.dt);
+        let longest = adaptive.max_dt.map_or(allowed, |dt| dt.min(allowed));
+        let demands = Demands { target, terms: &terms, diagonal, longest, set_dt: old_dt };
         let mut choice = self.control.choose(
             Adaptive { courant: target, ..adaptive },
-            (safe.map_or(f64::INFINITY, |bound| bound.dt), landing),
+            (allowed, landing),
             T::EPS,
             &mut |dt, extrapolation| {
                 demands.try_step(&mut forcing, flow, Trial { time, dt, extrapolation })

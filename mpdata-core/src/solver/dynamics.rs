@@ -1,7 +1,6 @@
 //! The parts of the equations, each with the arrays that it owns.
 
 use super::flow::Flow;
-use super::limit::DECAY_WEIGHT;
 use super::state::StateMut;
 use super::third_order::ThirdOrder;
 use crate::description::Description;
@@ -72,7 +71,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         let needed = program.needed_by(program.step_tasks());
         let mut workspace = Workspace::new(model, &program, &needed, executor, memory)?;
         workspace.vip_eps = settings.vip_eps;
-        workspace.decay_weight = if settings.adaptive.is_some() { DECAY_WEIGHT } else { 1.0 };
+        workspace.caution = f64::from(settings.adaptive.is_some());
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
         let terms = pressure::Terms {

@@ -9,16 +9,13 @@ use crate::error::{Result, readable};
 use crate::forcing::{Forcing, LimitKind};
 use crate::simd::Real;
 use crate::storage::Block;
+use crate::transport::Diagonal;
 
 /// An adaptive step keeps to this share of a limit that the terms set, and so does the step that a
 /// warning advises.
 const MARGIN: f64 = 0.8;
 /// The same, for a growth that is solved for. Its solution has no bound near the limit.
 const MARGIN_OF_GROWTH: f64 = 0.5;
-
-/// An explicit decay turns its field's sign from half of its limit on. Under adaptive steps its rate
-/// counts this many times, which with the [`MARGIN`] keeps it just short of that.
-pub(super) const DECAY_WEIGHT: f64 = 1.7;
 
 /// The longest step that is stable, from `step_limit`.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +41,7 @@ pub(super) enum Source {
     /// This one of the [`Flow::advectors`], by its Courant number.
     Flow(usize),
     /// The same, where it is oblique to the axes, with the limit on the diagonal.
-    Oblique(usize, f64),
+    Oblique(usize, Diagonal),
     /// This one of the program's limits.
     Terms(usize),
 }
@@ -106,14 +103,14 @@ impl Bound {
             }
         };
         let advector = flow.advectors().nth(nth).expect("the bound is of this flow");
-        let point = advector.fastest_point(forcing.executor, forcing.geometry, diagonal, spare);
+        let courant = diagonal.map(|it| it.courant);
+        let point = advector.fastest_point(forcing.executor, forcing.geometry, courant, spare);
         let drift = nth.checked_sub(1).map(|nth| forcing.program.drifts[nth].name);
         let drift = drift.map_or(String::new(), |name| format!(" with the `drift` of `{name}`"));
-        let oblique = diagonal.map_or(String::new(), |limit| {
-            let scheme = if forcing.model.options.fct { "with a pressure" } else { "without `fct`" };
+        let oblique = diagonal.map_or(String::new(), |Diagonal { courant, reason }| {
             format!(
-                ", which is oblique to the axes ({scheme}, transport along a diagonal is unstable above \
-                 {limit} in {N}D)"
+                ", which is oblique to the axes ({reason}, transport along a diagonal is unstable above \
+                 {courant} in {N}D)"
             )
         });
         Ok(StepLimit { dt: self.dt, cause: format!("the flow{drift} at {point:?}{oblique}") })
@@ -141,14 +138,14 @@ pub(super) fn of_flow<T: Real, const N: usize>(
     forcing: &Forcing<'_, T, N>,
     flow: &mut Flow<T, N>,
     (dt, relevant_dt): (f64, f64),
-    diagonal: Option<f64>,
+    diagonal: Option<Diagonal>,
 ) -> Bounds {
     let (executor, geometry, mut bounds) = (forcing.executor, forcing.geometry, Bounds::new());
     for (nth, advector) in [&mut flow.advector].into_iter().chain(&mut flow.drifts).enumerate() {
         let straight = dt / advector.measure_courant(executor, geometry);
         bounds.push(Bound { dt: straight, source: Source::Flow(nth) });
-        if let Some(diagonal) = diagonal.filter(|diagonal| diagonal * straight < relevant_dt) {
-            let load = advector.oblique_load(executor, geometry, diagonal);
+        if let Some(diagonal) = diagonal.filter(|it| it.courant * straight < relevant_dt) {
+            let load = advector.oblique_load(executor, geometry, diagonal.courant);
             bounds.push(Bound { dt: dt / load, source: Source::Oblique(nth, diagonal) });
         }
     }

@@ -11,7 +11,7 @@ use crate::forcing::Program;
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Region};
-use crate::transport;
+use crate::transport::{self, Diagonal};
 
 /// Values of the other sign count as rounding up to this many ε of the field's size.
 const SIGN_ROUNDING: f64 = 64.0;
@@ -29,8 +29,8 @@ pub(super) struct Monitor {
     pub max_divergence: Option<f64>,
     /// Whether each field must keep one sign.
     pub needs_one_sign: bool,
-    /// The Courant number that is stable in a flow along the diagonal, if that is below 1.
-    pub diagonal_limit: Option<f64>,
+    /// The limit of a flow along the diagonal, without and with fields that oscillate.
+    diagonal_limits: [Option<Diagonal>; 2],
     pub watch: Watch,
     /// If the `vip` has a denominator.
     pub dry_cells: Option<DryCells>,
@@ -53,13 +53,18 @@ impl Monitor {
             max_courant: if settings.adaptive.is_some() { f64::MAX } else { settings.max_courant },
             max_divergence: (!options.dfl).then_some(settings.max_divergence),
             needs_one_sign: transport::needs_one_sign(options, n_iters),
-            diagonal_limit: transport::diagonal_courant_limit(model, n_iters),
+            diagonal_limits: [false, true].map(|it| transport::diagonal_limit(model, n_iters, it)),
             watch: Watch::new(program, settings.tuning.watches_limits),
             dry_cells: DryCells::new(model, settings.vip_eps),
             has_stepped: false,
             given: [false; 2],
             pending_warnings: Vec::new(),
         }
+    }
+
+    /// The limit of a flow along the diagonal, if that is below 1, given whether fields `oscillate`.
+    pub fn diagonal_limit(&self, oscillate: bool) -> Option<Diagonal> {
+        self.diagonal_limits[usize::from(oscillate)]
     }
 
     pub fn has_warned(&self, kind: Warning) -> bool {

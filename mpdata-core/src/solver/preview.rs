@@ -62,8 +62,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 courant.is_finite(),
                 "the flow is not finite; check the advector and the G factor"
             );
-            let mut bounds =
-                limit::of_flow(forcing, flow, (dt, f64::INFINITY), self.monitor.diagonal_limit);
+            let diagonal = self.monitor.diagonal_limit(forcing.oscillates(time, dt)?);
+            let mut bounds = limit::of_flow(forcing, flow, (dt, f64::INFINITY), diagonal);
             let terms = limit::of_terms(forcing, (time, dt), LimitKind::is_limit)?;
             bounds.extend(terms.into_iter().map(|bound| bound.in_flow(forcing, courant / dt)));
             match limit::tightest(bounds) {

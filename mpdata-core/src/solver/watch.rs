@@ -32,8 +32,10 @@ pub(super) struct Watch {
     pub is_on: bool,
     readings: Vec<Reading>,
     has_warned_of_flow: bool,
-    /// Whether a flow that the user sets has changed since it was last looked at.
+    /// Whether a flow that the user sets, or its limit, has changed since it was last looked at.
     has_new_flow: bool,
+    /// Whether the last reading has found fields that oscillate.
+    oscillates: bool,
     /// What the first warning of a gain has said.
     advice_on_gain: Option<String>,
     /// What each warning of the step has said, and the step above which that holds.
@@ -48,6 +50,7 @@ impl Watch {
             readings,
             has_warned_of_flow: false,
             has_new_flow: true,
+            oscillates: false,
             advice_on_gain: None,
             advice_on_step: Vec::new(),
         }
@@ -90,7 +93,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             let is_wanted = match rule.kind {
                 LimitKind::Gain => true,
                 LimitKind::GainOfCorrections => has_corrections,
-                kind => kind.is_limit() && !is_adaptive,
+                LimitKind::Resolution => false,
+                _ => !is_adaptive,
             };
             if !is_wanted || !watch.is_on || reading.has_warned {
                 continue;
@@ -106,6 +110,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                     INTERVALS[usize::from(rule.kind.is_limit() && reading.rate * clock.dt > NEAR)];
             }
             reading.wait -= 1;
+            if rule.kind == LimitKind::Oscillation && watch.oscillates != (reading.rate > 0.0) {
+                (watch.oscillates, watch.has_new_flow) = (reading.rate > 0.0, true);
+            }
         }
         Ok(())
     }
@@ -121,8 +128,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     }
 
     fn watch_step(&mut self) -> Result<()> {
-        let (time, dt, diagonal) =
-            (self.control.clock.time(), self.control.clock.dt, self.monitor.diagonal_limit);
+        let (time, dt) = (self.control.clock.time(), self.control.clock.dt);
+        let diagonal = self.monitor.diagonal_limit(self.monitor.watch.oscillates);
         let (mut forcing, flow) = self.dynamics.split(self.model, self.executor, self.state);
         let (watch, mut bounds) = (&mut self.monitor.watch, Bounds::new());
         let is_new =

@@ -45,20 +45,34 @@ pub(crate) fn needs_one_sign(opts: Options, n_iters: usize) -> bool {
     n_iters > 1 && !opts.iga && !opts.abs
 }
 
-/// The Courant number up to which the scheme is stable in a flow along the diagonal of the cells, if
-/// that is below 1. Upwind and `div_3rd` are stable up to 1.
+/// The limit of a flow along the diagonal of the cells.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Diagonal {
+    /// The Courant number up to which it is stable.
+    pub courant: f64,
+    /// What puts that below 1, for messages.
+    pub reason: &'static str,
+}
+
+/// That of a `model` whose transported fields may `oscillate`, if it is below 1. Upwind and `div_3rd` are
+/// stable up to 1.
 ///
 /// Without `fct`, a von Neumann analysis finds the same limits for any number of corrective passes and
-/// with `tot`. `fct` keeps each field within its range, but a projection mixes the components of the
-/// velocity, and so undoes that. Those limits are measured, on noise in a uniform flow.
-pub(crate) fn diagonal_courant_limit(model: &Description, n_iters: usize) -> Option<f64> {
+/// with `tot`. `fct` keeps each field within its range, but an oscillation or a projection mixes the
+/// fields, and so undoes that. Those limits are measured, on noise in a uniform flow.
+pub(crate) fn diagonal_limit(
+    model: &Description,
+    n_iters: usize,
+    oscillate: bool,
+) -> Option<Diagonal> {
     let (opts, dims) = (model.options, model.axes.len());
-    let limits = match opts.fct {
+    let (limits, reason) = match opts.fct {
         _ if n_iters == 1 || opts.div_3rd || dims == 1 => return None,
-        false => [0.59, 0.52],
-        true => model.pressure.map(|_| [0.75, 0.68])?,
+        false => ([0.59, 0.52], "without `fct`"),
+        true if oscillate => ([0.65, 0.6], "with waves or rotation"),
+        true => model.pressure.map(|_| ([0.75, 0.68], "with a pressure"))?,
     };
-    Some(limits[dims - 2])
+    Some(Diagonal { courant: limits[dims - 2], reason })
 }
 
 /// The plan and the buffers of the fused sweep.

@@ -101,7 +101,7 @@ impl Kernel<'_> {
         let graph = &self.plan.graph;
         let on_edge = |id: Id| match (graph[id].op, &graph[id].operands[..]) {
             (Op::Select, &[edge, value, elsewhere]) if graph.is_zero(elsewhere) => {
-                matches!(graph[edge].op, Op::On(EdgeKind::Any, _)).then_some((edge, value))
+                graph.is_test_of_edges(edge, |kind| kind == EdgeKind::Any).then_some((edge, value))
             }
             _ => None,
         };
@@ -142,7 +142,7 @@ impl Kernel<'_> {
             Op::Time => quote!(__V::splat(__constants.time)),
             Op::Dt => quote!(__V::splat(__constants.dt)),
             Op::VipEps => quote!(__V::splat(__constants.vip_eps)),
-            Op::DecayWeight => quote!(__V::splat(__constants.decay_weight)),
+            Op::Caution => quote!(__V::splat(__constants.caution)),
             Op::Step(axis) => quote!(__V::splat(__constants.mesh.step[#axis])),
             Op::InverseStep(axis) => quote!(__V::splat(__constants.mesh.inverse_step[#axis])),
             Op::Load(array, offset) => {

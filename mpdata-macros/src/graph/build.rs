@@ -119,6 +119,15 @@ impl Graph {
         self.leaf(Op::On(kind, Side { axis, end }))
     }
 
+    /// Whether a `condition` says that the point is on one of some edges, each of a kind that is `wanted`.
+    pub fn is_test_of_edges(&self, condition: Id, wanted: fn(EdgeKind) -> bool) -> bool {
+        match self[condition].op {
+            Op::On(kind, _) => wanted(kind),
+            Op::Or => self[condition].operands.iter().all(|&id| self.is_test_of_edges(id, wanted)),
+            _ => false,
+        }
+    }
+
     /// Whether the point lies on either wall of `axis`.
     pub fn on_walls(&mut self, axis: usize) -> Id {
         let walls = [0, 1].map(|end| self.on(EdgeKind::Wall, axis, end));

@@ -127,8 +127,8 @@ pub enum Op {
     Time,
     Dt,
     VipEps,
-    /// What the step's limit multiplies the rate of an explicit decay by.
-    DecayWeight,
+    /// 1 while an adaptive step is sought, which keeps further from some limits than stability needs. Else 0.
+    Caution,
     Step(usize),
     InverseStep(usize),
     Load(Array, Offset),

@@ -36,6 +36,20 @@ fn waves_keep_within_their_first_height() {
 }
 
 #[test]
+fn waves_that_cross_a_channel_do_not_grow_in_a_long_run() {
+    for froude in [0.03, 0.3, 1.2] {
+        let builder = Pond::builder(Grid::new([Axis::periodic(16), Axis::rigid(9)])).dt(0.01);
+        let mut model = builder.adaptive(Adaptive::courant(1.0)).build().unwrap();
+        let h = |at: [f64; 2]| 1.0 + 1e-7 * ripple(0, &at);
+        model.h.set(h);
+        model.q.set(|at| [h(at) * froude * 9.81_f64.sqrt(), 0.0]);
+        let start = model.h.view().std(0.0);
+        model.advance(60_000).unwrap();
+        assert!(model.h.view().std(0.0) < start, "{froude}");
+    }
+}
+
+#[test]
 fn buoyancy_waves_are_resolved_unless_a_max_dt_is_given() {
     #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
     struct Stratified {

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 use mpdata::prelude::*;
 
 use super::{HUMP, Ocean, Pond, assert_safe, assert_sharp, departure, growth, ocean, pond, ripple};
-use crate::common::{assert_near, largest};
+use crate::common::{assert_near, assert_warned, largest, warnings_of};
 
 /// Unit vectors in these `degrees`.
 fn directions<const K: usize>(degrees: [f64; K]) -> [[f64; 2]; K] {
@@ -77,6 +77,80 @@ fn with_a_pressure_so_may_an_oblique_wind() {
     assert_safe(wind([2.0, 0.0, 0.0]), noise);
 }
 
+/// Two fields that turn into one another at the rate `f`, and sound of the speed `c`.
+#[mpdata_model(dims(x, y))]
+struct Swinging {
+    #[rhs(f * b - decay * a)]
+    a: Scalar,
+    #[rhs(-sign * f * a - decay * b)]
+    b: Scalar,
+    #[rhs(-c * div(v), scheme = euler_b)]
+    p: Scalar,
+    #[rhs(-c * grad(p), scheme = backward)]
+    v: Vector,
+    #[default(0.0)]
+    f: f64,
+    #[default(0.0)]
+    c: f64,
+    #[default(0.0)]
+    decay: f64,
+    #[default(1.0)]
+    sign: f64,
+}
+
+fn swinging(choose: impl Fn(SwingingBuilder) -> SwingingBuilder, current: [f64; 2]) -> Swinging {
+    let builder = Swinging::builder(Grid::new([Axis::periodic(16); 2]));
+    let mut model = choose(builder.dt(0.1).warnings(false)).build().unwrap();
+    for (seed, field) in [&mut model.a, &mut model.b, &mut model.p].into_iter().enumerate() {
+        field.set(|at| ripple(seed as u64, &at));
+    }
+    model.set_velocity(|_| current);
+    model
+}
+
+fn swing(model: &Swinging) -> f64 {
+    departure(&model.a, 0.0).max(departure(&model.p, 0.0))
+}
+
+#[test]
+fn so_may_fields_that_oscillate_although_each_has_the_limiter() {
+    for current in directions([3.0, 20.0, 45.0, 200.0]) {
+        assert_sharp(|| swinging(|it| it.f(0.8), current), swing);
+        assert_sharp(|| swinging(|it| it.c(1.0), current), swing);
+
+        let steps = Adaptive::courant(1.0);
+        let mut model = swinging(|it| it.f(0.8).c(1.0).adaptive(steps), current);
+        model.advance(3000).unwrap();
+        assert!(swing(&model) < 0.5);
+    }
+}
+
+#[test]
+fn fields_that_only_trade_or_are_damped_may_cross_a_whole_cell() {
+    let trading: fn(SwingingBuilder) -> _ = |it| it.f(0.8).sign(-1.0).decay(0.8);
+    for choose in [trading, |it| it.f(0.8).decay(0.9), |it| it] {
+        assert_near(swinging(choose, [1.0; 2]).step_limit().dt, 0.5, 1e-12);
+        assert_safe(swinging(choose, [1.0; 2]), swing);
+    }
+}
+
+#[test]
+fn an_oscillation_that_sets_in_later_gets_its_warning_then() {
+    #[mpdata_model(dims(x, y))]
+    struct Late {
+        #[rhs(max(t - 30, 0) * b)]
+        a: Scalar,
+        #[rhs(-a)]
+        b: Scalar,
+    }
+    let [warnings] = warnings_of([&|| {
+        let mut model = Late::builder(Grid::new([Axis::periodic(4); 2])).dt(1).build().unwrap();
+        model.set_velocity(|_| [0.4, 0.4]);
+        model.advance(40).unwrap();
+    }]);
+    assert_warned(&warnings, &["in step 32;", "with waves or rotation", "above 0.65 in 2D"]);
+}
+
 #[test]
 fn a_drift_adds_to_the_flow_and_counts_twice_at_a_wall() {
     #[mpdata_model(dims(x, z), opts(iga), velocity = 0.5 * e_x)]
@@ -115,6 +189,19 @@ fn diffusion_beside_transport_shares_its_limit_with_the_flow() {
     // u Δt/Δx + 2 κ Δt/Δx² ≤ 1
     assert_near(make().step_limit().dt, 0.5, 1e-12);
     assert_sharp(make, |model| departure(&model.s, 0.0));
+}
+
+#[test]
+fn it_does_so_too_where_another_field_has_the_same_rate() {
+    #[mpdata_model(dims(x), velocity = [1])]
+    struct Twins {
+        #[rhs(0.5 * laplace(before), scheme = euler_b)]
+        before: Scalar,
+        #[rhs(0.5 * laplace(beside), scheme = euler_a)]
+        beside: Scalar,
+    }
+    let model = Twins::builder(Grid::new([Axis::periodic(16)])).dt(0.1).build().unwrap();
+    assert_near(model.step_limit().dt, 0.5, 1e-12);
 }
 
 /// With ripples in place of its hump, which hold every wave that could grow.

@@ -79,6 +79,17 @@ fn a_flux_through_a_wall_acts_on_half_a_cell() {
 }
 
 #[test]
+fn it_adds_to_the_terms_on_its_own_edge_alone() {
+    let make = rippled!(rhs(-k * s), edge(y_min, flux = -0.1 * s), edge(x_max, flux = -s));
+    // The rates of the fluxes are 0.4 and 2, and the decay is fastest at one place.
+    for (place, rate) in [([3, 4], 5.0), ([3, 0], 5.4), ([7, 4], 7.0), ([7, 0], 7.4)] {
+        let mut model = make(cells(Axis::rigid));
+        model.k.view_mut()[place] = 5.0;
+        assert_near(model.step_limit().dt, 2.0 / rate, 1e-12);
+    }
+}
+
+#[test]
 fn implicit_decay_and_columns_set_no_limit() {
     let make = rippled!(
         rhs(-50 * s, scheme = trapez),

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::linear::{Piece, coefficients, linearise};
-use super::symbol::{Mode, Stencil};
+use super::symbol::{Mode, Stencil, extreme_modes};
 use crate::check::{Flow, Rules};
 use crate::graph::{Array, Callee, Graph, Id, Op};
-use crate::model::{Component, Kind, Scheme};
+use crate::model::{Component, Kind, Scheme, Side};
 use crate::plan::Planner;
 use crate::plan::columns::Rows;
 use crate::plan::terms::Part;
@@ -45,6 +45,7 @@ impl Timing {
 }
 
 /// The rate of `to` changes by `weight` times a `stencil` of the changes of `from`.
+#[derive(Clone)]
 pub struct Coupling {
     pub to: Component,
     pub from: Component,
@@ -56,10 +57,18 @@ pub struct Coupling {
     pub origin: Origin,
 }
 
+impl Coupling {
+    /// The edge that it is confined to, if any.
+    pub fn side(&self) -> Option<Side> {
+        if let Origin::Flux(side) = self.origin { Some(side) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
     Term,
-    Flux,
+    /// Through this edge.
+    Flux(Side),
     Curvature,
     Transport,
 }
@@ -71,6 +80,11 @@ impl Couplings {
     /// The fields whose rates depend on any.
     pub fn fields(&self) -> BTreeSet<Component> {
         self.0.iter().map(|coupling| coupling.to).collect()
+    }
+
+    /// Those that act away from the edges.
+    pub fn inside(&self) -> Self {
+        Self(self.0.iter().filter(|it| it.side().is_none()).cloned().collect())
     }
 
     /// Those of the rate of `to` on `from` that are `wanted`.
@@ -121,6 +135,22 @@ pub fn product(
     graph.sum(terms)
 }
 
+/// The root of the greatest [`product`] over the modes in `dims` dimensions, or 0 if none is positive.
+pub fn greatest_mean(
+    graph: &mut Graph,
+    links: [&[&Coupling]; 2],
+    dims: usize,
+    factor: impl Fn(Timing, Timing) -> f64,
+) -> Id {
+    let squares = extreme_modes(dims).into_iter().map(|mode| {
+        let square = product(graph, links, mode, &factor);
+        graph.positive_part(square)
+    });
+    let squares = Vec::from_iter(squares);
+    let square = graph.greatest(squares);
+    graph.root(square)
+}
+
 impl Planner<'_> {
     /// Those of the terms `in_columns`, which have these `rows`, of the `others`, and of transport.
     pub(super) fn couplings(
@@ -168,7 +198,7 @@ impl Planner<'_> {
 
     fn of_term(&mut self, Part { term, component: to, written }: Part) -> Vec<Coupling> {
         let origin = match term.side {
-            Some(_) => Origin::Flux,
+            Some(side) => Origin::Flux(side),
             None if term.is_curvature => Origin::Curvature,
             None => Origin::Term,
         };
@@ -184,7 +214,7 @@ impl Planner<'_> {
     /// A column is solved only for its own points. What a flux takes from elsewhere is explicit, but is
     /// spread over √(1 + 4 κ Δt/Δz²) cells.
     fn in_column(&mut self, mut coupling: Coupling, rows: &Rows) -> Coupling {
-        let is_flux = coupling.origin == Origin::Flux;
+        let is_flux = coupling.side().is_some();
         if coupling.from != coupling.to || is_flux && !coupling.stencil.is_pointwise() {
             coupling.timing = Timing::Term(Scheme::EulerB);
         }

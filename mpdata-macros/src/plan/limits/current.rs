@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::couplings::{Couplings, Origin, Timing, product};
-use super::larger_eigenvalue;
 use super::symbol::quarter_modes;
+use super::{if_adaptive, larger_eigenvalue};
 use crate::check::Vip;
-use crate::graph::{Array, Id, Metric, Op};
+use crate::graph::{Array, Graph, Id, Metric, Op};
 use crate::model::Component;
 use crate::plan::Planner;
 
@@ -15,6 +15,10 @@ use crate::plan::Planner;
 const ALONG: f64 = 0.6;
 const ACROSS: f64 = 1.5;
 const OBLIQUE: f64 = 0.2;
+
+/// Below that limit, waves that cross a current along an axis still gain a little, as about Δt⁷. With these
+/// factors, for a faint current and for any other, an adaptive step is so short that the limiter takes more.
+const SLOW_GAIN: [f64; 2] = [6.0, 1.6];
 
 /// The waves of a `vip` at a point.
 pub struct Waves {
@@ -87,7 +91,8 @@ impl Planner<'_> {
     /// W + C + ALONG (C W³)^¼ + ACROSS (1 − Σ C_d W_d / (C W)) √(C W) + OBLIQUE (C − max C_d)
     /// ```
     ///
-    /// The limiter lets even a faint current shorten the step, hence the fourth root.
+    /// The limiter lets even a faint current shorten the step, hence the fourth root. With
+    /// X² = C W − Σ C_d W_d, an adaptive step adds the lesser of X and √(X W), each times its [`SLOW_GAIN`].
     pub(super) fn waves_in_current(
         &mut self,
         couplings: &Couplings,
@@ -104,6 +109,7 @@ impl Planner<'_> {
         let aligned = Vec::from_iter(crossings.iter().zip(along).map(|(&c, w)| graph.mul(c, w)));
         let aligned = graph.sum(aligned);
         let crossed = graph.sub(both, aligned);
+        let slow = slow_gain(graph, crossed, w);
         let crossed = graph.div(crossed, mean);
         let fastest = graph.greatest(crossings);
         let parts = [
@@ -112,7 +118,7 @@ impl Planner<'_> {
             (OBLIQUE, graph.difference(c, fastest)),
         ];
         let parts = parts.map(|(factor, part)| graph.scale(factor, part));
-        let waves = graph.sum([w, c].into_iter().chain(parts));
+        let waves = graph.sum([w, c, slow].into_iter().chain(parts));
 
         let [of_flow, of_others] = [true, false].map(|is_flow| {
             let fields = rates.iter().filter(|&(&field, _)| match is_flow {
@@ -124,4 +130,17 @@ impl Planner<'_> {
         let square = graph.square(waves);
         Some((larger_eigenvalue(graph, [of_flow, of_others], square), cause))
     }
+}
+
+/// What an adaptive step adds to the rate of waves in a current, from X² and W.
+fn slow_gain(graph: &mut Graph, crossed: Id, w: Id) -> Id {
+    let square = graph.positive_part(crossed);
+    let x = graph.root(square);
+    let both = graph.mul(x, w);
+    let sizes = [x, graph.root(both)];
+    let parts = [0, 1].map(|nth| {
+        let factor = if_adaptive(graph, SLOW_GAIN[nth]);
+        graph.mul(factor, sizes[nth])
+    });
+    graph.make(Op::Min, &parts)
 }

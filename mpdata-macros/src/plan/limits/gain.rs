@@ -16,7 +16,7 @@ const WITHOUT_DFL: f64 = 0.4;
 
 /// A drag on an edge makes no wave.
 fn is_inside(coupling: &Coupling) -> bool {
-    coupling.origin != Origin::Flux
+    coupling.side().is_none()
 }
 
 fn is_term(coupling: &Coupling) -> bool {
@@ -48,7 +48,7 @@ impl Planner<'_> {
     }
 
     /// `gain` less half the loss of `field`, and half the least loss of its `partners`.
-    fn net(
+    pub(super) fn net(
         &mut self,
         couplings: &Couplings,
         gain: Id,

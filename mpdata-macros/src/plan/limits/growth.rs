@@ -13,7 +13,7 @@ use crate::plan::Planner;
 const ROUNDING: f64 = 1e-6;
 
 fn is_solved(coupling: &Coupling) -> bool {
-    matches!(coupling.origin, Origin::Term | Origin::Flux)
+    matches!(coupling.origin, Origin::Term | Origin::Flux(_))
         && coupling.timing.implicitness() > 0.0
         && coupling.stencil.is_pointwise()
 }

@@ -184,8 +184,7 @@ impl Lineariser<'_> {
     }
 
     fn is_on_edge(&self, condition: Id) -> bool {
-        let Node { op, operands } = &self.graph[condition];
-        matches!(op, Op::On(..)) || *op == Op::Or && operands.iter().all(|&id| self.is_on_edge(id))
+        self.graph.is_test_of_edges(condition, |_| true)
     }
 
     /// Adds up the pieces that have the same weight, so that differences form and cancel, and then

@@ -8,15 +8,19 @@ mod current;
 mod gain;
 mod growth;
 mod linear;
+mod oscillation;
 mod resolution;
 mod stability;
 mod symbol;
+
+use std::collections::BTreeSet;
 
 use super::Planner;
 use super::columns::Rows;
 use super::terms::Part;
 use crate::check::{Flow, Rules};
-use crate::graph::{Graph, Id, Op};
+use crate::graph::{EdgeKind, Graph, Id, Op};
+use couplings::{Coupling, Couplings};
 
 /// These are the variants of the core's `LimitKind`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +29,7 @@ pub enum LimitKind {
     StabilityInFlow,
     Growth,
     Resolution,
+    Oscillation,
     Gain,
     GainOfCorrections,
 }
@@ -52,9 +57,16 @@ impl Planner<'_> {
     ) -> Vec<Limit> {
         let couplings = self.couplings(parts, rows, rules, flow);
         let rates = [
-            (LimitKind::Stability, self.stability(&couplings, false)),
-            (LimitKind::StabilityInFlow, self.stability(&couplings, true)),
-            (LimitKind::Growth, self.growth(&couplings)),
+            (
+                LimitKind::Stability,
+                self.with_edges(&couplings, |it, some| it.stability(some, false)),
+            ),
+            (
+                LimitKind::StabilityInFlow,
+                self.with_edges(&couplings, |it, some| it.stability(some, true)),
+            ),
+            (LimitKind::Growth, self.with_edges(&couplings, Self::growth)),
+            (LimitKind::Oscillation, self.oscillation(&couplings)),
             (LimitKind::Resolution, self.resolution(&couplings)),
             (LimitKind::Gain, self.gain(&couplings)),
             (LimitKind::GainOfCorrections, self.gain_without_dfl(&couplings)),
@@ -63,6 +75,23 @@ impl Planner<'_> {
             .into_iter()
             .filter_map(|(kind, (rate, shares))| self.limit(kind, rate, shares))
             .collect()
+    }
+
+    /// The rate that `analyse` gives. The points inside are spared the fluxes, which may be most of its cost.
+    fn with_edges(
+        &mut self,
+        couplings: &Couplings,
+        analyse: fn(&mut Self, &Couplings) -> (Id, Shares),
+    ) -> (Id, Shares) {
+        let ((inside, _), (rate, shares)) =
+            (analyse(self, &couplings.inside()), analyse(self, couplings));
+        let graph = &mut self.graph;
+        let sides = couplings.0.iter().filter_map(Coupling::side);
+        let edges = BTreeSet::from_iter(sides.map(|side| graph.leaf(Op::On(EdgeKind::Any, side))));
+        let edge = edges.into_iter().reduce(|a, b| graph.make(Op::Or, &[a, b]));
+        let Some(edge) = edge.filter(|_| inside != rate) else { return (rate, shares) };
+        let parts = [graph.except_where(edge, inside), graph.only_where(edge, rate)];
+        (graph.sum(parts), shares)
     }
 
     fn limit(&mut self, kind: LimitKind, rate: Id, mut shares: Shares) -> Option<Limit> {
@@ -81,6 +110,12 @@ impl Planner<'_> {
         let is_needed = !graph.is_zero(rate) && !causes.is_empty();
         is_needed.then(|| Limit { kind, rate: graph.finite_or_zero(rate), causes, choice })
     }
+}
+
+/// `factor` for an adaptive step, and else 0.
+fn if_adaptive(graph: &mut Graph, factor: f64) -> Id {
+    let caution = graph.leaf(Op::Caution);
+    graph.scale(factor, caution)
 }
 
 /// Of a 2 × 2 matrix with this `diagonal`, whose other entries have a `product` that is not negative.

@@ -12,9 +12,9 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::Shares;
-use super::couplings::{Coupling, Couplings, Origin, Timing, product, symbol};
-use super::symbol::{extreme_modes, quarter_modes};
+use super::couplings::{Coupling, Couplings, Origin, Timing, greatest_mean, symbol};
+use super::symbol::quarter_modes;
+use super::{Shares, if_adaptive};
 use crate::graph::{Array, Id, Op};
 use crate::model::{Component, Scheme};
 use crate::plan::Planner;
@@ -22,6 +22,10 @@ use crate::plan::Planner;
 /// The Courant number up to which a velocity that nothing else changes can carry itself, as measured.
 /// Its waves move twice as fast as it does.
 const SELF_CARRIED: f64 = 0.3;
+
+/// An explicit decay turns its field's sign from half of its limit on. For an adaptive step its rate
+/// counts this much more, which with the solver's margin keeps it just short of that.
+const KEEPING_SIGN: f64 = 0.7;
 
 /// The curvature term only turns a vector.
 fn counts(coupling: &Coupling) -> bool {
@@ -110,8 +114,9 @@ impl Planner<'_> {
         let nodes = graph.arrays(&[*weight]).into_iter().filter_map(Array::node).chain([*weight]);
         let parts = graph.reachable(&Vec::from_iter(nodes));
         let has_dt = parts.into_iter().any(|id| graph[id].op == Op::Dt);
-        let caution = if has_dt { graph.number(1.0) } else { graph.leaf(Op::DecayWeight) };
-        graph.mul(caution, ends[0])
+        let (one, more) = (graph.number(1.0), if_adaptive(graph, KEEPING_SIGN));
+        let weight = if has_dt { one } else { graph.add(one, more) };
+        graph.mul(weight, ends[0])
     }
 
     /// A velocity that depends on the field it carries moves its waves faster than itself.
@@ -155,13 +160,7 @@ impl Planner<'_> {
             false => 0.0,
         };
         let graph = &mut self.graph;
-        let squares = extreme_modes(self.model.dims()).into_iter().map(|mode| {
-            let square = product(graph, [&there, &back], mode, factor);
-            graph.positive_part(square)
-        });
-        let squares = Vec::from_iter(squares);
-        let square = graph.greatest(squares);
-        let size = graph.root(square);
+        let size = greatest_mean(graph, [&there, &back], self.model.dims(), factor);
         let all =
             there.iter().flat_map(|a| back.iter().map(move |b| (a, b, factor(a.timing, b.timing))));
         let cause = match all.filter(|it| it.2 != 0.0).min_by(|a, b| a.2.total_cmp(&b.2)) {
