@@ -19,8 +19,9 @@ enum Measure {
     /// The outgoing components over G.
     Courant,
     /// Where the flow is oblique to the axes, that over the Courant number that is stable in its
-    /// direction, given the one that is stable on the diagonal.
-    Oblique(f64),
+    /// direction, given the one that is stable on the `diagonal`. A cell whose Courant number is not above
+    /// the `least` counts as 0.
+    Oblique { diagonal: f64, least: f64 },
     /// |divergence| over G, where it is more than the rounding of its terms.
     Divergence,
 }
@@ -44,13 +45,17 @@ impl<T: Real, const N: usize, const OUT: usize> Kernel<T, N, OUT> for Measure {
                 Some(leak) => outflow(faces) + cell.points(leak)[i],
                 None => outflow(faces),
             },
-            Self::Oblique(diagonal) => {
+            Self::Oblique { diagonal, least } => {
                 let (all, mut most) = (outflow(faces), V::of(0.0));
+                let is_fast = V::of(*least).lt(all / g.at(i));
+                if !V::any(is_fast) {
+                    return [V::of(0.0); OUT];
+                }
                 each_axis!(D in N => most = most.max(outflow([faces[D % N]])));
                 // The limit falls steeply as the flow leaves an axis. A fourth root fits that.
                 let obliqueness = (V::of(1.0) - most / all) / (1.0 - 1.0 / N as f64);
                 let factor = V::of(1.0) + obliqueness.sqrt().sqrt() * (1.0 / diagonal - 1.0);
-                V::select(most.lt(all * ALONG_AN_AXIS), all * factor, V::of(0.0))
+                V::select(V::and(is_fast, most.lt(all * ALONG_AN_AXIS)), all * factor, V::of(0.0))
             }
             Self::Divergence => {
                 let rounding =
@@ -86,14 +91,17 @@ impl<T: Real, const N: usize> Advector<T, N> {
     }
 
     /// The largest Courant number over the one that is stable, among the cells that the flow does not
-    /// cross along an axis. On the `diagonal`, it is stable up to this.
+    /// cross along an axis. On the `diagonal`, it is stable up to this. A load under a `share` of the
+    /// greatest Courant number may be left out, which spares most cells their roots.
     pub fn oblique_load(
         &self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
         diagonal: f64,
+        share: f64,
     ) -> f64 {
-        self.peak(Measure::Oblique(diagonal), executor, geometry, [])
+        let least = share * diagonal * self.known_courant.unwrap_or(0.0);
+        self.peak(Measure::Oblique { diagonal, least }, executor, geometry, [])
     }
 
     /// The point of the largest Courant number, or with a `diagonal`, of the largest
@@ -105,7 +113,8 @@ impl<T: Real, const N: usize> Advector<T, N> {
         diagonal: Option<f64>,
         spare: &mut Block<T>,
     ) -> Vec<usize> {
-        let measure = diagonal.map_or(Measure::Courant, Measure::Oblique);
+        let measure =
+            diagonal.map_or(Measure::Courant, |diagonal| Measure::Oblique { diagonal, least: 0.0 });
         let peak = self.peak(measure, executor, geometry, [&mut *spare]);
         executor.domain.own.point(executor.first_of(spare, peak))
     }

@@ -49,7 +49,12 @@ impl Demands<'_> {
         if let Some(diagonal) = self.diagonal.filter(|it| reachable > MARGIN_OF_OBLIQUE_FLOW * it) {
             for (nth, advector) in flow.advectors().enumerate() {
                 let factor = if nth == 0 && flow.is_set { trial.dt / self.set_dt } else { 1.0 };
-                let oblique = advector.oblique_load(forcing.executor, forcing.geometry, diagonal);
+                let oblique = advector.oblique_load(
+                    forcing.executor,
+                    forcing.geometry,
+                    diagonal,
+                    MARGIN_OF_OBLIQUE_FLOW,
+                );
                 load = larger(load, factor * oblique / MARGIN_OF_OBLIQUE_FLOW);
             }
         }

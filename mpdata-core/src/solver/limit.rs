@@ -145,7 +145,7 @@ pub(super) fn of_flow<T: Real, const N: usize>(
         let straight = dt / advector.measure_courant(executor, geometry);
         bounds.push(Bound { dt: straight, source: Source::Flow(nth) });
         if let Some(diagonal) = diagonal.filter(|it| it.courant * straight < relevant_dt) {
-            let load = advector.oblique_load(executor, geometry, diagonal.courant);
+            let load = advector.oblique_load(executor, geometry, diagonal.courant, 1.0);
             bounds.push(Bound { dt: dt / load, source: Source::Oblique(nth, diagonal) });
         }
     }

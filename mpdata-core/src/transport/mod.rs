@@ -69,8 +69,12 @@ pub(crate) fn diagonal_limit(
     let (limits, reason) = match opts.fct {
         _ if n_iters == 1 || opts.div_3rd || dims == 1 => return None,
         false => ([0.59, 0.52], "without `fct`"),
-        true if oscillate => ([0.65, 0.6], "with waves or rotation"),
-        true => model.pressure.map(|_| ([0.75, 0.68], "with a pressure"))?,
+        true => match (oscillate, model.pressure.is_some()) {
+            (false, false) => return None,
+            (false, true) => ([0.75, 0.68], "with a pressure"),
+            (true, true) => ([0.7, 0.65], "with a pressure and waves or rotation"),
+            (true, false) => ([0.65, 0.6], "with waves or rotation"),
+        },
     };
     Some(Diagonal { courant: limits[dims - 2], reason })
 }

@@ -77,6 +77,24 @@ fn with_a_pressure_so_may_an_oblique_wind() {
     assert_safe(wind([2.0, 0.0, 0.0]), noise);
 }
 
+#[test]
+fn rotation_lowers_that_limit_a_little() {
+    #[mpdata_model(dims(x, y, z), vip = v, prs_scheme = fft)]
+    struct Geostrophic {
+        #[rhs([v.y - 1, 1 - v.x, 0])]
+        v: Vector,
+    }
+    let make = || {
+        let grid = Grid::new([12, 12, 6].map(Axis::periodic));
+        let mut model = Geostrophic::builder(grid).dt(0.1).warnings(false).build().unwrap();
+        model.v.set(|at| [0, 1, 2].map(|seed| 1.0 + 1e-6 * ripple(seed, &at)));
+        model
+    };
+    // Noise grows from the Courant number 0.675 on.
+    assert!(make().step_limit().dt < 0.675 / 3.0);
+    assert_sharp(make, |model| largest(model.v.iter().map(|v| v.view().std(0.0))));
+}
+
 /// Two fields that turn into one another at the rate `f`, and sound of the speed `c`.
 #[mpdata_model(dims(x, y))]
 struct Swinging {
@@ -113,7 +131,7 @@ fn swing(model: &Swinging) -> f64 {
 }
 
 #[test]
-fn so_may_fields_that_oscillate_although_each_has_the_limiter() {
+fn fields_that_oscillate_may_cross_less_although_each_has_the_limiter() {
     for current in directions([3.0, 20.0, 45.0, 200.0]) {
         assert_sharp(|| swinging(|it| it.f(0.8), current), swing);
         assert_sharp(|| swinging(|it| it.c(1.0), current), swing);
