@@ -17,7 +17,7 @@ const ACROSS: f64 = 1.5;
 const OBLIQUE: f64 = 0.2;
 
 /// Below that limit, waves that cross a current along an axis still gain a little, as about Δt⁷. With these
-/// factors, for a faint current and for any other, an adaptive step is so short that the limiter takes more.
+/// factors, for a faint current and for any other, an adaptive step is so short that this is about 10⁻⁵ at most.
 const SLOW_GAIN: [f64; 2] = [6.0, 1.6];
 
 /// The waves of a `vip` at a point.
