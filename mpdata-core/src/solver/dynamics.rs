@@ -47,6 +47,8 @@ pub(super) struct Dynamics<T: Real, const N: usize> {
     pub third_order: Option<ThirdOrder<T, N>>,
     /// With a `prs_scheme`.
     pub projection: Option<Box<dyn Projection<T, N>>>,
+    /// That of the velocity's response to the pressure, as of when the response last changed.
+    pub stiffness: f64,
     pub program: Program<T, N>,
     pub workspace: Workspace<T, N>,
     pub transport: Transport<T, N>,
@@ -93,6 +95,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
             third_order: (blueprint.sharpen.filter(|_| settings.n_iters > 1))
                 .map(|kernels| ThirdOrder::new(kernels, &flow, &program, executor, memory))
                 .transpose()?,
+            stiffness: 0.0,
             geometry,
             flow,
             program,

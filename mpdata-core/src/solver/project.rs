@@ -84,14 +84,15 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let has_values = self.take_in_open_edges(equations)?;
         let is_new = self.renew_response()?;
 
-        let Dynamics { projection, program, workspace, flow, geometry, next, .. } = self.dynamics;
+        let Dynamics { projection, stiffness, program, workspace, flow, geometry, next, .. } =
+            self.dynamics;
         let projection = projection.as_mut().expect("a `prs_scheme` gives a projection");
         let held = equations.map(|e| {
             if has_values { &workspace.departures[e] } else { &self.state.fields[e].block }
         });
         let (v, response) = match &program.response {
             Some(rule) => {
-                let (v, response) = responding(rule, is_new, workspace, executor, next);
+                let (v, response) = responding(rule, is_new, stiffness, workspace, executor, next);
                 (v, Some(response))
             }
             None => (components(next, equations), None),
@@ -142,9 +143,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 }
 
 /// The velocity among the `next` arrays, and the response with the other fields that it changes.
+/// A new response renews the `stiffness`.
 fn responding<'a, T: Real, const N: usize>(
     rule: &ResponseRule<N>,
     is_new: bool,
+    stiffness: &mut f64,
     workspace: &'a Workspace<T, N>,
     executor: &'a Executor<N>,
     next: &'a mut [Block<T>],
@@ -157,7 +160,9 @@ fn responding<'a, T: Real, const N: usize>(
     );
     let v = std::array::from_fn(|d| take(rule.rows[d].0));
     let others = rule.rows[N..].iter().map(|&(f, row)| (workspace.response_row(row), take(f)));
-    let makes_waves = rule.rows.len() > N || !matrix.is_diagonal();
-    let stiffness = if makes_waves { matrix.stiffness() } else { 0.0 };
-    (v, Response { matrix, is_new, stiffness, others: others.collect() })
+    if is_new {
+        let makes_waves = rule.rows.len() > N || !matrix.is_diagonal();
+        *stiffness = if makes_waves { matrix.stiffness() } else { 0.0 };
+    }
+    (v, Response { matrix, is_new, stiffness: *stiffness, others: others.collect() })
 }
