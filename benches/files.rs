@@ -1,12 +1,12 @@
 //! Prints the table "Speed" of `docs/files.md`.
 //!
-//! `cargo bench --bench files --features netcdf` needs 200 MB in the folder for temporary files, on
+//! `cargo bench --bench files --features netcdf` needs 300 MB in the folder for temporary files, on
 //! a file system that has sparse files.
 
 use std::error::Error;
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use mpdata::prelude::*;
@@ -72,6 +72,42 @@ fn write_vast(path: &Path) -> Result<u64, Box<dyn Error>> {
     Ok(offset(records))
 }
 
+/// A small file of this day's calm winds, every six hours.
+fn write_day(folder: &Path, day: u32) -> Result<PathBuf, Box<dyn Error>> {
+    let axes = [
+        ("time", "days since 1990-01-01", [0.0, 0.25, 0.5, 0.75].map(|it| it + f64::from(day))),
+        ("lat", "degrees_north", [-90.0, -30.0, 30.0, 90.0]),
+        ("lon", "degrees_east", [0.0, 90.0, 180.0, 270.0]),
+    ];
+    let (mut file, mut dimensions) = (NcFileBuilder::new(), Vec::new());
+    for (d, (name, units, values)) in axes.into_iter().enumerate() {
+        dimensions.push(file.add_dimension(name, 4)?);
+        let axis = file.add_variable::<f64>(name, &dimensions[d..])?;
+        file.add_variable_attribute(axis, "units", NcAttrValue::Chars(units.into()))?;
+        file.write_variable(axis, &values)?;
+    }
+    let wind = file.add_variable::<f32>("u", &dimensions)?;
+    file.write_variable(wind, &[0.0_f32; 64])?;
+    let path = folder.join(format!("{day}.nc"));
+    std::fs::write(&path, file.to_vec(NcWriteOptions::classic())?.1)?;
+    Ok(path)
+}
+
+/// A map on 1000 × 1000 points that are sheared and bent.
+fn write_curved(path: &Path) -> Result<(), Box<dyn Error>> {
+    let mut file = NcFileBuilder::new();
+    let dimensions = [file.add_dimension("y", 1000)?, file.add_dimension("x", 1000)?];
+    for (nth, name) in ["lon", "lat", "h"].into_iter().enumerate() {
+        let values = (0..1_000_000).map(|n| {
+            let [x, y] = [n % 1000, n / 1000].map(|index| f64::from(index) / 1000.0);
+            [130.0 * x + 20.0 * y - 50.0, 70.0 * y + 15.0 * x * x - 40.0, x][nth]
+        });
+        let variable = file.add_variable::<f64>(name, &dimensions)?;
+        file.write_variable(variable, &Vec::from_iter(values))?;
+    }
+    Ok(std::fs::write(path, file.to_vec(NcWriteOptions::classic())?.1)?)
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let row = |name: &str, milliseconds: f64| println!("| {name} | {milliseconds:.2} |");
@@ -97,5 +133,16 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     row("a step of 400 × 200 that follows two winds, with a record each 30 steps", best[0]);
     row("the same with steady winds", best[1]);
+
+    let days: Vec<_> =
+        (0..10_000).map(|day| write_day(folder.path(), day)).collect::<Result<_, _>>()?;
+    let mut model = region(400, 200)?;
+    row(
+        "`Input::series` and `follow`, on 10 000 files",
+        timed(|| model.follow("u", Input::series(&days, "u")?))?,
+    );
+    write_curved(&path)?;
+    let curved = timed(|| model.set_from("psi", &Input::open(&path, "h")?))?;
+    row("`set_from` onto 400 × 200 points, from a curved grid of 1000²", curved);
     Ok(())
 }

@@ -13,21 +13,21 @@ pub(crate) enum Direction {
 
 /// The words for a longitude.
 pub(crate) const LONGITUDES: &str = "lon lons long longitude longitudes rlon nlon xlong";
+pub(crate) const LATITUDES: &str = "lat lats latitude latitudes rlat nlat xlat";
 /// The words for a vertical axis whose values grow downwards.
 pub(crate) const DEPTHS: &str = "depth depths deptht depthu depthv depthw";
 pub(crate) const PRESSURES: &str = "plev pres pressure isobaric isobaricinhpa levelist pfull phalf";
 
-const WORDS: [(Direction, &str); 7] = [
+/// The words for a height.
+pub(crate) const HEIGHTS: &str = "z nz zc zf zh zl zt zu zw height heights alt altitude";
+
+const WORDS: [(Direction, &str); 9] = [
     (Direction::X, "x xi nx xc xf xg xh xq xt xu east easting"),
     (Direction::X, LONGITUDES),
-    (
-        Direction::Y,
-        "y ny yc yf yg yh yq yt yu yv north northing lat lats latitude latitudes rlat nlat xlat",
-    ),
-    (
-        Direction::Z,
-        "z nz zc zf zh zl zt zu zw lev level levels height heights alt altitude sigma top",
-    ),
+    (Direction::Y, "y ny yc yf yg yh yq yt yu yv north northing"),
+    (Direction::Y, LATITUDES),
+    (Direction::Z, "lev level levels sigma top"),
+    (Direction::Z, HEIGHTS),
     (Direction::Z, DEPTHS),
     (Direction::Z, PRESSURES),
     (Direction::Time, "t time times date month"),
@@ -74,7 +74,24 @@ impl Direction {
     }
 }
 
-/// Whether a vertical axis of this name grows downwards.
-pub(crate) fn points_down(name: &str) -> bool {
+pub(crate) fn names_depth_or_pressure(name: &str) -> bool {
     has_word(name, DEPTHS) || has_word(name, PRESSURES)
+}
+
+/// Whether the coordinates of a model's axis grow downwards, in the files that it reads and writes.
+pub(crate) fn points_down(model: &Snapshot<'_>, axis: usize) -> bool {
+    let name = model.description.axes[axis];
+    names_depth_or_pressure(name)
+        || has_word(name, "p lev level")
+        || is_pressure(model.axes[axis].__unit())
+}
+
+pub(crate) fn is_pressure(unit: &str) -> bool {
+    let units = "pa hpa kpa mb mbar millibar millibars bar dbar decibar decibars";
+    units.split(' ').any(|known| known.eq_ignore_ascii_case(unit))
+}
+
+pub(crate) fn is_length(unit: &str) -> bool {
+    let units = "m km cm mm meter meters metre metres kilometer kilometers kilometre kilometres";
+    units.split(' ').any(|known| known == unit)
 }

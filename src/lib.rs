@@ -30,6 +30,7 @@
 //! splits a model over ranks. The manual is in the `docs` folder of the package.
 
 mod builder;
+mod date;
 mod direction;
 mod evaluate;
 mod generated;

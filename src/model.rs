@@ -236,7 +236,7 @@ where
     fn checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
         let (simulation, state) = self.__parts();
         let snapshot = simulation.solver.snapshot(&state)?;
-        crate::hdf5::write_checkpoint(&snapshot, &simulation.run.sources, path.as_ref())
+        crate::hdf5::write_checkpoint(&snapshot, &simulation.run, path.as_ref())
     }
 
     /// Takes the fields, parameters, advector, time and history from a checkpoint. A field that
@@ -263,8 +263,8 @@ where
     }
 
     /// Sets the field named `field` from `input`, interpolated linearly onto the grid. Longitude
-    /// wraps, degrees become radians on the sphere, and a profile or a map fills the axes that it
-    /// lacks.
+    /// wraps, degrees become radians on the sphere, a curved grid is taken at its true positions, and
+    /// a profile or a map fills the axes that it lacks.
     ///
     /// # Errors
     /// If a point lies outside the file or needs a missing value, or if the file does not tell which
@@ -275,8 +275,12 @@ where
         simulation.set_from(&mut state, field, input)
     }
 
-    /// Has the `Aux` field named `field` follow `input`, linearly in time, which counts in seconds
-    /// from the file's first record. A flow sees it at the middle of each step.
+    /// Has the `Aux` field named `field` follow `input`, linearly in time, which counts in seconds.
+    /// A flow sees it at the middle of each step.
+    ///
+    /// The first record of the first dated file is time 0, unless [`Input::starting`] names another
+    /// date. Later files are placed by their dates. One that is far from the model's counts from its
+    /// own first record, with a warning.
     ///
     /// `advance` replaces whatever else you put in the field, and refuses to pass the file's end.
     /// `set_from` or `load` ends the following.

@@ -2,11 +2,15 @@
 
 use std::io::Write;
 
+use crate::date::Origin;
+
 pub(crate) struct Run {
     /// Whether it continues from a checkpoint.
     pub is_restored: bool,
     /// Whether this rank prints warnings.
     pub warns: bool,
+    /// The first dated file that the model follows fixes it.
+    pub origin: Option<Origin>,
     #[cfg(any(feature = "hdf5", feature = "netcdf"))]
     pub sources: crate::input::Sources,
 }
@@ -16,6 +20,7 @@ impl Run {
         Self {
             is_restored: false,
             warns,
+            origin: None,
             #[cfg(any(feature = "hdf5", feature = "netcdf"))]
             sources: crate::input::Sources::default(),
         }

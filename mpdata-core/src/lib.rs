@@ -52,7 +52,8 @@ pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use forcing::{
     ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions,
     FlowRule, Formula, Input, LimitKind, LimitRule, Mesh, Program, ResponseRule, Scratch, Slot,
-    Solve, System, Task, Timeline, Uniform, Work, solve_linear, solve_newton, solve_response,
+    Solve, System, Task, Timeline, Uniform, Work, held_from, records_around, solve_linear,
+    solve_newton, solve_response,
 };
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};

@@ -8,9 +8,9 @@ use ndarray::Dimension;
 use super::attributes::{write_header, write_number};
 use super::writer::{Storage, Writer};
 use super::{heights, sources, trends};
-use crate::input::Sources;
 use crate::output::format::Format;
 use crate::output::{Record, Schedule, Sink, file};
+use crate::run::Run;
 
 pub(super) const HEIGHTS: &str = "solver/heights";
 
@@ -19,7 +19,7 @@ pub(super) fn address(name: &str) -> String {
     if name.contains('/') { name.to_owned() } else { format!("fields/{name}") }
 }
 
-pub(crate) fn write(snapshot: &Snapshot<'_>, followed: &Sources, path: &Path) -> Result<()> {
+pub(crate) fn write(snapshot: &Snapshot<'_>, run: &Run, path: &Path) -> Result<()> {
     let refusal = |what: String| {
         Error::file(
             path,
@@ -37,7 +37,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, followed: &Sources, path: &Path) ->
     let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
         write_header(file, Format::CHECKPOINT, snapshot)?;
-        sources::write(file, snapshot, followed)?;
+        sources::write(file, snapshot, run)?;
         let groups = file.create_group_builder().obj_track_times(false);
         groups.create("fields")?;
         let solver = groups.create("solver")?;
@@ -121,7 +121,7 @@ impl Sink for Checkpoint {
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
         if std::mem::replace(&mut self.begun, true) {
-            write(record.snapshot, &record.run.sources, &self.path)
+            write(record.snapshot, record.run, &self.path)
         } else {
             Ok(())
         }

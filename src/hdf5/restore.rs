@@ -10,7 +10,7 @@ use super::attributes::{self, check_header, read_number};
 use super::checkpoint::{HEIGHTS, address};
 use super::open::open;
 use super::{heights, selection, sources, trends};
-use crate::input::Source;
+use crate::input::Followed;
 use crate::output::format::Format;
 
 /// An open checkpoint of the right model.
@@ -18,8 +18,8 @@ pub(crate) struct Saved<'a> {
     path: &'a Path,
     file: File,
     pub metadata: Metadata,
-    /// The fields that followed a file, by number.
-    pub sources: Vec<(usize, Source)>,
+    pub followed: Followed,
+    pub warnings: Vec<String>,
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -67,17 +67,20 @@ fn metadata(file: &File, version: u64, model: &Snapshot<'_>) -> hdf5_metno::Resu
 
 impl<'a> Saved<'a> {
     pub fn open(model: &Snapshot<'_>, path: &'a Path) -> Result<Self> {
-        model.ranks.agree(open(path).and_then(|opened| {
-            let version = check_header(&opened, Format::CHECKPOINT, model)
-                .map_err(|error| Error::file(path, error))?;
-            heights::check(&opened.file, Format::CHECKPOINT.kind, HEIGHTS, model)
-                .map_err(|error| Error::file(path, error))?;
-            let metadata =
-                metadata(&opened.file, version, model).map_err(|error| damaged(path, error))?;
-            let sources =
-                sources::read(&opened.file, model).map_err(|error| damaged(path, error))?;
-            Ok(Self { path, file: opened.file, metadata, sources })
-        }))
+        let (file, version, metadata, mut followed) =
+            model.ranks.agree(open(path).and_then(|opened| {
+                let version = check_header(&opened, Format::CHECKPOINT, model)
+                    .map_err(|error| Error::file(path, error))?;
+                heights::check(&opened.file, Format::CHECKPOINT.kind, HEIGHTS, model)
+                    .map_err(|error| Error::file(path, error))?;
+                let metadata =
+                    metadata(&opened.file, version, model).map_err(|error| damaged(path, error))?;
+                let followed =
+                    sources::read(&opened.file, model).map_err(|error| damaged(path, error))?;
+                Ok((opened.file, version, metadata, followed))
+            }))?;
+        let warnings = if version < 3 { followed.find_dates(model.ranks) } else { Vec::new() };
+        Ok(Self { path, file, metadata, followed, warnings })
     }
 
     pub fn read(&self, name: &str, part: &Part) -> Result<ArrayD<f64>> {

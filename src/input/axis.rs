@@ -3,15 +3,14 @@
 use std::f64::consts::TAU;
 
 use super::packing::Packing;
-use super::store::{Dimension, Header, Reading, Store};
-use crate::direction::{DEPTHS, Direction, LONGITUDES, PRESSURES, has_word};
+use super::store::{Header, Reading, Store};
+use crate::direction::{
+    DEPTHS, Direction, LATITUDES, LONGITUDES, PRESSURES, has_word, is_length, is_pressure,
+};
 
 /// Coordinates are read in pieces of this many, so that a hollow file is found out at once.
 const PIECE: usize = 1 << 16;
-const MAX_COORDINATES: usize = 1 << 27;
-
-/// How netCDF-4 starts the name of a dimension that has no coordinates.
-const NO_COORDINATES: &str = "This is a netCDF dimension but not a netCDF variable";
+pub(super) const MAX_COORDINATES: usize = 1 << 27;
 
 /// The units of time, in seconds. Months and years have no one length.
 const TIME_UNITS: [(&str, f64); 8] = [
@@ -24,6 +23,20 @@ const TIME_UNITS: [(&str, f64); 8] = [
     ("d day days", 86_400.0),
     ("week weeks", 604_800.0),
 ];
+
+/// A coordinate that is an angle, with the number of its units in a whole turn.
+#[derive(Clone, Copy)]
+pub(super) enum Angle {
+    Longitude(f64),
+    Latitude(f64),
+}
+
+impl Angle {
+    pub fn turn(self) -> f64 {
+        let (Self::Longitude(turn) | Self::Latitude(turn)) = self;
+        turn
+    }
+}
 
 pub(super) struct FileAxis {
     /// For messages, and for `select` and `axes`. One without a name is `dim_0` and so on.
@@ -49,46 +62,35 @@ impl FileAxis {
         |axis, _, direction| direction.is_some() && axis.direction == direction,
     ];
 
-    /// The axes of `variable`.
-    pub fn all(store: &dyn Store, variable: &Header) -> Vec<Self> {
-        let listed = variable.text("coordinates").split_whitespace();
-        let listed =
-            Vec::from_iter(listed.filter_map(|it| store.header(&variable.sibling(it)).ok()));
-        let has_heights = store.is_from_mpdata() && listed.iter().any(|it| it.name == "heights");
-        let axis = |(d, (Dimension { names, scale }, &len)): (usize, (&Dimension, &usize))| {
-            let mut names = names.clone();
-            // With an unlimited dimension, one variable may have more records than another.
-            let fits = |scale: &Header| {
-                matches!(scale.shape[..], [points] if points >= len)
-                    && !scale.text("NAME").starts_with(NO_COORDINATES)
-            };
-            let is_along = |other: &&Header| fits(other) && other.dimensions[0].names == names;
-            let mut auxiliary = listed.iter().filter(is_along).filter(|_| !names.is_empty());
-            let only_auxiliary = auxiliary.next().filter(|_| auxiliary.next().is_none());
-            let scale = (scale.iter().chain(only_auxiliary.map(|other| &other.name)))
-                .find_map(|path| store.header(path).ok().filter(fits));
-            if let Some(scale) = &scale {
-                let more = [scale.text("NAME"), scale.name.rsplit('/').next().unwrap_or_default()];
-                names.extend(more.into_iter().filter(|name| !name.is_empty()).map(String::from));
-            }
-            let name = names.first().cloned().unwrap_or_else(|| format!("dim_{d}"));
-            let mut axis =
-                Self { name, names, len, direction: None, scale, follows_terrain: false };
-            axis.direction = axis
-                .direction_by_attributes()
-                .or_else(|| axis.names.iter().find_map(|name| Direction::of_name(name)));
-            axis.follows_terrain = !axis.text("formula_terms").is_empty()
-                || has_heights && d + 1 == variable.shape.len();
-            axis
+    /// The `nth` axis of a variable, whose dimension has these `names`.
+    pub fn new(nth: usize, mut names: Vec<String>, len: usize, scale: Option<Header>) -> Self {
+        if let Some(scale) = &scale {
+            let more = [scale.text("NAME"), scale.short_name()];
+            names.extend(more.into_iter().filter(|name| !name.is_empty()).map(String::from));
+        }
+        let name = names.first().cloned().unwrap_or_else(|| format!("dim_{nth}"));
+        let mut axis = Self { name, names, len, direction: None, scale, follows_terrain: false };
+        // The `T` of `x_grid_T` is a kind of point on a staggered grid, and no time.
+        let by_name = |name: &String| {
+            let without_point = name.strip_suffix("_T").or(name.strip_suffix("_t"));
+            Direction::of_name(name).or_else(|| Direction::of_name(without_point?))
         };
-        variable.dimensions.iter().zip(&variable.shape).enumerate().map(axis).collect()
+        axis.direction =
+            axis.direction_by_attributes().or_else(|| axis.names.iter().find_map(by_name));
+        axis.follows_terrain = !axis.text("formula_terms").is_empty();
+        axis
     }
 
-    fn text(&self, attribute: &str) -> String {
+    /// A coordinate variable by itself, as if it were an axis of this length.
+    pub fn of_coordinate(scale: &Header, len: usize) -> Self {
+        Self::new(0, vec![scale.short_name().to_owned()], len, Some(scale.clone()))
+    }
+
+    /// An attribute of its coordinates, in lower case.
+    pub fn text(&self, attribute: &str) -> String {
         self.scale.as_ref().map_or(String::new(), |scale| scale.text(attribute).to_lowercase())
     }
 
-    /// In lower case.
     pub fn units(&self) -> String {
         self.text("units")
     }
@@ -97,15 +99,21 @@ impl FileAxis {
         let letter = self.text("axis") + &self.text("cartesian_axis");
         let all = [Direction::X, Direction::Y, Direction::Z, Direction::Time];
         let by_letter = all.into_iter().find(|it| letter.starts_with(&it.letter().to_lowercase()));
-        let by_units =
-            match self.units().replace(['_', ' '], "").replace("degrees", "degree").as_str() {
-                "degreeeast" | "degreee" => Some(Direction::X),
-                "degreenorth" | "degreen" => Some(Direction::Y),
-                _ if has_word(&self.units(), "since") => Some(Direction::Time),
-                _ if self.is_pressure() || !self.text("positive").is_empty() => Some(Direction::Z),
-                _ => None,
-            };
+        let by_units = self.direction_of_degrees().or_else(|| match () {
+            () if self.counts_from_date() || self.is_forecast_period() => Some(Direction::Time),
+            () if self.is_pressure() || !self.text("positive").is_empty() => Some(Direction::Z),
+            () => None,
+        });
         by_letter.or(by_units).or_else(|| Direction::of_name(&self.text("standard_name")))
+    }
+
+    /// If its units are those that CF keeps for a true longitude or latitude.
+    pub fn direction_of_degrees(&self) -> Option<Direction> {
+        match self.units().replace(['_', ' '], "").replace("degrees", "degree").as_str() {
+            "degreeeast" | "degreee" => Some(Direction::X),
+            "degreenorth" | "degreen" => Some(Direction::Y),
+            _ => None,
+        }
     }
 
     fn is_named(&self, name: &str) -> bool {
@@ -116,7 +124,7 @@ impl FileAxis {
         self.names.iter().any(|own| own.to_lowercase() == name.to_lowercase())
     }
 
-    fn has_word(&self, words: &str) -> bool {
+    pub fn has_word(&self, words: &str) -> bool {
         has_word(&self.text("standard_name"), words)
             || self.names.iter().any(|name| has_word(name, words))
     }
@@ -126,8 +134,7 @@ impl FileAxis {
     }
 
     pub fn is_pressure(&self) -> bool {
-        let units = "pa hpa kpa mb mbar millibar millibars bar dbar decibar decibars";
-        units.split(' ').any(|unit| unit == self.units()) || self.has_word(PRESSURES)
+        is_pressure(&self.units()) || self.has_word(PRESSURES)
     }
 
     /// Whether its attribute `positive` says that it is a depth.
@@ -139,19 +146,66 @@ impl FileAxis {
         self.is_marked_as_depth() || self.text("positive").is_empty() && self.has_word(DEPTHS)
     }
 
+    /// Whether its coordinates only label the levels of a model, and so are no heights.
+    pub fn counts_levels(&self) -> bool {
+        let (units, standard_name) = (self.units(), self.text("standard_name"));
+        let described = [self.name.clone(), standard_name.clone(), self.text("long_name")];
+        let says = |text: &String| {
+            has_word(text, "hybrid sigma sleve")
+                || has_word(text, "model") && has_word(text, "level levels")
+        };
+        let is_label = described.iter().any(says)
+            || standard_name.starts_with("ocean_s_")
+            || has_word(&units, "level levels layer")
+            || units == "1" && self.has_word("lev level levels layer");
+        let is_measured = is_length(&units)
+            || is_pressure(&units) && !self.has_word("hybrid")
+            || units.is_empty() && has_word(&self.text("long_name"), "height heights depth depths");
+        is_label && !is_measured && matches!(self.direction, None | Some(Direction::Z))
+    }
+
+    /// Whether its coordinates grow downwards, if it tells.
+    pub fn grows_down(&self) -> Option<bool> {
+        match self.text("positive").as_str() {
+            _ if !self.has_coordinates() => None,
+            "" => {
+                let is_sigma = self.text("standard_name").starts_with("atmosphere_sigma");
+                (self.is_pressure() || is_sigma).then_some(true)
+            }
+            positive => Some(positive == "down"),
+        }
+    }
+
     /// If its units are those of an angle, how many of them make a whole turn.
     pub fn turn(&self) -> Option<f64> {
         let starts = |start| self.units().starts_with(start);
         if starts("deg") || starts("°") { Some(360.0) } else { starts("rad").then_some(TAU) }
     }
 
-    /// If it is a longitude, the period of its coordinates.
-    pub fn period(&self) -> Option<f64> {
-        let by_name = (self.units().is_empty() && self.has_word(LONGITUDES)).then_some(360.0);
-        self.turn().or(by_name).filter(|_| self.direction == Some(Direction::X))
+    pub fn angle(&self) -> Option<Angle> {
+        let by_name = |words| (self.units().is_empty() && self.has_word(words)).then_some(360.0);
+        match self.direction? {
+            Direction::X => self.turn().or(by_name(LONGITUDES)).map(Angle::Longitude),
+            Direction::Y => self.turn().or(by_name(LATITUDES)).map(Angle::Latitude),
+            _ => None,
+        }
     }
 
-    /// The seconds in its unit. The date and the calendar do not matter to differences.
+    pub fn is_time(&self) -> bool {
+        self.direction == Some(Direction::Time)
+    }
+
+    pub fn counts_from_date(&self) -> bool {
+        has_word(&self.units(), "since")
+    }
+
+    /// Whether it is the time since the start of a forecast.
+    pub fn is_forecast_period(&self) -> bool {
+        let is_so_named = self.has_word("step lead leadtime") && self.seconds().is_ok();
+        (is_so_named || self.text("standard_name") == "forecast_period") && !self.counts_from_date()
+    }
+
+    /// The seconds in its unit.
     pub fn seconds(&self) -> Reading<f64> {
         let units = self.units();
         let unit = units.split_whitespace().next().unwrap_or_default();
@@ -183,10 +237,10 @@ impl FileAxis {
             ));
         }
         let about_it = |cause| format!("the coordinates of `{name}` are at fault: {cause}");
-        let (packing, mut values) = (Packing::of(scale).map_err(about_it)?, Vec::new());
+        let (packing, mut values) = (Packing::of_coordinates(scale).map_err(about_it)?, Vec::new());
         for start in (0..*len).step_by(PIECE) {
-            let range = start..(start + PIECE).min(*len);
-            for stored in store.read(&scale.name, &[range]).map_err(about_it)? {
+            let piece = vec![start..(start + PIECE).min(*len); scale.shape.len()];
+            for stored in store.read(&scale.name, &piece).map_err(about_it)? {
                 let index = values.len();
                 let value = packing.unpack(stored).filter(|value| values.last() != Some(value));
                 values.push(value.ok_or_else(|| {
@@ -198,5 +252,16 @@ impl FileAxis {
             }
         }
         Ok((values, packing.rounding))
+    }
+
+    /// The ends of the cell around the coordinate of this `index`, if the file has sound `bounds`.
+    pub fn bounds(&self, store: &dyn Store, index: usize) -> Option<[f64; 2]> {
+        let scale = self.scale.as_ref()?;
+        let name = Some(scale.text("bounds")).filter(|name| !name.is_empty())?;
+        let bounds = store.header(&scale.sibling(name)).ok()?;
+        let packing =
+            Packing::of_coordinates(&bounds).ok().filter(|_| bounds.shape == [self.len, 2])?;
+        let stored = store.read(&bounds.name, &[index..index + 1, 0..2]).ok()?;
+        Some([packing.unpack(*stored.first()?)?, packing.unpack(*stored.last()?)?])
     }
 }

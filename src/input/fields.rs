@@ -5,12 +5,13 @@ use std::path::Path;
 use mpdata_core::{Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::records::Records;
+use super::files::{Files, Moment};
+use super::frame::Frame;
 use super::regrid::Regrid;
-use super::store::Reading;
 use super::target::Target;
-use super::variable::Variable;
+use super::time::Records;
 use super::{GIVE_A_FILL, Input, load};
+use crate::run::Run;
 use crate::text::missing;
 
 /// What was made of a variable for a field.
@@ -21,19 +22,18 @@ pub(crate) struct Taken<R> {
     pub warnings: Vec<String>,
 }
 
-/// Has `work` take a variable onto the grid of the field named `field`. It fails on all ranks if it
-/// fails on any.
+/// Has `work` take a variable onto the grid for the field named `field`, whose number it is given.
+/// It fails on all ranks if it fails on any.
 fn take<R>(
     model: &Snapshot<'_>,
     field: &str,
-    variable: &Variable,
-    work: impl FnOnce(&Target, &mut Vec<String>) -> Reading<R>,
+    work: impl FnOnce(usize, &Target, &mut Vec<String>) -> Result<R>,
 ) -> Result<Taken<R>> {
     let names = || model.description.fields.iter().map(|field| field.name);
     let field =
         names().position(|name| name == field).ok_or_else(|| missing("field", field, names()))?;
     let mut warnings = Vec::new();
-    let result = work(&Target::of(model)?, &mut warnings).map_err(|cause| variable.error(cause));
+    let result = work(field, &Target::of(model)?, &mut warnings);
     Ok(Taken { field, result: model.ranks.agree(result)?, warnings })
 }
 
@@ -43,8 +43,14 @@ pub(crate) fn loaded(
     path: &Path,
     name: &str,
 ) -> Result<Taken<ArrayD<f64>>> {
-    let variable = model.ranks.agree(Variable::open(path, name))?;
-    take(model, field, &variable, |target, warnings| load::load(&variable, target, warnings))
+    let variable = model.ranks.agree(Files::one(path, name))?.first;
+    take(model, field, |_, target, warnings| {
+        let sampler =
+            load::sampler(&variable, target, warnings).map_err(|cause| variable.error(cause))?;
+        let remedy =
+            "fill the gaps first, as with xarray's `fillna`, or use `set_from` with `.fill(..)`";
+        sampler.sample(&Frame::whole(variable), None, remedy)
+    })
 }
 
 pub(crate) fn interpolated(
@@ -52,14 +58,27 @@ pub(crate) fn interpolated(
     field: &str,
     input: &Input,
 ) -> Result<Taken<ArrayD<f64>>> {
-    let (variable, source) = (&*input.variable, &input.source);
-    take(model, field, variable, |target, warnings| {
-        let selection = source.selection(variable)?;
-        let sampler = Regrid { variable, source, target, warnings }.sampler(&selection)?;
-        sampler.sample(variable, None, source.fill, GIVE_A_FILL)
+    let (variable, source) = (&*input.files.first, &input.source);
+    take(model, field, |_, target, warnings| {
+        let Moment { selection, frames } =
+            input.files.moment(source, model.metadata.clock.time())?;
+        let sampler = Regrid { variable, source, target, warnings }.sampler(&selection);
+        let sampler = sampler.map_err(|cause| variable.error(cause))?;
+        let shares = frames
+            .iter()
+            .map(|(frame, weight)| Ok(sampler.sample(frame, source.fill, GIVE_A_FILL)? * *weight));
+        shares.reduce(|a, b| Ok(a? + b?)).expect("a moment has a frame")
     })
 }
 
-pub(crate) fn records(model: &Snapshot<'_>, field: &str, input: &Input) -> Result<Taken<Records>> {
-    take(model, field, &input.variable, |target, warnings| Records::new(input, target, warnings))
+pub(crate) fn records(
+    model: &Snapshot<'_>,
+    field: &str,
+    input: &Input,
+    run: &Run,
+) -> Result<Taken<Records>> {
+    take(model, field, |field, target, warnings| {
+        let present = run.sources.present(field, model.metadata.clock.time(), run.origin);
+        Records::new(input, target, present, warnings)
+    })
 }

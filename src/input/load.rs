@@ -2,10 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::ArrayD;
-
 use super::axis::FileAxis;
-use super::coordinates::{Bracket, Coordinates};
+use super::coordinates::{Bracket, Coordinates, within_half_a_turn};
+use super::curvilinear::{Positions, warning_of_winds};
 use super::pairing::Pairing;
 use super::sampler::Sampler;
 use super::store::Reading;
@@ -17,28 +16,71 @@ use crate::text::readable;
 /// Coordinates that differ by this share of a step are the same.
 const TOLERANCE: f64 = 0.01;
 
-/// This rank's part of the field.
-pub(super) fn load(
+pub(super) fn sampler(
     variable: &Variable,
     target: &Target,
     warnings: &mut Vec<String>,
-) -> Reading<ArrayD<f64>> {
-    let mut brackets = Vec::new();
-    for (d, axis) in pair(variable, target, warnings)?.into_iter().enumerate() {
+) -> Reading<Sampler> {
+    let curved = target.angles.map(|_| Positions::find(variable));
+    let given = match (target.angles, &curved) {
+        (Some(angles), Some(Ok(Some(it)))) if it.are_unnamed(variable) => {
+            angles.into_iter().zip(it.axes).collect()
+        }
+        _ => Vec::new(),
+    };
+    let pairs = pair(variable, target, &given, warnings)?;
+    let (mut orders, mut brackets) = (vec![vec![0]; pairs.len()], Vec::new());
+    for (d, &axis) in pairs.iter().enumerate() {
         let Some(axis) = axis else { continue };
-        let order = order(variable, &variable.axes[axis], &target.axes[d], warnings);
-        brackets.push((axis, target.indices(d).mapv(|index| Bracket::on(order[index]))));
+        // The coordinates along a curved grid's own axes say nothing about where it lies.
+        let is_curved = matches!(&curved, Some(Ok(Some(it))) if it.axes.contains(&axis));
+        let warnings = if is_curved { &mut Vec::new() } else { &mut *warnings };
+        orders[d] = order(variable, &variable.axes[axis], &target.axes[d], warnings);
+        brackets.push((axis, target.indices(d).mapv(|index| Bracket::on(orders[d][index]))));
     }
-    let remedy =
-        "fill the gaps first, as with xarray's `fillna`, or use `set_from` with `.fill(..)`";
-    Sampler::new(target, &vec![0; variable.axes.len()], brackets)
-        .sample(variable, None, None, remedy)
+    match curved {
+        Some(Ok(Some(positions))) => {
+            if !lies_on_grid(&positions, target, &pairs, &orders) {
+                warnings.push(format!(
+                    "{} lies on a curved grid, whose longitudes and latitudes are not the model's; it \
+                     is loaded point by point. Interpolate it with `set_from`",
+                    variable.title()
+                ));
+            }
+            warnings.extend(warning_of_winds(variable, &positions));
+        }
+        Some(Err(cause)) => {
+            warnings.push(format!("{} is loaded point by point, but {cause}", variable.title()))
+        }
+        _ => {}
+    }
+    Ok(Sampler::new(target, &vec![0; variable.axes.len()], brackets))
 }
 
-/// For each of the model's axes, the variable's. Axes of length 1 need no partner.
+/// Whether `positions` are those of the grid, if each axis of that takes the file's in these `orders`.
+fn lies_on_grid(
+    positions: &Positions,
+    target: &Target,
+    pairs: &[Option<usize>],
+    orders: &[Vec<usize>],
+) -> bool {
+    let Some([lon, lat]) = target.angles else { return false };
+    let [lons, lats] = [lon, lat]
+        .map(|d| Vec::from_iter(target.axes[d].coordinates.iter().map(|&it| target.degrees(it))));
+    let agree = |index: fn(usize, usize) -> [usize; 2]| {
+        positions.agree_with(&lons, &lats, |i, j| index(orders[lon][i], orders[lat][j]))
+    };
+    let [x, y] = positions.axes.map(Some);
+    [pairs[lon], pairs[lat]] == [x, y] && agree(|i, j| [i, j])
+        || [pairs[lon], pairs[lat]] == [y, x] && agree(|i, j| [j, i])
+}
+
+/// For each of the model's axes, the variable's. Axes of length 1 need no partner, and some pairs
+/// may be `given`.
 fn pair(
     variable: &Variable,
     target: &Target,
+    given: &[(usize, usize)],
     warnings: &mut Vec<String>,
 ) -> Reading<Vec<Option<usize>>> {
     let free = variable.free_axes(&vec![None; variable.axes.len()]);
@@ -51,7 +93,7 @@ fn pair(
     {
         upward.direction = Some(Direction::Z);
     }
-    let mut pairing = Pairing::by_names(variable, free, &model);
+    let mut pairing = Pairing::by_names(variable, free, &model, given);
     let open = Vec::from_iter(pairing.open().into_iter().filter(|&d| model[d].len() > 1));
     let (theirs, ours) = (variable.layout(), target.layout());
     let select = "select one time or level first, as `set_from` does with `.select(..)`";
@@ -81,7 +123,7 @@ fn order(
     warnings: &mut Vec<String>,
 ) -> Vec<usize> {
     let as_stored = Vec::from_iter(0..axis.len);
-    let file = match Coordinates::read(axis, &*variable.store, axis.period()) {
+    let file = match Coordinates::read(axis, &*variable.store, axis.angle()) {
         Ok(file) => file,
         Err(cause) => {
             let warning = format!("{} is loaded as it is stored, but {cause}", variable.title());
@@ -90,34 +132,24 @@ fn order(
         }
     };
     let in_file = |order: &[usize]| Vec::from_iter(order.iter().map(|&nth| file.index(nth)));
-    // The model may be in radians or metres, and in heights where the file has depths.
-    let radian = axis.turn().unwrap_or(360.0) / TAU;
-    let is_angle = axis.turn().is_some() || axis.units().is_empty();
-    let is_in_km = ["km", "kilomet"].iter().any(|unit| axis.units().starts_with(unit));
-    let factors = [Some(1.0), is_angle.then_some(radian), is_in_km.then_some(1e-3)];
-    let mut fallback = None;
-    for factor in factors.into_iter().flatten() {
-        let positions = Vec::from_iter(own.coordinates.iter().map(|own| factor * own));
-        let rolled = rolled(&file, axis, &positions);
-        let rising = rolled.as_ref().unwrap_or(&as_stored);
-        if agree(&file, axis, rising, &positions) {
-            return in_file(rising);
-        }
-        let depths = Vec::from_iter(positions.iter().map(|height| -height));
-        let falling = Vec::from_iter((0..axis.len).rev());
-        if axis.is_depth() && agree(&file, axis, &falling, &depths) {
-            return in_file(&falling);
-        }
-        fallback = fallback.or(rolled);
-    }
+    let falling = Vec::from_iter((0..axis.len).rev());
     let is_down = (axis.is_depth() || axis.is_pressure()) && !own.points_down_like(axis);
-    let (order, how) = match fallback {
-        Some(rolled) => (in_file(&rolled), "to the nearest longitude"),
-        None if is_down && axis.is_pressure() && own.direction == Some(Direction::Z) => {
-            (in_file(&as_stored).into_iter().rev().collect(), "from the highest pressure up")
+    let has_levels = axis.follows_terrain || axis.counts_levels();
+    let (order, how) = match matching_order(&file, axis, own) {
+        _ if has_levels && own.is_opposite(axis) == Some(true) => (in_file(&falling), own.way()),
+        Match::Depths => return in_file(&falling),
+        Match::Numbers(order)
+            if is_down || axis.counts_levels() && !own.counts_levels_like(axis) =>
+        {
+            (in_file(&order), "in rising order, though they are no heights")
         }
-        None if is_down => (as_stored, "as it is stored"),
-        None => (in_file(&as_stored), "in rising order"),
+        Match::Numbers(order) => return in_file(&order),
+        Match::Nearest(rolled) => (in_file(&rolled), "to the nearest longitude"),
+        Match::None if is_down && axis.is_pressure() && own.direction == Some(Direction::Z) => {
+            (in_file(&falling), "from the highest pressure up")
+        }
+        Match::None if is_down => (as_stored, "as it is stored"),
+        Match::None => (in_file(&file.rising()), "in rising order"),
     };
     let [first, last] = [0, own.len() - 1].map(|index| readable(own.coordinates[index], 7));
     warnings.push(format!(
@@ -132,10 +164,46 @@ fn order(
     order
 }
 
+/// How the coordinates of a file's axis go with those of the model's.
+enum Match {
+    /// They are the same numbers, in this order.
+    Numbers(Vec<usize>),
+    /// They are the depths of the model's heights.
+    Depths,
+    /// Both go round the globe, and these are the nearest.
+    Nearest(Vec<usize>),
+    None,
+}
+
+fn matching_order(file: &Coordinates, axis: &FileAxis, own: &ModelAxis) -> Match {
+    // The model may be in radians or metres, and in heights where the file has depths.
+    let radian = axis.turn().unwrap_or(360.0) / TAU;
+    let is_angle = axis.turn().is_some() || axis.units().is_empty();
+    let is_in_km = ["km", "kilomet"].iter().any(|unit| axis.units().starts_with(unit));
+    let factors = [Some(1.0), is_angle.then_some(radian), is_in_km.then_some(1e-3)];
+    let mut nearest = None;
+    for factor in factors.into_iter().flatten() {
+        let positions = Vec::from_iter(own.coordinates.iter().map(|own| factor * own));
+        let rolled = rolled(file, &positions);
+        let rising = rolled.clone().unwrap_or_else(|| file.rising());
+        let depths = Vec::from_iter(positions.iter().map(|height| -height));
+        let are_depths =
+            axis.is_depth() && agree(file, &Vec::from_iter((0..axis.len).rev()), &depths);
+        if agree(file, &rising, &positions) && (!are_depths || own.points_down_like(axis)) {
+            return Match::Numbers(rising);
+        }
+        if are_depths {
+            return Match::Depths;
+        }
+        nearest = nearest.or(rolled);
+    }
+    nearest.map_or(Match::None, Match::Nearest)
+}
+
 /// If both the `file` and the `positions` go once round the globe, the nearest coordinate to each.
-fn rolled(file: &Coordinates, axis: &FileAxis, positions: &[f64]) -> Option<Vec<usize>> {
+fn rolled(file: &Coordinates, positions: &[f64]) -> Option<Vec<usize>> {
     let count = file.points_per_turn()?;
-    let step = axis.period()? / count as f64;
+    let step = file.period? / count as f64;
     let is_alike = ((positions[1] - positions[0]) / step - 1.0).abs() < TOLERANCE;
     let shift = ((positions[0] - file.values[0]) / step).round().rem_euclid(count as f64) as usize;
     let nth = |index: usize| if shift == 0 { index } else { (index + shift) % count };
@@ -143,12 +211,11 @@ fn rolled(file: &Coordinates, axis: &FileAxis, positions: &[f64]) -> Option<Vec<
 }
 
 /// Whether the coordinates of the `file`, in this `order`, are the `positions`.
-fn agree(file: &Coordinates, axis: &FileAxis, order: &[usize], positions: &[f64]) -> bool {
+fn agree(file: &Coordinates, order: &[usize], positions: &[f64]) -> bool {
     let steps = file.values.windows(2).map(|pair| pair[1] - pair[0]);
     let allowed = TOLERANCE * steps.fold(f64::MAX, f64::min) + file.rounding;
     order.iter().zip(positions).all(|(&nth, position)| {
         let offset = file.values[nth] - position;
-        let turns = axis.period().map_or(0.0, |period| period * (offset / period).round());
-        (offset - turns).abs() <= allowed
+        file.period.map_or(offset, |period| within_half_a_turn(offset, period)).abs() <= allowed
     })
 }

@@ -1,6 +1,7 @@
 //! From stored values to physical ones: the CF conventions on packing and missing data.
 
 use super::store::{Attribute, Header, Kind, Reading};
+use crate::text::readable;
 
 pub(super) struct Packing {
     /// Stored values that mean that there is none.
@@ -12,6 +13,8 @@ pub(super) struct Packing {
     valid_unpacked: [f64; 2],
     scale: f64,
     offset: f64,
+    /// Whether integers stand for other values.
+    is_packed: bool,
     /// The relative precision of the values.
     pub rounding: f64,
 }
@@ -22,7 +25,7 @@ impl Kind {
         match self {
             Self::Integer { bytes, is_signed: true } => 1.0 - count(bytes) / 2.0,
             Self::Integer { bytes, is_signed: false } => count(bytes) - 1.0,
-            Self::Single | Self::Double => 9.969_209_968_386_869e36,
+            _ => 9.969_209_968_386_869e36,
         }
     }
 
@@ -47,8 +50,38 @@ fn numbers<'a>(header: &'a Header, name: &str) -> Reading<(&'a [f64], Kind)> {
     }
 }
 
+/// The values that an attribute marks as missing. Some programs write them as a text, such as
+/// `"-999.f"`. A word such as `"none"` marks nothing.
+fn marked(header: &Header, name: &str) -> Reading<Vec<f64>> {
+    let text = match header.attributes.get(name) {
+        Some(Attribute::Texts(texts)) if !texts.is_empty() => texts.join(" "),
+        _ => return numbers(header, name).map(|(values, _)| values.to_vec()),
+    };
+    let number = |word: &str| {
+        word.trim_end_matches([',', ';', '\0', 'f', 'F']).replace(['d', 'D'], "e").parse().map_err(|_| {
+            format!("its `{name}` is the text {text:?}, which is no plain number; correct that attribute")
+        })
+    };
+    let has_digit = |word: &&str| word.contains(|c: char| c.is_ascii_digit());
+    text.split_whitespace().filter(has_digit).map(number).collect()
+}
+
 impl Packing {
     pub fn of(header: &Header) -> Reading<Self> {
+        let mut packing = Self::of_coordinates(header)?;
+        packing.take_valid_range(header);
+        Ok(packing)
+    }
+
+    /// Coordinates have no valid range. Programs that shift longitudes leave a stale one behind.
+    pub fn of_coordinates(header: &Header) -> Reading<Self> {
+        if header.kind == Kind::Other {
+            return Err(
+                "it holds texts or records, not plain numbers; choose another variable, or \
+                        convert this one"
+                    .to_owned(),
+            );
+        }
         let factor = |name, default| match numbers(header, name)? {
             ([], _) => Ok((default, Kind::Double)),
             ([value], kind) if value.is_finite() => Ok((*value, kind)),
@@ -68,16 +101,16 @@ impl Packing {
             valid_unpacked: [f64::MIN, f64::MAX],
             scale,
             offset,
+            is_packed: header.kind.is_integer() && (scale, offset) != (1.0, 0.0),
             rounding: if is_single { f32::EPSILON.into() } else { f64::EPSILON },
         };
         packing.take_fills(header)?;
-        packing.take_valid_range(header);
         Ok(packing)
     }
 
     fn take_fills(&mut self, header: &Header) -> Reading<()> {
-        let (kind, (named, _)) = (header.kind, numbers(header, "_FillValue")?);
-        let mut fills = [named, numbers(header, "missing_value")?.0].concat();
+        let (kind, named) = (header.kind, marked(header, "_FillValue")?);
+        let mut fills = [named.clone(), marked(header, "missing_value")?].concat();
         // Any of the 256 values of a byte may be data. So may 0, which HDF5 fills with by default.
         let is_byte = matches!(kind, Kind::Integer { bytes: 1, .. });
         let lacks_one = named.is_empty() && self.wrap == 0.0;
@@ -96,17 +129,43 @@ impl Packing {
             (&[low, high], kind) => [Some((low, kind)), Some((high, kind))],
             _ => ["valid_min", "valid_max"].map(given).map(|(it, kind)| Some((*it.first()?, kind))),
         };
-        let is_packed = header.kind.is_integer() && (self.scale, self.offset) != (1.0, 0.0);
+        let may_be_physical =
+            self.is_packed && !self.are_packed(bounds.map(|it| Some(it?.0)), header.kind);
         for (end, bound) in bounds.into_iter().enumerate() {
             match bound.filter(|(bound, _)| bound.is_finite()) {
                 // Some reanalyses give real bounds for packed integers, in the physical unit.
-                Some((bound, kind)) if is_packed && !kind.is_integer() => {
+                Some((bound, kind)) if may_be_physical && !kind.is_integer() => {
                     self.valid_unpacked[end] = bound + [-0.5, 0.5][end] * self.scale.abs();
                 }
                 Some((bound, _)) => self.valid_packed[end] = self.as_stored(bound, header.kind),
                 None => {}
             }
         }
+    }
+
+    /// Whether `bounds` make sense for integers of this `kind`, but not for the values that they
+    /// stand for.
+    fn are_packed(&self, bounds: [Option<f64>; 2], kind: Kind) -> bool {
+        let Kind::Integer { bytes, is_signed } = kind else { return false };
+        let least = if is_signed && self.wrap == 0.0 { -count(bytes) / 2.0 } else { 0.0 };
+        let held = least..=least + count(bytes) - 1.0;
+        if bounds.iter().flatten().any(|bound| bound.fract() != 0.0 || !held.contains(bound)) {
+            return false;
+        }
+        let [a, b] = [held.start(), held.end()].map(|end| end * self.scale + self.offset);
+        let [low, high] = [bounds[0].unwrap_or(f64::MIN), bounds[1].unwrap_or(f64::MAX)];
+        let reached = high.min(a.max(b)) - low.max(a.min(b));
+        // A scale that a program fitted to the data reaches little of a wide physical range too.
+        let is_round = readable(self.scale, 3) == readable(self.scale, 6);
+        let (share_if_physical, share_if_packed) =
+            (reached / (high - low), (high - low) / count(bytes));
+        let is_whole_range = bounds.iter().all(Option::is_some);
+        reached <= 0.0 || is_whole_range && is_round && share_if_packed > share_if_physical.max(0.1)
+    }
+
+    /// By how much packing may have changed a `value`.
+    pub fn error_in(&self, value: f64) -> f64 {
+        self.rounding * value.abs() + if self.is_packed { self.scale.abs() } else { 0.0 }
     }
 
     /// An attribute as a variable of this `kind` would hold it. The attribute's type may be wider.

@@ -14,21 +14,32 @@ pub(super) struct Pairing<'a> {
 }
 
 impl<'a> Pairing<'a> {
-    /// Pairs the `free` axes of the variable by each of the [`FileAxis::RULES`] in turn.
-    pub fn by_names(variable: &'a Variable, free: Vec<usize>, model: &'a [ModelAxis]) -> Self {
+    /// Pairs the `free` axes of the variable by each of the [`FileAxis::RULES`] in turn, apart from
+    /// the pairs of the model's and the variable's that are `given`.
+    pub fn by_names(
+        variable: &'a Variable,
+        free: Vec<usize>,
+        model: &'a [ModelAxis],
+        given: &[(usize, usize)],
+    ) -> Self {
         let mut pairing = Self { variable, model, pairs: vec![None; model.len()], left: free };
+        given.iter().for_each(|&(d, axis)| pairing.join(d, axis));
         for fits in FileAxis::RULES {
             for d in pairing.open() {
                 let ModelAxis { name, direction, .. } = model[d];
                 let left = pairing.left.iter().copied();
                 let fitting = left.filter(|&axis| fits(&variable.axes[axis], name, direction));
                 if let [axis] = Vec::from_iter(fitting)[..] {
-                    pairing.pairs[d] = Some(axis);
-                    pairing.left.retain(|&other| other != axis);
+                    pairing.join(d, axis);
                 }
             }
         }
         pairing
+    }
+
+    fn join(&mut self, d: usize, axis: usize) {
+        self.pairs[d] = Some(axis);
+        self.left.retain(|&other| other != axis);
     }
 
     /// The model's axes that have no partner.

@@ -2,21 +2,25 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use ndarray::ArrayD;
+use ndarray::{ArrayD, Zip};
 
-use super::axis::FileAxis;
+use super::axis::{Angle, FileAxis};
 use super::coordinates::{Bracket, Coordinates};
+use super::curvilinear::{Mesh, Positions, warning_of_winds};
 use super::pairing::Pairing;
 use super::sampler::Sampler;
 use super::source::{Selection, Source};
 use super::store::Reading;
 use super::target::Target;
 use super::variable::Variable;
-use crate::direction::Direction;
+use crate::direction::{Direction, has_word};
 use crate::text::readable;
 
 const NAME_AXES: &str = "give the file's axis for each of the model's with `.axes([..])`, with \"\" \
                          for one that it lacks, or `.select(..)` a level of another";
+
+/// The model's axes of longitude and latitude, and the positions of a file's curved grid.
+type Curved = ([usize; 2], Positions);
 
 pub(super) struct Regrid<'a> {
     pub variable: &'a Variable,
@@ -27,15 +31,88 @@ pub(super) struct Regrid<'a> {
 
 impl Regrid<'_> {
     pub fn sampler(mut self, selection: &Selection) -> Reading<Sampler> {
-        let pairs = self.pair(selection)?;
-        let mut brackets = Vec::new();
+        let curved = self.curved_grid(selection)?;
+        let pairs = self.pair(selection, curved.as_ref())?;
+        let (mut brackets, mut unplaced) = (Vec::new(), None);
+        if let Some((angles, positions)) = curved {
+            let axes = positions.axes;
+            let found = self.on_curved_grid(angles, positions)?;
+            brackets.extend(
+                [0, 1].map(|nth| (axes[nth], found.mapv(|it| it.unwrap_or_default()[nth]))),
+            );
+            unplaced = found.iter().any(Option::is_none).then(|| found.map(Option::is_none));
+        }
         for (d, &axis) in pairs.iter().enumerate() {
-            if let Some(axis) = axis {
+            if let Some(axis) = axis.filter(|axis| brackets.iter().all(|(done, _)| done != axis)) {
                 brackets.push((axis, self.brackets(&self.variable.axes[axis], d, &pairs)?));
             }
         }
         let fixed = Vec::from_iter(selection.iter().map(|index| index.unwrap_or(0)));
-        Ok(Sampler::new(self.target, &fixed, brackets))
+        let mut sampler = Sampler::new(self.target, &fixed, brackets);
+        sampler.unplaced = unplaced;
+        Ok(sampler)
+    }
+
+    /// The model's longitude and latitude and the file's, if the file's axes are not those.
+    fn curved_grid(&mut self, selection: &Selection) -> Reading<Option<Curved>> {
+        let (variable, is_sphere) = (self.variable, self.target.is_sphere);
+        let has_angles =
+            variable.axes.iter().any(|it| it.angle().is_some() && it.has_coordinates());
+        let Some(angles) = self.target.angles.filter(|_| is_sphere || has_angles) else {
+            return Ok(None);
+        };
+        let is_overruled = self.source.names_own_angles(variable);
+        let remedy = match Positions::find(variable) {
+            Ok(None)
+                if variable.axes.iter().any(|it| has_word(&it.text("long_name"), "nominal")) =>
+            {
+                "add the 2D longitudes and latitudes, such as `geolon` and `geolat`, to the file"
+            }
+            Ok(None) => return Ok(None),
+            _ if is_overruled => "leave them out of `.axes([..])`",
+            found => {
+                match found?.filter(|it| it.axes.iter().all(|&axis| selection[axis].is_none())) {
+                    Some(positions) => return Ok(Some((angles, positions))),
+                    None if has_angles => "select neither of them",
+                    None => return Ok(None),
+                }
+            }
+        };
+        self.warnings.push(format!(
+            "the axes of {} are no true longitude and latitude, but are taken as the model's; to have it \
+             placed at its true positions, {remedy}",
+            variable.title()
+        ));
+        Ok(None)
+    }
+
+    /// Where the points of the model's `angles` lie along the two axes of a curved grid.
+    fn on_curved_grid(
+        &mut self,
+        angles: [usize; 2],
+        positions: Positions,
+    ) -> Reading<ArrayD<Option<[Bracket; 2]>>> {
+        self.warnings.extend(warning_of_winds(self.variable, &positions));
+        let mesh = Mesh::new(positions);
+        let [lons, lats] =
+            angles.map(|d| self.target.positions(d).mapv(|it| self.target.degrees(it)));
+        let lons = lons + ArrayD::<f64>::zeros(lats.shape());
+        let points = Zip::from(&lons).and_broadcast(&lats).map_collect(|&lon, &lat| [lon, lat]);
+        let found = points.mapv(|point| mesh.brackets(point));
+        let is_filled = mesh.has_gaps && self.source.fill.is_some();
+        let outside = points.iter().zip(&found).find(|(_, found)| found.is_none() && !is_filled);
+        let Some((point, _)) = outside else { return Ok(found) };
+        let [lon, lat] = point.map(|angle| readable(angle, 7));
+        Err(format!(
+            "the grid's point at longitude {lon}° and latitude {lat}° lies outside the file, {}; use a \
+             grid within it, or a larger file{}",
+            mesh.extent(),
+            if mesh.has_gaps {
+                ". Some of its points have no position: `.fill(..)` covers those"
+            } else {
+                ""
+            }
+        ))
     }
 
     /// Whether `axes` has a name for each of the model's.
@@ -45,11 +122,19 @@ impl Regrid<'_> {
 
     /// For each of the model's axes, the variable's. One of length 1 says nothing about where the
     /// values lie, and so has no partner.
-    fn pair(&mut self, selection: &Selection) -> Reading<Vec<Option<usize>>> {
+    fn pair(
+        &mut self,
+        selection: &Selection,
+        curved: Option<&Curved>,
+    ) -> Reading<Vec<Option<usize>>> {
         let (variable, model) = (self.variable, &self.target.axes);
         let free = variable.free_axes(selection);
-        let named = self.source.named_axes(variable, selection)?;
-        let mut pairing = Pairing::by_names(variable, free.clone(), model);
+        let source = curved.map(|(_, it)| it.with_axes_for_angles(variable, self.source));
+        let named = source.as_ref().unwrap_or(self.source).named_axes(variable, selection)?;
+        let given = Vec::from_iter(
+            curved.iter().flat_map(|(angles, it)| angles.iter().copied().zip(it.axes)),
+        );
+        let mut pairing = Pairing::by_names(variable, free.clone(), model, &given);
         if self.is_explicit() {
             pairing.pairs = named.iter().map(|axis| axis.filter(|it| free.contains(it))).collect();
             pairing.left = free.into_iter().filter(|&axis| !named.contains(&Some(axis))).collect();
@@ -59,13 +144,17 @@ impl Regrid<'_> {
         if let Some(time) = left.iter().find(|axis| axis.direction == Some(Direction::Time)) {
             let FileAxis { name, len, .. } = time;
             return Err(format!(
-                "it has {len} times along `{name}`; take one with `.select({name:?}, ..)`, or `follow` it"
+                "it has {len} times along `{name}`; take one with `.select({name:?}, ..)` or `.starting(..)`, \
+                 or `follow` it"
             ));
         }
         // Fewer names than axes will do for a map or a profile that the file's own names place.
         let agrees = pairing.pairs.iter().flatten().eq(named.iter().flatten());
         let is_clear = match (&left[..], &open[..]) {
-            _ if self.is_explicit() => left.is_empty(),
+            _ if self.is_explicit() => {
+                left.is_empty()
+                    && given.iter().all(|&(d, _)| given.iter().any(|it| Some(it.1) == named[d]))
+            }
             _ if !named.is_empty() => left.is_empty() && agrees,
             ([], _) => true,
             ([axis], [d]) => axis.direction.is_none() || model[*d].direction.is_none(),
@@ -99,17 +188,25 @@ impl Regrid<'_> {
         d: usize,
         pairs: &[Option<usize>],
     ) -> Reading<ArrayD<Bracket>> {
-        if !axis.has_coordinates() || axis.follows_terrain {
-            return self.point_by_point(axis, d);
-        }
         let (own, is_angle) = (&self.target.axes[d], self.target.is_sphere && d < 2);
-        let (factor, period) = if is_angle {
-            let turn = self.turn(axis, pairs)?;
-            (turn / TAU, (d == 0).then_some(turn))
-        } else {
-            (self.sign(axis, d)?, axis.period())
+        let lack = match () {
+            () if !axis.has_coordinates() => Some("has no coordinates"),
+            () if axis.follows_terrain => Some("has levels that follow the terrain, not heights"),
+            () if axis.counts_levels() && !own.counts_levels_like(axis) => {
+                Some("has the levels of a model, not heights")
+            }
+            () => None,
         };
-        let file = Coordinates::read(axis, &*self.variable.store, period)?;
+        if let Some(lack) = lack {
+            return self.point_by_point(axis, d, lack);
+        }
+        let (factor, angle) = if is_angle {
+            let turn = self.turn(axis, pairs)?;
+            (turn / TAU, Some([Angle::Longitude(turn), Angle::Latitude(turn)][d]))
+        } else {
+            (self.sign(axis, d)?, axis.angle())
+        };
+        let file = Coordinates::read(axis, &*self.variable.store, angle)?;
         let positions = self.target.positions(d);
         let found = positions.iter().map(|&position| {
             file.bracket(factor * position).ok_or_else(|| {
@@ -118,9 +215,14 @@ impl Regrid<'_> {
                     ..0.0 => format!(" (a depth of {})", readable(-position, 7)),
                     _ => String::new(),
                 };
+                let or = if factor < 0.0 && file.bracket(position).is_some() {
+                    format!(". If `{}` is a depth too, name it `depth` in the model", own.name)
+                } else {
+                    String::new()
+                };
                 format!(
                     "the grid's point at {} = {}{meant} lies outside the file, whose `{}` runs from {}; \
-                     use a grid within it, in the file's units, or a larger file",
+                     use a grid within it, in the file's units, or a larger file{or}",
                     own.name,
                     readable(position, 7),
                     axis.name,
@@ -132,12 +234,14 @@ impl Regrid<'_> {
         Ok(found.expect("there is a bracket for each position"))
     }
 
-    fn point_by_point(&mut self, axis: &FileAxis, d: usize) -> Reading<ArrayD<Bracket>> {
+    /// For an `axis` that has this `lack`.
+    fn point_by_point(
+        &mut self,
+        axis: &FileAxis,
+        d: usize,
+        lack: &str,
+    ) -> Reading<ArrayD<Bracket>> {
         let (own, FileAxis { name, len, .. }) = (&self.target.axes[d], axis);
-        let lack = match axis.follows_terrain {
-            true => "has levels that follow the terrain, not heights",
-            false => "has no coordinates",
-        };
         if *len != own.len() {
             return Err(format!(
                 "its axis `{name}` {lack}, so its {len} points cannot be interpolated onto the {} of \
@@ -146,13 +250,21 @@ impl Regrid<'_> {
                 own.name
             ));
         }
+        let (order, how) = match own.is_opposite(axis) {
+            Some(is_opposite) => {
+                let file = Coordinates::read(axis, &*self.variable.store, None)?;
+                let index = |nth| file.index(if is_opposite { len - 1 - nth } else { nth });
+                (Vec::from_iter((0..*len).map(index)), own.way())
+            }
+            None => (Vec::from_iter(0..*len), "as it is stored"),
+        };
         self.warnings.push(format!(
-            "the axis `{name}` of {} {lack}, so it is taken point by point as `{}`; save it with \
-             plain coordinates to have it interpolated",
+            "the axis `{name}` of {} {lack}, so it is taken point by point as `{}`, {how}; save it \
+             with plain coordinates to have it interpolated",
             self.variable.title(),
             own.name
         ));
-        Ok(self.target.indices(d).mapv(Bracket::on))
+        Ok(self.target.indices(d).mapv(|index| Bracket::on(order[index])))
     }
 
     /// A whole turn in the unit of an `axis` that is a longitude or latitude of the sphere.
@@ -168,7 +280,8 @@ impl Regrid<'_> {
         axis.turn().or_else(|| is_in_degrees().then_some(360.0)).ok_or_else(|| {
             format!(
                 "its axis `{name}` has the `units` {units:?}, which do not tell an angle; the sphere \
-                 needs longitudes and latitudes, in \"degrees_east\" and \"degrees_north\" or \"radians\""
+                 needs longitudes and latitudes, in \"degrees_east\" and \"degrees_north\" or \"radians\". \
+                 For a projected grid, add them as 2D variables that its `coordinates` name"
             )
         })
     }

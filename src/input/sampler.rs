@@ -1,11 +1,11 @@
 //! Takes a variable onto a grid, once each of its axes has been given a place there.
 
+use mpdata_core::Result;
 use ndarray::{ArrayD, Dimension, IxDyn, Zip};
 
 use super::coordinates::Bracket;
-use super::store::Reading;
+use super::frame::Frame;
 use super::target::Target;
-use super::variable::Variable;
 
 /// For one axis of the variable, where each of this rank's points lies. The array has length 1
 /// along the axes of the grid that make no difference.
@@ -19,6 +19,9 @@ pub(super) struct Sampler {
     /// The shape of this rank's part of the grid, and its first index.
     shape: Vec<usize>,
     first_slab: usize,
+    /// Which points lie where a curved grid has no positions, and so take the fill. It spreads as
+    /// `brackets` do.
+    pub unplaced: Option<ArrayD<bool>>,
 }
 
 impl Sampler {
@@ -36,23 +39,19 @@ impl Sampler {
             needed[*axis] = indices;
         }
         let (shape, first_slab) = (target.part.local_shape(), target.part.slabs.start);
-        Self { needed, brackets, shape, first_slab }
+        Self { needed, brackets, shape, first_slab, unplaced: None }
     }
 
-    /// This rank's part of the field. `record` is an axis of the variable and an index along it.
-    /// Without a `fill`, a missing value that is needed is an error with this `remedy`.
-    pub fn sample(
-        &self,
-        variable: &Variable,
-        record: Option<(usize, usize)>,
-        fill: Option<f64>,
-        remedy: &str,
-    ) -> Reading<ArrayD<f64>> {
-        let mut needed = self.needed.clone();
-        if let Some((axis, index)) = record {
-            needed[axis] = vec![index];
+    /// This rank's part of the field. Without a `fill`, a missing value that is needed is an error
+    /// with this `remedy`.
+    pub fn sample(&self, frame: &Frame, fill: Option<f64>, remedy: &str) -> Result<ArrayD<f64>> {
+        let (needed, fill) = (&self.needed, fill.unwrap_or(f64::NAN));
+        let mut field = self.interpolate(&frame.read(needed, fill)?);
+        if let Some(unplaced) = &self.unplaced {
+            field.zip_mut_with(unplaced, |value, &is_unplaced| {
+                *value = if is_unplaced { fill } else { *value }
+            });
         }
-        let field = self.interpolate(&variable.read_lattice(&needed, fill.unwrap_or(f64::NAN))?);
         if field.iter().all(|value| value.is_finite()) {
             return Ok(field);
         }
@@ -64,8 +63,9 @@ impl Sampler {
             ends[*axis] = bracket.ends.map(|end| needed[*axis][end]);
         }
         point[0] += self.first_slab;
-        let gap = variable.describe_gap(&ends);
-        Err(format!("{gap}, which point {:?} of the grid needs; {remedy}", point.slice()))
+        let gap = frame.describe_gap(&ends);
+        Err(frame
+            .error(format!("{gap}, which point {:?} of the grid needs; {remedy}", point.slice())))
     }
 
     fn spread<'a>(&self, brackets: &'a ArrayD<Bracket>) -> ndarray::ArrayViewD<'a, Bracket> {

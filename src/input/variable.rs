@@ -7,6 +7,7 @@ use mpdata_core::{Error, Result};
 use ndarray::{ArrayD, Dimension, IxDyn, Slice};
 
 use super::axis::FileAxis;
+use super::layout::{self, Auxiliary};
 use super::packing::Packing;
 use super::store::{self, Header, Reading, Store};
 use crate::text::readable;
@@ -24,8 +25,11 @@ pub(super) struct Variable {
     pub path: PathBuf,
     pub store: Box<dyn Store>,
     pub header: Header,
-    packing: Packing,
+    pub packing: Packing,
     pub axes: Vec<FileAxis>,
+    pub auxiliary: Vec<Auxiliary>,
+    /// All the variables that its attribute `coordinates` names.
+    pub listed: Vec<Header>,
 }
 
 fn refusal(path: &Path, name: &str, cause: String) -> Error {
@@ -34,14 +38,25 @@ fn refusal(path: &Path, name: &str, cause: String) -> Error {
 
 impl Variable {
     pub fn open(path: &Path, name: &str) -> Result<Self> {
+        let variable = Self::open_unread(path, name)?;
+        // The last value shows a file that is cut short, and the first a compression that is unknown.
+        let Header { shape, chunks, .. } = &variable.header;
+        let probed = shape.iter().map(|&len| if chunks.is_some() { 0..1 } else { len - 1..len });
+        variable.read(&Vec::from_iter(probed), 0.0).map_err(|cause| refusal(path, name, cause))?;
+        Ok(variable)
+    }
+
+    /// Does not try to read a value, which could mean to decompress a large chunk.
+    pub fn open_unread(path: &Path, name: &str) -> Result<Self> {
         let store = store::open(path, name)?;
         let described = store.header(name).and_then(|header| {
-            check_size(&*store, &header)?;
+            check_size(&header.shape)?;
             Ok((Packing::of(&header)?, header))
         });
         let (packing, header) = described.map_err(|cause| refusal(path, name, cause))?;
-        let axes = FileAxis::all(&*store, &header);
-        Ok(Self { path: path.to_owned(), store, header, packing, axes })
+        let listed = layout::listed(&*store, &header);
+        let (axes, auxiliary) = layout::axes(&*store, &header, &listed);
+        Ok(Self { path: path.to_owned(), store, header, packing, axes, auxiliary, listed })
     }
 
     /// Puts the names of the file and the variable before a `cause`.
@@ -66,8 +81,14 @@ impl Variable {
         (0..self.axes.len()).filter(is_free).collect()
     }
 
+    /// Those of its axes and the auxiliary ones, each with the axis that it lies along.
+    pub fn coordinates(&self) -> impl Iterator<Item = (Option<usize>, &FileAxis)> {
+        let of_axes = self.axes.iter().enumerate().map(|(d, axis)| (Some(d), axis));
+        of_axes.chain(self.auxiliary.iter().map(|it| (it.along, &it.coordinate)))
+    }
+
     /// The physical values in a box. A missing one is `fill`.
-    pub fn read(&self, ranges: &[Range<usize>], fill: f64) -> Reading<ArrayD<f64>> {
+    fn read(&self, ranges: &[Range<usize>], fill: f64) -> Reading<ArrayD<f64>> {
         let stored = self.store.read(&self.header.name, ranges)?;
         Ok(stored.mapv_into(|stored| self.packing.unpack(stored).unwrap_or(fill)))
     }
@@ -137,8 +158,8 @@ impl Variable {
     }
 }
 
-/// Refuses a header that no file could live up to, or that this one does not.
-fn check_size(store: &dyn Store, Header { name, shape, chunks, .. }: &Header) -> Reading<()> {
+/// Refuses a header that no file could live up to.
+fn check_size(shape: &[usize]) -> Reading<()> {
     if shape.contains(&0) {
         return Err(format!("its shape is {shape:?}, so it has no values; use a complete file"));
     }
@@ -146,9 +167,7 @@ fn check_size(store: &dyn Store, Header { name, shape, chunks, .. }: &Header) ->
     if count > MAX_VALUES || shape.iter().any(|&len| len > MAX_LEN) {
         return Err(format!("its header claims an absurd size, {shape:?}; use an intact copy"));
     }
-    // The last value shows a file that is cut short, and the first a compression that is unknown.
-    let probed = shape.iter().map(|&len| if chunks.is_some() { 0..1 } else { len - 1..len });
-    store.read(name, &Vec::from_iter(probed)).map(drop)
+    Ok(())
 }
 
 fn zeros(shape: &[usize]) -> Reading<ArrayD<f64>> {

@@ -3,7 +3,8 @@
 use mpdata_core::{Part, Result, Snapshot, ensure};
 
 use super::Record;
-use crate::direction::{Direction, points_down};
+use crate::date::Calendar;
+use crate::direction::{Direction, is_length, points_down};
 
 pub(crate) const TIME: &str = "time";
 /// The auxiliary coordinate of terrain.
@@ -26,9 +27,6 @@ pub(crate) const CONVENTIONS: (&str, &str) = ("Conventions", "CF-1.8");
 /// The attributes of a whole file in which CF wants a text.
 const TEXTS: &str = "Conventions comment external_variables featureType history institution references source title";
 
-const LENGTHS: &str =
-    "m km cm mm meter meters metre metres kilometer kilometers kilometre kilometres";
-
 /// The attribute that holds a parameter: its own name, unless CF has a meaning for that.
 pub(crate) fn of_parameter(model: &Snapshot<'_>, name: &str) -> String {
     let mut attribute = name.to_owned();
@@ -41,13 +39,13 @@ pub(crate) fn of_parameter(model: &Snapshot<'_>, name: &str) -> String {
 }
 
 /// Without a `date` to count from, readers leave the times as numbers.
-pub(crate) fn of_time(date: Option<&str>) -> Attributes {
-    let units = date.map_or("s".to_owned(), |date| format!("seconds since {date}"));
+pub(crate) fn of_time(date: Option<(&str, Calendar)>) -> Attributes {
+    let units = date.map_or("s".to_owned(), |(date, _)| format!("seconds since {date}"));
     attributes([
         ("standard_name", TIME),
         ("long_name", TIME),
         ("units", &units),
-        ("calendar", date.map_or("", |_| "proleptic_gregorian")),
+        ("calendar", date.map_or("", |(_, calendar)| calendar.name())),
         ("axis", Direction::Time.letter()),
     ])
 }
@@ -60,8 +58,7 @@ pub(super) fn angle(model: &Snapshot<'_>, axis: usize) -> Option<(&'static str, 
 
 /// Whether an axis is a height.
 pub(super) fn is_upward(model: &Snapshot<'_>, axis: usize) -> bool {
-    Direction::of_axis(model, axis) == Some(Direction::Z)
-        && !points_down(model.description.axes[axis])
+    Direction::of_axis(model, axis) == Some(Direction::Z) && !points_down(model, axis)
 }
 
 /// The unit of an axis as files and pictures show it, or nothing.
@@ -76,12 +73,11 @@ pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize, is_strict: bool) -> Att
         (0..axis).all(|other| Direction::of_axis(model, other) != Some(direction))
     };
     let (direction, units) = (Direction::of_axis(model, axis).filter(is_first), unit(model, axis));
-    let is_length = LENGTHS.split(' ').any(|length| length == units);
     let standard_name = match direction {
         _ if units == "degrees_east" => "longitude",
         _ if units == "degrees_north" => "latitude",
-        Some(Direction::X) if is_length => "projection_x_coordinate",
-        Some(Direction::Y) if is_length => "projection_y_coordinate",
+        Some(Direction::X) if is_length(units) => "projection_x_coordinate",
+        Some(Direction::Y) if is_length(units) => "projection_y_coordinate",
         _ => "",
     };
     let fits = |&direction: &Direction| match direction {

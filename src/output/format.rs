@@ -21,7 +21,7 @@ pub(crate) struct Format {
 
 impl Format {
     pub const RECORD: Self = Self { kind: "record", version: 1 };
-    pub const CHECKPOINT: Self = Self { kind: "checkpoint", version: 2 };
+    pub const CHECKPOINT: Self = Self { kind: "checkpoint", version: 3 };
     /// The file of the `Netcdf` sink.
     pub const SERIES: Self = Self { kind: "series", version: 1 };
 

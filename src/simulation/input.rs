@@ -6,7 +6,7 @@ use mpdata_core::{Error, Real, Result, StateMut};
 use ndarray::ArrayD;
 
 use super::Simulation;
-use crate::input::{Input, Taken, interpolated, loaded, records};
+use crate::input::{Following, Input, Taken, interpolated, loaded, records};
 
 impl<T: Real, const N: usize> Simulation<T, N> {
     pub(crate) fn load(
@@ -45,19 +45,21 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         field: &str,
         input: &Input,
     ) -> Result<()> {
-        let taken = records(&self.solver.snapshot(&state.shared())?, field, input)?;
+        let taken = records(&self.solver.snapshot(&state.shared())?, field, input, &self.run)?;
+        let following = Following::of(&taken.result);
         self.solver.follow(state, taken.field, Box::new(taken.result))?;
         taken.warnings.iter().for_each(|warning| self.run.warn(warning));
-        self.run.sources.set(taken.field, Some(input.source().clone()));
+        self.run.origin = self.run.origin.or(following.origin());
+        self.run.sources.set(taken.field, Some(following));
         Ok(())
     }
 
     /// Follows the files that a restored checkpoint names. This waits until the run starts, so that
     /// the user can name others.
     pub(super) fn reopen_sources(&mut self, state: &mut StateMut<'_, T, N>) -> Result<()> {
-        while let Some(field) = self.run.sources.next_unopened() {
+        while let Some((field, input)) = self.run.sources.next_pending() {
             let name = self.solver.description().fields[field].name;
-            let input = self.solver.ranks().agree(Input::reopen(&self.run.sources.all[&field]));
+            let input = self.solver.ranks().agree(input);
             input.and_then(|input| self.follow(state, name, &input)).map_err(|error| {
                 Error::invalid(format!(
                     "the checkpoint has `{name}` follow a file, which fails now: {error}. If the \

@@ -67,7 +67,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         let saved = crate::hdf5::Saved::open(&self.solver.snapshot(&state.shared())?, path)?;
         self.solver.resume(state, &saved.metadata, &|name, part| saved.read(name, part))?;
         self.run.is_restored = true;
-        self.run.sources.restore(saved.sources);
+        let (Run { sources, origin, .. }, time) = (&mut self.run, self.solver.clock().time());
+        let warnings = [saved.warnings, sources.restore(saved.followed, time, origin)].concat();
+        warnings.iter().for_each(|warning| self.run.warn(warning));
         self.outputs.restart();
         Ok(())
     }

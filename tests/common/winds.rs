@@ -1,7 +1,8 @@
 //! Small netCDF files that change in time, and a model that follows them.
 #![allow(dead_code, reason = "no program uses all of it")]
 
-use std::path::Path;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use mpdata::ndarray::indices;
 use mpdata::prelude::*;
@@ -23,17 +24,32 @@ pub fn write_at(
     f: impl Fn([f64; 3]) -> f64,
 ) -> Input {
     let minutes = Vec::from_iter(times.iter().map(|time| 1024.0 + time / 60.0));
+    write_stamped(path, ("minutes since 2000-1-1", "", &minutes), axes, |n, [a, b]| {
+        f([times[n], a, b])
+    })
+}
+
+/// The same, with the `units`, any `calendar` and the values of its times. `f` is given the number
+/// of a record.
+pub fn write_stamped(
+    path: &Path,
+    (units, calendar, stamps): (&str, &str, &[f64]),
+    axes: [(&str, &str, &[f64]); 2],
+    f: impl Fn(usize, [f64; 2]) -> f64,
+) -> Input {
     let (mut file, mut dimensions) = (NcFileBuilder::new(), Vec::new());
-    for (name, units, values) in
-        [("time", "minutes since 2000-1-1", &minutes[..]), axes[0], axes[1]]
-    {
+    for (name, units, values) in [("time", units, stamps), axes[0], axes[1]] {
         dimensions.push(file.add_dimension(name, values.len() as u64).unwrap());
         let axis = file.add_variable::<f64>(name, &dimensions[dimensions.len() - 1..]).unwrap();
         file.add_variable_attribute(axis, "units", NcAttrValue::Chars(units.into())).unwrap();
+        if name == "time" && !calendar.is_empty() {
+            file.add_variable_attribute(axis, "calendar", NcAttrValue::Chars(calendar.into()))
+                .unwrap();
+        }
         file.write_variable(axis, values).unwrap();
     }
-    let points = indices((times.len(), axes[0].2.len(), axes[1].2.len())).into_iter();
-    let values = points.map(|(n, i, j)| f([times[n], axes[0].2[i], axes[1].2[j]]));
+    let points = indices((stamps.len(), axes[0].2.len(), axes[1].2.len())).into_iter();
+    let values = points.map(|(n, i, j)| f(n, [axes[0].2[i], axes[1].2[j]]));
     let variable = file.add_variable::<f64>("f", &dimensions).unwrap();
     file.write_variable(variable, &Vec::from_iter(values)).unwrap();
     std::fs::write(path, file.to_vec(NcWriteOptions::classic()).unwrap().1).unwrap();
@@ -61,9 +77,28 @@ pub fn blown(place: impl FnOnce(BlownBuilder) -> BlownBuilder) -> Blown {
     model
 }
 
+const GLOBE: [(&str, &str, &[f64]); 2] = [
+    ("lat", "degrees_north", &[90.0, 20.0, -5.0, -90.0]),
+    ("lon", "degrees_east", &[-180.0, -90.0, 0.0, 90.0]),
+];
+
 /// A rough wind on the globe, whose records have nothing in common.
 pub fn gusts(path: &Path) -> Input {
-    let (lat, lon) = ([90.0, 20.0, -5.0, -90.0], [-180.0, -90.0, 0.0, 90.0]);
-    let axes = [("lat", "degrees_north", &lat[..]), ("lon", "degrees_east", &lon[..])];
-    write(path, axes, |at| crate::common::noise(2, &at))
+    write(path, GLOBE, |at| crate::common::noise(2, &at))
+}
+
+/// Such a wind with a record every two seconds. Each of the `files` has some of those, and counts in
+/// hours from its own first one.
+pub fn gusts_in_files(folder: &Path, files: &[Range<u32>]) -> Vec<PathBuf> {
+    std::fs::create_dir_all(folder).unwrap();
+    let write = |records: &Range<u32>| {
+        let path = folder.join(format!("{records:?}.nc"));
+        let units = format!("hours since 2024-06-01 00:00:{:02}", 2 * records.start);
+        let hours = Vec::from_iter((0..records.len()).map(|n| 2.0 * n as f64 / 3600.0));
+        let f =
+            |n: usize, at: [f64; 2]| crate::common::noise(u64::from(records.start) + n as u64, &at);
+        write_stamped(&path, (&units, "", &hours), GLOBE, f);
+        path
+    };
+    files.iter().map(write).collect()
 }

@@ -53,7 +53,7 @@ fn a_newer_format_is_refused() {
     let path = folder.path().join("checkpoint.h5");
     line().checkpoint(&path).unwrap();
     python("raise_version", folder.path());
-    assert_refused(line().restore(&path), &["version 3", "update"]);
+    assert_refused(line().restore(&path), &["version 4", "update"]);
 }
 
 #[test]

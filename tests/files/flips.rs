@@ -11,7 +11,9 @@ use mpdata::prelude::*;
 use tempfile::tempdir;
 
 use crate::fixture;
+use crate::gauge::JUNE;
 use crate::models::{anelastic, blank_anelastic};
+use crate::winds::write_stamped;
 
 fn assert_safe_from_flips(good: &Path) {
     let folder = tempdir().unwrap();
@@ -57,6 +59,12 @@ fn assert_safe_from_flips(good: &Path) {
 fn in_a_new_checkpoint() {
     let (folder, mut model) = (tempdir().unwrap(), anelastic());
     let path = folder.path().join("checkpoint.h5");
+    let files = [0.0, 1.0].map(|hour| {
+        let (path, ends) = (folder.path().join(format!("{hour}.nc")), &[0.0, 9.0][..]);
+        write_stamped(&path, (JUNE, "", &[hour]), [("z", "", ends), ("x", "", ends)], |_, _| hour);
+        path
+    });
+    model.follow("ambient", Input::series(files, "f").unwrap().backwards()).unwrap();
     model.advance(2).and_then(|_| model.checkpoint(&path)).unwrap();
     assert_safe_from_flips(&path);
 }

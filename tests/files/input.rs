@@ -102,7 +102,7 @@ fn a_mistake_in_the_options_or_a_point_outside_is_refused_and_changes_nothing() 
     assert_refused(valley(|it| it).set_from("b", &input("map")), &["not clear"]);
     let mut planet = Planet::builder(Grid::sphere(8, 4)).dt(1).build().unwrap();
     assert_refused(planet.set_from("h", &faulty("small angles")), &["do not tell an angle"]);
-    assert_refused(input("map").at([71.0, 0.0]), &["[71.0, 0.0] lies outside"]);
+    assert_refused(input("map").at([91.0, 0.0]), &["[91.0, 0.0] lies outside"]);
     assert_refused(input("map").at([f64::NAN, 0.0]), &["outside"]);
     assert_refused(input("map").at([0.0]), &["not clear"]);
     assert_refused(faulty("unknown").at([0.0, 0.0]), &["`.axes([..])`"]);

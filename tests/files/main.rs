@@ -8,10 +8,14 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod conventions;
 mod coordinates;
+mod curved;
 mod damage;
+mod dates;
 mod flips;
 mod follow;
+mod gauge;
 mod gnuplot;
 mod growth;
 mod input;
@@ -22,6 +26,7 @@ mod records;
 #[path = "../common/research.rs"]
 mod research;
 mod restart;
+mod series;
 mod sharing;
 mod third_order;
 #[path = "../common/winds.rs"]
@@ -30,14 +35,16 @@ mod winds;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// The command that runs a function of `readers.py` or `writers.py` on a folder.
+/// The command that runs a function of `readers.py` or `writers.py` on a folder, or one of
+/// another script that is named as in `curved.write_grids`.
 fn python_command(function: &str, folder: &Path) -> Command {
     let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    let script = if function.starts_with("write_") { "writers.py" } else { "readers.py" };
+    let usual = if function.starts_with("write_") { "writers" } else { "readers" };
+    let (script, function) = function.split_once('.').unwrap_or((usual, function));
     // Without its compiled modules, each start of xarray takes seconds.
     command
         .env_remove("PYTHONDONTWRITEBYTECODE")
-        .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(script))
+        .arg(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/files/{script}.py")))
         .arg(function)
         .arg(folder);
     command
@@ -47,7 +54,7 @@ fn python(function: &str, folder: &Path) {
     common::printed(&mut python_command(function, folder));
 }
 
-/// A folder with the files that a function of `writers.py` makes.
+/// A folder with the files that a function in Python makes.
 fn written_by(function: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     python(function, folder.path());

@@ -74,3 +74,8 @@ pub struct Square {
 pub fn square() -> Square {
     Square::builder(Grid::new([Axis::periodic(6).step(60.0); 2])).build().unwrap()
 }
+
+/// An axis of the sphere, given in degrees.
+pub fn degrees(points: usize, step: f64, first: f64) -> Axis {
+    Axis::open(points).step(step.to_radians()).origin(first.to_radians())
+}

@@ -181,7 +181,7 @@ def hold_open(folder):
 
 def raise_version(folder):
     with h5py.File(folder / "checkpoint.h5", "r+") as file:
-        file.attrs.modify("mpdata_format_version", 3)
+        file.attrs.modify("mpdata_format_version", 4)
 
 
 if __name__ == "__main__":

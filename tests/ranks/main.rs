@@ -66,6 +66,8 @@ fn on_each_rank(folder: &Path) {
         files::coordinates_are_written_as_in_a_serial_run,
         files::a_checkpoint_restores_on_another_number_of_ranks,
         input::a_followed_file_gives_the_serial_bits_across_a_restart,
+        input::a_series_runs_backwards_to_the_serial_bits_across_a_restart,
+        input::a_curved_grid_gives_the_serial_bits,
         input::each_rank_takes_its_part_and_a_fault_on_one_comes_back_on_all,
     ];
     for (name, test) in tests {

@@ -21,11 +21,23 @@ pub trait Timeline: Send + Sync {
     /// What messages call it.
     fn name(&self) -> &str;
 
-    /// The time of each record. There are at least two, and they rise from 0.
+    /// The time of each record. There are at least two, and they rise.
     fn times(&self) -> &[f64];
 
     /// This rank's part of a record.
     fn read(&self, record: usize) -> Result<ArrayD<f64>>;
+}
+
+/// The time from which the first of the records at these `times` holds, which is one record before it.
+pub fn held_from(times: &[f64]) -> f64 {
+    times[0] - (times[1] - times[0])
+}
+
+/// The two records in a row that make up `time`, by the later one and its weight. Outside the
+/// records, the nearest one holds.
+pub fn records_around(times: &[f64], time: f64) -> (usize, f64) {
+    let later = times.partition_point(|&other| other < time).clamp(1, times.len() - 1);
+    (later, ((time - times[later - 1]) / (times[later] - times[later - 1])).clamp(0.0, 1.0))
 }
 
 /// One record on the grid.
@@ -60,9 +72,17 @@ impl<T: Real> Followed<T> {
         Ok(Self { field, description, timeline, loaded, values, blended: None, start: f64::NAN })
     }
 
-    /// Refuses steps of `dt` up to a `time` that is past the last record.
+    /// Refuses steps of `dt` up to a `time` that is past the last record, or before the first holds.
     pub fn check_reaches(&self, time: f64, dt: f64) -> Result<()> {
-        let last = self.timeline.times().last().copied().unwrap_or(0.0);
+        let times = self.timeline.times();
+        let (first, last) = (times[0], times[times.len() - 1]);
+        ensure!(
+            time >= held_from(times) - Clock::slack(time, dt),
+            "`{}` follows {}, which starts at time {first}, but is needed at time {time}; follow \
+             a file that starts earlier",
+            self.description.name,
+            self.timeline.name()
+        );
         ensure!(
             time <= last + Clock::slack(time, dt),
             "`{}` follows {}, which ends at time {last}, but is needed at time {time}; end the run \
@@ -123,9 +143,7 @@ impl<T: Real> Followed<T> {
         if self.blended == Some(time) {
             return Ok(());
         }
-        let times = self.timeline.times();
-        let later = times.partition_point(|&other| other < time).clamp(1, times.len() - 1);
-        let weight = ((time - times[later - 1]) / (times[later] - times[later - 1])).min(1.0);
+        let (later, weight) = records_around(self.timeline.times(), time);
         self.load(later - 1, executor)?;
         self.load(later, executor)?;
         let (a, b) = (&self.loaded[(later - 1) % 2].values, &self.loaded[later % 2].values);

@@ -32,7 +32,7 @@ use crate::storage::{Block, Region, Source, Target};
 pub use columns::ColumnSolver;
 pub(crate) use edges::{Held, check_edges};
 pub(crate) use followed::Followed;
-pub use followed::Timeline;
+pub use followed::{Timeline, held_from, records_around};
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
 pub use implicit::{solve_linear, solve_response};
 pub use limits::{LimitKind, LimitRule};

@@ -39,9 +39,11 @@ impl<T: Real, const N: usize> Solver<T, N> {
         self.set_followed(field, None);
     }
 
-    /// Refuses a run up to `time` that would pass the last record of a followed field.
+    /// Refuses a run up to `time` that a followed field has no records for.
     pub fn check_followed_reach(&self, time: f64) -> Result<()> {
-        self.dynamics.workspace.check_followed_reach(time, self.control.clock.dt)
+        let (workspace, clock) = (&self.dynamics.workspace, self.control.clock);
+        workspace.check_followed_reach(time, clock.dt)?;
+        workspace.check_followed_reach(clock.time(), clock.dt)
     }
 
     fn set_followed(&mut self, field: usize, followed: Option<Followed<T>>) {

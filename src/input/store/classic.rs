@@ -4,22 +4,47 @@ use std::fs::File;
 use std::ops::Range;
 use std::sync::Arc;
 
-use hdf5_reader::FileStorage;
+use hdf5_reader::{FileStorage, Storage, StorageBuffer};
 use ndarray::ArrayD;
 use netcdf_reader::{NcAttrValue, NcFile, NcSliceInfo, NcSliceInfoElem, NcType};
 
-use super::{
-    Attribute, Dimension, Header, Kind, MARK, NOT_NUMBERS, Reading, Store, damaged,
-    no_such_variable,
-};
+use super::{Attribute, Dimension, Header, Kind, MARK, Reading, Store, damaged, no_such_variable};
 
-pub(super) struct Classic(NcFile);
+/// How much `netcdf-reader` first reads of a header, and the most that a sound one is taken to have.
+const HEADER_BYTES: usize = 1 << 16;
+const MAX_HEADER_BYTES: usize = 1 << 28;
 
-impl Classic {
-    pub fn open(file: File) -> Reading<Self> {
-        // Not a memory map, which would end the process if another program cut the file short.
-        let storage = FileStorage::from_file(file).map_err(damaged)?;
-        NcFile::from_storage(Arc::new(storage)).map(Self).map_err(damaged)
+pub(super) struct Classic(pub NcFile);
+
+/// A file that gives at least `header` bytes when its header is asked for. `netcdf-reader` reads on
+/// where it has too few, unless they end within an attribute.
+struct LongHeader {
+    file: Arc<FileStorage>,
+    header: usize,
+}
+
+impl Storage for LongHeader {
+    fn len(&self) -> u64 {
+        self.file.len()
+    }
+
+    fn read_range(&self, offset: u64, len: usize) -> hdf5_reader::error::Result<StorageBuffer> {
+        let is_header = offset == 0 && len >= HEADER_BYTES;
+        self.file.read_range(offset, if is_header { len.max(self.header) } else { len })
+    }
+}
+
+pub(crate) fn open_classic(file: File) -> Reading<NcFile> {
+    // Not a memory map, which would end the process if another program cut the file short.
+    let file = Arc::new(FileStorage::from_file(file).map_err(damaged)?);
+    let (mut header, most) = (HEADER_BYTES, file.len().min(MAX_HEADER_BYTES as u64) as usize);
+    loop {
+        match NcFile::from_storage(Arc::new(LongHeader { file: Arc::clone(&file), header })) {
+            Err(error) if header < most && error.to_string().contains("attribute claims") => {
+                header = most.min(2 * header);
+            }
+            opened => return opened.map_err(damaged),
+        }
     }
 }
 
@@ -42,9 +67,7 @@ impl Store for Classic {
     fn header(&self, name: &str) -> Reading<Header> {
         let variables = self.0.variables().map_err(damaged)?;
         let found = variables.iter().find(|variable| variable.name == name.trim_start_matches('/'));
-        let variable = found.ok_or_else(|| {
-            no_such_variable(Vec::from_iter(variables.iter().map(|variable| &variable.name)))
-        })?;
+        let variable = found.ok_or_else(|| no_such_variable(self.siblings(name)))?;
         let kind = match variable.dtype {
             NcType::Byte => integer(1, true),
             NcType::UByte => integer(1, false),
@@ -56,7 +79,7 @@ impl Store for Classic {
             NcType::UInt64 => integer(8, false),
             NcType::Float => Kind::Single,
             NcType::Double => Kind::Double,
-            _ => return Err(NOT_NUMBERS.to_owned()),
+            _ => Kind::Other,
         };
         let (dimensions, attributes) = (variable.dimensions.iter(), variable.attributes.iter());
         let named =
@@ -80,6 +103,14 @@ impl Store for Classic {
         };
         let selection = NcSliceInfo { selections: ranges.iter().map(along).collect() };
         self.0.read_variable_slice_as_f64(name, &selection).map_err(damaged)
+    }
+
+    fn texts(&self, name: &str) -> Option<Vec<String>> {
+        self.0.read_variable_as_strings(name).ok()
+    }
+
+    fn siblings(&self, _: &str) -> Vec<String> {
+        self.0.variables().unwrap_or_default().iter().map(|it| it.name.clone()).collect()
     }
 
     fn is_from_mpdata(&self) -> bool {

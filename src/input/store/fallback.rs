@@ -37,7 +37,7 @@ impl Fallback {
             name: name.trim_start_matches('/').to_owned(),
             shape: dataset.shape(),
             dimensions: Vec::new(),
-            kind: kind(&dataset)?,
+            kind: kind(&dataset).unwrap_or(Kind::Other),
             attributes: dataset.attr_names()?.into_iter().map(read).collect(),
             fill: dataset.dcpl()?.get_fill_value_as().ok().flatten(),
             chunks: dataset.chunk(),
@@ -46,12 +46,14 @@ impl Fallback {
         Ok(header)
     }
 
+    fn members(&self, group: &str) -> Vec<String> {
+        let members = self.0.group(&format!("/{group}")).and_then(|it| it.member_names());
+        members.unwrap_or_default().into_iter().map(|name| format!("{group}/{name}")).collect()
+    }
+
     /// The path of the dimension scale of an axis, if it lies in the variable's group or above it.
     fn scale(&self, name: &str, dataset: &Dataset, axis: usize) -> Option<String> {
-        let mut paths = groups_around(name).flat_map(|group| {
-            let members = self.0.group(&format!("/{group}")).and_then(|it| it.member_names());
-            members.unwrap_or_default().into_iter().map(move |name| format!("{group}/{name}"))
-        });
+        let mut paths = groups_around(name).flat_map(|group| self.members(group));
         paths.find(|path| self.0.dataset(path).is_ok_and(|it| is_attached(dataset, &it, axis)))
     }
 }
@@ -65,6 +67,16 @@ impl Store for Fallback {
         let selection =
             Hyperslab::from(Vec::from_iter(ranges.iter().cloned().map(SliceOrIndex::from)));
         self.0.dataset(name).and_then(|dataset| dataset.read_slice(selection)).map_err(damaged)
+    }
+
+    fn texts(&self, name: &str) -> Option<Vec<String>> {
+        let dataset = self.0.dataset(name).ok()?;
+        let (texts, row) = (texts(&dataset).ok()?, dataset.shape().get(1).copied().unwrap_or(1));
+        Some(texts.chunks(row.max(1)).map(<[String]>::concat).collect())
+    }
+
+    fn siblings(&self, name: &str) -> Vec<String> {
+        self.members(groups_around(name).next().unwrap_or_default())
     }
 
     fn is_from_mpdata(&self) -> bool {
@@ -93,7 +105,7 @@ fn kind(values: &Container) -> Result<Kind> {
     }
 }
 
-/// The strings of an attribute, however they are stored.
+/// The strings of an attribute or a dataset, however they are stored.
 fn texts(attribute: &Container) -> Result<Vec<String>> {
     fn all<S: H5Type + AsRef<[u8]>>(attribute: &Container) -> Result<Vec<String>> {
         let texts = attribute.read_raw::<S>()?;

@@ -15,8 +15,7 @@ use ndarray::ArrayD;
 
 use super::pruned::{self, Pruned};
 use super::{
-    Attribute, Header, Kind, MARK, NOT_NUMBERS, Reading, Store, damaged, groups_around,
-    no_such_variable,
+    Attribute, Header, Kind, MARK, Reading, Store, damaged, groups_around, no_such_variable,
 };
 
 const ELSEWHERE: &str = "lies in another file";
@@ -133,8 +132,8 @@ impl Store for Hdf5 {
             })?;
         let read = |it: hdf5_reader::Attribute| {
             let value = match kind(&it.datatype) {
+                Ok(Kind::Other) | Err(_) => it.read_strings().map(Attribute::Texts),
                 Ok(kind) => it.read_1d().map(|values| Attribute::Numbers(numbers(values), kind)),
-                Err(_) => it.read_strings().map(Attribute::Texts),
             };
             (it.name, value.unwrap_or(Attribute::UNREADABLE))
         };
@@ -155,6 +154,21 @@ impl Store for Hdf5 {
     fn read(&self, name: &str, ranges: &[Range<usize>]) -> Reading<ArrayD<f64>> {
         let values = self.file.dataset(name).and_then(|it| read_box(&it, ranges));
         Ok(values.map_err(refusal)?.mapv(|Number(value)| value))
+    }
+
+    fn texts(&self, name: &str) -> Option<Vec<String>> {
+        let dataset = self.file.dataset(name).ok()?;
+        let texts = dataset.read_strings().ok()?;
+        // netCDF stores each character as a string of its own.
+        Some(match *dataset.shape() {
+            [_, len] if len > 0 => texts.chunks(len as usize).map(<[String]>::concat).collect(),
+            _ => texts,
+        })
+    }
+
+    fn siblings(&self, name: &str) -> Vec<String> {
+        let group = groups_around(name).next();
+        self.variables(name).take_while(|other| groups_around(other).next() == group).collect()
     }
 
     fn is_from_mpdata(&self) -> bool {
@@ -187,7 +201,7 @@ fn kind(datatype: &Datatype) -> Reading<Kind> {
             8 * u32::from(size)
         )),
         Datatype::Enum { ref base, .. } => kind(base),
-        _ => Err(NOT_NUMBERS.to_owned()),
+        _ => Ok(Kind::Other),
     }
 }
 

@@ -10,6 +10,8 @@ mod pruned;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+#[cfg(feature = "hdf5")]
+pub(crate) use classic::open_classic;
 use ndarray::ArrayD;
 pub(super) use open::open;
 #[cfg(feature = "hdf5")]
@@ -26,6 +28,12 @@ pub(crate) trait Store: Send + Sync {
     /// A box of a variable's values, as they are stored.
     fn read(&self, name: &str, ranges: &[Range<usize>]) -> Reading<ArrayD<f64>>;
 
+    /// The rows of a variable of characters, if they can be read.
+    fn texts(&self, name: &str) -> Option<Vec<String>>;
+
+    /// The paths of the variables in the same group as `name`.
+    fn siblings(&self, name: &str) -> Vec<String>;
+
     /// Whether mpdata wrote it, so that its axes are in the model's order.
     fn is_from_mpdata(&self) -> bool;
 }
@@ -36,11 +44,17 @@ pub(crate) const MARK: &str = "mpdata_format";
 /// How the values of a variable are stored.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Kind {
-    Integer { bytes: u8, is_signed: bool },
+    Integer {
+        bytes: u8,
+        is_signed: bool,
+    },
     Single,
     Double,
+    /// Texts or records.
+    Other,
 }
 
+#[derive(Clone)]
 pub(crate) enum Attribute {
     Texts(Vec<String>),
     Numbers(Vec<f64>, Kind),
@@ -52,7 +66,7 @@ impl Attribute {
 }
 
 /// What a file says of one axis of a variable.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Dimension {
     /// It may have none, or a label as well as a name.
     pub names: Vec<String>,
@@ -60,6 +74,7 @@ pub(crate) struct Dimension {
     pub scale: Option<String>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Header {
     /// The path in the file.
     pub name: String,
@@ -85,6 +100,11 @@ impl Header {
         }
     }
 
+    /// Its name without its groups.
+    pub fn short_name(&self) -> &str {
+        short_name(&self.name)
+    }
+
     /// The path of the variable `name` in the same group.
     pub fn sibling(&self, name: &str) -> String {
         self.name.rsplit_once('/').map_or(name.to_owned(), |(group, _)| format!("{group}/{name}"))
@@ -100,7 +120,7 @@ impl Header {
         let dimension = |(d, scale): (usize, Option<String>)| {
             let scale = scale.or_else(|| is_scale.then(|| self.name.clone()));
             let label = labels.get(d).filter(|label| !label.is_empty());
-            let name = scale.as_ref().and_then(|path| path.rsplit('/').next());
+            let name = scale.as_deref().map(short_name);
             Dimension {
                 names: label.cloned().into_iter().chain(name.map(String::from)).collect(),
                 scale: scale.or_else(|| label.map(|label| self.sibling(label))),
@@ -108,6 +128,10 @@ impl Header {
         };
         self.dimensions = scales.into_iter().enumerate().map(dimension).collect();
     }
+}
+
+pub(crate) fn short_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
 }
 
 /// The paths of the groups that a variable lies in, from the innermost on. The root's is empty.
@@ -122,6 +146,3 @@ pub(crate) fn damaged(cause: impl std::fmt::Display) -> String {
 fn no_such_variable(names: impl std::fmt::Debug) -> String {
     format!("there is no such variable; the file has {names:?}")
 }
-
-const NOT_NUMBERS: &str =
-    "it holds texts or records, not plain numbers; choose another variable, or convert this one";

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use mpdata_core::{Error, Result};
 
-use super::classic::Classic;
+use super::classic::{Classic, open_classic};
 use super::hdf5::Hdf5;
 use super::{Reading, Store};
 
@@ -55,7 +55,7 @@ pub fn open(path: &Path, variable: &str) -> Result<Box<dyn Store>> {
     let file = open_to_read(path)?;
     let start = signature_at(&file, 0);
     let store: Reading<Box<dyn Store>> = if start.starts_with(b"CDF") {
-        Classic::open(file).map(|store| Box::new(store) as _)
+        open_classic(file).map(|file| Box::new(Classic(file)) as _)
     } else if has_hdf5_signature(&file) {
         open_hdf5(file, path, variable)
     } else {

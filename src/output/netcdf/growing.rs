@@ -28,6 +28,8 @@ pub(super) struct Growing {
     pub kept: u32,
     /// That of the last record that is kept.
     pub last_time: Option<f64>,
+    /// Whether it has the model's times negated, so that its dates run back.
+    pub is_backwards: bool,
 }
 
 impl Growing {
@@ -35,7 +37,8 @@ impl Growing {
         let (bytes, header) = layout.encode()?;
         file::write(path, &bytes)?;
         let (header, start) = (bytes[..header].to_vec(), bytes.len() as u64);
-        Ok(Self { header, start, record_size: layout.record_size(), kept: 0, last_time: None })
+        let (record_size, is_backwards) = (layout.record_size(), layout.is_backwards());
+        Ok(Self { header, start, record_size, kept: 0, last_time: None, is_backwards })
     }
 
     /// The offset after the records that are kept.
@@ -65,7 +68,8 @@ impl Growing {
         }
         file.seek(SeekFrom::Start(self.end())).map_err(failed)?;
         let mut file = BufWriter::with_capacity(BUFFER_BYTES.min(self.record_size as usize), file);
-        let file = file.write_all(&time.to_be_bytes()).map(|()| file);
+        let stored = if self.is_backwards { 0.0 - time } else { time };
+        let file = file.write_all(&stored.to_be_bytes()).map(|()| file);
         Ok(Draft { series: self, path, time, file })
     }
 

@@ -4,6 +4,8 @@ use mpdata_core::{Error, Part, Result, Snapshot, ensure};
 use ndarray::ArrayD;
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
+use super::date::Dating;
+use crate::direction::names_depth_or_pressure;
 use crate::output::Record;
 use crate::output::cf::{self, Attributes, HEIGHTS, TIME};
 use crate::output::format::{Format, identity};
@@ -13,11 +15,12 @@ use crate::output::series::Selection;
 /// The most bytes that the format has for a variable, or for one record of it.
 const MAX_BYTES: usize = u32::MAX as usize - 3;
 
+#[derive(Clone)]
 pub(super) struct Layout<'a> {
     model: &'a Snapshot<'a>,
     /// Each with its unit.
     fields: Vec<(String, String, &'a Part)>,
-    date: Option<String>,
+    pub dating: Option<Dating>,
     /// All of them, if the model has any.
     pub heights: Option<ArrayD<f64>>,
     /// The attributes that may differ from one record to the next, with their first values.
@@ -31,7 +34,7 @@ impl<'a> Layout<'a> {
     pub fn of(
         record: &'a Record<'_>,
         selection: &Selection,
-        date: Option<&str>,
+        dating: Option<Dating>,
     ) -> Result<Option<Self>> {
         let (model, fields) = (record.snapshot, selection.fields(record)?);
         cf::check_names(record, &fields)?;
@@ -52,7 +55,7 @@ impl<'a> Layout<'a> {
             let whole = (heights.values)().map(|mine| model.gather(mine, heights.part.axes));
             whole.map(|whole| whole.map(|whole| heights.part.without_lost_axes(whole)))
         });
-        let (heights, date) = (heights.transpose()?.flatten(), date.map(String::from));
+        let heights = heights.transpose()?.flatten();
         let parameters = model.description.parameters.iter().zip(&model.metadata.parameters);
         let numbers =
             [("mpdata_n_iters", model.n_iters as f64), ("mpdata_dt", model.metadata.clock.dt)];
@@ -62,15 +65,15 @@ impl<'a> Layout<'a> {
         Ok(record.writes().then_some(Self {
             model,
             fields,
-            date,
+            dating,
             heights,
             numbers,
             is_strict: true,
         }))
     }
 
-    /// Makes it the layout of a file that is not strict. There each parameter has its own name, and
-    /// each axis says which way it points.
+    /// Makes it the layout of a file that is not strict. There each parameter has its own name,
+    /// each axis says which way it points, and levels point up.
     #[cfg(feature = "hdf5")]
     pub fn loosen(&mut self) {
         self.is_strict = false;
@@ -107,16 +110,13 @@ impl<'a> Layout<'a> {
         };
         let time = file.add_unlimited_dimension(TIME)?;
         let variable = file.add_variable::<f64>(TIME, &[time])?;
-        describe(&mut file, variable, cf::of_time(self.date.as_deref()))?;
+        let date = self.dating.as_ref().map(|it| (it.start.as_str(), it.calendar));
+        describe(&mut file, variable, cf::of_time(date))?;
         let mut axes = Vec::new();
         for (d, Ruler { name, points, .. }) in Ruler::all(model).into_iter().enumerate() {
             axes.push(file.add_dimension(&name, points.len() as u64)?);
             let variable = file.add_variable::<f64>(name, &axes[d..])?;
-            describe(
-                &mut file,
-                variable,
-                cf::of_axis(model, d, self.is_strict && self.date.is_some()),
-            )?;
+            describe(&mut file, variable, self.of_axis(d))?;
             file.write_variable(variable, &points)?;
         }
         if let Some(heights) = model.terrain().and(self.heights.as_ref()) {
@@ -133,6 +133,20 @@ impl<'a> Layout<'a> {
             describe(&mut file, variable, cf::of_field(model, name, unit, part, &[]))?;
         }
         Ok(file)
+    }
+
+    fn of_axis(&self, axis: usize) -> Attributes {
+        let mut attributes = cf::of_axis(self.model, axis, self.is_strict && self.dating.is_some());
+        if !self.is_strict && !names_depth_or_pressure(self.model.description.axes[axis]) {
+            let positive = attributes.iter_mut().filter(|(name, _)| *name == "positive");
+            positive.for_each(|(_, text)| "up".clone_into(text));
+        }
+        attributes
+    }
+
+    /// Whether the file has the model's times negated.
+    pub fn is_backwards(&self) -> bool {
+        self.dating.as_ref().is_some_and(|dating| dating.is_backwards)
     }
 
     fn add_global_attributes(&self, file: &mut NcFileBuilder) -> netcdf_writer::Result<()> {

@@ -8,6 +8,7 @@ mod resume;
 
 use std::path::PathBuf;
 
+use date::Dating;
 use growing::Growing;
 use layout::Layout;
 use mpdata_core::{Error, Result};
@@ -51,7 +52,8 @@ impl Netcdf {
     }
 
     /// Gives time 0 a date, as `"2024-06-01"`, `"2024-06-01 12:00"` or `"2024-06-01T12:00:00Z"`, so
-    /// that readers show dates. It is in UTC unless it has an offset. By default, times are plain seconds.
+    /// that readers show dates. It is in UTC unless it has an offset. By default it is the date that
+    /// followed files give the model; without those, times are plain seconds.
     #[must_use]
     pub fn start_date(mut self, date: &str) -> Self {
         self.date = Some(date.to_owned());
@@ -60,8 +62,22 @@ impl Netcdf {
 
     /// On rank 0, what the file holds. All ranks must call it together.
     fn layout<'a>(&self, record: &'a Record<'_>) -> Result<Option<Layout<'a>>> {
-        let date = self.date.as_deref().map(date::for_units).transpose()?;
-        Layout::of(record, &self.options.selection, date)
+        let dating = Dating::new(self.date.as_deref(), record.run.origin)?;
+        Layout::of(record, &self.options.selection, dating)
+    }
+
+    fn warn_of_another_calendar(&self, layout: &Layout<'_>, record: &Record<'_>) {
+        if let (Some(dating), Some(origin)) = (&layout.dating, record.run.origin)
+            && dating.calendar != origin.date.calendar
+        {
+            record.run.warn(&format!(
+                "{} is not in the calendar of the followed files, `{}`, which lacks its `start_date` \
+                 {:?}; choose another, or leave it out",
+                self.path.display(),
+                origin.date.calendar.name(),
+                dating.start
+            ));
+        }
     }
 
     /// Refuses to replace a file, unless that was asked for.
@@ -86,6 +102,7 @@ impl Netcdf {
             let _claim =
                 (!self.options.overwrite).then(|| file::claim_start(&self.path)).transpose()?;
             self.check_free()?;
+            self.warn_of_another_calendar(&layout, record);
             Growing::create(&self.path, &layout)
         });
         self.file = record.snapshot.ranks.agree(created.transpose())?;
@@ -139,7 +156,11 @@ impl Sink for Netcdf {
         }
         #[cfg(feature = "hdf5")]
         if record.is_restored() && file::len(&self.path) > 0 {
-            self.file = Some(resume::open(&self.path, layout, record)?);
+            // A file that was begun before anything was followed has no date but the sink's own.
+            let mut unfollowed = layout.clone();
+            unfollowed.dating =
+                Dating::new(self.date.as_deref(), None).unwrap_or(unfollowed.dating);
+            self.file = Some(resume::open(&self.path, [layout, unfollowed], record)?);
             return Ok(());
         }
         self.check_free()

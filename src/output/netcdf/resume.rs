@@ -2,31 +2,28 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
 
-use hdf5_reader::FileStorage;
 use mpdata_core::{Error, Result};
-use netcdf_reader::NcFile;
 
 use super::growing::{COUNT, Growing};
 use super::layout::Layout;
-use crate::input::store::{MARK, Reading, bytes_at, damaged};
+use crate::input::store::{MARK, Reading, bytes_at, damaged, open_classic};
 use crate::output::Record;
 use crate::output::cf::{TIME, heights_name};
 use crate::output::format::{Format, check_heights, check_identity};
 
 const ANOTHER_PATH: &str = "give the sink another path";
 
-/// The file at `path`, which must have this `layout`. Its records up to `record` are kept.
-pub(super) fn open(path: &Path, layout: Layout<'_>, record: &Record<'_>) -> Result<Growing> {
-    let opened = read(path, layout, record);
+/// The file at `path`, which must have one of these `layouts`. Its records up to `record` are kept.
+pub(super) fn open(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -> Result<Growing> {
+    let opened = read(path, layouts, record);
     opened.map_err(|cause| Error::file(path, format!("cannot continue the series: {cause}")))
 }
 
-fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Growing> {
+fn read(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -> Reading<Growing> {
     let format @ Format { kind, .. } = Format::SERIES;
-    let file = NcFile::from_storage(Arc::new(FileStorage::open(path).map_err(damaged)?));
-    let file = file.map_err(|error| format!("{}, or {ANOTHER_PATH}", damaged(error)))?;
+    let file = open_classic(File::open(path).map_err(damaged)?);
+    let file = file.map_err(|cause| format!("{cause}, or {ANOTHER_PATH}"))?;
     let attribute = |name: &str| file.global_attribute(name).ok().map(|it| &it.value);
     let text = |name: &str| attribute(name).and_then(|it| it.as_string()).unwrap_or_default();
     let number = |name: &str| attribute(name).and_then(|it| it.as_f64()).unwrap_or(f64::NAN);
@@ -45,12 +42,12 @@ fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Gro
         let is_same = header.get(COUNT.end..) == Some(&expected[COUNT.end..len]);
         Ok(is_same.then_some((header, expected.len())))
     };
-    let mut found = matching(&mut layout)?;
-    if found.is_none() {
-        layout.loosen();
-        found = matching(&mut layout)?;
-    }
-    let Some((header, start)) = found else {
+    let mut loose = layouts.clone();
+    loose.iter_mut().for_each(Layout::loosen);
+    let found = layouts.into_iter().chain(loose).find_map(|mut layout| {
+        Some(matching(&mut layout).transpose()?.map(|found| (layout, found)))
+    });
+    let Some((layout, (header, start))) = found.transpose()? else {
         let variables = file.variables().map_err(damaged)?.iter().map(|it| &it.name);
         return Err(format!(
             "it holds {:?}, and this sink has other fields, units or another `start_date`, or a \
@@ -63,12 +60,15 @@ fn read(path: &Path, mut layout: Layout<'_>, record: &Record<'_>) -> Reading<Gro
         check_heights(kind, ours, &theirs, 0)?;
     }
     let times = file.read_variable_as_f64(TIME).map_err(damaged)?;
-    let kept = Vec::from_iter(times.into_iter().take_while(|&time| time <= record.time()));
+    let is_backwards =
+        times.iter().find(|&&time| time != 0.0).map_or(layout.is_backwards(), |&time| time < 0.0);
+    let kept = Vec::from_iter(times.abs().into_iter().take_while(|&time| time <= record.time()));
     Ok(Growing {
         header,
         start: start as u64,
         record_size: layout.record_size(),
         kept: kept.len() as u32,
         last_time: kept.last().copied(),
+        is_backwards,
     })
 }
