@@ -52,7 +52,7 @@ pub(super) struct FileAxis {
 }
 
 /// Whether an axis is the one that is meant by a name and a direction.
-type Rule = fn(&FileAxis, &str, Option<Direction>) -> bool;
+pub(super) type Rule = fn(&FileAxis, &str, Option<Direction>) -> bool;
 
 impl FileAxis {
     /// The ways to find an axis, the surest first: by name, by name in any case, and by direction.

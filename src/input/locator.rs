@@ -130,7 +130,7 @@ impl Locator {
             let nth = |axis| self.axes.iter().position(|&own| own == axis).expect("they are free");
             match mesh.brackets(mesh.positions.axes.map(|axis| position[nth(axis)])) {
                 Some(found) => (0..2).for_each(|d| brackets[mesh.positions.axes[d]] = found[d]),
-                None if has_fill && mesh.has_gaps => return Ok(None),
+                None if has_fill && mesh.has_gaps() => return Ok(None),
                 None => {
                     return Err(outside(mesh.extent(), "as a longitude and a latitude in degrees"));
                 }

@@ -99,7 +99,7 @@ impl Regrid<'_> {
         let lons = lons + ArrayD::<f64>::zeros(lats.shape());
         let points = Zip::from(&lons).and_broadcast(&lats).map_collect(|&lon, &lat| [lon, lat]);
         let found = points.mapv(|point| mesh.brackets(point));
-        let is_filled = mesh.has_gaps && self.source.fill.is_some();
+        let is_filled = mesh.has_gaps() && self.source.fill.is_some();
         let outside = points.iter().zip(&found).find(|(_, found)| found.is_none() && !is_filled);
         let Some((point, _)) = outside else { return Ok(found) };
         let [lon, lat] = point.map(|angle| readable(angle, 7));
@@ -107,7 +107,7 @@ impl Regrid<'_> {
             "the grid's point at longitude {lon}° and latitude {lat}° lies outside the file, {}; use a \
              grid within it, or a larger file{}",
             mesh.extent(),
-            if mesh.has_gaps {
+            if mesh.has_gaps() {
                 ". Some of its points have no position: `.fill(..)` covers those"
             } else {
                 ""

@@ -50,12 +50,17 @@ fn check_alike(variable: &Variable, difference: Option<String>, other: &Path) ->
 impl Series {
     /// Reads the times of each file, and opens the earliest.
     pub fn scan(paths: &[PathBuf], name: &str) -> Result<(Arc<Variable>, Self)> {
-        let (_, signature) = describe(&Variable::open_unread(&paths[0], name)?)?;
-        let member = |path: &PathBuf| {
-            let variable = Variable::open_unread(path, name)?;
+        let (_, signature) = describe(&Variable::open(&paths[0], name)?)?;
+        let check = |variable: Variable| {
             let (stamps, own) = describe(&variable)?;
             check_alike(&variable, own.difference(&signature), &paths[0])?;
-            Ok(Member { path: path.clone(), stamps })
+            Ok(Member { path: variable.path, stamps })
+        };
+        // Only a full opening finds out that a file needs the HDF5 library.
+        let member = |path: &PathBuf| {
+            Variable::open_unread(path, name)
+                .and_then(check)
+                .or_else(|_| Variable::open(path, name).and_then(check))
         };
         let mut members: Vec<Member> = paths.iter().map(member).collect::<Result<_>>()?;
         Member::sort(&mut members)?;

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::axis::FileAxis;
+use super::axis::{FileAxis, Rule};
 use super::store::Reading;
-use super::variable::Variable;
+use super::variable::{Located, Variable};
 use crate::date::Date;
 use crate::direction::Direction;
 use crate::text::readable;
@@ -40,7 +40,7 @@ impl Source {
         }
         let mut selection = vec![None; variable.axes.len()];
         for (name, value) in &self.selected {
-            let mut tries = meanings(variable, name).map(|(along, coordinate)| {
+            let mut tries = meanings(variable, name).into_iter().map(|(along, coordinate)| {
                 index_of(variable, coordinate, *value).map(|index| (along, index))
             });
             let first = tries.next().ok_or_else(|| no_such_axis(variable, name))?;
@@ -54,17 +54,16 @@ impl Source {
     pub(super) fn take_time(&mut self, variable: &Variable, time: &str) -> Reading<Option<f64>> {
         let mut chosen = None;
         for (name, value) in std::mem::take(&mut self.selected) {
-            let all = Vec::from_iter(meanings(variable, &name).map(|(_, coordinate)| coordinate));
-            match all.last() {
-                _ if name == time => chosen = Some(value),
-                Some(it) if it.name == time => chosen = Some(value),
-                Some(it) if it.is_time() => {
-                    return Err(format!(
-                        "a series goes by `{time}`, not by `{name}`; select that, or give a date to \
-                         `.starting(..)`"
-                    ));
-                }
-                _ => self.selected.push((name, value)),
+            let meant = meanings(variable, &name);
+            if name == time || meant.iter().any(|(_, it)| it.name == time) {
+                chosen = Some(value);
+            } else if meant.iter().any(|(_, it)| it.is_time()) {
+                return Err(format!(
+                    "a series goes by `{time}`, not by `{name}`; select that, or give a date to \
+                     `.starting(..)`"
+                ));
+            } else {
+                self.selected.push((name, value));
             }
         }
         Ok(chosen)
@@ -87,7 +86,7 @@ impl Source {
     ) -> Reading<Vec<Option<usize>>> {
         let mut named = Vec::new();
         for name in &self.axes {
-            let find = || meanings(variable, name).next().and_then(|(along, _)| along);
+            let find = || find_axis(variable, name).and_then(|(along, _)| along);
             let axis =
                 (!name.is_empty()).then(|| find().ok_or_else(|| no_such_axis(variable, name)));
             let axis = axis.transpose()?;
@@ -103,23 +102,36 @@ impl Source {
     }
 }
 
-/// The coordinates that a name may mean, each with the axis that it lies along. First comes the axis
-/// of this name, or else the only one that it could mean: `"time"` finds `valid_time`. Then comes an
-/// auxiliary coordinate of this very name, or without such an axis, the only one that it could mean.
-fn meanings<'a>(
-    variable: &'a Variable,
+/// The only one of these coordinates that the first of `rules` with one answer finds for `name`.
+fn find<'a>(
+    among: impl Iterator<Item = Located<'a>> + Clone,
     name: &str,
-) -> impl Iterator<Item = (Option<usize>, &'a FileAxis)> {
-    let (all, direction) = (Vec::from_iter(variable.coordinates()), Direction::of_name(name));
-    let find = |among: &[(Option<usize>, &'a FileAxis)], rules: usize| {
-        FileAxis::RULES[..rules].iter().find_map(|fits| {
-            let mut fitting = among.iter().filter(|(_, it)| fits(it, name, direction));
-            fitting.next().filter(|_| fitting.next().is_none()).copied()
-        })
+    rules: &[Rule],
+) -> Option<Located<'a>> {
+    let direction = Direction::of_name(name);
+    rules.iter().find_map(|fits| {
+        let mut fitting = among.clone().filter(|(_, it)| fits(it, name, direction));
+        fitting.next().filter(|_| fitting.next().is_none())
+    })
+}
+
+/// The axis of this name, or else the only one that the name could mean: `"time"` finds `valid_time`.
+fn find_axis<'a>(variable: &'a Variable, name: &str) -> Option<Located<'a>> {
+    find(variable.coordinates().take(variable.axes.len()), name, &FileAxis::RULES)
+}
+
+/// The coordinates that `select` may mean by a name, the likeliest first.
+fn meanings<'a>(variable: &'a Variable, name: &str) -> Vec<Located<'a>> {
+    let auxiliary = variable.coordinates().skip(variable.axes.len());
+    let Some(axis) = find_axis(variable, name) else {
+        return Vec::from_iter(find(auxiliary, name, &FileAxis::RULES));
     };
-    let (axes, auxiliary) = all.split_at(variable.axes.len());
-    let axis = find(axes, FileAxis::RULES.len());
-    axis.into_iter().chain(find(auxiliary, if axis.is_some() { 1 } else { FileAxis::RULES.len() }))
+    match find(auxiliary, name, &FileAxis::RULES[..1]) {
+        None => vec![axis],
+        // The single `time` of a forecast is its start, but beside an axis of dates it may mean those.
+        Some(single @ (None, _)) if !axis.1.is_forecast_period() => vec![axis, single],
+        Some(namesake) => vec![namesake],
+    }
 }
 
 fn no_such_axis(variable: &Variable, name: &str) -> String {

@@ -21,6 +21,9 @@ const PIECE: usize = 1 << 20;
 /// Along a row, it is quicker to read this many values than to skip them.
 const MAX_GAP: usize = 1024;
 
+/// A coordinate, and the axis that it lies along. A single value has none.
+pub(super) type Located<'a> = (Option<usize>, &'a FileAxis);
+
 pub(super) struct Variable {
     pub path: PathBuf,
     pub store: Box<dyn Store>,
@@ -38,7 +41,7 @@ fn refusal(path: &Path, name: &str, cause: String) -> Error {
 
 impl Variable {
     pub fn open(path: &Path, name: &str) -> Result<Self> {
-        let variable = Self::open_unread(path, name)?;
+        let variable = Self::describe(store::open(path, Some(name))?, path, name)?;
         // The last value shows a file that is cut short, and the first a compression that is unknown.
         let Header { shape, chunks, .. } = &variable.header;
         let probed = shape.iter().map(|&len| if chunks.is_some() { 0..1 } else { len - 1..len });
@@ -48,7 +51,10 @@ impl Variable {
 
     /// Does not try to read a value, which could mean to decompress a large chunk.
     pub fn open_unread(path: &Path, name: &str) -> Result<Self> {
-        let store = store::open(path, name)?;
+        Self::describe(store::open(path, None)?, path, name)
+    }
+
+    fn describe(store: Box<dyn Store>, path: &Path, name: &str) -> Result<Self> {
         let described = store.header(name).and_then(|header| {
             check_size(&header.shape)?;
             Ok((Packing::of(&header)?, header))
@@ -81,8 +87,8 @@ impl Variable {
         (0..self.axes.len()).filter(is_free).collect()
     }
 
-    /// Those of its axes and the auxiliary ones, each with the axis that it lies along.
-    pub fn coordinates(&self) -> impl Iterator<Item = (Option<usize>, &FileAxis)> {
+    /// Those of its axes, and then the auxiliary ones.
+    pub fn coordinates(&self) -> impl Iterator<Item = Located<'_>> + Clone {
         let of_axes = self.axes.iter().enumerate().map(|(d, axis)| (Some(d), axis));
         of_axes.chain(self.auxiliary.iter().map(|it| (it.along, &it.coordinate)))
     }

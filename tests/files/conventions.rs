@@ -202,7 +202,7 @@ fn a_forecast_has_the_dates_that_it_is_for_and_a_single_level_can_be_selected() 
     let forecast = input("forecast");
     for selected in [
         forecast.clone().select("step", 6),
-        forecast.clone().select("valid_time", 12).select("time", 6),
+        forecast.clone().select("time", 6).select("valid_time", 12),
     ] {
         assert_eq!(selected.at([1.0]).unwrap(), 12.0 + 10.0);
     }
@@ -210,6 +210,7 @@ fn a_forecast_has_the_dates_that_it_is_for_and_a_single_level_can_be_selected() 
         forecast.clone().select("level", 850).at([1.0]),
         &["no coordinate 850", "such as 500"],
     );
+    assert_refused(forecast.clone().select("time", 6).at([1.0]), &["not clear"]);
     assert_refused(gauge().follow("a", input("forecasts")), &["one axis of time"]);
     assert_refused(gauge().set_from("a", &forecast), &["5 times along `step`", "`.starting(..)`"]);
 }

@@ -154,6 +154,11 @@ def write_oddities(folder):
         later["linear"] = later.linear + 12 * day
         later.assign_coords(lon_rho=roms.lon_rho + shift).to_netcdf(folder / f"day {day}")
 
+    for name, data in regional(8):
+        data.to_netcdf(folder / f"small {name}", format="NETCDF3_CLASSIC")
+    cut = np.meshgrid(np.r_[0.0:41, 340:360], np.arange(20.0, 40))
+    located(("j", "i"), *cut).to_netcdf(folder / "cut")
+
     for name, placeholder in [("zeros", 0), ("gaps", np.nan)]:
         land = grids["nemo"].copy(deep=True)
         land.nav_lon[6:10, 8:12] = land.nav_lat[6:10, 8:12] = placeholder

@@ -1,5 +1,7 @@
 //! Fields on rotated, projected and bent grids.
 
+use std::fs;
+
 use mpdata::prelude::*;
 
 use crate::common::{assert_near, assert_refused, assert_warned, distance, rms, warnings_of};
@@ -143,6 +145,19 @@ fn a_position_that_a_curved_grid_does_not_tell_is_refused() {
     local.set_from("psi", &input("lambert")).unwrap();
     assert_near(local.psi.view()[[0, 0, 0]], centre, 1e-3);
 
+    let in_degrees = [(10.0, "degrees_east"), (52.0, "degrees_north"), (0.0, "m")];
+    let grid = Grid::new(in_degrees.map(|(first, unit)| Axis::open(4).origin(first).unit(unit)));
+    let mut flat = Cube::builder(grid).build().unwrap();
+    flat.set_from("psi", &input("rotated")).unwrap();
+    assert_near(flat.psi.view()[[0, 0, 0]], centre, 1e-3);
+
+    assert_near(
+        input("cut").at([-10.5, 30.0]).unwrap(),
+        smooth([-10.5, 30.0].map(f64::to_radians)),
+        1e-3,
+    );
+    assert_refused(input("cut").at([90.0, 30.0]), &["outside"]);
+
     let days = |count| {
         Input::series((0..count).map(|day| folder.path().join(format!("day {day}"))), "linear")
     };
@@ -214,4 +229,26 @@ fn winds_along_a_curved_grid_and_positions_that_are_not_used_get_a_warning() {
         .chunks(1)
         .zip(expected)
         .for_each(|(warning, phrases)| assert_warned(warning, &phrases));
+}
+
+#[test]
+#[ignore = "needs xarray and pyproj"]
+fn a_curved_file_that_is_damaged_anywhere_gives_no_panic() {
+    let (folder, mut random) = (written_by("curved.write_oddities"), fastrand::Rng::with_seed(1));
+    let (path, grid) =
+        (folder.path().join("damaged"), [degrees(5, 5.0, 0.0), degrees(5, 3.0, 45.0)]);
+    let mut model = Planet::builder(Grid::new(grid)).dt(1).warnings(false).build().unwrap();
+    for name in ["small wrf", "small rotated"] {
+        let (whole, mut read) = (fs::read(folder.path().join(name)).unwrap(), 0);
+        for _ in 0..2000 {
+            let mut bytes = whole.clone();
+            (0..3).for_each(|_| bytes[random.usize(..whole.len())] ^= 1 << random.u8(..8));
+            fs::write(&path, bytes).unwrap();
+            let Ok(input) = Input::open(&path, "linear") else { continue };
+            let input = input.starting("2024-06-01 03:00").select("z", 0);
+            read +=
+                usize::from(input.at([10.0, 52.0]).is_ok() && model.set_from("h", &input).is_ok());
+        }
+        assert!((100..1900).contains(&read), "{name}: {read}");
+    }
 }

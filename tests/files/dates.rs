@@ -176,7 +176,7 @@ fn a_file_that_is_replaced_by_a_later_one_before_a_restore_is_placed_by_its_date
     let mut model = following([day(&at("a.nc"), 0.0)]);
     model.at_hour(24.0);
     model.follow("a", day(&at("next.nc"), 24.0)).unwrap();
-    day(&at("b.nc"), 0.0);
+    day(&at("b.nc"), 9.0);
     assert_refused(resume(model).advance_to(30.0 * HOUR), &["`a` follows", "starts at time 86400"]);
 }
 

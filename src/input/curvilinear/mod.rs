@@ -1,9 +1,10 @@
 //! Grids whose axes are no longitude and latitude: rotated, projected, or bent round the coasts.
 //!
-//! `Positions` are the true longitudes and latitudes of the points. A `Mesh` finds the cell around a
-//! position, and `cell` the place within that.
+//! `Positions` are the true longitudes and latitudes of the points, and `Cells` join those. A `Mesh`
+//! finds the cell around a position, and `bilinear` the place within that.
 
-mod cell;
+mod bilinear;
+mod cells;
 mod mesh;
 mod positions;
 mod rotated;

@@ -114,8 +114,14 @@ impl Hdf5 {
             let is_attached = |path: &String| {
                 self.file.dataset(path).is_ok_and(|other| addresses.contains(&other.address()))
             };
-            *scale =
-                (!addresses.is_empty()).then(|| self.variables(name).find(is_attached)).flatten();
+            // The root's list of links is much quicker to search than all variables are.
+            let in_root =
+                || self.file.root_group().ok()?.child_name_by_address(addresses[0]).ok()?;
+            let find = || {
+                let quick = (addresses.len() == 1 && !name.contains('/')).then(in_root).flatten();
+                quick.or_else(|| self.variables(name).find(is_attached))
+            };
+            *scale = (!addresses.is_empty()).then(find).flatten();
         }
         Ok(scales)
     }

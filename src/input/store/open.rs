@@ -50,8 +50,8 @@ pub(crate) fn open_to_read(path: &Path) -> Result<File> {
     }
 }
 
-/// Opens the file at `path`, in which `variable` is to be read.
-pub fn open(path: &Path, variable: &str) -> Result<Box<dyn Store>> {
+/// Opens the file at `path`. If a `variable` is named, the way to read the file is tried on that.
+pub fn open(path: &Path, variable: Option<&str>) -> Result<Box<dyn Store>> {
     let file = open_to_read(path)?;
     let start = signature_at(&file, 0);
     let store: Reading<Box<dyn Store>> = if start.starts_with(b"CDF") {
@@ -71,7 +71,7 @@ pub fn open(path: &Path, variable: &str) -> Result<Box<dyn Store>> {
 }
 
 #[cfg_attr(not(feature = "hdf5"), expect(unused_variables, reason = "they are for the fallback"))]
-fn open_hdf5(file: File, path: &Path, variable: &str) -> Reading<Box<dyn Store>> {
+fn open_hdf5(file: File, path: &Path, variable: Option<&str>) -> Reading<Box<dyn Store>> {
     let locking = std::env::var("HDF5_USE_FILE_LOCKING").unwrap_or_default();
     let heeds_locks = !matches!(locking.as_str(), "FALSE" | "0");
     // Like the HDF5 library, this keeps writers out while the file is open.
@@ -83,7 +83,7 @@ fn open_hdf5(file: File, path: &Path, variable: &str) -> Reading<Box<dyn Store>>
         return Err(marked_as_locked("it was not closed"));
     }
     #[cfg(feature = "hdf5")]
-    if store.lacks_support_for(variable)
+    if let Some(variable) = variable.filter(|variable| store.lacks_support_for(variable))
         && let Some(fallback) = super::fallback::Fallback::open(path, variable)
     {
         return Ok(Box::new(fallback));

@@ -4,7 +4,7 @@ use crate::date::{Calendar, Date};
 use crate::input::axis::FileAxis;
 use crate::input::source::Selection;
 use crate::input::store::Reading;
-use crate::input::variable::Variable;
+use crate::input::variable::{Located, Variable};
 
 /// The seconds that the times of records are usually multiples of, the roundest first.
 const ROUND_TIMES: [f64; 8] = [3600.0, 1800.0, 900.0, 600.0, 300.0, 60.0, 10.0, 1.0];
@@ -25,9 +25,6 @@ pub(in crate::input) struct Stamps {
     /// Why there is no `epoch`, though the file names one.
     pub doubt: Option<String>,
 }
-
-/// A coordinate of time, and the axis that it lies along.
-type Candidate<'a> = (Option<usize>, &'a FileAxis);
 
 pub(super) fn lacks_records(variable: &Variable) -> String {
     format!(
@@ -50,14 +47,15 @@ impl Stamps {
             };
         let unlisted = unlisted_time(variable).filter(|_| is_single);
         let all = variable.coordinates().chain(unlisted.iter().map(|time| (None, time)));
-        let (own, others): (Vec<Candidate<'_>>, Vec<_>) =
+        // Some have a value for each record, and the others one for all.
+        let (own, others): (Vec<Located<'_>>, Vec<_>) =
             all.filter(|(_, it)| it.is_time()).partition(|&(along, _)| match along {
                 Some(d) if is_single => open.contains(&d),
                 _ => is_single || along == axis,
             });
 
         // The date that a forecast is for, before the one that it starts from, before a plain time.
-        let rank = |&&(_, it): &&Candidate<'_>| {
+        let rank = |&&(_, it): &&Located<'_>| {
             (!it.counts_from_date(), is_reference(variable, it), !it.has_coordinates())
         };
         let &(_, chosen) = own.iter().min_by_key(rank).ok_or_else(|| lacks_records(variable))?;
@@ -93,10 +91,10 @@ impl Stamps {
         self,
         variable: &Variable,
         chosen: &FileAxis,
-        mut partners: impl Iterator<Item = &'a Candidate<'a>>,
+        mut partners: impl Iterator<Item = &'a Located<'a>>,
         selection: &Selection,
     ) -> Reading<Self> {
-        let completes = |(_, other): &&Candidate<'_>| match chosen.is_forecast_period() {
+        let completes = |(_, other): &&Located<'_>| match chosen.is_forecast_period() {
             true => other.counts_from_date(),
             false => other.is_forecast_period() && is_reference(variable, chosen),
         };
