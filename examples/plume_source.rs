@@ -10,7 +10,7 @@ mod support;
 
 use std::error::Error;
 use std::f64::consts::TAU;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use mpdata::ndarray::{ArrayView2, indices};
 use mpdata::prelude::*;
@@ -69,7 +69,22 @@ struct Retrace {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let days: Vec<PathBuf> = (1..=3).map(write_winds).collect::<Result<_, _>>()?;
+    let plot = |name: &str| Some(support::plot(&format!("plume_source/{name}")).interval(DURATION));
+    let (place, Fit { strength, misfit }) = find_source(FOLDER.as_ref(), plot)?;
+    let km = |[x, y]: [f64; 2]| format!("({}, {}) km", x / 1e3, y / 1e3);
+    println!("true source:   {}, {STRENGTH:.1} g/s", km(SOURCE));
+    println!("fitted source: {}, {strength:.1} g/s, misfit {misfit:.1e}", km(place));
+    println!("Pictures and winds: {FOLDER}");
+    Ok(())
+}
+
+/// The place that fits best. The winds are written into `folder`.
+pub fn find_source(
+    folder: &Path,
+    plot: impl Fn(&str) -> Option<Plot>,
+) -> Result<([f64; 2], Fit), Box<dyn Error>> {
+    let days: Vec<PathBuf> =
+        (1..=3).map(|day| write_winds(folder, day)).collect::<Result<_, _>>()?;
     let grid = Grid::new(POINTS.map(|points| Axis::open(points).step(STEP).unit("m")));
 
     let mut plume = Plume::builder(grid).dt(180).build()?;
@@ -77,7 +92,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         plume.follow(name, Input::series(&days, name)?.starting(LEAK))?;
     }
     plume.leak.set(|at| STRENGTH * patch(at, SOURCE));
-    let plot = |name: &str| Some(support::plot(&format!("plume_source/{name}")).interval(DURATION));
     support::run(&mut plume, plot("plume").map(|it| it.fields(["dose"])), |it| {
         it.advance_to(DURATION)
     })?;
@@ -100,17 +114,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         (place, fit(doses, [0, 1, 2].map(|nth| sampled(footprints[nth].view(), place))))
     });
     let best = candidates.min_by(|(_, a), (_, b)| a.misfit.total_cmp(&b.misfit));
-    let ([x, y], Fit { strength, misfit }) = best.ok_or("the grid has no points")?;
-    println!("doses at the stations: {doses:.1?} g s/m²");
-    println!("true source:   {} km, {} km, {STRENGTH:.1} g/s", SOURCE[0] / 1e3, SOURCE[1] / 1e3);
-    println!(
-        "fitted source: {} km, {} km, {strength:.1} g/s, misfit {:.2} %",
-        x / 1e3,
-        y / 1e3,
-        100.0 * misfit
-    );
-    println!("Pictures and winds: {FOLDER}");
-    Ok(())
+    Ok(best.ok_or("the grid has no points")?)
 }
 
 /// The shape of the source and of a station's inlet, a few cells wide. Its integral is 1.
@@ -131,17 +135,20 @@ fn sampled(field: ArrayView2<f64>, centre: [f64; 2]) -> f64 {
         .sum()
 }
 
-struct Fit {
-    strength: f64,
+/// How well a source at one place can explain the doses.
+pub struct Fit {
+    /// In g/s.
+    pub strength: f64,
     /// What it leaves unexplained, as a share of the doses.
-    misfit: f64,
+    pub misfit: f64,
 }
 
 /// The strength that explains the `doses` best by least squares, given those of a strength of 1.
 fn fit(doses: [f64; 3], unit_doses: [f64; 3]) -> Fit {
     let dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|nth| a[nth] * b[nth]).sum::<f64>();
     // A place that the stations hardly see could explain anything, with an absurd strength.
-    let strength = (dot(doses, unit_doses) / dot(unit_doses, unit_doses)).max(0.0).min(1e4);
+    let weight = dot(unit_doses, unit_doses).max(f64::MIN_POSITIVE);
+    let strength = (dot(doses, unit_doses) / weight).clamp(0.0, 1e4);
     let left = [0, 1, 2].map(|nth| doses[nth] - strength * unit_doses[nth]);
     Fit { strength, misfit: (dot(left, left) / dot(doses, doses)).sqrt() }
 }
@@ -153,7 +160,7 @@ fn wind(hours: f64, [x, y]: [f64; 2]) -> [f64; 2] {
 }
 
 /// One day of June, every three hours. Its times count from its own midnight.
-fn write_winds(day: u32) -> Result<PathBuf, Box<dyn Error>> {
+fn write_winds(folder: &Path, day: u32) -> Result<PathBuf, Box<dyn Error>> {
     let even = |n: u32, step: f64| Vec::from_iter((0..n).map(|i| f64::from(i) * step));
     let axes = [
         ("time", format!("hours since 2024-06-{day:02}"), even(8, 3.0)),
@@ -175,8 +182,8 @@ fn write_winds(day: u32) -> Result<PathBuf, Box<dyn Error>> {
         let variable = file.add_variable::<f64>(name, &dimensions)?;
         file.write_variable(variable, &Vec::from_iter(values))?;
     }
-    let path = PathBuf::from(format!("{FOLDER}/winds_2024-06-{day:02}.nc"));
-    std::fs::create_dir_all(FOLDER)?;
+    let path = folder.join(format!("winds_2024-06-{day:02}.nc"));
+    std::fs::create_dir_all(folder)?;
     std::fs::write(&path, file.to_vec(NcWriteOptions::offset64())?.1)?;
     Ok(path)
 }

@@ -19,30 +19,25 @@ pub(crate) enum Calendar {
     Days360,
 }
 
-/// A calendar is written by the first of its names. Leap seconds are not counted.
-const NAMES: [(&str, Calendar); 11] = [
-    ("standard", Calendar::Standard),
-    ("gregorian", Calendar::Standard),
-    ("utc", Calendar::Standard),
-    ("tai", Calendar::Standard),
-    ("proleptic_gregorian", Calendar::Gregorian),
-    ("julian", Calendar::Julian),
-    ("noleap", Calendar::NoLeap),
-    ("365_day", Calendar::NoLeap),
-    ("all_leap", Calendar::AllLeap),
-    ("366_day", Calendar::AllLeap),
-    ("360_day", Calendar::Days360),
+/// A calendar is written by the first of its names. Some of the others are those of ROMS and NEMO.
+/// Leap seconds are not counted.
+const NAMES: [(Calendar, &[&str]); 6] = [
+    (Calendar::Standard, &["standard", "gregorian", "utc", "tai", ""]),
+    (Calendar::Gregorian, &["proleptic_gregorian", "gregorian_proleptic"]),
+    (Calendar::Julian, &["julian"]),
+    (Calendar::NoLeap, &["noleap", "365_day", "no_leap", "365d"]),
+    (Calendar::AllLeap, &["all_leap", "366_day"]),
+    (Calendar::Days360, &["360_day", "360d"]),
 ];
 
 impl Calendar {
     /// From the attribute `calendar` in lower case, which may be missing.
     pub fn named(name: &str) -> Option<Self> {
-        let name = if name.is_empty() { "standard" } else { name };
-        NAMES.iter().find(|(known, _)| *known == name).map(|&(_, calendar)| calendar)
+        NAMES.iter().find(|(_, names)| names.contains(&name)).map(|&(calendar, _)| calendar)
     }
 
     pub fn name(self) -> &'static str {
-        NAMES.iter().find(|(_, calendar)| *calendar == self).map_or("", |(name, _)| name)
+        NAMES.iter().find(|(calendar, _)| *calendar == self).map_or("", |(_, names)| names[0])
     }
 
     /// Whether it writes the year before 1 as −1.

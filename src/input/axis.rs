@@ -191,6 +191,10 @@ impl FileAxis {
         }
     }
 
+    pub fn holds_angles(&self) -> bool {
+        self.has_coordinates() && self.angle().is_some()
+    }
+
     pub fn is_time(&self) -> bool {
         self.direction == Some(Direction::Time)
     }

@@ -73,9 +73,7 @@ impl Source {
     pub(super) fn names_own_angles(&self, variable: &Variable) -> bool {
         let is_named =
             |axis: &&FileAxis| self.axes.iter().any(|name| axis.is_named_in_any_case(name));
-        let angles =
-            variable.axes.iter().filter(|axis| axis.angle().is_some() && axis.has_coordinates());
-        angles.filter(is_named).count() == 2
+        variable.axes.iter().filter(|axis| axis.holds_angles()).filter(is_named).count() == 2
     }
 
     /// The axes that `axes` names, none of which may be `taken`. An empty name gives none.

@@ -87,6 +87,11 @@ impl Variable {
         (0..self.axes.len()).filter(is_free).collect()
     }
 
+    /// Whether an axis has coordinates that are angles.
+    pub fn has_angles(&self) -> bool {
+        self.axes.iter().any(FileAxis::holds_angles)
+    }
+
     /// Those of its axes, and then the auxiliary ones.
     pub fn coordinates(&self) -> impl Iterator<Item = Located<'_>> + Clone {
         let of_axes = self.axes.iter().enumerate().map(|(d, axis)| (Some(d), axis));

@@ -2,7 +2,7 @@
 #![allow(dead_code, reason = "no program uses all of it")]
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use mpdata::ndarray::indices;
 use mpdata::prelude::*;
@@ -89,9 +89,9 @@ pub fn gusts(path: &Path) -> Input {
 
 /// Such a wind with a record every two seconds. Each of the `files` has some of those, and counts in
 /// hours from its own first one.
-pub fn gusts_in_files(folder: &Path, files: &[Range<u32>]) -> Vec<PathBuf> {
+pub fn gusts_in_files(folder: &Path, files: impl IntoIterator<Item = Range<u32>>) -> Input {
     std::fs::create_dir_all(folder).unwrap();
-    let write = |records: &Range<u32>| {
+    let write = |records: Range<u32>| {
         let path = folder.join(format!("{records:?}.nc"));
         let units = format!("hours since 2024-06-01 00:00:{:02}", 2 * records.start);
         let hours = Vec::from_iter((0..records.len()).map(|n| 2.0 * n as f64 / 3600.0));
@@ -100,5 +100,5 @@ pub fn gusts_in_files(folder: &Path, files: &[Range<u32>]) -> Vec<PathBuf> {
         write_stamped(&path, (&units, "", &hours), GLOBE, f);
         path
     };
-    files.iter().map(write).collect()
+    Input::series(files.into_iter().map(write), "f").unwrap()
 }

@@ -22,6 +22,9 @@ mod input;
 mod load;
 mod models;
 mod netcdf;
+#[path = "../../examples/plume_source.rs"]
+#[allow(dead_code, reason = "the example is a whole program")]
+mod plume_source;
 mod records;
 #[path = "../common/research.rs"]
 mod research;

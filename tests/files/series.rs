@@ -1,7 +1,6 @@
 //! Files that continue one another in time.
 
 use std::fs;
-use std::ops::Range;
 use std::path::PathBuf;
 
 use mpdata::prelude::*;
@@ -16,13 +15,11 @@ use crate::written_by;
 fn a_run_over_a_series_has_the_bits_of_one_file_on_any_threads_and_across_a_restart() {
     let folder = tempdir().unwrap();
     let checkpoint = folder.path().join("checkpoint.h5");
-    let open =
-        |files: &[Range<u32>]| Input::series(gusts_in_files(folder.path(), files), "f").unwrap();
-    let whole = Input::open(&gusts_in_files(folder.path(), &[0..12])[0], "f").unwrap();
+    let whole = gusts_in_files(folder.path(), Some(0..12));
     let all = [
-        open(&[8..12, 0..4, 4..8]),
-        open(&[0..5, 4..9, 2..3, 7..12, 0..5]),
-        open(&Vec::from_iter((0..12).rev().map(|n| n..n + 1))[..]),
+        gusts_in_files(folder.path(), [8..12, 0..4, 4..8]),
+        gusts_in_files(folder.path(), [0..5, 4..9, 2..3, 7..12, 0..5]),
+        gusts_in_files(folder.path(), (0..12).rev().map(|n| n..n + 1)),
     ];
     let steps: [fn(BlownBuilder) -> BlownBuilder; 2] =
         [|it| it, |it| it.adaptive(Adaptive::courant(0.1))];
@@ -63,7 +60,7 @@ fn files_that_do_not_continue_one_another_are_refused() {
     };
     let first = file("first.nc", JUNE, "", &[0.0, 6.0, 12.0, 18.0]);
     let after = |second: PathBuf| Input::series([&second, &first], "f");
-    after(file("next.nc", JUNE, "proleptic_gregorian", &[24.0, 27.0])).unwrap();
+    after(file("next.nc", JUNE, "gregorian_proleptic", &[24.0, 27.0])).unwrap();
     assert_refused(
         after(file("late.nc", JUNE, "", &[30.0, 36.0])),
         &["late.nc", "gap after 2024-06-01 18:00:00", "first.nc"],
@@ -204,4 +201,12 @@ fn a_linear_field_comes_through_each_layout_of_an_archive() {
     model.follow("a", open("single dates").unwrap().select("level", 500)).unwrap();
     assert_refused(open("other level"), &["the points along `level`"]);
     assert_refused(open("other units"), &["\"K\"", "\"degC\""]);
+}
+
+#[test]
+fn winds_that_run_backwards_find_the_source_of_a_plume() {
+    let (place, fit) =
+        crate::plume_source::find_source(tempdir().unwrap().path(), |_| None).unwrap();
+    assert_eq!(place, [114e3, 168e3]);
+    assert_near(fit.strength, 250.0, 0.1);
 }

@@ -34,8 +34,8 @@ pub fn a_series_runs_backwards_to_the_serial_bits_across_a_restart(
     folder: &Path,
 ) {
     let mine = folder.join(format!("series {}", world.rank()));
-    let whole = Input::open(&gusts_in_files(&mine, &[0..9])[0], "f").unwrap();
-    let series = Input::series(gusts_in_files(&mine, &[5..9, 0..3, 3..4, 4..6]), "f").unwrap();
+    let whole = gusts_in_files(&mine, Some(0..9));
+    let series = gusts_in_files(&mine, [5..9, 0..3, 3..4, 4..6]);
     let back = |input: Input| input.starting("2024-06-01 00:00:15").backwards();
     let build = |ranks| blown(|it| placed(it, ranks).adaptive(Adaptive::courant(0.1)));
     let (mut serial, mut first, mut second) = (build(None), build(Some(world)), build(Some(world)));
@@ -53,14 +53,13 @@ pub fn a_curved_grid_gives_the_serial_bits(world: &SimpleCommunicator, folder: &
         let mut file = NcFileBuilder::new();
         let axes = [("j", 12), ("i", columns)]
             .map(|(name, len)| file.add_dimension(name, len.into()).unwrap());
-        let formulas: [(&str, fn(f64, f64) -> f64); 3] = [
-            ("lon", |j, i| 15.0 * i + 3.0 * j - 35.0),
-            ("lat", |j, i| 10.0 * j - 55.0 + 8.0 * (15.0 * i).to_radians().sin()),
-            ("f", |j, i| noise(1, &[j, i])),
-        ];
-        for (name, formula) in formulas {
+        let formulas = |j: f64, i: f64| {
+            let lat = 10.0 * j - 55.0 + 8.0 * (15.0 * i).to_radians().sin();
+            [15.0 * i + 3.0 * j - 35.0, lat, noise(1, &[j, i])]
+        };
+        for (nth, name) in ["lon", "lat", "f"].into_iter().enumerate() {
             let points =
-                (0..12).flat_map(|j| (0..columns).map(move |i| formula(j.into(), i.into())));
+                (0..12).flat_map(|j| (0..columns).map(move |i| formulas(j.into(), i.into())[nth]));
             let variable = file.add_variable::<f64>(name, &axes).unwrap();
             file.write_variable(variable, &Vec::from_iter(points)).unwrap();
         }

@@ -124,10 +124,8 @@ fn maps(variable: &Variable) -> Option<[Map; 2]> {
         maps.find(|map| map.holds(nth))
     };
     let unlisted = || {
-        let has_angles =
-            variable.axes.iter().any(|it| it.angle().is_some() && it.has_coordinates());
         let is_rotated = variable.axes.iter().any(rotated::says_it_is_rotated);
-        let stems = &NAMES[..if has_angles && !is_rotated { 1 } else { NAMES.len() }];
+        let stems = &NAMES[..if variable.has_angles() && !is_rotated { 1 } else { NAMES.len() }];
         let siblings = variable.store.siblings(&variable.header.name);
         let named = |stem: &str, point: &str| {
             let name = format!("{stem}{point}");

@@ -3,7 +3,6 @@
 use mpdata_core::Ranks;
 
 use super::{Following, Input, Origin, Present, Source, Sources};
-use crate::date::Date;
 
 /// What a checkpoint says of followed files.
 pub(crate) struct Followed {
@@ -36,12 +35,12 @@ impl Followed {
 }
 
 impl Following {
-    /// Places a file that was followed before a restore as if that had come first. Returns any
+    /// Places a file that was followed before a restore as if the restore had come first. Returns any
     /// warnings.
     fn place_again(&mut self, present: Present<'_>) -> Vec<String> {
         let Some((Input { files, source, .. }, index)) = &self.given else { return Vec::new() };
         let zero = self.source.starting.as_deref();
-        let origin = present.origin.as_ref().map(|origin| Date::to_string(&origin.date));
+        let origin = present.origin.map(|origin| origin.date.to_string());
         let is_settled =
             source.starting.is_some() || [present.saved, origin.as_deref()].contains(&zero);
         let placing = (!is_settled).then(|| index.place(source, present).ok()).flatten();

@@ -1,26 +1,25 @@
 //! `set_from` and `follow`: where the points of a grid lie in a file that has other points.
 
+mod curved;
+
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-use ndarray::{ArrayD, Zip};
+use curved::Curved;
+use ndarray::ArrayD;
 
 use super::axis::{Angle, FileAxis};
 use super::coordinates::{Bracket, Coordinates};
-use super::curvilinear::{Mesh, Positions, warning_of_winds};
 use super::pairing::Pairing;
 use super::sampler::Sampler;
 use super::source::{Selection, Source};
 use super::store::Reading;
 use super::target::Target;
 use super::variable::Variable;
-use crate::direction::{Direction, has_word};
+use crate::direction::Direction;
 use crate::text::readable;
 
 const NAME_AXES: &str = "give the file's axis for each of the model's with `.axes([..])`, with \"\" \
                          for one that it lacks, or `.select(..)` a level of another";
-
-/// The model's axes of longitude and latitude, and the positions of a file's curved grid.
-type Curved = ([usize; 2], Positions);
 
 pub(super) struct Regrid<'a> {
     pub variable: &'a Variable,
@@ -51,68 +50,6 @@ impl Regrid<'_> {
         let mut sampler = Sampler::new(self.target, &fixed, brackets);
         sampler.unplaced = unplaced;
         Ok(sampler)
-    }
-
-    /// The model's longitude and latitude and the file's, if the file's axes are not those.
-    fn curved_grid(&mut self, selection: &Selection) -> Reading<Option<Curved>> {
-        let (variable, is_sphere) = (self.variable, self.target.is_sphere);
-        let has_angles =
-            variable.axes.iter().any(|it| it.angle().is_some() && it.has_coordinates());
-        let Some(angles) = self.target.angles.filter(|_| is_sphere || has_angles) else {
-            return Ok(None);
-        };
-        let is_overruled = self.source.names_own_angles(variable);
-        let remedy = match Positions::find(variable) {
-            Ok(None)
-                if variable.axes.iter().any(|it| has_word(&it.text("long_name"), "nominal")) =>
-            {
-                "add the 2D longitudes and latitudes, such as `geolon` and `geolat`, to the file"
-            }
-            Ok(None) => return Ok(None),
-            _ if is_overruled => "leave them out of `.axes([..])`",
-            found => {
-                match found?.filter(|it| it.axes.iter().all(|&axis| selection[axis].is_none())) {
-                    Some(positions) => return Ok(Some((angles, positions))),
-                    None if has_angles => "select neither of them",
-                    None => return Ok(None),
-                }
-            }
-        };
-        self.warnings.push(format!(
-            "the axes of {} are no true longitude and latitude, but are taken as the model's; to have it \
-             placed at its true positions, {remedy}",
-            variable.title()
-        ));
-        Ok(None)
-    }
-
-    /// Where the points of the model's `angles` lie along the two axes of a curved grid.
-    fn on_curved_grid(
-        &mut self,
-        angles: [usize; 2],
-        positions: Positions,
-    ) -> Reading<ArrayD<Option<[Bracket; 2]>>> {
-        self.warnings.extend(warning_of_winds(self.variable, &positions));
-        let mesh = Mesh::new(positions);
-        let [lons, lats] =
-            angles.map(|d| self.target.positions(d).mapv(|it| self.target.degrees(it)));
-        let lons = lons + ArrayD::<f64>::zeros(lats.shape());
-        let points = Zip::from(&lons).and_broadcast(&lats).map_collect(|&lon, &lat| [lon, lat]);
-        let found = points.mapv(|point| mesh.brackets(point));
-        let is_filled = mesh.has_gaps() && self.source.fill.is_some();
-        let outside = points.iter().zip(&found).find(|(_, found)| found.is_none() && !is_filled);
-        let Some((point, _)) = outside else { return Ok(found) };
-        let [lon, lat] = point.map(|angle| readable(angle, 7));
-        Err(format!(
-            "the grid's point at longitude {lon}° and latitude {lat}° lies outside the file, {}; use a \
-             grid within it, or a larger file{}",
-            mesh.extent(),
-            if mesh.has_gaps() {
-                ". Some of its points have no position: `.fill(..)` covers those"
-            } else {
-                ""
-            }
-        ))
     }
 
     /// Whether `axes` has a name for each of the model's.
