@@ -47,8 +47,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         1e-3 * (-((lon + 19.6) / 1.2).powi(2) - ((lat - 63.6) / 0.6).powi(2)).exp()
     });
 
-    let records = Netcdf::new("output/ash_cloud/ash.nc").start_date("2010-04-14").overwrite(true);
-    model.output(records.interval(6.0 * HOUR))?;
+    // Its dates are those of the winds.
+    model.output(Netcdf::new("output/ash_cloud/ash.nc").interval(6.0 * HOUR).overwrite(true))?;
     let plot = support::plot("ash_cloud").interval(3.0 * HOUR).range(0.0, 5.0).arrows(["u", "v"]);
     support::advance(&mut model, 96 * 30, Some(plot.gif()))?;
     println!("ash in the air after four days: {:.2} Tg", model.integral(&model.ash) / 1e12);

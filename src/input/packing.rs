@@ -3,6 +3,9 @@
 use super::store::{Attribute, Header, Kind, Reading};
 use crate::text::readable;
 
+const NOT_NUMBERS: &str =
+    "it holds texts or records, not plain numbers; choose another variable, or convert this one";
+
 pub(super) struct Packing {
     /// Stored values that mean that there is none.
     fills: Vec<f64>,
@@ -76,11 +79,7 @@ impl Packing {
     /// Coordinates have no valid range. Programs that shift longitudes leave a stale one behind.
     pub fn of_coordinates(header: &Header) -> Reading<Self> {
         if header.kind == Kind::Other {
-            return Err(
-                "it holds texts or records, not plain numbers; choose another variable, or \
-                        convert this one"
-                    .to_owned(),
-            );
+            return Err(NOT_NUMBERS.to_owned());
         }
         let factor = |name, default| match numbers(header, name)? {
             ([], _) => Ok((default, Kind::Double)),
