@@ -10,8 +10,8 @@ use super::frame::Frame;
 use super::regrid::Regrid;
 use super::target::Target;
 use super::time::Records;
-use super::{GIVE_A_FILL, Input, load};
-use crate::run::Run;
+use super::{GIVE_A_FILL, Input, Sources, load};
+use crate::date::Origin;
 use crate::text::missing;
 
 /// What was made of a variable for a field.
@@ -75,10 +75,11 @@ pub(crate) fn records(
     model: &Snapshot<'_>,
     field: &str,
     input: &Input,
-    run: &Run,
+    sources: &Sources,
+    origin: Option<Origin>,
 ) -> Result<Taken<Records>> {
     take(model, field, |field, target, warnings| {
-        let present = run.sources.present(field, model.metadata.clock.time(), run.origin);
+        let present = sources.present(field, model.metadata.clock.time(), origin);
         Records::new(input, target, present, warnings)
     })
 }

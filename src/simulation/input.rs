@@ -45,7 +45,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         field: &str,
         input: &Input,
     ) -> Result<()> {
-        let taken = records(&self.solver.snapshot(&state.shared())?, field, input, &self.run)?;
+        let (sources, origin) = (&self.run.sources, self.run.origin);
+        let taken =
+            records(&self.solver.snapshot(&state.shared())?, field, input, sources, origin)?;
         let following = Following::of(&taken.result);
         self.solver.follow(state, taken.field, Box::new(taken.result))?;
         taken.warnings.iter().for_each(|warning| self.run.warn(warning));
