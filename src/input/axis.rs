@@ -31,13 +31,6 @@ pub(super) enum Angle {
     Latitude(f64),
 }
 
-impl Angle {
-    pub fn turn(self) -> f64 {
-        let (Self::Longitude(turn) | Self::Latitude(turn)) = self;
-        turn
-    }
-}
-
 pub(super) struct FileAxis {
     /// For messages, and for `select` and `axes`. One without a name is `dim_0` and so on.
     pub name: String,
@@ -180,6 +173,17 @@ impl FileAxis {
     pub fn turn(&self) -> Option<f64> {
         let starts = |start| self.units().starts_with(start);
         if starts("deg") || starts("°") { Some(360.0) } else { starts("rad").then_some(TAU) }
+    }
+
+    /// The degrees in the unit of an angle. One that does not tell is in degrees.
+    pub fn degrees_per_unit(&self) -> f64 {
+        360.0 / self.turn().unwrap_or(360.0)
+    }
+
+    /// Its [`values`](Self::values) as angles in degrees.
+    pub fn degrees(&self, store: &dyn Store) -> Reading<(Vec<f64>, f64)> {
+        let ((values, precision), unit) = (self.values(store)?, self.degrees_per_unit());
+        Ok((values.into_iter().map(|value| unit * value).collect(), precision))
     }
 
     pub fn angle(&self) -> Option<Angle> {

@@ -6,6 +6,8 @@ use crate::text::readable;
 
 /// A position this fraction of a step from a point is between points, whatever the rounding.
 pub(super) const MAX_SNAP: f64 = 1e-3;
+/// Coordinates that differ by this share of a step are the same.
+pub(super) const TOLERANCE: f64 = 0.01;
 /// A step between longitudes may be a hole if it is this many times those beside it.
 const HOLE: f64 = 2.5;
 
@@ -47,6 +49,12 @@ pub(super) struct Coordinates {
 
 fn rises(values: &[f64]) -> bool {
     values.is_sorted_by(|a, b| a < b)
+}
+
+/// How far a point may lie from one of these `values` and still be on it.
+pub(super) fn allowed_offset(values: &[f64], rounding: f64) -> f64 {
+    let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    TOLERANCE * steps.fold(f64::MAX, f64::min) + rounding
 }
 
 /// `difference` without whole turns.

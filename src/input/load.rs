@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::axis::FileAxis;
-use super::coordinates::{Bracket, Coordinates, within_half_a_turn};
+use super::coordinates::{Bracket, Coordinates, TOLERANCE, allowed_offset, within_half_a_turn};
 use super::curvilinear::{Positions, warning_of_winds};
 use super::pairing::Pairing;
 use super::sampler::Sampler;
@@ -12,9 +12,6 @@ use super::target::{ModelAxis, Target};
 use super::variable::Variable;
 use crate::direction::Direction;
 use crate::text::readable;
-
-/// Coordinates that differ by this share of a step are the same.
-const TOLERANCE: f64 = 0.01;
 
 pub(super) fn sampler(
     variable: &Variable,
@@ -97,7 +94,7 @@ fn pair(
     let open = Vec::from_iter(pairing.open().into_iter().filter(|&d| model[d].len() > 1));
     let (theirs, ours) = (variable.layout(), target.layout());
     let select = "select one time or level first, as `set_from` does with `.select(..)`";
-    if let Some(&time) = pairing.left.iter().find(|axis| direction(axis) == Some(Direction::Time)) {
+    if let Some(&time) = pairing.left.iter().find(|&&axis| variable.axes[axis].is_time()) {
         let time = &variable.axes[time].name;
         return Err(format!("its shape is {theirs}, and `{time}` is a time; {select}"));
     }
@@ -212,8 +209,7 @@ fn rolled(file: &Coordinates, positions: &[f64]) -> Option<Vec<usize>> {
 
 /// Whether the coordinates of the `file`, in this `order`, are the `positions`.
 fn agree(file: &Coordinates, order: &[usize], positions: &[f64]) -> bool {
-    let steps = file.values.windows(2).map(|pair| pair[1] - pair[0]);
-    let allowed = TOLERANCE * steps.fold(f64::MAX, f64::min) + file.rounding;
+    let allowed = allowed_offset(&file.values, file.rounding);
     order.iter().zip(positions).all(|(&nth, position)| {
         let offset = file.values[nth] - position;
         file.period.map_or(offset, |period| within_half_a_turn(offset, period)).abs() <= allowed

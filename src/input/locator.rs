@@ -87,7 +87,7 @@ impl Locator {
             source.axes.iter().any(|name| has_word(name, LONGITUDES) || has_word(name, "geolon"));
         let is_on_own_axes = source.names_own_angles(variable) || is_projected && !names_angles;
         let curved = if is_on_own_axes { None } else { Positions::find(variable)? };
-        let curved = curved.filter(|it| it.axes.iter().all(|&axis| selection[axis].is_none()));
+        let curved = curved.filter(|it| it.are_free(selection));
         let axes = order(variable, source, selection, curved.as_ref(), dims)?;
         let read = |&axis: &usize| {
             let (it, is_curved) =

@@ -7,9 +7,9 @@ use ndarray::{Array2, Axis, Slice, Zip};
 use super::{Position, rotated};
 use crate::direction::{Direction, LATITUDES, LONGITUDES, has_word};
 use crate::input::axis::{FileAxis, MAX_COORDINATES};
-use crate::input::coordinates::within_half_a_turn;
+use crate::input::coordinates::{allowed_offset, within_half_a_turn};
 use crate::input::packing::Packing;
-use crate::input::source::Source;
+use crate::input::source::{Selection, Source};
 use crate::input::store::{Header, Reading, short_name};
 use crate::input::variable::Variable;
 
@@ -24,9 +24,6 @@ const NAMES: [[&str; 2]; 6] = [
     ["tlong", "tlat"],
 ];
 const POINTS: [&str; 8] = ["", "_rho", "_psi", "_u", "_v", "_t", "_m", "_c"];
-
-/// Positions that differ by this share of a step are the same.
-const TOLERANCE: f64 = 0.01;
 
 pub(in crate::input) struct Positions {
     /// The variable's two axes. The one that is more like x comes first.
@@ -88,7 +85,7 @@ impl Map {
         let Header { name, shape, .. } = &self.header;
         let about_it = |cause| format!("its coordinates `{name}` are at fault: {cause}");
         let packing = Packing::of_coordinates(&self.header).map_err(about_it)?;
-        let unit = 360.0 / FileAxis::of_coordinate(&self.header, 1).turn().unwrap_or(360.0);
+        let unit = FileAxis::of_coordinate(&self.header, 1).degrees_per_unit();
         let read = |pick: fn(usize) -> usize| {
             let range =
                 |(d, &len)| if self.own.contains(&d) { 0..len } else { pick(len)..pick(len) + 1 };
@@ -167,6 +164,11 @@ impl Positions {
         self.axes.iter().all(|&axis| variable.axes[axis].direction.is_none())
     }
 
+    /// Whether `select` has left both of its axes whole.
+    pub fn are_free(&self, selection: &Selection) -> bool {
+        self.axes.iter().all(|&axis| selection[axis].is_none())
+    }
+
     /// Each point, and the next along one of the two axes.
     pub(super) fn neighbours(&self, axis: usize) -> impl Iterator<Item = (&Position, &Position)> {
         let part = |range: Slice| self.points.slice_axis(Axis(axis), range);
@@ -189,10 +191,8 @@ impl Positions {
 
     fn are_those_of_axes(&self, variable: &Variable) -> bool {
         let in_degrees = |d: usize| {
-            let axis = &variable.axes[d];
-            let (unit, (values, _)) =
-                (360.0 / axis.angle()?.turn(), axis.values(&*variable.store).ok()?);
-            Some(Vec::from_iter(values.into_iter().map(|value| unit * value)))
+            let axis = Some(&variable.axes[d]).filter(|axis| axis.holds_angles())?;
+            axis.degrees(&*variable.store).ok().map(|(values, _)| values)
         };
         let [Some(lons), Some(lats)] = self.axes.map(in_degrees) else { return false };
         self.agree_with(&lons, &lats, |i, j| [i, j])
@@ -205,10 +205,7 @@ impl Positions {
         lats: &[f64],
         index: impl Fn(usize, usize) -> [usize; 2],
     ) -> bool {
-        let allowed = [lons, lats].map(|values| {
-            let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-            TOLERANCE * steps.fold(f64::MAX, f64::min) + self.rounding()
-        });
+        let allowed = [lons, lats].map(|values| allowed_offset(values, self.rounding()));
         !ndarray::indices((lons.len(), lats.len())).into_iter().any(|(i, j)| {
             let [lon, lat] = self.points[index(i, j)];
             within_half_a_turn(lon - lons[i], 360.0).abs() > allowed[0]

@@ -64,13 +64,9 @@ pub(super) fn positions(variable: &Variable) -> Reading<Option<Positions>> {
             x.name, y.name
         )
     })?;
-    let in_degrees = |axis: &FileAxis| -> Reading<(Vec<f64>, f64)> {
-        let ((values, precision), unit) =
-            (axis.values(&*variable.store)?, 360.0 / axis.turn().unwrap_or(360.0));
-        Ok((values.into_iter().map(|value| unit * value).collect(), precision))
-    };
     Positions::check_size([x.len, y.len])?;
-    let ((lons, precision), (lats, _)) = (in_degrees(x)?, in_degrees(y)?);
+    let ((lons, precision), (lats, _)) =
+        (x.degrees(&*variable.store)?, y.degrees(&*variable.store)?);
     let lon_of_true_pole = number("north_pole_grid_longitude").unwrap_or(0.0);
     let point =
         |(i, j): (usize, usize)| unrotated([lons[i], lats[j]], pole.into(), lon_of_true_pole);

@@ -22,11 +22,12 @@ impl Regrid<'_> {
         };
         let is_overruled = self.source.names_own_angles(variable);
         let is_nominal = variable.axes.iter().any(|it| has_word(&it.text("long_name"), "nominal"));
-        let is_free = |it: &Positions| it.axes.iter().all(|&axis| selection[axis].is_none());
         let remedy = match Positions::find(variable) {
             Err(cause) if !is_overruled => return Err(cause),
             Ok(Some(_)) if is_overruled => "leave them out of `.axes([..])`",
-            Ok(Some(positions)) if is_free(&positions) => return Ok(Some((angles, positions))),
+            Ok(Some(positions)) if positions.are_free(selection) => {
+                return Ok(Some((angles, positions)));
+            }
             Ok(Some(_)) if variable.has_angles() => "select neither of them",
             Ok(None) if is_nominal => "add its 2D `geolon` and `geolat` to the file",
             _ => return Ok(None),

@@ -15,7 +15,6 @@ use super::source::{Selection, Source};
 use super::store::Reading;
 use super::target::Target;
 use super::variable::Variable;
-use crate::direction::Direction;
 use crate::text::readable;
 
 const NAME_AXES: &str = "give the file's axis for each of the model's with `.axes([..])`, with \"\" \
@@ -78,7 +77,7 @@ impl Regrid<'_> {
         }
         let (left, open) = (pairing.left.clone(), pairing.open());
         let left = Vec::from_iter(left.into_iter().map(|axis| &variable.axes[axis]));
-        if let Some(time) = left.iter().find(|axis| axis.direction == Some(Direction::Time)) {
+        if let Some(time) = left.iter().find(|axis| axis.is_time()) {
             let FileAxis { name, len, .. } = time;
             return Err(format!(
                 "it has {len} times along `{name}`; take one with `.select({name:?}, ..)` or `.starting(..)`, \

@@ -11,7 +11,7 @@ use crate::input::store::Reading;
 const RESOLUTION: f64 = 1e-9;
 
 /// Where a model stands when a field is to follow a file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(in crate::input) struct Present<'a> {
     pub time: f64,
     pub origin: Option<Origin>,
