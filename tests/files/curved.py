@@ -164,6 +164,15 @@ def write_oddities(folder):
         land.nav_lon[6:10, 8:12] = land.nav_lat[6:10, 8:12] = placeholder
         land.smooth[6:10, 8:12] = np.nan
         land.to_netcdf(folder / name)
+        for label, data, lon in [("rotated", plain, "lon"), ("nemo", land, "nav_lon")]:
+            blank = xr.full_like(data.smooth.variable, placeholder)
+            blank.attrs = {}
+            coords = {lon: blank, lon.replace("lon", "lat"): blank}
+            data.assign_coords(coords).to_netcdf(folder / f"{label} all {name}")
+    # ORCA2 moves points of the land elsewhere, where they resolve an inland sea.
+    torn = grids["nemo"].copy(deep=True)
+    torn.nav_lon[6:10, 8:12] += 100
+    torn.to_netcdf(folder / "torn")
 
     # A coast, on the points of the model's own grid, in single precision.
     lon, lat = np.meshgrid(-5 + 0.6 * np.arange(51), 45 + 0.7 * np.arange(21))

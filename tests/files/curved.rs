@@ -156,7 +156,7 @@ fn a_position_that_a_curved_grid_does_not_tell_is_refused() {
         smooth([-10.5, 30.0].map(f64::to_radians)),
         1e-3,
     );
-    assert_refused(input("cut").at([90.0, 30.0]), &["outside"]);
+    assert_refused(input("cut").fill(0).at([90.0, 30.0]), &["outside"]);
 
     let days = |count| {
         Input::series((0..count).map(|day| folder.path().join(format!("day {day}"))), "linear")
@@ -171,7 +171,7 @@ fn a_position_that_a_curved_grid_does_not_tell_is_refused() {
 fn land_without_positions_takes_the_fill_and_a_point_on_a_coast_needs_no_land() {
     let folder = written_by("curved.write_oddities");
     let input = |name| Input::open(folder.path().join(name), "smooth").unwrap();
-    for name in ["zeros", "gaps"] {
+    for name in ["zeros", "gaps", "torn"] {
         let mut model = europe();
         assert_refused(model.set_from("h", &input(name)), &["no position", "`.fill(..)`"]);
         model.set_from("h", &input(name).fill(-9)).unwrap();
@@ -187,6 +187,20 @@ fn land_without_positions_takes_the_fill_and_a_point_on_a_coast_needs_no_land() 
         assert_near(model.h.view()[[0, 0]], model.east.view()[[0, 0]], 1e-3);
     }
     assert_near(errors(europe(), &input("coast"))[0], 0.0, 1e-6);
+}
+
+#[test]
+#[ignore = "needs xarray and pyproj"]
+fn positions_that_were_never_written_count_as_none() {
+    let folder = written_by("curved.write_oddities");
+    let input = |name| Input::open(folder.path().join(name), "smooth").unwrap().fill(0);
+    for blank in ["zeros", "gaps"] {
+        let rotated = input(format!("rotated all {blank}"));
+        assert_near(errors(europe(), &rotated)[0], 0.0, 1e-3);
+        assert_refused(rotated.at([0.0, 0.0]), &["outside"]);
+        let refused = europe().set_from("h", &input(format!("nemo all {blank}")));
+        assert_refused(refused, &["no coordinates"]);
+    }
 }
 
 #[test]

@@ -29,7 +29,7 @@ pub(super) struct Circle {
 pub(super) struct Cells {
     /// For the cell that starts at each point.
     pub circles: Array2<Circle>,
-    /// Whether some points have no position, as where an ocean model leaves out the land.
+    /// Whether it has holes, as where an ocean model leaves out points of the land, or moves them.
     pub has_gaps: bool,
     /// Whether the ends of the first axis repeat the points at its other end, as NEMO's do.
     has_halo: bool,
@@ -72,6 +72,12 @@ fn sound_sides(vectors: &Array2<Vector>, axis: Axis) -> Array2<bool> {
     sound
 }
 
+/// Whether the grid jumps in some places along `axis`. A jump across all of it is a cut, and no hole.
+fn is_torn(sound: &Array2<bool>, axis: Axis) -> bool {
+    let mut within = sound.axis_iter(axis).take(sound.len_of(axis) - 1);
+    within.any(|sides| sides.iter().any(|&side| side != sides[0]))
+}
+
 impl Circle {
     const NONE: Self = Self { middle: [0.0; 3], radius: f32::NAN };
 
@@ -86,8 +92,9 @@ impl Circle {
 
 impl Cells {
     pub fn new(points: &Array2<Position>) -> Self {
-        let (vectors, mut has_gaps) = (points.mapv(vector_of), false);
+        let vectors = points.mapv(vector_of);
         let [along_first, along_second] = [0, 1].map(|axis| sound_sides(&vectors, Axis(axis)));
+        let mut has_gaps = is_torn(&along_first, Axis(0)) || is_torn(&along_second, Axis(1));
         let circles = Array2::from_shape_fn(points.raw_dim(), |cell| {
             let [a, b, c, d] = corners(cell.into(), points.shape());
             let is_placeholder =

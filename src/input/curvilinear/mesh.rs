@@ -51,7 +51,7 @@ impl Mesh {
         Self { positions, cells, blocks }
     }
 
-    /// Whether some of its points have no position.
+    /// Whether it has holes, where points have no position or lie apart from their neighbours.
     pub fn has_gaps(&self) -> bool {
         self.cells.has_gaps
     }

@@ -152,7 +152,12 @@ impl Positions {
             points: Zip::from(&lons).and(&lats).map_collect(sound),
             precision: a.max(b),
         };
-        if positions.are_unnamed(variable) && positions.climb(0) > positions.climb(1) {
+        let climbs = [0, 1].map(|axis| positions.climb(axis));
+        // Positions that were never written are all missing, or all the same.
+        if climbs == [0.0; 2] {
+            return rotated::positions(variable);
+        }
+        if positions.are_unnamed(variable) && climbs[0] > climbs[1] {
             positions.axes.reverse();
             positions.points.swap_axes(0, 1);
         }

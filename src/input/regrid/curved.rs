@@ -57,7 +57,7 @@ impl Regrid<'_> {
         let outside = points.iter().zip(&found).find(|(_, found)| found.is_none() && !is_filled);
         let Some((point, _)) = outside else { return Ok(found) };
         let [lon, lat] = point.map(|angle| readable(angle, 7));
-        let or = ". Some of its points have no position: `.fill(..)` covers those";
+        let or = ". Its grid has holes, where points have no position or were moved: `.fill(..)` covers those";
         Err(format!(
             "the grid's point at longitude {lon}° and latitude {lat}° lies outside the file, {}; use a \
              grid within it, or a larger file{}",
