@@ -59,7 +59,7 @@ impl Direction {
             return Some([Self::X, Self::Y, Self::Z][axis]);
         }
         let has_heights = model.heights.is_some() && axis + 1 == model.axes.len();
-        let named = Self::of_name(model.description.axes[axis]);
+        let named = Self::of_name(&model.description.axes[axis]);
         named.filter(|&named| named != Self::Time).or(has_heights.then_some(Self::Z))
     }
 
@@ -80,7 +80,7 @@ pub(crate) fn names_depth_or_pressure(name: &str) -> bool {
 
 /// Whether the coordinates of a model's axis grow downwards, in the files that it reads and writes.
 pub(crate) fn points_down(model: &Snapshot<'_>, axis: usize) -> bool {
-    let name = model.description.axes[axis];
+    let name = &model.description.axes[axis];
     names_depth_or_pressure(name)
         || has_word(name, "p lev level")
         || is_pressure(model.axes[axis].__unit())

@@ -39,7 +39,8 @@ where
     /// If the model has no such `Derived`, or one of its values is not finite.
     fn evaluate(&self, name: &str) -> Result<Array<T, Dim<[usize; N]>>> {
         let (simulation, state) = self.__parts();
-        let names = || simulation.solver.description().derived.iter().map(|derived| derived.name);
+        let names =
+            || simulation.solver.description().derived.iter().map(|derived| derived.name.as_str());
         let nth = names()
             .position(|known| known == name)
             .ok_or_else(|| missing("scalar `Derived` or component", name, names()))?;

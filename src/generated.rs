@@ -1,6 +1,6 @@
 //! Helpers that keep the generated code thin.
 
-use mpdata_core::{FieldDescription, Scalar};
+use mpdata_core::Scalar;
 
 /// A model whose advector the user sets.
 #[diagnostic::on_unimplemented(
@@ -57,7 +57,7 @@ pub const fn has_value<R>(_call: &impl Fn() -> R) -> bool {
 }
 
 /// Hands a new solver's fields to the struct, in order.
-pub struct Fields<T, const N: usize>(pub(crate) std::vec::IntoIter<Scalar<T, N>>);
+pub struct Fields<T, const N: usize>(pub std::vec::IntoIter<Scalar<T, N>>);
 
 impl<T, const N: usize> Fields<T, N> {
     /// The next field.
@@ -69,21 +69,6 @@ impl<T, const N: usize> Fields<T, N> {
     pub fn several<const M: usize>(&mut self) -> [Scalar<T, N>; M] {
         std::array::from_fn(|_| self.one())
     }
-}
-
-/// Gives the fields their names. Each of `runs` describes that many fields in a row.
-pub fn named(
-    transported: &[&'static str],
-    aux: &[&'static str],
-    runs: &[(usize, FieldDescription)],
-) -> Vec<FieldDescription> {
-    let fields = runs.iter().flat_map(|&(count, field)| std::iter::repeat_n(field, count));
-    transported
-        .iter()
-        .chain(aux)
-        .zip(fields)
-        .map(|(name, field)| FieldDescription { name, ..field })
-        .collect()
 }
 
 /// Part of a model's `ADVECTEES`. The length of an array may be a constant that the macro cannot

@@ -90,13 +90,11 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Blueprint, Cell, ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, Coordinates,
-        DerivedDescription, Description, DriftRule, EdgeRule, Expressions, FieldDescription,
-        FlowRule, Formula, Input, Lanes, LimitKind, LimitRule, Metric, MetricKernel, Off, On,
-        Operand, OptionSet, Options, Parity, PressureScheme, PressureSolver, Program, ResponseRule,
-        Scratch, SharpenKernels, Slot, Solve, State, StateMut, System, Task, TransportKernels,
-        Tuning, Uniform, Vip, Work, elementary, solve_linear, solve_newton, solve_response,
+        Cell, Code, ColumnSolver, Constants, Expressions, Formula, Lanes, MetricKernel, Off, On,
+        Operand, OptionSet, PressureSolver, SharpenKernels, State, StateMut, System,
+        TransportKernels, Tuning, Uniform, elementary, solve_linear, solve_newton, solve_response,
     };
+    pub use mpdata_ir as ir;
 
     pub use crate::builder::Choices;
     pub use crate::generated::*;

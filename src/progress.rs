@@ -21,7 +21,7 @@ const THREAD_NAME: &str = "/proc/thread-self/comm";
 type EachThread<'a> = &'a dyn Fn(&(dyn Fn() + Sync));
 
 pub(crate) struct Progress {
-    model: &'static str,
+    model: String,
     /// Only one rank prints.
     prints: bool,
     terminal: bool,
@@ -36,10 +36,10 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub fn new(model: &'static str, prints: bool) -> Self {
+    pub fn new(model: &str, prints: bool) -> Self {
         let (now, terminal) = (Instant::now(), std::io::stderr().is_terminal());
         Self {
-            model,
+            model: model.to_owned(),
             prints,
             terminal,
             bar: None,
@@ -78,7 +78,7 @@ impl Progress {
                 );
                 ProgressBar::new(TICKS)
                     .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-                    .with_prefix(self.model)
+                    .with_prefix(self.model.clone())
             });
             bar.set_message(position(clock));
             bar.set_position((done * TICKS as f64) as u64);

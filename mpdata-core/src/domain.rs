@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use crate::description::AxisSet;
+use mpdata_ir::{AxisSet, Metric};
+
 use crate::ensure;
 use crate::error::Result;
 use crate::grid::{Axis, Boundary, Grid};
-use crate::mapping::{Mapping, Metric, Positions};
+use crate::mapping::{Mapping, Positions};
 use crate::parallel::{Ranks, portion};
 use crate::storage::{Index, Region};
 
@@ -165,12 +166,6 @@ impl Domain {
 
     pub fn metric(&self, metric: Metric, at: Index) -> f64 {
         self.mapping.metric(&self.axes, metric, at)
-    }
-
-    /// The walls that slope: the ground and the lid of terrain.
-    pub fn sloping_walls(&self) -> impl Iterator<Item = Edge> {
-        let slopes = |wall: &Edge| self.mapping.is_terrain() && wall.axis + 1 == self.axes.len();
-        self.edges_of(Boundary::Rigid).filter(slopes)
     }
 
     /// The product of the steps. The Jacobian is not part of it.

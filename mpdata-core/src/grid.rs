@@ -208,7 +208,7 @@ impl Grid<2> {
 }
 
 /// Refuses axes that make no grid.
-pub(crate) fn check(axes: &[Axis], names: &[&str]) -> Result<()> {
+pub(crate) fn check(axes: &[Axis], names: &[String]) -> Result<()> {
     for (d, (axis, name)) in axes.iter().zip(names).enumerate() {
         axis.check(name)?;
         if axis.ends.contains(&Boundary::Polar) {

@@ -4,67 +4,52 @@
 #[macro_use]
 mod axes;
 
-// The layers, from the lowest on. A module imports only from the groups before its own.
+// docs/architecture.md has the layers that these lie in.
+mod boundaries;
 mod clock;
-mod description;
+mod domain;
 mod error;
+mod executor;
+mod field;
+mod flow;
+mod geometry;
+mod grid;
+mod halo;
 mod history;
 mod index;
-mod simd;
-
-mod storage;
-
-mod grid;
-mod kernel;
-
-mod parallel;
-pub mod stencil;
-
-mod mapping;
-
-mod domain;
-mod settings;
-
-mod field;
-mod halo;
-
-mod executor;
-
-mod geometry;
-mod operators;
-
-mod flow;
-mod forcing;
 mod integral;
+mod kernel;
+mod mapping;
+mod operators;
+mod parallel;
 mod pressure;
+mod settings;
+mod simd;
+mod solver;
+pub mod stencil;
+mod storage;
+mod tasks;
 mod transport;
 
-mod solver;
-
 pub use clock::Clock;
-pub use description::{
-    AxisSet, Coordinates, DerivedDescription, Description, FieldDescription, Off, On, OptionSet,
-    Options, Parity, PressureScheme, Vip,
-};
 pub use error::{Error, Result, readable};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use flow::{EarlierStep, SharpenKernels, Trend};
-pub use forcing::{
-    ColumnMember, ColumnRule, ColumnSolver, Condition, Constants, DriftRule, EdgeRule, Expressions,
-    FlowRule, Formula, Input, LimitKind, LimitRule, Mesh, Program, ResponseRule, Scratch, Slot,
-    Solve, System, Task, Timeline, Uniform, Work, held_from, records_around, solve_linear,
-    solve_newton, solve_response,
-};
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
-pub use kernel::{Cell, Operand};
-pub use mapping::{Heights, Metric};
+pub use kernel::{Cell, Job, Operand};
+pub use mapping::Heights;
 pub use parallel::Ranks;
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
 pub use simd::{Lanes, Real, Simd, elementary};
 pub use solver::{
-    Array, Blueprint, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut, StepLimit,
+    Array, Code, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut, StepLimit,
 };
-pub use transport::TransportKernels;
+pub use storage::{Source, Target};
+pub use tasks::{
+    ColumnSolver, Constants, Expressions, Formula, Mesh, System, Timeline, Uniform, held_from,
+    records_around, solve_linear, solve_newton, solve_response,
+};
+pub use transport::{Off, On, OptionSet, TransportKernels};

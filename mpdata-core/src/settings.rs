@@ -2,7 +2,8 @@
 
 use std::sync::atomic::AtomicUsize;
 
-use crate::description::Description;
+use mpdata_ir::Description;
+
 use crate::ensure;
 use crate::error::{Result, positive};
 use crate::mapping::{EARTH_RADIUS, Heights};

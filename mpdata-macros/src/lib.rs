@@ -1,19 +1,14 @@
 //! The `#[mpdata_model]` macro. Depend on [`mpdata`](https://docs.rs/mpdata), which re-exports it.
+//!
+//! It reads the struct, has `mpdata-lang` compile it, and prints the result as Rust.
 
-mod check;
 mod emit;
-mod graph;
-mod mistakes;
-mod model;
-mod parse;
-mod plan;
-mod syntax;
+mod environment;
+mod read;
 #[cfg(test)]
 mod tests;
 
 use proc_macro2::TokenStream;
-
-use mistakes::Mistakes;
 
 #[allow(missing_docs, reason = "documented where `mpdata` re-exports it")]
 #[proc_macro_attribute]
@@ -24,14 +19,13 @@ pub fn mpdata_model(
     expand(arguments.into(), item.into()).into()
 }
 
-/// Each phase reports its mistakes and carries on without the faulty parts. The model is emitted
-/// regardless, so the code that uses it adds no errors of its own.
+/// The model is emitted despite any mistakes, so the code that uses it adds no errors of its own.
 fn expand(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let mut mistakes = Mistakes::default();
-    let code = parse::model(arguments, item.clone(), &mut mistakes).map_or(item, |model| {
-        let equations = check::equations(&model, &mut mistakes);
-        let plan = plan::program(&model, equations, &mut mistakes);
-        emit::model(&model, &plan)
+    let mut errors = Vec::new();
+    let code = read::model(arguments, item.clone(), &mut errors).map_or(item, |declared| {
+        let (compiled, mistakes) = mpdata_lang::compile_despite_mistakes(&declared.source);
+        errors.extend(mistakes.iter().map(|mistake| declared.marks.error(mistake)));
+        emit::model(&declared, &compiled)
     });
-    mistakes.into_compile_errors().into_iter().chain(code).collect()
+    errors.into_iter().flat_map(syn::Error::into_compile_error).chain(code).collect()
 }

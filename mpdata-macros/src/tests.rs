@@ -193,42 +193,23 @@ proptest! {
 }
 
 #[test]
-fn nesting_is_limited_to_64_levels() {
-    for (open, close) in [("(", ")"), ("-", ""), ("∇²", ""), ("sin(", ")")] {
-        for (depth, allowed) in [(64, true), (65, false), (100_000, false)] {
-            let text = format!("{}b{}", open.repeat(depth), close.repeat(depth));
-            assert_eq!(accepts(&quote!(dims(x)), &quote!(#text)), allowed, "{depth} of {open}");
-        }
-    }
-}
-
-#[test]
-fn a_sum_is_limited_to_256_terms() {
-    for (terms, allowed) in [(256, true), (257, false), (100_000, false)] {
-        let text = vec!["h"; terms].join(" + ");
-        assert_eq!(accepts(&quote!(dims(x)), &quote!(#text)), allowed, "{terms} terms");
-    }
-}
-
-#[test]
-fn digits_that_would_be_read_as_a_product_are_refused() {
-    let accepted = |text: &str| accepts(&quote!(dims(x)), &quote!(#text));
-    for text in [
-        "1½ k",
-        "1 ½ k",
-        "1 000 h",
-        "1\u{202f}000 h",
-        "-1 000.5",
-        "1 1/2",
-        "1. 5",
-        "b[i + 1½]",
-        "10²³ k",
+fn tokens_are_quoted_as_they_are_usually_written() {
+    for written in [
+        "-k * h * grad(h + b).x",
+        "div(2 * k * strain(v)).x - v.y * d_y(h[i - 1, j])",
+        "if (k >= 1e-3) && !(b == 0) { -h**2 } else { physics::rate(k, -b) }",
     ] {
-        assert!(!accepted(text), "{text}");
-    }
-    for text in
-        ["1.5 k", "1_000 h", "2 * 3", "2 k 3", "½ 3 k", "2 (3)", "10² 3", "(k²)³", "b[i + 1 + ½]"]
-    {
-        assert!(accepted(text), "{text}");
+        let term: TokenStream = written.parse().unwrap();
+        let item = quote!(
+            struct M {
+                #[rhs(#term, scheme = euler_b)]
+                h: Scalar,
+                v: Vector,
+                b: Aux,
+                k: f64,
+            }
+        );
+        let output = crate::expand(quote!(dims(x, y), vip = v), item).to_string();
+        assert!(output.contains(&format!("the term `{written}` of `h`")), "{written}");
     }
 }

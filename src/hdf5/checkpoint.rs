@@ -28,7 +28,7 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, run: &Run, path: &Path) -> Result<(
             ),
         )
     };
-    let (metadata, names) = (&snapshot.metadata, snapshot.description.parameters);
+    let (metadata, names) = (&snapshot.metadata, &snapshot.description.parameters);
     let bad = names.iter().zip(&metadata.parameters).find(|(_, value)| !value.is_finite());
     snapshot.ranks.agree(bad.map_or(Ok(()), |(name, value)| {
         Err(refusal(format!("the parameter `{name}` is {value}")))

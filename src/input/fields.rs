@@ -29,7 +29,7 @@ fn take<R>(
     field: &str,
     work: impl FnOnce(usize, &Target, &mut Vec<String>) -> Result<R>,
 ) -> Result<Taken<R>> {
-    let names = || model.description.fields.iter().map(|field| field.name);
+    let names = || model.description.fields.iter().map(|field| field.name.as_str());
     let field =
         names().position(|name| name == field).ok_or_else(|| missing("field", field, names()))?;
     let mut warnings = Vec::new();

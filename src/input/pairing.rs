@@ -26,7 +26,7 @@ impl<'a> Pairing<'a> {
         given.iter().for_each(|&(d, axis)| pairing.join(d, axis));
         for fits in FileAxis::RULES {
             for d in pairing.open() {
-                let ModelAxis { name, direction, .. } = model[d];
+                let ModelAxis { ref name, direction, .. } = model[d];
                 let left = pairing.left.iter().copied();
                 let fitting = left.filter(|&axis| fits(&variable.axes[axis], name, direction));
                 if let [axis] = Vec::from_iter(fitting)[..] {
@@ -67,7 +67,7 @@ impl<'a> Pairing<'a> {
                  file as the model does, or give an `Input` their order with `.axes(..)`",
                 variable.title(),
                 Vec::from_iter(left.iter().map(|&axis| &variable.axes[axis].name)),
-                Vec::from_iter(open.iter().map(|&d| self.model[d].name)),
+                Vec::from_iter(open.iter().map(|&d| &self.model[d].name)),
                 if is_from_matlab { ", in MATLAB's order of indices" } else { "" }
             )
         })

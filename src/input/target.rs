@@ -8,7 +8,7 @@ use crate::direction::{Direction, HEIGHTS, has_word, points_down};
 
 #[derive(Clone)]
 pub(super) struct ModelAxis {
-    pub name: &'static str,
+    pub name: String,
     pub direction: Option<Direction>,
     /// Of the whole axis. Over terrain, those of the last are not the heights.
     pub coordinates: Vec<f64>,
@@ -28,12 +28,12 @@ impl ModelAxis {
 
     /// Likewise for the numbers of a file's levels.
     pub fn counts_levels_like(&self, axis: &FileAxis) -> bool {
-        has_word(self.name, "lev level levels sigma") || self.is_namesake(axis)
+        has_word(&self.name, "lev level levels sigma") || self.is_namesake(axis)
     }
 
     /// A name such as `z` always means a height in a model, whatever it means in a file.
     fn is_namesake(&self, axis: &FileAxis) -> bool {
-        axis.is_named_in_any_case(self.name) && !has_word(self.name, HEIGHTS)
+        axis.is_named_in_any_case(&self.name) && !has_word(&self.name, HEIGHTS)
     }
 
     /// Which way it runs, for a message.
@@ -62,7 +62,7 @@ pub(super) struct Target {
 impl Target {
     pub fn of(model: &Snapshot<'_>) -> Result<Self> {
         let axis = |d: usize| ModelAxis {
-            name: model.description.axes[d],
+            name: model.description.axes[d].clone(),
             direction: Direction::of_axis(model, d),
             coordinates: model.coordinates(d),
             points_down: points_down(model, d),
@@ -70,7 +70,7 @@ impl Target {
         };
         let find = |names: &str, unit: &str| {
             let is_it = |&d: &usize| {
-                has_word(model.description.axes[d], names) || model.axes[d].__unit() == unit
+                has_word(&model.description.axes[d], names) || model.axes[d].__unit() == unit
             };
             (0..model.axes.len()).find(is_it)
         };
@@ -87,7 +87,7 @@ impl Target {
 
     /// Its axes and their lengths, for a message.
     pub fn layout(&self) -> String {
-        let names = Vec::from_iter(self.axes.iter().map(|axis| axis.name));
+        let names = Vec::from_iter(self.axes.iter().map(|axis| &axis.name));
         format!("{:?} along {names:?}", self.part.shape)
     }
 

@@ -31,7 +31,7 @@ const TEXTS: &str = "Conventions comment external_variables featureType history 
 pub(crate) fn of_parameter(model: &Snapshot<'_>, name: &str) -> String {
     let mut attribute = name.to_owned();
     if TEXTS.split(' ').any(|text| text == name) {
-        while model.description.parameters.contains(&attribute.as_str()) {
+        while model.description.parameters.contains(&attribute) {
             attribute.insert_str(0, "parameter_");
         }
     }
@@ -88,7 +88,7 @@ pub(crate) fn of_axis(model: &Snapshot<'_>, axis: usize, is_strict: bool) -> Att
     let positive = direction.filter(|&direction| direction == Direction::Z);
     attributes([
         ("standard_name", standard_name),
-        ("long_name", model.description.axes[axis]),
+        ("long_name", &model.description.axes[axis]),
         ("units", units),
         ("axis", direction.map_or("", Direction::letter)),
         ("positive", positive.map_or("", |_| if is_upward(model, axis) { "up" } else { "down" })),
@@ -115,9 +115,9 @@ pub(crate) fn of_field(
 
 /// The variable that holds any heights. Stretched levels are the coordinates of the last axis.
 #[cfg(feature = "hdf5")]
-pub(crate) fn heights_name(model: &Snapshot<'_>) -> &'static str {
-    let axes = model.description.axes;
-    if model.terrain().is_some() { HEIGHTS } else { axes[axes.len() - 1] }
+pub(crate) fn heights_name<'a>(model: &Snapshot<'a>) -> &'a str {
+    let axes = &model.description.axes;
+    if model.terrain().is_some() { HEIGHTS } else { &axes[axes.len() - 1] }
 }
 
 /// Refuses axes and `fields` whose names netCDF forbids, or that clash.

@@ -4,7 +4,8 @@
     allow(dead_code, reason = "only a restored run reads them back")
 )]
 
-use mpdata_core::{Boundary, Coordinates, PressureScheme, Snapshot};
+use mpdata_core::{Boundary, Snapshot};
+use mpdata_ir::{Coordinates, Named};
 use ndarray::{ArrayD, Dimension};
 
 /// Heights that differ by less than this share of their range are the same. The functions that
@@ -63,7 +64,7 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         (_, radius) => radius.map(|radius| format!("a sphere of radius {radius:e}")),
     };
     let names = |fields: &mut dyn Iterator<Item = usize>| {
-        fields.map(|f| model.fields[f].name).collect::<Vec<_>>().join(" ")
+        fields.map(|f| model.fields[f].name.as_str()).collect::<Vec<_>>().join(" ")
     };
     let without_vip = if model.has_prognosed_expression { "an expression" } else { "none" };
     let vip = model.vip.as_ref().map_or(without_vip.to_owned(), |vip| {
@@ -72,24 +73,18 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
             .map_or(String::new(), |field| format!(" / {}", model.fields[field].name));
         names(&mut vip.components.iter().copied()) + &over
     });
-    let pressure = match model.pressure {
-        None => "none",
-        Some(PressureScheme::Mr) => "mr",
-        Some(PressureScheme::Cr) => "cr",
-        Some(PressureScheme::Fft) => "fft",
-    };
     let (transported, aux) =
         (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
     [
-        ("model", model.name.to_owned()),
+        ("model", model.name.clone()),
         ("grid", axes.chain(shape).collect::<Vec<_>>().join("; ")),
         ("real", snapshot.real.to_owned()),
         ("fields", format!("transported: {transported}; aux: {aux}")),
         ("parameters", format!("[{}]", model.parameters.join(" "))),
         ("opts", format!("[{}]", model.options.names())),
-        ("rhs_scheme", model.rhs_scheme.to_owned()),
+        ("rhs_scheme", model.rhs_scheme.name().to_owned()),
         ("vip", vip),
-        ("prs_scheme", pressure.to_owned()),
+        ("prs_scheme", model.pressure.map_or("none", Named::name).to_owned()),
     ]
 }
 

@@ -34,13 +34,18 @@ impl Record<'_> {
     /// The axes of the whole grid, with their names. On a stretched grid or terrain, the field
     /// `"heights"` tells where the points of the last one lie.
     pub fn axes(&self) -> impl Iterator<Item = (&str, Axis)> {
-        self.snapshot.description.axes.iter().copied().zip(self.snapshot.axes.iter().copied())
+        self.snapshot
+            .description
+            .axes
+            .iter()
+            .map(String::as_str)
+            .zip(self.snapshot.axes.iter().copied())
     }
 
     /// The names of the transported scalars.
     pub fn advectees(&self) -> impl Iterator<Item = &str> {
         let description = self.snapshot.description;
-        description.fields[..description.equations].iter().map(|field| field.name)
+        description.fields[..description.equations].iter().map(|field| field.name.as_str())
     }
 
     /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"`, `"g_factor"` or
@@ -56,9 +61,9 @@ impl Record<'_> {
     /// The `#[unit]` of a field, or an empty string.
     pub fn unit(&self, name: &str) -> &str {
         let description = self.snapshot.description;
-        let derived = description.derived.iter().map(|field| (field.name, field.unit));
+        let derived = description.derived.iter().map(|field| (&field.name, &field.unit));
         let mut all =
-            description.fields.iter().map(|field| (field.name, field.unit)).chain(derived);
+            description.fields.iter().map(|field| (&field.name, &field.unit)).chain(derived);
         all.find(|&(other, _)| other == name).map_or("", |(_, unit)| unit)
     }
 
@@ -67,11 +72,11 @@ impl Record<'_> {
     /// # Errors
     /// If the model has no such parameter.
     pub fn parameter(&self, name: &str) -> Result<f64> {
-        let names = self.snapshot.description.parameters;
+        let names = &self.snapshot.description.parameters;
         let found = names.iter().position(|parameter| *parameter == name);
         found
             .map(|nth| self.snapshot.metadata.parameters[nth])
-            .ok_or_else(|| missing("parameter", name, names.iter().copied()))
+            .ok_or_else(|| missing("parameter", name, names.iter().map(String::as_str)))
     }
 
     /// The whole of a field on rank 0, and `None` on the other ranks. All must call it together.

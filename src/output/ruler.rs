@@ -23,12 +23,12 @@ pub(crate) struct Ruler {
 
 impl Ruler {
     pub fn all(snapshot: &Snapshot<'_>) -> Vec<Self> {
-        let ruler = |(d, name): (usize, &&str)| {
+        let ruler = |(d, name): (usize, &String)| {
             let angle = cf::angle(snapshot, d);
             let shown = |value: f64| if angle.is_some() { degrees(value) } else { value };
             let points = snapshot.coordinates(d).into_iter().map(shown).collect();
             Self {
-                name: (*name).to_owned(),
+                name: name.clone(),
                 angle,
                 unit: cf::unit(snapshot, d),
                 is_upward: cf::is_upward(snapshot, d),

@@ -12,7 +12,7 @@ use super::{Record, Schedule};
 
 type Formula = dyn Fn(&Record<'_>) -> Result<ArrayD<f64>> + Send;
 
-pub(crate) struct Derived {
+pub(crate) struct Derivation {
     pub name: String,
     pub unit: String,
     pub formula: Box<Formula>,
@@ -23,7 +23,7 @@ pub(crate) struct Derived {
 pub(crate) struct Selection {
     /// `None` for all transported scalars.
     pub chosen: Option<Vec<String>>,
-    pub derived: Vec<Derived>,
+    pub derived: Vec<Derivation>,
 }
 
 impl Selection {
@@ -261,7 +261,7 @@ macro_rules! series_options {
             unit: &str,
             formula: impl Fn(&$crate::Record<'_>) -> $crate::Result<ndarray::Array<f64, D>> + Send + 'static,
         ) -> Self {
-            self.$($series).+.selection.derived.push($crate::output::series::Derived {
+            self.$($series).+.selection.derived.push($crate::output::series::Derivation {
                 name: name.to_owned(),
                 unit: unit.to_owned(),
                 formula: Box::new(move |record| Ok(formula(record)?.into_dyn())),

@@ -60,9 +60,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     /// the user can name others.
     pub(super) fn reopen_sources(&mut self, state: &mut StateMut<'_, T, N>) -> Result<()> {
         while let Some((field, input)) = self.run.sources.next_pending() {
-            let name = self.solver.description().fields[field].name;
+            let name = self.solver.description().fields[field].name.clone();
             let input = self.solver.ranks().agree(input);
-            input.and_then(|input| self.follow(state, name, &input)).map_err(|error| {
+            input.and_then(|input| self.follow(state, &name, &input)).map_err(|error| {
                 Error::invalid(format!(
                     "the checkpoint has `{name}` follow a file, which fails now: {error}. If the \
                      file has moved, call `follow` again; `load` or `set_from` ends the following"

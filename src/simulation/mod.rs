@@ -7,7 +7,8 @@ mod input;
 use std::fmt;
 use std::sync::Once;
 
-use mpdata_core::{Blueprint, Description, Grid, Real, Result, Solver, State, StateMut};
+use mpdata_core::{Code, Grid, Real, Result, Solver, State, StateMut};
+use mpdata_ir::Blueprint;
 
 use crate::builder::Choices;
 use crate::generated::Fields;
@@ -33,19 +34,18 @@ pub struct Simulation<T: Real, const N: usize> {
 impl<T: Real, const N: usize> Simulation<T, N> {
     /// Checks the builder's choices and allocates the model.
     pub fn new(
-        description: Description,
-        blueprint: Blueprint<T, N>,
+        blueprint: Blueprint,
+        code: Code<T, N>,
         grid: Grid<N>,
         choices: Choices,
         parameters: &[Option<T>],
     ) -> Result<(Self, Fields<T, N>)> {
-        let (solver, fields) =
-            Solver::new(description, blueprint, grid, choices.settings, parameters)?;
+        let (solver, fields) = Solver::new(blueprint, code, grid, choices.settings, parameters)?;
         let prints = solver.ranks().rank() == 0;
         let simulation = Self {
             stop: StopHandle::new(),
             outputs: Outputs::default(),
-            progress: choices.progress.then(|| Progress::new(solver.description().name, prints)),
+            progress: choices.progress.then(|| Progress::new(&solver.description().name, prints)),
             run: Run::new(choices.warnings && prints),
             is_optimised: choices.is_optimised,
             solver: Box::new(solver),

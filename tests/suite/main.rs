@@ -32,6 +32,7 @@ mod recovery;
 #[path = "../common/research.rs"]
 mod research;
 mod response;
+mod run_time;
 mod schemes;
 mod stability;
 mod standard;

@@ -5,9 +5,9 @@ mod scans;
 
 use std::sync::Arc;
 
+use mpdata_ir::{AxisSet, Description};
 use smallvec::smallvec;
 
-use crate::description::{AxisSet, Description};
 use crate::domain::{Domain, Edge};
 use crate::error::Result;
 use crate::grid::{Axis, Grid};

@@ -1,7 +1,8 @@
 //! Takes a velocity from the points to the faces.
 
+use mpdata_ir::Parity;
+
 use super::Advector;
-use crate::description::Parity;
 use crate::executor::{Executor, kernel};
 use crate::grid::Boundary;
 use crate::halo::{Halo, Kind};

@@ -20,7 +20,7 @@ use crate::operators::Carrier;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, Source};
 pub use sharpened::{EarlierStep, SharpenKernels, Trend};
-pub(crate) use sharpened::{FaceValue, Given, Past, Sharpened};
+pub(crate) use sharpened::{FaceValue, Given, Past, SharpenedAdvector};
 pub(crate) use velocity::Velocity;
 
 /// C = G u Δt/Δx on the faces.

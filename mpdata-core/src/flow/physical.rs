@@ -1,5 +1,7 @@
 //! Fills the advector from a velocity or a stream function.
 
+use mpdata_ir::Metric;
+
 use super::Advector;
 use crate::domain::{Domain, Stagger};
 use crate::executor::Executor;
@@ -7,7 +9,6 @@ use crate::field::Revision;
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::halo::Halo;
-use crate::mapping::Metric;
 use crate::simd::Real;
 use crate::storage::{Block, Index, moved};
 

@@ -45,9 +45,6 @@ impl<T: Real, const N: usize> Predictor<T, N> {
         if let Some(metric) = geometry.metric() {
             metric.to_grid(executor, executor.domain.own, self.middle.each_mut());
         }
-        for wall in executor.domain.sloping_walls() {
-            self.middle[wall.axis].target().copy(wall.points, [0; 3], 0);
-        }
     }
 }
 

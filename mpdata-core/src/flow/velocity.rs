@@ -1,9 +1,10 @@
 //! The prognosed advector: the velocity, taken to the middle of the step and interpolated to the faces.
 
+use mpdata_ir::Vip;
+
 use super::Advector;
 use super::faces::{complete, continue_outside, fill, interpolate};
 use super::predictor::Predictor;
-use crate::description::Vip;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
@@ -187,19 +188,22 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         interpolate(executor, dt, b, [&self.now, &self.before], advector);
     }
 
-    /// Likewise, from the `fields` that the terms have taken half a step ahead.
+    /// Likewise, from the `fields` that the terms have taken half a step ahead. `stop` keeps the flux
+    /// that this gives from crossing the walls.
     pub fn predict(
         &mut self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
         fields: Fields<T>,
         dt: f64,
+        stop: &dyn Fn(&mut [Block<T>]),
         advector: &mut Advector<T, N>,
     ) {
         let (Some(vip), Some(predictor)) = (self.vip, &mut self.predictor) else { return };
         vip.sample(executor, None, fields, &mut predictor.forced);
         fill(executor, &mut predictor.forced);
         predictor.carry(executor, geometry, dt, &self.now);
+        stop(&mut predictor.middle);
         complete(executor, &mut predictor.middle);
         interpolate(executor, dt, 0.0, [&predictor.middle; 2], advector);
     }

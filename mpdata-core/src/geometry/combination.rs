@@ -10,8 +10,8 @@ use crate::storage::{Block, Region};
 
 const HERE: Point = Point::HERE;
 
-/// For each axis an array, unless it would not change the result.
-pub(super) type Sparse<'a, T, const N: usize> = [Option<&'a Block<T>>; N];
+/// One row of a matrix, or a vector: for each axis an array, unless that entry is 0.
+pub(crate) type Row<'a, T, const N: usize> = [Option<&'a Block<T>>; N];
 
 /// y ← `factor` y + Σ `weights` `values`. A term that lacks a part is 0.
 #[derive(Clone, Copy)]
@@ -19,8 +19,8 @@ pub(crate) struct Combination<'a, T, const N: usize> {
     /// Whether to undo that instead, which takes two terms at most.
     pub is_inverse: bool,
     pub factor: Option<&'a Block<T>>,
-    pub weights: Sparse<'a, T, N>,
-    pub values: Sparse<'a, T, N>,
+    pub weights: Row<'a, T, N>,
+    pub values: Row<'a, T, N>,
 }
 
 type Combine<T, const N: usize> = fn(&Executor<N>, Region, Combination<'_, T, N>, &mut Block<T>);

@@ -13,8 +13,8 @@ use crate::executor::Executor;
 use crate::field::Revision;
 use crate::simd::Real;
 use crate::storage::{Block, Index, Memory};
-pub(crate) use combination::Combination;
 pub use combination::MetricKernel;
+pub(crate) use combination::{Combination, Row};
 pub(crate) use terms::MetricTerms;
 
 /// G = ρ J, the weight of each cell in the conserved sums, with its factors.

@@ -4,12 +4,13 @@
 //! grid at the rate B v, and the gradient of p is Bᵀ times its derivatives along the grid. B has
 //! 1/h on its diagonal, where h are the scales. On terrain its last row also has −s/J.
 
-use super::combination::{Combination, MetricKernel, Sparse};
+use mpdata_ir::Metric;
+
+use super::combination::{Combination, MetricKernel, Row};
 use crate::domain::Domain;
 use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::halo::Halo;
-use crate::mapping::Metric;
 use crate::simd::Real;
 use crate::storage::{Block, Index, Memory, Region};
 
@@ -68,7 +69,7 @@ impl<T: Real, const N: usize> MetricTerms<T, N> {
     }
 
     /// A row of B, or nothing if it is that of the identity.
-    pub fn row(&self, axis: usize) -> Option<Sparse<'_, T, N>> {
+    pub fn row(&self, axis: usize) -> Option<Row<'_, T, N>> {
         let mut row =
             if axis + 1 == N { self.tilt.each_ref().map(Option::as_ref) } else { [None; N] };
         row[axis] = Some(self.diagonal[axis].as_ref()?);

@@ -7,9 +7,9 @@ mod routes;
 
 use std::sync::{Mutex, PoisonError};
 
+use mpdata_ir::Parity;
 use smallvec::SmallVec;
 
-use crate::description::Parity;
 use crate::domain::Domain;
 use crate::grid::Axis;
 use crate::parallel::{Chunk, Message, Ranks, Team};

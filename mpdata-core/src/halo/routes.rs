@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use mpdata_ir::Parity;
+
 use super::image::Image;
-use crate::description::Parity;
 use crate::domain::Domain;
 use crate::grid::Axis;
 use crate::storage::{Index, Region, moved};

@@ -18,5 +18,5 @@ pub(crate) use hints::Upcoming;
 pub(crate) use operands::{OnFaces, Windowed, operands};
 pub use operands::{OnPoints, Operands, Reads};
 pub use points::{Faces, Points};
-pub(crate) use sweep::{Job, larger, sweep};
-pub use sweep::{Kernel, Tally};
+pub use sweep::{Job, Kernel, Tally};
+pub(crate) use sweep::{larger, sweep};

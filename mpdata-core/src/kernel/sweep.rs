@@ -55,6 +55,13 @@ pub struct Job<'a> {
     pub(crate) upcoming: Option<&'a Upcoming>,
 }
 
+impl Job<'_> {
+    /// The index of each point that is to be computed.
+    pub fn points(&self) -> impl Iterator<Item = [isize; 3]> {
+        self.region.indices()
+    }
+}
+
 /// Evaluates `kernel` over a region on this thread, and returns a [`Tally::Peak`].
 ///
 /// Rows are written in whole vectors, so up to a vector beyond the end of each takes meaningless

@@ -1,38 +1,20 @@
 //! Where the points of a grid lie, and the metric terms that follow from that.
 //!
-//! Every metric term is defined here. [`Geometry`](crate::geometry::Geometry) and the macro's
-//! formulas read them from arrays.
+//! Every metric term is defined here. [`Geometry`](crate::geometry::Geometry) and the model's
+//! kernels read them from arrays.
 
 mod heights;
 mod sphere;
 
 use std::ops::Range;
 
-use crate::description::{AxisSet, Coordinates, Description};
+use mpdata_ir::{AxisSet, Coordinates, Description, Metric, Named};
+
 use crate::error::{Error, Result};
 use crate::grid::{Axis, Grid};
 use crate::storage::Index;
 pub use heights::Heights;
 pub(crate) use sphere::EARTH_RADIUS;
-
-/// A metric term. Z is the height of a point, and ζ the last axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Metric {
-    /// The distance per unit of this axis: ∂Z/∂ζ, or a cos φ and a on the sphere. The Jacobian J
-    /// is the product of these.
-    Scale(usize),
-    /// ∂Z/∂x along this axis: centred, and one-sided on an edge.
-    Slope(usize),
-    /// Likewise, but with the edge's height outside, as for the derivative of a field.
-    SlopeOfFields(usize),
-    /// ∂Z/∂x along this axis, on the face above the point.
-    SlopeOnFace(usize),
-    /// The area of a face of this axis, over the mean of those at its two points. With it, a solid
-    /// body's velocity on the faces of the globe has no divergence.
-    Bulge(usize),
-    /// tan φ / a
-    Curvature,
-}
 
 /// What a model's `coordinates` and its builder make of the even grid.
 #[derive(Debug, PartialEq)]
@@ -54,21 +36,22 @@ impl Mapping {
         heights: Option<Heights>,
         radius: f64,
     ) -> Result<Self> {
-        let (name, call) = match model.coordinates {
+        match model.coordinates {
             Coordinates::Box => return Ok(Self::Box),
             Coordinates::Sphere => {
-                return sphere::check(axes, model.axes, radius).map(|()| Self::Sphere { radius });
+                return sphere::check(axes, &model.axes, radius).map(|()| Self::Sphere { radius });
             }
-            Coordinates::Stretched => ("stretched", "levels"),
-            Coordinates::Terrain => ("terrain", "heights"),
-        };
+            Coordinates::Stretched | Coordinates::Terrain => {}
+        }
+        let (name, call) =
+            (model.coordinates.name(), model.coordinates.setter().unwrap_or_default());
         let heights = heights.ok_or_else(|| {
             Error::invalid(format!(
                 "`{}` has `coordinates = {name}`, but no heights; call `.{call}(..)` on the builder",
                 model.name
             ))
         })?;
-        heights.checked(model.axes, slabs).map(Self::Heights)
+        heights.checked(&model.axes, slabs).map(Self::Heights)
     }
 
     pub fn heights(&self) -> Option<&Heights> {

@@ -13,9 +13,9 @@ pub(crate) const EARTH_RADIUS: f64 = 6.37122e6;
 const ROUNDING: f64 = 1e-4;
 
 /// Refuses a longitude and a latitude that do not fit on a sphere.
-pub(super) fn check(axes: &[Axis], names: &[&str], radius: f64) -> Result<()> {
+pub(super) fn check(axes: &[Axis], names: &[String], radius: f64) -> Result<()> {
     positive("radius", radius)?;
-    let ([lon, lat], [lon_name, lat_name]) = ([axes[0], axes[1]], [names[0], names[1]]);
+    let ([lon, lat], [lon_name, lat_name]) = ([axes[0], axes[1]], [&names[0], &names[1]]);
     for (end, index, outward) in [(0, 0, -1.0), (1, lat.points() - 1, 1.0)] {
         let latitude = lat.coordinate(index);
         ensure!(

@@ -6,7 +6,8 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use crate::description::AxisSet;
+use mpdata_ir::AxisSet;
+
 use crate::domain::Domain;
 use crate::executor::Executor;
 use crate::simd::Real;

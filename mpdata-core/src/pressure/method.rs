@@ -1,12 +1,12 @@
 //! The two ways to find the pressure: at once by transforms, or by iteration.
 
-use super::columns::Level;
+use super::iteration::preconditioner::ScaledTransform;
+use super::iteration::tolerance::Tolerance;
 use super::iteration::{Iteration, Operator, Preconditioner, Stop, System};
-use super::laplacian::Laplacian;
-use super::preconditioner::ScaledTransform;
-use super::response::Matrix;
-use super::tolerance::Tolerance;
+use super::operator::laplacian::Laplacian;
+use super::operator::response::Matrix;
 use super::transform::Transform;
+use super::transform::columns::Level;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::operators::AddScaled;

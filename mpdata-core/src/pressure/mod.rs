@@ -1,30 +1,18 @@
 //! The projection v = v̂ − ½Δt M ∇p that makes ∇·(G v) = 0. M is the identity, unless implicit
 //! terms hold the velocity (`response`).
 //!
-//! The elliptic problem has three parts: an operator (`laplacian`, `anisotropic`), a preconditioner
-//! or direct solver (`preconditioner`, `transform`), and the `iteration`, which knows them only by
-//! traits. A grid with heights is `mapped` onto the box.
+//! The `projector` takes the steps of a projection, and a `method` finds the pressure. That has three
+//! parts: an `operator`, the direct solve by a `transform`, and an `iteration`, which knows the
+//! operator and its preconditioner only by traits.
 
-mod anisotropic;
-mod balance;
-mod batch;
-mod columns;
-mod edges;
-mod inner_product;
 mod iteration;
-mod laplacian;
-mod lines;
-mod mapped;
 mod method;
-mod parts;
-mod preconditioner;
+mod operator;
 mod projector;
-mod response;
-mod tolerance;
 mod transform;
-mod transpose;
 
-use crate::description::{Description, PressureScheme};
+use mpdata_ir::{Description, PressureMethod, PressureNeeds, PressureScheme};
+
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
@@ -33,14 +21,14 @@ use crate::grid::Boundary;
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
+use iteration::preconditioner::ScaledTransform;
 use iteration::{Iteration, Recurrence};
-pub(crate) use laplacian::HALO;
-use mapped::Mapped;
 use method::{Method, Preconditioned};
-use preconditioner::ScaledTransform;
+pub(crate) use operator::laplacian::HALO;
+use operator::response::is_diagonal;
+pub(crate) use operator::response::{Matrix, Pattern, Response};
 use projector::Projector;
-use response::is_diagonal;
-pub(crate) use response::{Matrix, Pattern, Response};
+use projector::mapped::Mapped;
 use transform::Transform;
 
 /// What the last projection left.
@@ -164,7 +152,7 @@ fn projection<T: Real, const N: usize, const RESPONDS: bool, const HAS_HEIGHTS: 
 }
 
 /// The code of a pressure solver, as a function that allocates one. A model compiles only the
-/// solver that its macro names. It `RESPONDS` if implicit terms hold the velocity.
+/// solver that it names. It `RESPONDS` if implicit terms hold the velocity.
 pub struct PressureSolver<T, const N: usize>(Allocate<T, N>);
 
 impl<T: Real, const N: usize> PressureSolver<T, N> {
@@ -193,6 +181,25 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
             let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
             projection::<T, N, RESPONDS, HAS_HEIGHTS>(iteration, setup, memory)
         })
+    }
+
+    /// Any of these, as it is chosen at run time.
+    pub(crate) fn chosen(PressureNeeds { method, responds, has_heights }: PressureNeeds) -> Self {
+        let solver = match (responds, has_heights) {
+            (false, false) => Self::by::<false, false>,
+            (false, true) => Self::by::<false, true>,
+            (true, false) => Self::by::<true, false>,
+            (true, true) => Self::by::<true, true>,
+        };
+        solver(method)
+    }
+
+    fn by<const RESPONDS: bool, const HAS_HEIGHTS: bool>(method: PressureMethod) -> Self {
+        match method {
+            PressureMethod::Direct => Self::direct(),
+            PressureMethod::Preconditioned => Self::preconditioned::<RESPONDS, HAS_HEIGHTS>(),
+            PressureMethod::Iterative => Self::iterative::<RESPONDS, HAS_HEIGHTS>(),
+        }
     }
 
     /// The operator is known to be symmetric if the `pattern` of M is diagonal.

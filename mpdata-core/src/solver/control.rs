@@ -1,9 +1,9 @@
 //! Keeps the time, and chooses the length of an adaptive step.
 
+use mpdata_ir::{Description, Program};
+
 use crate::clock::Clock;
-use crate::description::Description;
 use crate::error::{Error, Result};
-use crate::forcing::Program;
 use crate::history::{History, MAX_GROWTH};
 use crate::settings::{Adaptive, Settings};
 
@@ -49,11 +49,7 @@ fn fitted(limit: f64, time: f64, landing: Option<f64>) -> (f64, Option<f64>) {
 }
 
 impl StepControl {
-    pub fn new<T, const N: usize>(
-        model: &Description,
-        program: &Program<T, N>,
-        settings: &Settings,
-    ) -> Self {
+    pub fn new(model: &Description, program: &Program, settings: &Settings) -> Self {
         let first_dt = settings.first_dt().unwrap_or(1.0);
         let mut control = Self {
             clock: Clock::new(first_dt),
@@ -70,11 +66,7 @@ impl StepControl {
     }
 
     /// Notes whether the flow changes by itself, as it does once it follows a file.
-    pub fn look_at_flow<T, const N: usize>(
-        &mut self,
-        model: &Description,
-        program: &Program<T, N>,
-    ) {
+    pub fn look_at_flow(&mut self, model: &Description, program: &Program) {
         self.is_unsteady = model.vip.is_some() || program.has_unsteady_flow();
     }
 

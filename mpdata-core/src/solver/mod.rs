@@ -1,49 +1,41 @@
 //! The time loop of a model, as ordinary generic code.
 
 mod access;
-mod adapt;
-mod carry;
-mod changes;
-mod checks;
+mod code;
 mod control;
-mod dry;
 mod dynamics;
 mod flow;
-mod follow;
 mod intake;
-mod limit;
 mod monitor;
-mod preview;
-mod project;
-mod restart;
 mod snapshot;
 mod state;
 mod step;
-mod third_order;
-mod watch;
 
 use std::sync::Arc;
 
+use mpdata_ir::{Blueprint, Description};
+
+use crate::boundaries::Boundaries;
 use crate::clock::Clock;
-use crate::description::Description;
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::{Revision, Scalar};
-use crate::forcing::check_edges;
 use crate::grid::{self, Grid};
 use crate::history::History;
 use crate::parallel::Host;
 use crate::settings::Settings;
 use crate::simd::Real;
-use changes::Changes;
-pub use changes::PerArray;
+use crate::tasks::check_columns;
+use crate::{pressure, transport};
+pub use code::Code;
 use control::StepControl;
-pub use dynamics::Blueprint;
 use dynamics::Dynamics;
-use intake::Intake;
-pub use limit::StepLimit;
+use intake::changes::Changes;
+pub use intake::changes::PerArray;
+use intake::{Intake, checks};
 use monitor::Monitor;
+pub use monitor::limit::StepLimit;
 pub use snapshot::{Array, Metadata, Part, Snapshot};
 pub use state::{State, StateMut};
 use step::Step;
@@ -59,6 +51,7 @@ const CELL_STEPS_PER_CALL: usize = 1 << 22;
 pub struct Solver<T: Real, const N: usize> {
     description: Description,
     executor: Executor<N>,
+    boundaries: Boundaries<T, N>,
     dynamics: Dynamics<T, N>,
     control: StepControl,
     changes: Changes,
@@ -68,15 +61,14 @@ pub struct Solver<T: Real, const N: usize> {
 impl<T: Real, const N: usize> Solver<T, N> {
     /// A solver and its fields, or the reason why the settings cannot work.
     pub fn new(
-        description: Description,
-        blueprint: Blueprint<T, N>,
+        blueprint: Blueprint,
+        code: Code<T, N>,
         grid: Grid<N>,
         mut settings: Settings,
         parameters: &[Option<T>],
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
         let (ranks, host) = (settings.ranks.clone(), Host::of(&settings.ranks));
-        let allocated =
-            Self::allocate(description, blueprint, grid, &mut settings, parameters, &host);
+        let allocated = Self::allocate(blueprint, code, grid, &mut settings, parameters, &host);
         let (mut solver, fields) = ranks.agree(allocated)?;
         let setup = format!(
             "{grid:?} {:?}",
@@ -100,30 +92,35 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// Involves no other rank, and touches no array.
     fn allocate(
-        description: Description,
-        blueprint: Blueprint<T, N>,
+        blueprint: Blueprint,
+        code: Code<T, N>,
         grid: Grid<N>,
         settings: &mut Settings,
         parameters: &[Option<T>],
         host: &Host,
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
-        let is_dynamic = blueprint.program.has_terms
-            || description.vip.is_some()
-            || description.has_prognosed_expression;
-        grid::check(grid.axes(), description.axes)?;
-        settings.check(&description, is_dynamic)?;
-        for (name, value) in description.parameters.iter().zip(parameters) {
+        code.check(&blueprint)?;
+        let Blueprint { description, program } = &blueprint;
+        let is_dynamic =
+            program.has_terms || description.vip.is_some() || description.has_prognosed_expression;
+        grid::check(grid.axes(), &description.axes)?;
+        settings.check(description, is_dynamic)?;
+        for (nth, name) in description.parameters.iter().enumerate() {
             ensure!(
-                value.is_some(),
+                matches!(parameters.get(nth), Some(Some(_))),
                 "the parameter `{name}` has no value; call `.{name}(..)` on the builder, or give \
                  it a `#[default(..)]`"
             );
         }
-        checks::parameters(&description, parameters.iter().flatten().copied())?;
+        checks::parameters(description, parameters.iter().flatten().copied())?;
 
-        let halo = blueprint.halo(&description, settings);
-        let executor = Executor::new::<T>(&description, &grid, halo, settings, host)?;
-        check_edges(&description, &blueprint.program, &executor.domain)?;
+        // The part that reaches furthest sets the depth of the halos.
+        let projection = description.pressure.map_or(0, |_| pressure::HALO);
+        let transport = transport::halo(description.options, settings.n_iters);
+        let halo = transport.max(program.reach).max(projection);
+        let executor = Executor::new::<T>(description, &grid, halo, settings, host)?;
+        let boundaries = Boundaries::new(&blueprint, &executor.domain)?;
+        check_columns(&blueprint, &executor.domain)?;
         let mut memory = executor.memory();
         let field = |block| Scalar {
             block,
@@ -135,13 +132,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
             .into_iter()
             .map(field)
             .collect();
+        let dynamics =
+            Dynamics::new(&blueprint, code, &boundaries, settings, &executor, &mut memory)?;
         let solver = Self {
-            control: StepControl::new(&description, &blueprint.program, settings),
-            monitor: Monitor::new(&description, &blueprint.program, settings),
-            dynamics: Dynamics::new(&description, blueprint, settings, &executor, &mut memory)?,
+            control: StepControl::new(description, program, settings),
+            monitor: Monitor::new(description, program, settings),
+            dynamics,
             changes: Changes::new(fields.len(), parameters.len()),
-            description,
+            description: blueprint.description,
             executor,
+            boundaries,
         };
         Ok((solver, fields))
     }
@@ -149,8 +149,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
     /// Checks whatever was borrowed mutably and makes it ready for a step. A refusal leaves every
     /// field as it was.
     pub fn prepare(&mut self, state: &mut StateMut<'_, T, N>) -> Result<()> {
-        let Self { description: model, executor, dynamics, control, changes, monitor } = self;
-        Intake { model, executor, dynamics, control, monitor, state }.run(changes)
+        let Self { description: model, executor, boundaries, dynamics, control, changes, monitor } =
+            self;
+        Intake { model, executor, boundaries, dynamics, control, monitor, state }.run(changes)
     }
 
     /// Takes at least one step, after [`prepare`](Self::prepare), and more while `go_on` allows.
@@ -190,10 +191,12 @@ impl<T: Real, const N: usize> Solver<T, N> {
         landing: Option<f64>,
         warn: &(dyn Fn(&str) + Sync),
     ) -> Result<()> {
-        let Self { description: model, executor, dynamics, control, changes, monitor } = self;
+        let Self { description: model, executor, boundaries, dynamics, control, changes, monitor } =
+            self;
         let outcome = Step {
             model,
             executor,
+            boundaries,
             dynamics,
             control,
             changes,

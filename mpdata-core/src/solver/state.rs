@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::field::Scalar;
-use crate::forcing::Fields;
 use crate::storage::Block;
+use crate::tasks::Fields;
 
 /// A model's fields, transported ones first, and its parameters.
 pub struct State<'a, T, const N: usize> {
@@ -39,9 +39,9 @@ impl<'a, T: Copy, const N: usize> State<'a, T, N> {
 
 impl<'a, T: Copy, const N: usize> StateMut<'a, T, N> {
     /// Collects the fields of each declaration in turn.
-    pub fn new<const F: usize, const P: usize>(
+    pub fn new<const F: usize>(
         fields: [&'a mut [Scalar<T, N>]; F],
-        parameters: [&'a mut T; P],
+        parameters: impl IntoIterator<Item = &'a mut T>,
     ) -> Self {
         Self {
             fields: fields.into_iter().flatten().collect(),

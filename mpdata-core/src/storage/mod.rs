@@ -6,7 +6,8 @@ mod region;
 #[allow(unsafe_code)]
 mod target;
 
-pub(crate) use block::{Block, Layout, Map, Source};
+pub use block::Source;
+pub(crate) use block::{Block, Layout, Map};
 pub(crate) use memory::Memory;
 pub(crate) use region::{Index, Region, moved};
-pub(crate) use target::Target;
+pub use target::Target;

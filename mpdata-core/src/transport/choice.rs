@@ -1,10 +1,14 @@
 //! Which kernels a model's options call for. No others are compiled.
 
+use std::marker::PhantomData;
+
+use mpdata_ir::Options;
+
 use super::kernels::{
-    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, ThirdOrder, ThirdOrderReads,
-    Upwind, UpwindAndChi,
+    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, Stage, ThirdOrder,
+    ThirdOrderReads, Upwind, UpwindAndChi,
 };
-use crate::description::{Off, On, OptionSet, Switch};
+use super::switches::{General, Off, On, OptionSet, Switch};
 use crate::kernel::{Job, Kernel, Operands, sweep};
 use crate::simd::Real;
 use crate::storage::{Source, Target};
@@ -14,14 +18,20 @@ use crate::storage::{Source, Target};
 /// rings of a group cost in cache.
 pub(super) const GROUP: usize = 4;
 
+/// One sweep of a kernel.
+pub(super) struct Pass<'a> {
+    pub job: Job<'a>,
+    pub options: Options,
+}
+
 pub(super) type GroupKernel<T, const N: usize, const F: usize> =
-    fn(Job<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Pass<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
 pub(super) type ThirdOrderKernel<T, const N: usize> =
-    fn(Job<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Pass<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 type LimitKernel<T, const N: usize> =
-    fn(Job<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Pass<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 type CorrectKernel<T, const N: usize> =
-    fn(Job<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Pass<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 
 type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
     <O as OptionSet>::Iga,
@@ -52,7 +62,7 @@ pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
 
 impl<T: Real, const N: usize> GroupKernels<T, N, 1> {
     const fn single<O: OptionSet, Dfl: Switch, Drift: Switch>() -> Self {
-        let correction = if O::Div3rd::ON {
+        let correction = if O::Div3rd::MAY_BE_ON {
             Correction::ThirdOrder {
                 upwind: run::<T, UpwindAndChi<O::Nug, O::Khn, Drift>, N, 2>,
                 flux: run::<T, ThirdOrder<O::Nug, Drift>, N, N>,
@@ -74,7 +84,7 @@ impl<T: Real, const N: usize> GroupKernels<T, N, GROUP> {
     }
 }
 
-/// The specialised transport kernels of one model.
+/// The transport kernels of one model.
 #[derive(Clone, Copy)]
 pub struct TransportKernels<T: Real, const N: usize> {
     pub(super) single: GroupKernels<T, N, 1>,
@@ -93,22 +103,43 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
     pub fn new<O: OptionSet, const FIELDS: usize, const DRIFTS: bool>() -> Self {
         // A constant, so that the kernels that are not chosen are not compiled.
         const {
-            let has_groups = N == 3 && FIELDS >= GROUP && !O::Div3rd::ON;
+            let has_groups = N == 3 && FIELDS >= GROUP && !O::Div3rd::MAY_BE_ON;
             Self {
                 single: GroupKernels::single::<O, O::Dfl, Off>(),
                 grouped: if has_groups { Some(GroupKernels::grouped::<O>()) } else { None },
                 drifting: if DRIFTS { Some(GroupKernels::single::<O, On, On>()) } else { None },
-                limit: if O::Fct::ON { Some(run::<T, Limit<O::Iga, O::Nug>, N, 2>) } else { None },
+                limit: if O::Fct::MAY_BE_ON {
+                    Some(run::<T, Limit<O::Iga, O::Nug>, N, 2>)
+                } else {
+                    None
+                },
                 correct: run::<T, Correct<O::Iga, O::Fct, O::Nug, O::Khn>, N, 1>,
             }
         }
     }
+
+    /// Kernels that serve any `options`, since they read them as they run.
+    pub(crate) fn general(options: Options, has_drifts: bool) -> Self {
+        let all = match (options.tot, options.div_3rd) {
+            (_, true) => Self::new::<General<Off, On>, 1, true>(),
+            (true, false) => Self::new::<General<On, Off>, 1, true>(),
+            (false, false) => Self::new::<General<Off, Off>, 1, true>(),
+        };
+        Self {
+            drifting: all.drifting.filter(|_| has_drifts),
+            limit: all.limit.filter(|_| options.fct),
+            ..all
+        }
+    }
 }
 
-fn run<T: Real, K: Kernel<T, N, OUT> + Default, const N: usize, const OUT: usize>(
-    job: Job<'_>,
-    sources: &<K::Reads as Operands>::Of<Source<'_, T>>,
+fn run<T: Real, K, const N: usize, const OUT: usize>(
+    Pass { job, options }: Pass<'_>,
+    sources: &<<Stage<K> as Kernel<T, N, OUT>>::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>],
-) {
-    sweep(K::default(), job, *sources, targets.try_into().expect("a target for each output"));
+) where
+    Stage<K>: Kernel<T, N, OUT>,
+{
+    let targets = targets.try_into().expect("a target for each output");
+    sweep(Stage::<K>(options, PhantomData), job, *sources, targets);
 }

@@ -3,7 +3,8 @@
 //! `i` is a point that moves along the axis in question, so `i + HALF` is the face above it.
 //! Sums pair their terms symmetrically, so a mirrored field gives exactly mirrored fluxes.
 
-use crate::description::Options;
+use mpdata_ir::Options;
+
 use crate::index::{Face, HALF, Point};
 use crate::kernel::{Faces, Points};
 use crate::operators::{Fluxes, GFactor, divergence, fluxes, inflow, outflow};

@@ -2,11 +2,13 @@
 
 use std::marker::PhantomData;
 
+use mpdata_ir::Options;
+
 use super::formulas::{
     Earlier, antidiffusive, corrective, flushed, limited, limiters, remaining, scaled_chi,
     third_order, update, upwind,
 };
-use crate::description::{Options, Switch};
+use super::switches::Switch;
 use crate::index::Point;
 use crate::kernel::{Cell, Faces, Kernel, OnFaces, OnPoints, Points, Reads, Windowed, operands};
 use crate::operators::{Carrier, G, GFactor, fluxes};
@@ -57,18 +59,24 @@ operands! {
     }
 }
 
-/// An operand that the option `S` calls for. The compiler sees whether there is one.
+/// The kernel `K`, with the model's options for those of its switches that are not fixed.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<K>(pub Options, pub PhantomData<K>);
+
+/// An operand that an option calls for. With a fixed switch, the compiler sees whether there is one.
 #[inline(always)]
-fn with_option<S: Switch, A>(operand: Option<A>) -> Option<A> {
-    if S::ON { Some(operand.expect("an option has the arrays that it needs")) } else { None }
+fn with_option<A>(is_on: bool, operand: Option<A>) -> Option<A> {
+    if is_on { Some(operand.expect("an option has the arrays that it needs")) } else { None }
 }
 
 #[inline(always)]
 fn advector_and_g<'s, Nug: Switch, V: Lanes, const N: usize>(
+    options: Options,
     carrier: &Reads<'s, Carrier<N>>,
     cell: &Cell<'s, V, N>,
 ) -> (Faces<'s, V>, GFactor<'s, V>) {
-    (OnFaces::window(carrier.advector, cell), G::window(with_option::<Nug, _>(carrier.g), cell))
+    let g = with_option(Nug::is_on(options.nug), carrier.g);
+    (OnFaces::window(carrier.advector, cell), G::window(g, cell))
 }
 
 /// The leak of a drift's own advector. Those of its later passes have none.
@@ -77,7 +85,7 @@ fn leak<'s, Drift: Switch, V: Lanes, const N: usize>(
     carrier: &Reads<'s, Carrier<N>>,
     cell: &Cell<'s, V, N>,
 ) -> Option<Points<'s, V>> {
-    <Option<OnPoints>>::window(if Drift::ON { carrier.leak } else { None }, cell)
+    <Option<OnPoints>>::window(if Drift::MAY_BE_ON { carrier.leak } else { None }, cell)
 }
 
 /// The outputs of a kernel that gives `$each` values for each field `$psi` of its group. The loop
@@ -96,11 +104,11 @@ macro_rules! per_field {
     )*};
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
 impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift: Switch>
-    Kernel<T, N, OUT> for Upwind<Nug, Khn, Drift>
+    Kernel<T, N, OUT> for Stage<Upwind<Nug, Khn, Drift>>
 {
     type Reads = GroupReads<N, OUT>;
     const REACH: usize = 1;
@@ -111,20 +119,20 @@ impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift:
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; OUT] {
-        let ((c, g), i) = (advector_and_g::<Nug, V, N>(&reads.carrier, cell), Point::HERE);
+        let ((c, g), i) = (advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell), Point::HERE);
         per_field!(psi in reads at cell, 1 => {
             let kept = remaining(psi, leak::<Drift, V, N>(&reads.carrier, cell), g, i);
-            [update(Khn::ON, kept, fluxes!(face around i in N => upwind(psi, c, face)), g, i)]
+            [update(Khn::is_on(self.0.khn), kept, fluxes!(face around i in N => upwind(psi, c, face)), g, i)]
         })
     }
 }
 
 /// The first pass of `div_3rd`, which also leaves χ for the flux.
-#[derive(Clone, Copy, Default)]
-pub(super) struct UpwindAndChi<Nug, Khn, Drift>(Upwind<Nug, Khn, Drift>);
+#[derive(Clone, Copy)]
+pub(super) struct UpwindAndChi<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
 impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T, N, 2>
-    for UpwindAndChi<Nug, Khn, Drift>
+    for Stage<UpwindAndChi<Nug, Khn, Drift>>
 {
     type Reads = GroupReads<N, 1>;
     const REACH: usize = 1;
@@ -135,18 +143,19 @@ impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T,
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; 2] {
-        let [psi] = Kernel::<T, N, 1>::at(&self.0, reads, cell);
+        let upwind = Stage::<Upwind<Nug, Khn, Drift>>(self.0, PhantomData);
+        let [psi] = Kernel::<T, N, 1>::at(&upwind, reads, cell);
         [psi, scaled_chi(cell.points(reads.fields[0])[Point::HERE], psi)]
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
     PhantomData<(Iga, Abs, Tot, Dfl, Nug, Drift)>,
 );
 
 impl<T: Real, const N: usize, const OUT: usize, Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>
-    Kernel<T, N, OUT> for Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>
+    Kernel<T, N, OUT> for Stage<Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>>
 where
     Iga: Switch,
     Abs: Switch,
@@ -156,7 +165,7 @@ where
     Drift: Switch,
 {
     type Reads = GroupReads<N, F>;
-    const REACH: usize = if Tot::ON { 2 } else { 1 };
+    const REACH: usize = if Tot::MAY_BE_ON { 2 } else { 1 };
     const FETCHES: usize = N;
 
     #[inline(always)]
@@ -165,17 +174,15 @@ where
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; OUT] {
-        let (c, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let (c, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let leak = leak::<Drift, V, N>(&reads.carrier, cell);
         let opts = Options {
-            iga: Iga::ON,
-            abs: Abs::ON,
-            tot: Tot::ON,
-            dfl: Dfl::ON,
-            nug: Nug::ON,
-            div_3rd: false,
-            fct: false,
-            khn: false,
+            iga: Iga::is_on(self.0.iga),
+            abs: Abs::is_on(self.0.abs),
+            tot: Tot::is_on(self.0.tot),
+            dfl: Dfl::is_on(self.0.dfl),
+            nug: Nug::is_on(self.0.nug),
+            ..self.0
         };
         per_field!(psi in reads at cell, N => {
             per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
@@ -184,11 +191,11 @@ where
 }
 
 /// Takes the place of [`Antidiffuse`] with `div_3rd`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct ThirdOrder<Nug, Drift>(PhantomData<(Nug, Drift)>);
 
 impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
-    for ThirdOrder<Nug, Drift>
+    for Stage<ThirdOrder<Nug, Drift>>
 {
     type Reads = ThirdOrderReads<N>;
     const REACH: usize = 2;
@@ -200,7 +207,7 @@ impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; N] {
-        let (c, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let (c, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let earlier = Earlier {
             start: cell.points(reads.start),
             chi: cell.points(reads.chi),
@@ -212,10 +219,10 @@ impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Limit<Iga, Nug>(PhantomData<(Iga, Nug)>);
 
-impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Limit<Iga, Nug> {
+impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Stage<Limit<Iga, Nug>> {
     type Reads = LimitReads<N>;
     const REACH: usize = 1;
 
@@ -225,22 +232,22 @@ impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Limi
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; 2] {
-        let (v, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let (v, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let (psi, start, i) = (cell.points(reads.psi), cell.points(reads.start), Point::HERE);
-        let f = fluxes!(face around i in N => corrective(Iga::ON, psi, v, face));
+        let f = fluxes!(face around i in N => corrective(Iga::is_on(self.0.iga), psi, v, face));
         limiters(psi, start, f, g, i)
     }
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Correct<Iga, Fct, Nug, Khn>(PhantomData<(Iga, Fct, Nug, Khn)>);
 
 impl<T: Real, const N: usize, Iga: Switch, Fct: Switch, Nug: Switch, Khn: Switch> Kernel<T, N, 1>
-    for Correct<Iga, Fct, Nug, Khn>
+    for Stage<Correct<Iga, Fct, Nug, Khn>>
 {
     type Reads = CorrectReads<N>;
     const REACH: usize = 1;
-    const FETCHES: usize = if Nug::ON { 3 } else { 2 };
+    const FETCHES: usize = if Nug::MAY_BE_ON { 3 } else { 2 };
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
@@ -248,16 +255,17 @@ impl<T: Real, const N: usize, Iga: Switch, Fct: Switch, Nug: Switch, Khn: Switch
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; 1] {
-        let (v, g) = advector_and_g::<Nug, V, N>(&reads.carrier, cell);
+        let (v, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let (psi, i) = (cell.points(reads.psi), Point::HERE);
-        let betas = (with_option::<Fct, _>(reads.up), with_option::<Fct, _>(reads.down));
+        let is_limited = Fct::is_on(self.0.fct);
+        let betas = (with_option(is_limited, reads.up), with_option(is_limited, reads.down));
         let f = fluxes!(face around i in N => {
-            let flux = corrective(Iga::ON, psi, v, face);
+            let flux = corrective(Iga::is_on(self.0.iga), psi, v, face);
             match betas {
                 (Some(up), Some(down)) => limited(flux, cell.points(up), cell.points(down), face),
                 _ => flux,
             }
         });
-        [flushed(update(Khn::ON, psi[i], f, g, i))]
+        [flushed(update(Khn::is_on(self.0.khn), psi[i], f, g, i))]
     }
 }

@@ -8,12 +8,14 @@ mod formulas;
 mod kernels;
 mod open;
 mod pipeline;
+mod switches;
 mod tiling;
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Mutex, PoisonError};
 
-use crate::description::{Description, Options};
+use mpdata_ir::{Blueprint, Description, Options};
+
 use crate::domain::Edge;
 use crate::error::Result;
 use crate::executor::Executor;
@@ -26,6 +28,7 @@ pub use choice::TransportKernels;
 use choice::{GROUP, GroupKernels};
 use open::OpenEdges;
 use pipeline::Workspace;
+pub use switches::{Off, On, OptionSet};
 use tiling::Tiling;
 
 /// The number of corrective passes, and how far each reaches.
@@ -82,6 +85,8 @@ pub(crate) fn diagonal_limit(
 /// The plan and the buffers of the fused sweep.
 pub(crate) struct Transport<T: Real, const N: usize> {
     kernels: TransportKernels<T, N>,
+    /// What the kernels are given.
+    options: Options,
     simd: Simd,
     /// As the builder was given it.
     pub n_iters: usize,
@@ -97,15 +102,17 @@ pub(crate) struct Transport<T: Real, const N: usize> {
 impl<T: Real, const N: usize> Transport<T, N> {
     pub fn new(
         kernels: TransportKernels<T, N>,
-        model: &Description,
+        blueprint: &Blueprint,
         settings: &Settings,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
+        let model = &blueprint.description;
         let (corrections, reach) = corrections(model.options, settings.n_iters);
         let (own, halo) = (executor.domain.own, halo(model.options, settings.n_iters));
         let mut transport = Self {
             kernels,
+            options: blueprint.needs().transport,
             simd: executor.simd,
             n_iters: settings.n_iters,
             corrections,

@@ -1,23 +1,26 @@
 //! The model's builder: one setter per parameter, and `build`. The other settings come from the
 //! `Builder` trait.
 
+use mpdata_ir::Coordinates;
+use mpdata_lang::{Kind, is_reserved};
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
-use super::numbering::gridded;
-use super::{generics, optimisation};
-use crate::model::{Coordinates, Kind, Model};
+use super::Model;
+use super::data::optional;
+use crate::environment;
+use crate::read::Member;
 
-pub fn name(model: &Model) -> Ident {
-    format_ident!("{}Builder", model.item.ident)
+pub fn name(model: Model) -> Ident {
+    format_ident!("{}Builder", model.ident())
 }
 
-pub fn declaration(model: &Model) -> TokenStream {
-    let (vis, name, real) = (&model.item.vis, name(model), model.arguments.real_type());
+pub fn declaration(model: Model) -> TokenStream {
+    let (vis, name, real) = (&model.declared.item.vis, name(model), model.real());
     let (dims, count) = (model.dims(), model.parameters().count());
     let doc = format!(
         "Builds a `{}`. The `mpdata::Builder` trait has the solver's settings.",
-        model.item.ident
+        model.ident()
     );
     quote! {
         #[doc = #doc]
@@ -33,21 +36,19 @@ pub fn declaration(model: &Model) -> TokenStream {
 }
 
 /// A builder for the variable `grid`, with the defaults.
-pub fn blank(model: &Model) -> TokenStream {
-    let (name, real) = (name(model), model.arguments.real_type());
-    let defaults = model.parameters().map(|parameter| match &parameter.kind {
-        Kind::Parameter(Some(default)) => quote!(::core::option::Option::Some(#default)),
-        _ => quote!(::core::option::Option::None),
-    });
-    let is_optimised = optimisation::is_on();
+pub fn blank(model: Model) -> TokenStream {
+    let (name, real) = (name(model), model.real());
+    let defaults =
+        model.parameters().map(|it| optional(it.default.as_ref().map(ToTokens::to_token_stream)));
+    let is_optimised = environment::is_optimised();
     quote!(#name { grid, choices: __mpdata::Choices::new::<#real>(#is_optimised), parameters: [#(#defaults),*] })
 }
 
 /// The setter that the model's `coordinates` need. It is not in the `Builder` trait, where it could
 /// capture a method of a model that has none.
-fn coordinates_setter(model: &Model) -> Option<TokenStream> {
-    let (vis, dims, f64) = (&model.item.vis, model.dims(), quote!(::core::primitive::f64));
-    let (doc, signature, body) = match model.arguments.coordinates.0 {
+fn coordinates_setter(model: Model) -> Option<TokenStream> {
+    let (vis, dims, f64) = (&model.declared.item.vis, model.dims(), quote!(::core::primitive::f64));
+    let (doc, signature, body) = match model.description.coordinates {
         Coordinates::Box => return None,
         Coordinates::Stretched => (
             "Sets the height of each point of the last axis, from the lowest on.",
@@ -75,15 +76,16 @@ fn coordinates_setter(model: &Model) -> Option<TokenStream> {
     })
 }
 
-pub fn impls(model: &Model) -> TokenStream {
-    let (target, name, vis) = (&model.item.ident, name(model), &model.item.vis);
-    let (real, generics) = (model.arguments.real_type(), generics(model));
+pub fn impls(model: Model) -> TokenStream {
+    let (target, name, vis) = (model.ident(), name(model), &model.declared.item.vis);
+    let (real, generics) = (model.real(), model.generics());
     let setters = model
         .parameters()
+        .zip(&model.description.parameters)
         .enumerate()
-        .filter(|(_, field)| !field.is_reserved(&model.arguments))
-        .map(|(nth, field)| {
-            let (setter, doc) = (&field.ident, format!("Sets the parameter `{}`.", field.name));
+        .filter(|(_, (_, name))| !is_reserved(name, model.description.coordinates))
+        .map(|(nth, (Member { ident: setter, .. }, name))| {
+            let doc = format!("Sets the parameter `{name}`.");
             quote! {
                 #[doc = #doc]
                 #vis fn #setter(mut self, __value: #real) -> Self {
@@ -93,23 +95,17 @@ pub fn impls(model: &Model) -> TokenStream {
             }
         });
     let coordinates = coordinates_setter(model);
-    let fields = gridded(model).map(|f| {
-        let field = &model.fields[f].ident;
-        match model.fields[f].kind {
-            Kind::Vector => quote!(#field: ::mpdata::Vector::from_components(__fields.several())),
-            Kind::Tracers(_) => quote!(#field: __fields.several()),
-            _ => quote!(#field: __fields.one()),
-        }
+    let fields = model.gridded().map(|Member { ident: field, kind, .. }| match kind {
+        Kind::Vector => quote!(#field: ::mpdata::Vector::from_components(__fields.several())),
+        Kind::Tracers => quote!(#field: __fields.several()),
+        _ => quote!(#field: __fields.one()),
     });
     let parameters = model.parameters().enumerate().map(|(nth, parameter)| {
         let field = &parameter.ident;
         quote!(#field: self.parameters[#nth].unwrap_or_default())
     });
-    let empty = model
-        .fields
-        .iter()
-        .filter(|field| matches!(field.kind, Kind::Derived(_) | Kind::Faulty))
-        .map(|field| &field.ident);
+    let empty =
+        model.members(|kind| matches!(kind, Kind::Derived | Kind::Faulty(_))).map(|it| &it.ident);
     quote! {
         impl #name {
             #(#setters)*
@@ -121,7 +117,7 @@ pub fn impls(model: &Model) -> TokenStream {
             /// If the grid or a setting cannot work, or a parameter has no value.
             #vis fn build(self) -> ::mpdata::Result<#target> {
                 let (__simulation, mut __fields) =
-                    __mpdata::Simulation::<#generics>::new(__description(), __blueprint(), self.grid, self.choices, &self.parameters)?;
+                    __mpdata::Simulation::<#generics>::new(__blueprint(), __code(), self.grid, self.choices, &self.parameters)?;
                 ::core::result::Result::Ok(#target {
                     #(#fields,)*
                     #(#parameters,)*

@@ -1,15 +1,22 @@
 //! The user's struct, and what makes it a model.
 
+use mpdata_lang::Kind;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::numbering::{count, gridded};
-use super::{builder, generics};
-use crate::model::{Kind, Model};
+use super::{Model, builder};
+use crate::read::{Member, complete_type};
 
-pub fn declaration(model: &Model) -> TokenStream {
-    let syn::ItemStruct { attrs, vis, struct_token, ident, fields, .. } = &model.item;
-    let (fields, generics) = (fields.iter(), generics(model));
+pub fn declaration(model: Model) -> TokenStream {
+    let (syn::ItemStruct { attrs, vis, struct_token, ident, fields, .. }, generics) =
+        (&model.declared.item, model.generics());
+    let fields = fields.iter().cloned().zip(&model.declared.members).map(|(mut field, member)| {
+        complete_type(&mut field.ty, &member.kind, &generics);
+        // Only expressions use a definition, which Rust's compiler does not see.
+        let is_definition = matches!(member.kind, Kind::Derived);
+        field.attrs.extend(is_definition.then(|| syn::parse_quote!(#[allow(dead_code)])));
+        field
+    });
     quote! {
         #(#attrs)*
         #vis #struct_token #ident {
@@ -19,31 +26,31 @@ pub fn declaration(model: &Model) -> TokenStream {
     }
 }
 
-pub fn impls(model: &Model) -> TokenStream {
-    let (name, generics, dims) = (&model.item.ident, generics(model), model.dims());
+pub fn impls(model: Model) -> TokenStream {
+    let (name, generics, dims) = (model.ident(), model.generics(), model.dims());
     let (builder, advectees) = (builder::name(model), advectees(model));
-    let (blank, vis) = (builder::blank(model), &model.item.vis);
+    let (blank, vis) = (builder::blank(model), &model.declared.item.vis);
 
     let slices = |borrow: TokenStream, from: TokenStream| {
-        gridded(model).map(move |f| match (&model.fields[f].ident, &model.fields[f].kind) {
-            (field, Kind::Scalar | Kind::Aux) => quote!(::core::slice::#from(#borrow self.#field)),
-            (field, _) => quote!(#borrow self.#field[..]),
+        model.gridded().map(move |Member { ident: field, kind, .. }| match kind {
+            Kind::Scalar | Kind::Aux => quote!(::core::slice::#from(#borrow self.#field)),
+            _ => quote!(#borrow self.#field[..]),
         })
     };
     let (shared, exclusive) =
         (slices(quote!(&), quote!(from_ref)), slices(quote!(&mut), quote!(from_mut)));
     let parameters: Vec<_> = model.parameters().map(|parameter| &parameter.ident).collect();
 
-    let arguments = &model.arguments;
+    let (description, program) = (model.description, &model.compiled.ir.blueprint.program);
     let abilities = [
-        (arguments.vip.is_none() && arguments.flow.is_none(), quote!(HasPrescribedAdvector)),
-        (arguments.has("nug"), quote!(HasGFactor)),
-        (arguments.pressure.is_some(), quote!(HasPressure)),
+        (description.vip.is_none() && program.flow.is_none(), quote!(HasPrescribedAdvector)),
+        (description.options.nug, quote!(HasGFactor)),
+        (description.pressure.is_some(), quote!(HasPressure)),
         (dims == 2, quote!(HasTwoAxes)),
     ];
     let abilities = abilities.into_iter().filter_map(|(has, ability)| has.then_some(ability));
 
-    let has_derived = model.fields.iter().any(|field| matches!(field.kind, Kind::Derived(_)));
+    let has_derived = model.members(|kind| matches!(kind, Kind::Derived)).next().is_some();
     let evaluate = has_derived.then(|| quote!(impl ::mpdata::Evaluate<#generics> for #name {}));
 
     quote! {
@@ -73,24 +80,19 @@ pub fn impls(model: &Model) -> TokenStream {
     }
 }
 
-fn advectees(model: &Model) -> TokenStream {
-    let transported = (0..model.fields.len()).filter(|&f| model.fields[f].is_transported());
-    let groups = transported.clone().flat_map(|f| match &model.fields[f] {
-        field @ crate::model::Field { kind: Kind::Tracers(len), .. } => {
-            let name = &field.name;
-            vec![quote!(__mpdata::Names::Numbered(#name, #len))]
-        }
-        _ => model
-            .components(f)
-            .map(|c| model.name_of(c))
-            .map(|name| quote!(__mpdata::Names::One(#name)))
-            .collect(),
-    });
-    let counts = transported.clone().map(|f| count(model, f));
-    // Only the compiler knows the length of an array. Other empty models are reported already.
-    let has_array =
-        transported.into_iter().any(|f| matches!(model.fields[f].kind, Kind::Tracers(_)));
-    let check = has_array.then(|| {
+/// The constant `ADVECTEES`. Only Rust's compiler knows the length of an array, so that makes the list.
+fn advectees(model: Model) -> TokenStream {
+    let (fields, lengths) =
+        (&model.description.fields[..model.description.equations], model.lengths());
+    let mut remaining = lengths.iter();
+    let groups =
+        fields.iter().map(|field| match (&field.name, field.is_array.then(|| remaining.next())) {
+            (name, Some(length)) => quote!(__mpdata::Names::Numbered(#name, #length)),
+            (name, None) => quote!(__mpdata::Names::One(#name)),
+        });
+    let scalars = fields.len() - lengths.len();
+    // Other empty models are reported already.
+    let check = lengths.first().map(|_| {
         let message = "the model transports nothing; give its array at least one tracer";
         quote!(
             const _: () = ::core::assert!(!__TEXT.is_empty(), #message);
@@ -100,6 +102,6 @@ fn advectees(model: &Model) -> TokenStream {
         const __NAMES: &[__mpdata::Names] = &[#(#groups),*];
         const __TEXT: &[::core::primitive::u8] = &__mpdata::spell::<{ __mpdata::spell_into(__NAMES, &mut []) }>(__NAMES);
         #check
-        &__mpdata::words::<{ 0 #(+ #counts)* }>(__TEXT)
+        &__mpdata::words::<{ #scalars #(+ #lengths)* }>(__TEXT)
     }}
 }

@@ -1,29 +1,39 @@
-//! The generated code: the struct, its builder, its formulas and its link to the solver.
+//! The generated code: the struct, its builder, and the IR in Rust.
 //!
 //! Every path is absolute and every helper's name starts with `__`, so that no name in the user's
 //! scope can change its meaning.
 
-mod blueprint;
 mod builder;
 mod call;
+mod code;
+mod data;
 mod item;
 mod kernel;
-mod numbering;
-mod optimisation;
-mod program;
 mod scope;
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use mpdata_ir::{Description, Named};
+use mpdata_lang::{Compiled, Kind};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
 
-use crate::graph::Axes;
-use crate::model::Model;
-use crate::plan::Plan;
+use crate::read::{Declared, Member};
+use data::Data;
 
-pub fn model(model: &Model, plan: &Plan) -> TokenStream {
+/// All that the code is printed from.
+#[derive(Clone, Copy)]
+struct Model<'a> {
+    declared: &'a Declared,
+    compiled: &'a Compiled,
+    description: &'a Description,
+}
+
+pub fn model(declared: &Declared, compiled: &Compiled) -> TokenStream {
+    let model = Model { declared, compiled, description: &compiled.ir.blueprint.description };
     let (item, builder) = (item::declaration(model), builder::declaration(model));
-    let impls = [item::impls(model), builder::impls(model), blueprint::functions(model, plan)];
-    let checks = plan.functions.iter().filter_map(|function| call::check(model, function));
+    let (impls, generics) = ([item::impls(model), builder::impls(model)], model.generics());
+    let (blueprint, lengths, code) =
+        (compiled.ir.blueprint.expression(), model.lengths(), code::expression(model));
+    let checks = compiled.functions.iter().filter_map(|function| call::check(model, function));
     quote! {
         #item
         #builder
@@ -33,31 +43,61 @@ pub fn model(model: &Model, plan: &Plan) -> TokenStream {
         const _: () = {
             use ::mpdata::__private as __mpdata;
             #(#impls)*
+
+            fn __blueprint() -> __mpdata::ir::Blueprint {
+                #blueprint.with_tracers(&[#(#lengths),*])
+            }
+
+            fn __code() -> __mpdata::Code<#generics> {
+                #code
+            }
+
             #(#checks)*
         };
     }
 }
 
-/// `T, N`, the generic arguments of most of the solver's types.
-fn generics(model: &Model) -> TokenStream {
-    let (real, dims) = (model.arguments.real_type(), model.dims());
-    quote!(#real, #dims)
-}
+impl<'a> Model<'a> {
+    fn ident(self) -> &'a Ident {
+        &self.declared.item.ident
+    }
 
-fn optional(value: Option<TokenStream>) -> TokenStream {
-    value.map_or_else(
-        || quote!(::core::option::Option::None),
-        |value| quote!(::core::option::Option::Some(#value)),
-    )
-}
+    fn dims(self) -> usize {
+        self.description.axes.len()
+    }
 
-/// The variant of one of the core's enums that has the name and the numbers of `value`.
-fn variant(value: impl std::fmt::Debug) -> TokenStream {
-    format!("{value:?}").parse().expect("a variant prints as it is written")
-}
+    /// The path of the real type.
+    fn real(self) -> TokenStream {
+        let real = format_ident!("{}", self.description.real.name());
+        quote!(::core::primitive::#real)
+    }
 
-/// The core's `AxisSet` of an array. To the core, every array has the axes that the model lacks.
-fn axis_set(model: &Model, axes: Axes) -> TokenStream {
-    let axes = [0, 1, 2].map(|d| axes[d] || d >= model.dims());
-    quote!([#(#axes),*])
+    /// `T, N`, the generic arguments of most of the solver's types.
+    fn generics(self) -> TokenStream {
+        let (real, dims) = (self.real(), self.dims());
+        quote!(#real, #dims)
+    }
+
+    fn members(self, is_wanted: fn(&Kind) -> bool) -> impl Iterator<Item = &'a Member> {
+        self.declared.members.iter().filter(move |member| is_wanted(&member.kind))
+    }
+
+    fn parameters(self) -> impl Iterator<Item = &'a Member> {
+        self.members(|kind| matches!(kind, Kind::Parameter))
+    }
+
+    /// The members that hold the description's fields, in its order.
+    fn gridded(self) -> impl Iterator<Item = &'a Member> {
+        let transported =
+            self.members(|kind| matches!(kind, Kind::Scalar | Kind::Vector | Kind::Tracers));
+        transported.chain(self.members(|kind| matches!(kind, Kind::Aux)))
+    }
+
+    /// An expression for the length of each array of tracers.
+    fn lengths(self) -> Vec<TokenStream> {
+        let lengths = self.declared.members.iter().filter_map(|member| member.length.as_ref());
+        lengths
+            .map(|length| quote!(::core::convert::identity::<::core::primitive::usize>(#length)))
+            .collect()
+    }
 }

@@ -5,6 +5,8 @@
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 
+use crate::environment;
+
 /// Stands before the model's name in the source, since parsed tokens do not know their lines.
 const MARK: &str = "__this_model";
 
@@ -21,19 +23,9 @@ pub struct Blocks {
 
 /// Looks for `function` around the `model`, if its source can be read.
 pub fn around(model: &Ident, function: &str) -> Option<Blocks> {
-    let source = marked_source(model)?;
+    let source = environment::source_around(model, MARK)?;
     let file_has_function = is_anywhere(source.clone(), function);
     Some(Blocks { file_has_function, ..search(source, function, None)? })
-}
-
-fn marked_source(model: &Ident) -> Option<TokenStream> {
-    let span = proc_macro::is_available().then(|| model.span().unwrap())?;
-    let source = std::fs::read_to_string(span.local_file()?).ok()?;
-    let mut lines: Vec<String> = source.lines().map(str::to_owned).collect();
-    let line = lines.get_mut(span.line().checked_sub(1)?)?;
-    let (start, _) = line.char_indices().nth(span.column().checked_sub(1)?)?;
-    line.insert_str(start, &format!(" {MARK} "));
-    lines.join("\n").parse().ok()
 }
 
 /// `outer` is `None` if `body` is that of a module.

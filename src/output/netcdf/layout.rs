@@ -79,7 +79,7 @@ impl<'a> Layout<'a> {
         self.is_strict = false;
         let parameters =
             self.numbers.iter_mut().rev().zip(self.model.description.parameters.iter().rev());
-        parameters.for_each(|((attribute, _), &name)| name.clone_into(attribute));
+        parameters.for_each(|((attribute, _), name)| name.clone_into(attribute));
     }
 
     /// The bytes of a record: its time, and then each field.
@@ -137,7 +137,7 @@ impl<'a> Layout<'a> {
 
     fn of_axis(&self, axis: usize) -> Attributes {
         let mut attributes = cf::of_axis(self.model, axis, self.is_strict && self.dating.is_some());
-        if !self.is_strict && !names_depth_or_pressure(self.model.description.axes[axis]) {
+        if !self.is_strict && !names_depth_or_pressure(&self.model.description.axes[axis]) {
             let positive = attributes.iter_mut().filter(|(name, _)| *name == "positive");
             positive.for_each(|(_, text)| "up".clone_into(text));
         }

@@ -17,7 +17,7 @@ const MAX_PIXELS: f64 = 48.0;
 
 /// A vector along the axes of a map.
 #[derive(Clone)]
-pub struct Flow {
+pub struct MapVector {
     pub components: [ArrayD<f64>; 2],
     pub unit: String,
     /// On the sphere.
@@ -38,7 +38,7 @@ pub struct Arrows {
     pub key: (f64, String),
 }
 
-impl Flow {
+impl MapVector {
     /// How fast the coordinates of the map change in the cell `at`, at the height `up`.
     fn rates(&self, picture: &Picture, at: [usize; 2], up: f64) -> [f64; 2] {
         [0, 1].map(|d| {

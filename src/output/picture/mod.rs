@@ -8,7 +8,7 @@ mod options;
 mod series;
 pub mod ticks;
 
-use arrows::Flow;
+use arrows::MapVector;
 use colours::Colours;
 use ndarray::ArrayD;
 pub(crate) use options::picture_options;
@@ -37,7 +37,7 @@ pub struct Picture {
     /// Values that are not finite are left blank.
     pub values: ArrayD<f64>,
     /// For arrows.
-    pub flow: Option<Flow>,
+    pub flow: Option<MapVector>,
     pub style: Style,
 }
 

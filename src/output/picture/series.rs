@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use mpdata_core::{Part, Result, ensure};
 use ndarray::ArrayD;
 
-use super::arrows::Flow;
+use super::arrows::MapVector;
 use super::frame::ASPECTS;
 use super::{Picture, Style};
 use crate::output::ruler::Ruler;
@@ -132,7 +132,7 @@ impl Pictures {
     }
 
     /// On rank 0, the flow of any arrows, with the axes of its maps.
-    fn flow(&self, record: &Record<'_>) -> Result<Option<(Flow, Vec<usize>)>> {
+    fn flow(&self, record: &Record<'_>) -> Result<Option<(MapVector, Vec<usize>)>> {
         let Some([across, up]) = &self.arrows else { return Ok(None) };
         let components = self.shown(record, across)?.zip(self.shown(record, up)?);
         let (View { axes, cut }, model) = (self.view(record, across)?, record.snapshot);
@@ -142,7 +142,7 @@ impl Pictures {
             cut.map_or(0.0, |(axis, index, _)| model.axes[axis].coordinate(index).to_degrees())
         });
         Ok(components.map(|it| {
-            (Flow { components: it.into(), unit, radius: model.radius(), latitude }, axes)
+            (MapVector { components: it.into(), unit, radius: model.radius(), latitude }, axes)
         }))
     }
 

@@ -19,17 +19,17 @@ pub use trend::{EarlierStep, Trend};
 /// The code that makes these advectors. Only a model with `div_3rd` names it, and so compiles it.
 #[derive(Clone, Copy)]
 pub struct SharpenKernels<T, const N: usize> {
-    pub(crate) make: fn(&mut Sharpened<T, N>, Given<'_, T, N>),
+    pub(crate) make: fn(&mut SharpenedAdvector<T, N>, Given<'_, T, N>),
     copy: fn(&Executor<N>, &Advector<T, N>, &mut Advector<T, N>),
 }
 
 impl<T: Real, const N: usize> SharpenKernels<T, N> {
     /// All of it.
-    pub const ALL: Self = Self { make: Sharpened::make, copy: kernels::copy };
+    pub const ALL: Self = Self { make: SharpenedAdvector::make, copy: kernels::copy };
 }
 
 /// What `div_3rd` adds to one advector.
-pub(crate) struct Sharpened<T, const N: usize> {
+pub(crate) struct SharpenedAdvector<T, const N: usize> {
     pub past: Past<T, N>,
     /// None for a flow that uses transported fields, which is itself of a lower order.
     middle: Option<Advector<T, N>>,
@@ -41,7 +41,7 @@ pub(crate) struct Sharpened<T, const N: usize> {
     peak_rate: f64,
 }
 
-impl<T: Real, const N: usize> Sharpened<T, N> {
+impl<T: Real, const N: usize> SharpenedAdvector<T, N> {
     pub fn new(
         given: &Advector<T, N>,
         is_prognosed: bool,

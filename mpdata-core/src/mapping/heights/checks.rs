@@ -14,7 +14,7 @@ const SEAM_TOLERANCE: f64 = 1e-6;
 
 impl Heights {
     /// The heights that a rank needs for its `slabs`, if they are sound. The axes have these `names`.
-    pub(crate) fn checked(mut self, names: &[&str], slabs: Range<isize>) -> Result<Self> {
+    pub(crate) fn checked(mut self, names: &[String], slabs: Range<isize>) -> Result<Self> {
         self.check_axes(names)?;
         if !self.is_terrain() {
             let (given, wanted) = (self.values.len(), self.axes[self.last()].points());
@@ -37,7 +37,7 @@ impl Heights {
         Ok(self)
     }
 
-    fn check_axes(&self, names: &[&str]) -> Result<()> {
+    fn check_axes(&self, names: &[String]) -> Result<()> {
         ensure!(
             !self.axes[self.last()].wraps(),
             "axis `{}` wraps, but its heights must rise from one end to the other; make it rigid \
@@ -72,7 +72,7 @@ impl Heights {
         Ok(())
     }
 
-    fn check_column(&self, names: &[&str], foot: Index) -> Result<()> {
+    fn check_column(&self, names: &[String], foot: Index) -> Result<()> {
         let (start, len) = (self.place(foot), self.len(self.last()) as usize);
         let midway =
             self.terrain.as_ref().and_then(|terrain| terrain.midway.get(start..start + len));
@@ -102,7 +102,7 @@ impl Heights {
         Ok(())
     }
 
-    fn check_seam(&self, names: &[&str], seam: Seam) -> Result<()> {
+    fn check_seam(&self, names: &[String], seam: Seam) -> Result<()> {
         let (Seam { axis, at, heights: [here, beyond] }, last) = (seam, self.last());
         let foot = moved(at, last, -at[last]);
         let depth = self.at(moved(foot, last, self.len(last) - 1)) - self.at(foot);
@@ -120,7 +120,7 @@ impl Heights {
     }
 
     /// The words that name a column of terrain in a message.
-    fn describe(&self, names: &[&str], foot: Index, relation: &str) -> String {
+    fn describe(&self, names: &[String], foot: Index, relation: &str) -> String {
         let index = &foot[..self.last()];
         let coordinate =
             |d: usize| format!("{} = {}", names[d], self.axes[d].position(foot[d] as f64));

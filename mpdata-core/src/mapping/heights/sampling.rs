@@ -26,7 +26,7 @@ impl Heights {
         let mut terrain =
             Terrain { slabs: Slabs { first: 0, count: 0 }, midway: Vec::new(), seam: None };
         let points: f64 = grid.shape().iter().map(|&len| len as f64).product();
-        if grid::check(grid.axes(), &[""; N]).is_ok()
+        if grid::check(grid.axes(), &[const { String::new() }; N]).is_ok()
             && fits_in_memory(points / ranks.size() as f64)
         {
             let own = portion(heights.len(0) as usize, ranks.size(), ranks.rank());

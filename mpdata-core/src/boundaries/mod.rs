@@ -1,0 +1,195 @@
+//! All that a step does to the fields on the walls and edges.
+//!
+//! The solver says which point of a step has come, and [`Boundaries`] knows what is to be held there.
+//! Two things are not done here: the compiler keeps the terms from driving a flow through a wall, and a
+//! projection holds the velocity that it is given across the edges.
+
+mod values;
+mod walls;
+
+use mpdata_ir::{Blueprint, ColumnRule, Slot};
+
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::grid::Boundary;
+use crate::simd::Real;
+use crate::tasks::{Moment, Runner};
+pub(crate) use values::Given;
+use values::Points;
+use walls::Walls;
+
+/// The walls and the edge values of one model on its grid.
+pub(crate) struct Boundaries<T, const N: usize> {
+    /// In the order of their attributes. The last has the corners.
+    values: Vec<Given>,
+    pub inflows: Vec<Given>,
+    walls: Walls<T, N>,
+    /// Whether a pressure stops the flow through the walls, and holds it across the open edges.
+    is_projected: bool,
+    has_open_edges: bool,
+}
+
+impl<T: Real, const N: usize> Boundaries<T, N> {
+    /// Refuses an `#[edge]` that does not fit the grid.
+    pub fn new(blueprint: &Blueprint, domain: &Domain) -> Result<Self> {
+        let (values, inflows) = values::resolve(blueprint, domain)?;
+        Ok(Self {
+            values,
+            inflows,
+            walls: Walls::new(&blueprint.description, domain),
+            is_projected: blueprint.description.pressure.is_some(),
+            has_open_edges: domain.has(Boundary::Open),
+        })
+    }
+
+    /// Whether an edge holds any field at a value.
+    pub fn has_values(&self) -> bool {
+        !self.values.is_empty()
+    }
+
+    /// Whether one holds `field`.
+    pub fn holds(&self, field: usize) -> bool {
+        self.values_of(field).next().is_some()
+    }
+
+    pub fn has_inflow(&self, field: usize) -> bool {
+        self.inflows.iter().any(|inflow| inflow.fields.contains(&field))
+    }
+
+    /// Whether an open edge gives the velocity a `value` or an `inflow`.
+    pub fn gives_inflow_of_velocity(&self) -> bool {
+        let mut open =
+            self.values.iter().chain(&self.inflows).filter(|it| it.edge.boundary == Boundary::Open);
+        open.any(|given| self.walls.velocity.iter().any(|field| given.fields.contains(field)))
+    }
+
+    /// Whether the velocity that a projection is to hold on the open edges may differ from the last.
+    pub fn may_change_open_edges(&self) -> bool {
+        self.has_open_edges && self.walls.velocity.iter().any(|&field| self.holds(field))
+    }
+
+    /// For the fields that the predictor has taken to the `middle` of the step.
+    pub fn hold_predicted(&self, runner: &mut Runner<T, N>, middle: Moment) -> Result<()> {
+        let program = runner.program;
+        let mut predicted = (0..runner.model.equations).filter(|&field| program.predicts(field));
+        predicted.try_for_each(|field| self.hold(runner, Slot::Field, field, Points::All, middle))
+    }
+
+    /// For the fields that have had their explicit terms added at the `start`.
+    ///
+    /// The pressure's force has taken the velocity inside half a step ahead. So where open edges change,
+    /// they get the values of mid-step.
+    pub fn hold_forced(&self, runner: &mut Runner<T, N>, start: Moment) -> Result<()> {
+        for field in 0..runner.model.equations {
+            if runner.workspace.is_forced[field] {
+                self.hold(runner, Slot::Forced, field, Points::All, start)?;
+            }
+        }
+        for &field in &self.walls.velocity {
+            if self.is_driven(runner.program, field) {
+                self.hold(runner, Slot::Forced, field, Points::All, start.middle())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// For the transported velocity, which must go along the walls that slope.
+    pub fn hold_transported(&self, runner: &mut Runner<T, N>) {
+        if !self.is_projected {
+            self.walls.turn_aside(runner);
+        }
+    }
+
+    /// Before the implicit solves, which see the values on the edges, and leave them. So too without a
+    /// pressure for the velocity across a wall.
+    pub fn hold_for_solves(&self, runner: &mut Runner<T, N>, end: Moment) -> Result<()> {
+        for field in 0..runner.model.equations {
+            let is_driven = self.is_driven(runner.program, field);
+            let which = if is_driven { Points::Inner } else { Points::All };
+            self.hold(runner, Slot::Field, field, which, end)?;
+        }
+        if !self.is_projected {
+            self.walls.velocity.iter().for_each(|&field| self.walls.stop(runner, field));
+        }
+        Ok(())
+    }
+
+    /// Before a solve per column, which must not diffuse a flow through the walls.
+    pub fn hold_for_columns(&self, runner: &mut Runner<T, N>, rule: &ColumnRule) {
+        for member in rule.members.iter().filter(|member| member.has_row()) {
+            self.walls.stop(runner, member.field);
+        }
+    }
+
+    /// Before a projection. It writes each [`Slot::Held`]: the edges of the model's velocity, with the
+    /// values that they have `at` this moment.
+    pub fn hold_for_projection(&self, runner: &mut Runner<T, N>, at: Moment) -> Result<()> {
+        let (domain, fields) = (&runner.executor.domain, runner.fields);
+        self.walls.velocity.iter().try_for_each(|&field| {
+            let held = runner.array_mut(Slot::Held(field));
+            domain.edges().for_each(|edge| held.assign(fields.block(field), edge.points));
+            self.hold(runner, Slot::Held, field, Points::All, at)
+        })
+    }
+
+    /// Gives the next values of all fields their values on the edges and walls, whatever has changed them.
+    pub fn hold_all(&self, runner: &mut Runner<T, N>, end: Moment) -> Result<()> {
+        runner.forget_fields();
+        for field in 0..runner.model.equations {
+            self.hold(runner, Slot::Field, field, Points::All, end)?;
+        }
+        // A projection has stopped the flow through the walls, unless something came after it.
+        let (program, velocity) = (runner.program, &self.walls.velocity);
+        let has_changed = velocity.iter().any(|&field| self.holds(field) || program.adjusts(field));
+        for &field in velocity {
+            if !self.is_projected
+                || program.adjusts(field)
+                || has_changed && self.walls.follows_ground(field)
+            {
+                self.walls.stop(runner, field);
+            }
+        }
+        Ok(())
+    }
+
+    /// If `field` has values, copies it into its next array and gives them to the copy. Returns whether that
+    /// has changed anything, on any rank.
+    pub fn hold_copy(&self, runner: &mut Runner<T, N>, field: usize, now: Moment) -> Result<bool> {
+        if !self.holds(field) {
+            return Ok(false);
+        }
+        let (executor, old) = (runner.executor, runner.fields.block(field));
+        runner.next[field].assign(old, executor.domain.own);
+        self.hold(runner, Slot::Field, field, Points::All, now)?;
+        let (old, new) = (old.source(), runner.next[field].source());
+        let mut points = self.values_of(field).flat_map(|value| value.edge.points.indices());
+        Ok(executor.ranks.any(points.any(|at| old[at] != new[at])))
+    }
+
+    /// Stops a velocity that users may have set at the walls, in its next arrays, and makes it ready for any
+    /// projection. [`hold_copy`](Self::hold_copy) must have come before.
+    pub fn stop_copy_of_velocity(&self, runner: &mut Runner<T, N>, now: Moment) -> Result<()> {
+        for &field in self.walls.velocity.iter().filter(|&&field| !self.holds(field)) {
+            runner.next[field].assign(runner.fields.block(field), runner.executor.domain.own);
+        }
+        self.hold_transported(runner);
+        for &field in &self.walls.velocity {
+            // On a slope, any projection turns the flow aside itself.
+            if !(self.is_projected && self.walls.follows_ground(field)) {
+                self.walls.stop(runner, field);
+            }
+        }
+        if self.is_projected { self.hold_for_projection(runner, now) } else { Ok(()) }
+    }
+
+    /// Gives that copy its values again, after any projection.
+    pub fn hold_copy_of_velocity(&self, runner: &mut Runner<T, N>, now: Moment) -> Result<()> {
+        for &field in &self.walls.velocity {
+            self.hold(runner, Slot::Field, field, Points::All, now)?;
+            if self.walls.follows_ground(field) {
+                self.walls.stop(runner, field);
+            }
+        }
+        Ok(())
+    }
+}

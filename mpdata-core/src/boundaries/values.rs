@@ -1,0 +1,161 @@
+//! The `value` and the `inflow` of an `#[edge]`. A `flux` is a term like any other.
+
+use std::ops::Range;
+
+use mpdata_ir::{Blueprint, Description, EdgeAction, EdgeRule, Program, Slot};
+
+use super::Boundaries;
+use crate::domain::{Domain, Edge};
+use crate::ensure;
+use crate::error::{Error, GUARD_IT, Result};
+use crate::grid::Boundary;
+use crate::halo::Halo;
+use crate::simd::Real;
+use crate::storage::Region;
+use crate::tasks::{Moment, Runner};
+
+/// Which points of an edge get their `value`. On a wall, the normal velocity never does.
+#[derive(Clone, Copy)]
+pub(super) enum Points {
+    All,
+    /// All but the normal velocity on open edges. The pressure's force has yet to act on that as on the
+    /// points inside, and the projection then sets it.
+    Inner,
+}
+
+/// A `value` or an `inflow`, on one edge of the grid.
+pub(crate) struct Given {
+    pub fields: Range<usize>,
+    pub edge: Edge,
+    task: usize,
+    /// For each choice of [`Points`].
+    points: [Region; 2],
+    /// The start of a message about it.
+    subject: String,
+}
+
+/// The values and the inflows of a model.
+pub(super) fn resolve(blueprint: &Blueprint, domain: &Domain) -> Result<(Vec<Given>, Vec<Given>)> {
+    let (model, mut values, mut inflows) = (&blueprint.description, Vec::new(), Vec::new());
+    for rule in &blueprint.program.edges {
+        let (subject, edge) = locate(rule, model, domain)?;
+        let normal_axis = model.velocity().iter().position(|field| rule.fields.contains(field));
+        let without = |is_left_out: fn(&Edge) -> bool| {
+            let normal =
+                domain.edges().filter(|it| Some(it.axis) == normal_axis && is_left_out(it));
+            normal.fold(edge.points, |points, Edge { axis, index, outward, .. }| {
+                points.within(axis, if outward < 0 { 1..isize::MAX } else { 0..index })
+            })
+        };
+        let (all, task, points) = match rule.action {
+            EdgeAction::Value(task) | EdgeAction::HeldInflow(task) => (
+                &mut values,
+                task,
+                [without(|it| it.boundary == Boundary::Rigid), without(|_| true)],
+            ),
+            EdgeAction::Inflow(task) => (&mut inflows, task, [edge.points; 2]),
+            EdgeAction::Flux => continue,
+        };
+        // An array of tracers may be empty.
+        all.extend((!rule.fields.is_empty()).then(|| Given {
+            fields: rule.fields.clone(),
+            edge,
+            task,
+            points,
+            subject,
+        }));
+    }
+    Ok((values, inflows))
+}
+
+/// The start of a message about a `rule`, and its edge if that is of a fitting kind.
+fn locate(rule: &EdgeRule, model: &Description, domain: &Domain) -> Result<(String, Edge)> {
+    let (kind, fitting, remedy) = match rule.action {
+        EdgeAction::Inflow(_) | EdgeAction::HeldInflow(_) => {
+            ("an `inflow`", &[Boundary::Open][..], "open")
+        }
+        EdgeAction::Value(_) => {
+            ("a `value`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
+        }
+        EdgeAction::Flux => ("a `flux`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open"),
+    };
+    let (axis, end) = (rule.side.axis, rule.side.end);
+    let subject =
+        format!("`{}` has {kind} on the edge `{}`", rule.name, rule.side.name(&model.axes));
+    let boundary = domain.axes[axis].ends[end];
+    ensure!(
+        fitting.contains(&boundary),
+        "{subject}, but that end of axis `{}` is {boundary:?}; make it {remedy}, or remove the `#[edge]`",
+        model.axes[axis]
+    );
+    let edge = domain.edges().find(|edge| (edge.axis, edge.end()) == (axis, end));
+    Ok((subject, edge.expect("an axis that does not wrap has both edges")))
+}
+
+impl<T: Real, const N: usize> Boundaries<T, N> {
+    pub(super) fn values_of(&self, field: usize) -> impl DoubleEndedIterator<Item = &Given> {
+        self.values.iter().filter(move |value| value.fields.contains(&field))
+    }
+
+    /// Whether a pressure has to keep `field` in step with open edges that change.
+    pub(super) fn is_driven(&self, program: &Program, field: usize) -> bool {
+        self.is_projected
+            && self.has_open_edges
+            && self.values_of(field).any(|value| program.tasks[value.task].is_unsteady())
+    }
+
+    /// Gives the edges of `field` their values, in its array of this kind of `slot`.
+    pub(super) fn hold(
+        &self,
+        runner: &mut Runner<T, N>,
+        slot: fn(usize) -> Slot,
+        field: usize,
+        which: Points,
+        at: Moment,
+    ) -> Result<()> {
+        for value in self.values_of(field) {
+            runner.run_on(value.task, value.points[which as usize], slot(field), at)?;
+        }
+        // The last rule has the corners, and so answers for them.
+        for value in self.values_of(field).rev() {
+            Self::check_finite(value, runner, value.points[which as usize], slot(field), at)?;
+            if let Points::All = which {
+                runner.mark_up_to_date(value.task);
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes an `inflow` on the edge of the next value of its first field, which must be spare, and
+    /// continues it into the halos.
+    pub fn evaluate_inflow(inflow: &Given, runner: &mut Runner<T, N>, at: Moment) -> Result<()> {
+        let (field, points) = (inflow.fields.start, inflow.edge.points);
+        runner.run_on(inflow.task, points, Slot::Field(field), at)?;
+        Self::check_finite(inflow, runner, points, Slot::Field(field), at)?;
+        runner.mark_up_to_date(inflow.task);
+        let parity = runner.model.fields[field].parity;
+        runner.executor.fill([Halo::on_points(&mut runner.next[field], parity)]);
+        Ok(())
+    }
+
+    /// Refuses what the task of an edge has written on `points`, if that is new and not finite.
+    fn check_finite(
+        given: &Given,
+        runner: &mut Runner<T, N>,
+        points: Region,
+        slot: Slot,
+        at: Moment,
+    ) -> Result<()> {
+        if runner.is_up_to_date(given.task, at)? {
+            return Ok(());
+        }
+        let (executor, subject) = (runner.executor, &given.subject);
+        let found = executor.non_finite(runner.array_mut(slot), points);
+        executor.ranks.agree(found.map_or(Ok(()), |(point, value)| {
+            Err(Error::invalid(format!(
+                "{subject}, which is {value} at {point:?} at time {}; {GUARD_IT}",
+                at.time
+            )))
+        }))
+    }
+}

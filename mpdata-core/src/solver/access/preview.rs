@@ -1,0 +1,170 @@
+//! What the solver works out between steps, on copies, since users may have changed any array.
+
+use mpdata_ir::{LimitKind, Slot};
+use ndarray::ArrayD;
+
+use crate::domain::Stagger;
+use crate::ensure;
+use crate::error::{Error, GUARD_IT, Result};
+use crate::halo::Halo;
+use crate::simd::Real;
+use crate::solver::flow::{Flow, Trial};
+use crate::solver::intake::changes::revisions;
+use crate::solver::intake::checks;
+use crate::solver::monitor::limit::{self, StepLimit};
+use crate::solver::snapshot::widened;
+use crate::solver::{Solver, State};
+use crate::storage::Block;
+use crate::tasks::{Level, Moment, Runner, Workspace};
+
+impl<T: Real, const N: usize> Solver<T, N> {
+    /// This rank's part of the derived field of this number.
+    pub fn evaluate(&self, state: &State<'_, T, N>, derived: usize) -> Result<ArrayD<f64>> {
+        let (program, described) = (&self.dynamics.program, &self.description.derived[derived]);
+        let scratch = program.derived[derived];
+        self.preview(state, [program.scratch[scratch].task].into_iter(), |runner, now| {
+            let (values, executor) = runner.evaluate(scratch, now)?;
+            let found = executor.non_finite(values, executor.domain.own);
+            self.ranks().agree(found.map_or(Ok(()), |(point, value)| {
+                Err(Error::invalid(format!(
+                    "`{}` is not finite: it is {value} at {point:?}; check the fields and parameters \
+                     that it uses, and {GUARD_IT}",
+                    described.name
+                )))
+            }))?;
+            let values = widened(values, &executor.domain, Stagger::Points);
+            let part = crate::solver::Part::along(&self.executor.domain, described.axes);
+            let spread = values.broadcast(part.local_shape());
+            Ok(spread.expect("a derived field is described with all its axes").to_owned())
+        })
+    }
+
+    /// The longest step that is stable for the model as it is now.
+    pub fn step_limit(&self, state: &State<'_, T, N>) -> StepLimit {
+        let limit = self.find_step_limit(state);
+        limit.unwrap_or_else(|error| StepLimit { dt: f64::NAN, cause: error.to_string() })
+    }
+
+    fn find_step_limit(&self, state: &State<'_, T, N>) -> Result<StepLimit> {
+        let (executor, model) = (&self.executor, &self.description);
+        executor.ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+        executor.ranks.agree(checks::parameters(model, state.parameters.iter().copied()))?;
+        for (field, description) in state.fields.iter().zip(&model.fields) {
+            checks::finite(executor, || description.name.clone(), &field.block, Stagger::Points)?;
+        }
+        let mut spare = executor.ranks.agree(executor.memory().block(executor.layout))?;
+        let dt = self.control.clock.dt;
+        self.foresee(state, self.dynamics.program.limit_tasks(), |runner, now, flow, courant| {
+            ensure!(
+                courant.is_finite(),
+                "the flow is not finite; check the advector and the G factor"
+            );
+            let diagonal = self.monitor.diagonal_limit(runner.oscillates(now)?);
+            let mut bounds = limit::of_flow(runner, flow, (dt, f64::INFINITY), diagonal);
+            let terms = limit::of_terms(runner, now, LimitKind::is_limit)?;
+            bounds.extend(terms.into_iter().map(|bound| bound.in_flow(runner, courant / dt)));
+            match limit::tightest(bounds) {
+                Some(bound) => bound.describe(runner, flow, now, &mut spare),
+                None => Ok(StepLimit { dt: f64::INFINITY, cause: "nothing".to_owned() }),
+            }
+        })
+    }
+
+    /// The Courant number of a flow that no step has taken in yet.
+    pub(crate) fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
+        self.foresee(state, std::iter::empty(), |_, _, _, courant| Ok(courant))
+    }
+
+    /// Makes the flow of the model as it is now, and gives it to `work` with its Courant number. That
+    /// may run the `tasks` too.
+    fn foresee<R>(
+        &self,
+        state: &State<'_, T, N>,
+        tasks: impl Iterator<Item = usize>,
+        work: impl FnOnce(&mut Runner<'_, T, N>, Moment, &mut Flow<T, N>, f64) -> Result<R>,
+    ) -> Result<R> {
+        let (executor, program, given) =
+            (&self.executor, &self.dynamics.program, &self.dynamics.flow);
+        let mut memory = executor.memory();
+        let velocity =
+            given.velocity.as_ref().map(|velocity| velocity.blank(executor, &mut memory));
+        let flow = velocity.transpose().and_then(|v| Flow::with(v, program, executor, &mut memory));
+        let mut flow = executor.ranks.agree(flow)?;
+        self.preview(state, program.flow_tasks().chain(tasks), |runner, now| {
+            flow.stage_expression(runner, now)?;
+            if let Some(velocity) = &mut flow.velocity {
+                velocity.start(executor, runner.geometry, &|f| &state.fields[f].block);
+            } else if flow.is_set {
+                let components =
+                    flow.advector.components.iter_mut().zip(&given.advector.components);
+                components.for_each(|(to, from)| to.assign(from, executor.domain.own));
+                flow.advector.complete(executor);
+            }
+            let trial = Trial { start: now, extrapolation: 0.0 };
+            let courant = flow.try_step(runner, &self.boundaries, trial, now.dt)?;
+            work(runner, now, &mut flow, courant)
+        })
+    }
+
+    /// Lets `work` run the `tasks` on the model as it is now.
+    fn preview<R>(
+        &self,
+        state: &State<'_, T, N>,
+        tasks: impl Iterator<Item = usize>,
+        work: impl FnOnce(&mut Runner<'_, T, N>, Moment) -> Result<R>,
+    ) -> Result<R> {
+        let Self { description: model, executor, dynamics, control, changes, .. } = self;
+        let (program, ranks, own) = (&dynamics.program, &executor.ranks, executor.domain.own);
+        ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
+        let unchecked =
+            changes.unchecked(&revisions(state.fields.iter().copied(), dynamics), ranks);
+        let needed = program.needed_by(tasks);
+        // A field that was changed has no halos yet.
+        let needs_copy = |f: usize| {
+            let mut tasks = program.tasks.iter().zip(&needed);
+            unchecked.fields[f]
+                && tasks.any(|(task, &needed)| needed && task.halos.contains(&Slot::Field(f)))
+        };
+        let allocate = || {
+            let mut memory = executor.memory();
+            let workspace = Workspace::new(model, program, &needed, executor, &mut memory)?;
+            let geometry = dynamics.geometry.blank(executor, &mut memory)?;
+            let copy = |f| {
+                if needs_copy(f) { memory.block(executor.layout) } else { Ok(Block::default()) }
+            };
+            Ok((
+                workspace,
+                geometry,
+                (0..model.fields.len()).map(copy).collect::<Result<Vec<_>>>()?,
+            ))
+        };
+        let (mut workspace, mut geometry, mut copies) = ranks.agree(allocate())?;
+
+        workspace.vip_eps = dynamics.workspace.vip_eps;
+        workspace.set_parameters(state.parameters.iter().copied());
+        if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
+            g.assign(given, own);
+            executor.fill([Halo::scalar(g)]);
+            geometry.renew(executor);
+        }
+        for (copy, field) in
+            copies.iter_mut().zip(&state.fields).filter(|(copy, _)| !copy.is_empty())
+        {
+            copy.assign(&field.block, own);
+        }
+        let mut runner = Runner {
+            model,
+            executor,
+            program,
+            formulas: &dynamics.formulas,
+            columns: &[],
+            workspace: &mut workspace,
+            fields: state,
+            next: &mut copies,
+            geometry: &geometry,
+            pressure_force: &[],
+        };
+        let now = Moment { level: Level::Next, ..Moment::start(control.clock) };
+        ranks.abort_on_panic(|| work(&mut runner, now))
+    }
+}

@@ -1,0 +1,395 @@
+//! Runs the tasks of a model's program, for its terms, flows, edges, limits and output alike.
+//!
+//! A task first has the sub-expressions that it reads brought up to date, and their halos filled.
+//! So each is computed only as often as one of its inputs changes.
+
+mod columns;
+mod coordinates;
+mod followed;
+mod formula;
+mod implicit;
+mod limits;
+mod moment;
+mod newton;
+mod workspace;
+
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use mpdata_ir::{Description, Input, Named, Parity, Program, Scratch, Slot, Task, Work};
+use smallvec::SmallVec;
+
+use crate::error::{Error, Result};
+use crate::executor::Executor;
+use crate::geometry::Geometry;
+use crate::halo::{Halo, Kind};
+use crate::kernel::Job;
+use crate::simd::Real;
+use crate::storage::{Block, Region, Source, Target};
+pub use columns::ColumnSolver;
+pub(crate) use columns::check_columns;
+pub(crate) use followed::Followed;
+pub use followed::{Timeline, held_from, records_around};
+pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
+pub use implicit::{solve_linear, solve_response};
+pub(crate) use moment::{Level, Moment};
+pub use newton::{System, solve_newton};
+use workspace::Status;
+pub(crate) use workspace::Workspace;
+
+/// The fields on a model's struct, by number.
+pub(crate) trait Fields<T> {
+    fn block(&self, field: usize) -> &Block<T>;
+}
+
+/// A program together with all that its tasks read and write.
+pub(crate) struct Runner<'a, T, const N: usize> {
+    pub model: &'a Description,
+    pub executor: &'a Executor<N>,
+    pub program: &'a Program,
+    pub formulas: &'a [Formula<T, N>],
+    pub columns: &'a [ColumnSolver<T, N>],
+    pub workspace: &'a mut Workspace<T, N>,
+    pub fields: &'a dyn Fields<T>,
+    /// The next value of each field, or an empty array if it has none.
+    pub next: &'a mut [Block<T>],
+    pub geometry: &'a Geometry<T, N>,
+    pub pressure_force: &'a [Block<T>],
+}
+
+impl<T: Real, const N: usize> Runner<'_, T, N> {
+    /// Has all that depends on the fields computed again, since they may have changed in any way.
+    pub fn forget_fields(&mut self) {
+        self.workspace.has_halos.fill(false);
+        self.forget(Input::State);
+    }
+
+    pub fn forget(&mut self, input: Input) {
+        self.workspace.forget(self.program, input);
+    }
+
+    /// Forgets what was computed for another moment, and reads any records that this one needs.
+    fn go_to(&mut self, at: Moment) -> Result<()> {
+        for followed in &mut self.workspace.followed {
+            followed.make_ready(at.time, self.executor)?;
+        }
+        let last = std::mem::replace(&mut self.workspace.at, at);
+        if last.level != at.level {
+            self.forget_fields();
+        }
+        if last.time != at.time {
+            self.forget(Input::Time);
+            self.forget(Input::Followed);
+        }
+        if last.dt != at.dt {
+            self.forget(Input::Dt);
+        }
+        Ok(())
+    }
+
+    /// Whether the last result of `task` holds `at` this moment.
+    pub fn is_up_to_date(&mut self, task: usize, at: Moment) -> Result<bool> {
+        self.go_to(at).map(|()| self.workspace.status[task] != Status::Outdated)
+    }
+
+    /// Has the last result of `task` hold until one of its inputs changes.
+    pub fn mark_up_to_date(&mut self, task: usize) {
+        self.workspace.status[task] = Status::Computed;
+    }
+
+    /// Runs each of `tasks` on every point of the arrays that it writes. A solve that fails is an error.
+    pub fn run(&mut self, tasks: &[usize], at: Moment) -> Result<()> {
+        self.go_to(at)?;
+        for &task in tasks {
+            let (executor, described) = (self.executor, &self.program.tasks[task]);
+            for member in described.members() {
+                let slots: SmallVec<[Slot; 16]> =
+                    described.writes.iter().map(|&slot| described.slot_of(member, slot)).collect();
+                self.prepare(task);
+                let failed = self.writing(&slots, |this, targets| {
+                    let executor =
+                        this.workspace.executor(this.program.axes_of(slots[0]), executor);
+                    this.sweep(task, member, executor, executor.domain.own, targets)
+                });
+                if let Some((failure, fields)) = &described.failure {
+                    self.report(failed, slots[0], fields, failure.name())?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs a task unless it is up to date, and returns whether it did.
+    pub fn renew(&mut self, task: usize, at: Moment) -> Result<bool> {
+        if self.is_up_to_date(task, at)? {
+            return Ok(false);
+        }
+        self.run(&[task], at)?;
+        self.mark_up_to_date(task);
+        Ok(true)
+    }
+
+    /// Runs a task on each of `regions`, into the caller's arrays.
+    pub fn run_into(
+        &mut self,
+        task: usize,
+        regions: impl IntoIterator<Item = Region>,
+        targets: &mut [Block<T>],
+        at: Moment,
+    ) -> Result<()> {
+        self.go_to(at)?;
+        self.prepare(task);
+        for region in regions {
+            self.sweep(task, 0, self.executor, region, targets);
+        }
+        self.mark_up_to_date(task);
+        Ok(())
+    }
+
+    /// Runs a task on a `region` of the array of `slot`.
+    pub fn run_on(&mut self, task: usize, region: Region, slot: Slot, at: Moment) -> Result<()> {
+        self.go_to(at)?;
+        self.prepare(task);
+        self.writing(&[slot], |this, targets| this.sweep(task, 0, this.executor, region, targets));
+        Ok(())
+    }
+
+    /// Brings a scratch array and its halos up to date, and returns it with its executor.
+    pub fn evaluate(&mut self, scratch: usize, at: Moment) -> Result<(&Block<T>, &Executor<N>)> {
+        self.go_to(at)?;
+        self.update(scratch);
+        self.fill(&[Slot::Scratch(scratch)]);
+        let axes = self.program.scratch[scratch].axes;
+        Ok((&self.workspace.scratch[scratch], self.workspace.shapes.of(axes, self.executor)))
+    }
+
+    /// The fields of the `vip`, once the predictor has taken them to the `middle` of the step.
+    pub fn predicted<'s>(&'s mut self, middle: Moment) -> Result<impl Fn(usize) -> &'s Block<T>> {
+        self.go_to(middle)?;
+        let this = &*self;
+        Ok(
+            move |field| {
+                if this.program.predicts(field) { &this.next[field] } else { this.given(field) }
+            },
+        )
+    }
+
+    /// Makes the array of this kind of `slot` the next value of `field`.
+    pub fn take_as_next(&mut self, slot: fn(usize) -> Slot, field: usize) {
+        let array = self.workspace.array_mut(slot(field)).expect("it is an array of the workspace");
+        std::mem::swap(&mut self.next[field], array);
+    }
+
+    /// Fails on all ranks if a solve has `failed` on any, leaving NaN in the array of `slot`.
+    fn report(
+        &mut self,
+        failed: bool,
+        slot: Slot,
+        fields: impl Display,
+        cause: &'static str,
+    ) -> Result<()> {
+        let (executor, timestep) = (self.executor, self.workspace.at.timestep);
+        let point = failed.then(|| executor.non_finite(self.array_mut(slot), executor.domain.own));
+        executor.ranks.agree(point.flatten().map_or(Ok(()), |(point, _)| {
+            Err(Error::ImplicitSolve { fields: fields.to_string(), point, timestep, cause })
+        }))
+    }
+
+    /// Makes all that `task` reads ready.
+    fn prepare(&mut self, task: usize) {
+        let Task { reads, halos, .. } = &self.program.tasks[task];
+        for &slot in reads {
+            if let Slot::Scratch(scratch) = slot {
+                self.update(scratch);
+            }
+        }
+        self.fill(halos);
+    }
+
+    /// Computes a scratch array, unless it is up to date.
+    fn update(&mut self, scratch: usize) {
+        let Scratch { axes, task, .. } = self.program.scratch[scratch];
+        if self.workspace.status[task] != Status::Outdated {
+            return;
+        }
+        self.prepare(task);
+        self.borrowing(&[Slot::Scratch(scratch)], |this, targets| {
+            let (described, Workspace { shapes, sums, .. }) =
+                (&this.program.tasks[task], &*this.workspace);
+            let (executor, is_staggered) = (shapes.of(axes, this.executor), described.is_staggered);
+            let (domain, region) =
+                (&this.executor.domain, executor.domain.computed(axes, is_staggered));
+            match described.work {
+                Work::Kernel(_) => _ = this.sweep(task, 0, executor, region, targets),
+                Work::Coordinate(axis, shifted) => {
+                    coordinates::fill::<T, N>(domain, axis, shifted, region, &mut targets[0]);
+                }
+                Work::Metric(metric) => {
+                    targets[0].target().set::<N>(region, |at| domain.metric(metric, at));
+                }
+                Work::Mean(along) => {
+                    let operand = described.reads[0];
+                    let from = shapes.of(this.program.axes_of(operand), this.executor);
+                    sums.mean(from, this.array(operand), along, region, &mut targets[0]);
+                }
+            }
+        });
+        self.mark_up_to_date(task);
+        self.workspace.peaks[scratch] = None;
+    }
+
+    /// Fills those halos of `slots` that are out of date, in one exchange for each shape.
+    fn fill(&mut self, slots: &[Slot]) {
+        let mut pending: SmallVec<[Slot; 32]> =
+            slots.iter().copied().filter(|&slot| !self.has_halos(slot)).collect();
+        while let Some(&first) = pending.first() {
+            let (program, axes) = (self.program, self.program.axes_of(first));
+            let is_alike = |slot: &Slot| program.axes_of(*slot) == axes;
+            let batch: SmallVec<[Slot; 32]> = pending.iter().copied().filter(is_alike).collect();
+            pending.retain(|slot| !is_alike(slot));
+            self.borrowing(&batch, |this, blocks| {
+                let halos = blocks.iter_mut().zip(&batch);
+                let halos = halos.map(|(block, &slot)| Halo::on_points(block, this.parity(slot)));
+                this.workspace.shapes.of(axes, this.executor).fill(halos);
+            });
+            for slot in batch {
+                match slot {
+                    Slot::Field(f) => self.workspace.has_halos[f] = true,
+                    Slot::Scratch(s) => {
+                        self.workspace.status[program.scratch[s].task] = Status::Filled
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn has_halos(&self, slot: Slot) -> bool {
+        match slot {
+            Slot::Field(f) => !self.reads_next(f) || self.workspace.has_halos[f],
+            Slot::Scratch(s) => {
+                self.workspace.status[self.program.scratch[s].task] == Status::Filled
+            }
+            _ => true,
+        }
+    }
+
+    fn parity(&self, slot: Slot) -> Parity {
+        match slot {
+            Slot::Field(f) => self.model.fields[f].parity,
+            Slot::Scratch(s) => self.program.scratch[s].parity,
+            _ => Parity::Even,
+        }
+    }
+
+    /// Evaluates the formula of `task` on `region`. Returns whether it reported a failure.
+    fn sweep(
+        &self,
+        task: usize,
+        member: usize,
+        executor: &Executor<N>,
+        region: Region,
+        targets: &mut [Block<T>],
+    ) -> bool {
+        let (task, Workspace { mesh, parameters, at, vip_eps, caution, .. }) =
+            (&self.program.tasks[task], &*self.workspace);
+        let Work::Kernel(kernel) = task.work else { unreachable!("only kernels are swept") };
+        let constants = Constants {
+            dt: T::of(at.dt),
+            time: T::of(at.time),
+            vip_eps: T::of(*vip_eps),
+            caution: T::of(*caution),
+            parameters: &parameters[..],
+            mesh: *mesh,
+        };
+        let sources: SmallVec<[Source<T>; 64]> = task
+            .reads
+            .iter()
+            .map(|&slot| self.array(task.slot_of(member, slot)).source())
+            .collect();
+        let kinds: SmallVec<[_; 16]> =
+            task.writes.iter().map(|&slot| self.later_halo(slot)).collect();
+        let mut targets: SmallVec<[_; 16]> = targets.iter_mut().collect();
+        let sweep = |job: Job<'_>, targets: &mut [Target<'_, T>]| {
+            f64::from((self.formulas[kernel].0)(job, &constants, &sources, targets))
+        };
+        !region.is_empty() && executor.spread(region, &mut targets, &kinds, &mut [], &sweep) > 0.0
+    }
+
+    /// How the halos of `slot` will be filled, if that is likely to come next once it is written.
+    fn later_halo(&self, slot: Slot) -> Option<Kind> {
+        let is_next = match slot {
+            Slot::Forced(_) | Slot::Adjusted(_) => true,
+            Slot::Field(_) => self.model.pressure.is_none(),
+            _ => self.program.tasks.iter().any(|task| task.halos.contains(&slot)),
+        };
+        is_next.then_some(Kind::Points)
+    }
+
+    fn reads_next(&self, field: usize) -> bool {
+        self.workspace.at.level == Level::Next && !self.next[field].is_empty()
+    }
+
+    /// A field as the model's struct has it, or a followed one at the present moment.
+    fn given(&self, field: usize) -> &Block<T> {
+        let followed = self.workspace.followed.iter().find(|followed| followed.field == field);
+        let ahead = followed.and_then(|followed| followed.ahead_at(self.workspace.at.time));
+        ahead.unwrap_or_else(|| self.fields.block(field))
+    }
+
+    pub fn array(&self, slot: Slot) -> &Block<T> {
+        match slot {
+            Slot::Field(f) if self.reads_next(f) => &self.next[f],
+            Slot::Field(f) | Slot::Start(f) => self.given(f),
+            Slot::Forced(f) | Slot::Held(f) | Slot::Adjusted(f) => &self.workspace.spares[f],
+            Slot::Deferred(f) => &self.workspace.deferred[f],
+            Slot::Coefficient(nth) => &self.workspace.coefficients[nth],
+            Slot::Increment(f) => &self.workspace.increments[f],
+            Slot::Response(nth) => &self.workspace.response[nth],
+            Slot::Scratch(s) => &self.workspace.scratch[s],
+            Slot::G => self.geometry.g_factor.as_ref().expect("a task reads it only with `nug`"),
+            Slot::Advector => &self.workspace.advector,
+            Slot::PressureForce(d) => &self.pressure_force[d],
+        }
+    }
+
+    pub fn array_mut(&mut self, slot: Slot) -> &mut Block<T> {
+        match slot {
+            Slot::Field(f) => &mut self.next[f],
+            _ => self.workspace.array_mut(slot).expect("a task writes neither G nor the force"),
+        }
+    }
+
+    /// Has `work` change the arrays of `slots`, and forgets what was computed from them.
+    pub fn writing<R>(
+        &mut self,
+        slots: &[Slot],
+        work: impl FnOnce(&Self, &mut [Block<T>]) -> R,
+    ) -> R {
+        for &slot in slots {
+            if let Slot::Field(f) = slot
+                && self.reads_next(f)
+            {
+                self.workspace.has_halos[f] = false;
+                self.forget(Input::Field(f));
+            }
+        }
+        self.borrowing(slots, work)
+    }
+
+    /// Lends out the arrays of `slots`, leaving the others free to read. They come back even if a
+    /// user's function panics, so that the model can go on.
+    fn borrowing<R>(
+        &mut self,
+        slots: &[Slot],
+        work: impl FnOnce(&Self, &mut [Block<T>]) -> R,
+    ) -> R {
+        let mut blocks: SmallVec<[Block<T>; 32]> =
+            slots.iter().map(|&slot| std::mem::take(self.array_mut(slot))).collect();
+        let result = catch_unwind(AssertUnwindSafe(|| work(self, &mut blocks)));
+        for (&slot, block) in slots.iter().zip(blocks) {
+            *self.array_mut(slot) = block;
+        }
+        result.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+}

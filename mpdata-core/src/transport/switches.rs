@@ -1,0 +1,70 @@
+//! The options as types, so that a kernel is compiled for just those that it depends on.
+
+/// What a kernel knows of an option when it is compiled.
+pub trait Switch: Copy + Sync {
+    /// Whether the kernel has the code for it.
+    const MAY_BE_ON: bool;
+
+    /// Whether it is on in a model that has `chosen` so.
+    #[inline(always)]
+    fn is_on(_chosen: bool) -> bool {
+        Self::MAY_BE_ON
+    }
+}
+
+/// An option that is chosen.
+#[derive(Clone, Copy)]
+pub struct On;
+
+/// An option that is not chosen.
+#[derive(Clone, Copy)]
+pub struct Off;
+
+/// An option that the kernel reads when it runs.
+#[derive(Clone, Copy)]
+pub(super) struct Either;
+
+impl Switch for On {
+    const MAY_BE_ON: bool = true;
+}
+
+impl Switch for Off {
+    const MAY_BE_ON: bool = false;
+}
+
+impl Switch for Either {
+    const MAY_BE_ON: bool = true;
+
+    #[inline(always)]
+    fn is_on(chosen: bool) -> bool {
+        chosen
+    }
+}
+
+/// A model's options as a type. Each kernel takes only the switches that it depends on, so models that
+/// agree in those share its code.
+#[allow(missing_docs, reason = "each is a field of `Options`")]
+pub trait OptionSet {
+    type Iga: Switch;
+    type Abs: Switch;
+    type Fct: Switch;
+    type Tot: Switch;
+    type Div3rd: Switch;
+    type Dfl: Switch;
+    type Nug: Switch;
+    type Khn: Switch;
+}
+
+/// Any options. Only the two that widen a stencil must be known, for the proof of its bounds.
+pub(super) struct General<Tot, Div3rd>(Tot, Div3rd);
+
+impl<Tot: Switch, Div3rd: Switch> OptionSet for General<Tot, Div3rd> {
+    type Iga = Either;
+    type Abs = Either;
+    type Fct = Either;
+    type Tot = Tot;
+    type Div3rd = Div3rd;
+    type Dfl = Either;
+    type Nug = Either;
+    type Khn = Either;
+}

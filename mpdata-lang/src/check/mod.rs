@@ -1,0 +1,53 @@
+//! Resolves names and types, and turns each expression into one scalar node per component.
+
+mod definitions;
+mod foreign;
+mod functions;
+mod index;
+mod names;
+mod rules;
+mod tensors;
+mod typing;
+mod vip;
+
+use std::collections::HashMap;
+
+use crate::graph::{Graph, Op};
+use crate::mistakes::Mistakes;
+use crate::model::{Field, Model};
+pub use definitions::Definition;
+pub use foreign::{Doubt, UserFunction};
+pub use rules::{Edge, GivenFlow, Rules, Term};
+use typing::Checker;
+pub use vip::{VipFields, vip};
+
+pub struct Equations {
+    pub graph: Graph,
+    pub rules: Rules,
+    pub derived: Vec<Definition>,
+    pub flow: Option<GivenFlow>,
+    pub functions: Vec<UserFunction>,
+}
+
+pub fn equations(model: &Model, mistakes: &mut Mistakes) -> Equations {
+    let evolving = model.fields.iter().map(Field::evolves).collect();
+    let mut graph = Graph::new(model.dims(), model.arguments.coordinates.0, evolving);
+    let mut checker = Checker {
+        model,
+        guard: graph.leaf(Op::True),
+        graph,
+        is_term: false,
+        definitions: HashMap::new(),
+        functions: Vec::new(),
+        origins: Vec::new(),
+        mistakes,
+    };
+    let (mut rules, mut derived, mut flow) = (Rules::default(), Vec::new(), None);
+    // More than three axes have been reported, and no stencil has room for them.
+    if model.dims() <= 3 {
+        derived = checker.define_all();
+        flow = checker.flow();
+        (0..model.fields.len()).for_each(|field| checker.attributes(field, &mut rules));
+    }
+    Equations { graph: checker.graph, rules, derived, flow, functions: checker.functions }
+}

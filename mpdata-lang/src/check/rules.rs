@@ -1,0 +1,204 @@
+//! The expressions of a field's attributes and of the flow, each against the type that it must have.
+
+use mpdata_ir::{EdgeKind, Scheme, Side};
+
+use super::typing::{CONDITION_AS_VALUE, Checker, TENSOR_TO_VECTOR, Value};
+use crate::graph::{Array, Id, Op};
+use crate::mistakes::Place;
+use crate::model::{self, Component, Condition, FlowArgument};
+use crate::source::Kind;
+use crate::syntax::Expr;
+
+/// One `#[rhs(..)]`, or one end of a `flux`.
+pub struct Term {
+    pub scheme: Scheme,
+    /// What it adds to each component of its field, or for a flux, what enters.
+    pub rates: Vec<(Component, Id)>,
+    /// The edge of a flux.
+    pub side: Option<Side>,
+    pub place: Place,
+    /// What messages at run time call it.
+    pub name: String,
+    /// The nodes that its names, operators and calls became, inner ones first.
+    pub origins: Vec<(Id, Place)>,
+    /// Whether the compiler has added it, on the sphere.
+    pub is_curvature: bool,
+}
+
+/// One end of an `#[edge(..)]`, for one component.
+#[derive(Clone)]
+pub struct Edge {
+    pub component: Component,
+    pub side: Side,
+    pub condition: Condition,
+    pub value: Id,
+}
+
+/// The argument that gives the flow.
+pub enum GivenFlow {
+    Velocity(Vec<Id>),
+    StreamFunction(Id),
+}
+
+/// All that the fields' attributes say, in the order in which they were written.
+#[derive(Default)]
+pub struct Rules {
+    pub terms: Vec<Term>,
+    pub edges: Vec<Edge>,
+    /// The sum of each declaration's drifts.
+    pub drifts: Vec<(usize, Vec<Id>)>,
+    pub adjustments: Vec<(Component, Id)>,
+}
+
+impl Checker<'_> {
+    pub fn attributes(&mut self, index: usize, rules: &mut Rules) {
+        let field = &self.model.fields[index];
+        for term in &field.terms {
+            rules.terms.extend(self.term(index, (&term.expr, &term.text), term.scheme, None));
+        }
+        for edge in &field.edges {
+            // A mistake is the same at both ends, and is reported once.
+            let _ = edge.sides.iter().try_for_each(|&side| self.edge(index, edge, side, rules));
+        }
+        let drifts: Vec<Vec<Id>> =
+            field.drifts.iter().filter_map(|expr| self.velocity(expr, "a `drift`")).collect();
+        if !drifts.is_empty() {
+            let sum = |axis: usize| self.graph.sum(drifts.iter().map(|drift| drift[axis]));
+            rules.drifts.push((index, (0..drifts[0].len()).map(sum).collect()));
+        }
+        let adjusted =
+            field.adjustment.as_ref().and_then(|expr| self.like_field(index, expr, "adjustment"));
+        rules.adjustments.extend(adjusted.into_iter().flatten());
+    }
+
+    fn term(
+        &mut self,
+        field: usize,
+        (expr, text): (&Expr, &str),
+        scheme: Scheme,
+        side: Option<Side>,
+    ) -> Option<Term> {
+        (self.is_term, self.origins) = (true, Vec::new());
+        let what = if side.is_some() { "flux" } else { "term" };
+        let rates = self.like_field(field, expr, what);
+        let name = format!("the {what} `{text}` of `{}`", self.model.fields[field].name);
+        self.is_term = false;
+        let (place, origins) = (expr.place.clone(), std::mem::take(&mut self.origins));
+        Some(Term { scheme, rates: rates?, side, place, name, origins, is_curvature: false })
+    }
+
+    fn edge(
+        &mut self,
+        field: usize,
+        edge: &model::Edge,
+        side: Side,
+        rules: &mut Rules,
+    ) -> Option<()> {
+        let (&model::Edge { condition, ref expr, .. }, on_edge) =
+            (edge, self.graph.leaf(Op::On(EdgeKind::Any, side)));
+        let values = self.guarded(on_edge, |checker| match condition {
+            Condition::Flux(scheme) => {
+                rules.terms.push(checker.term(field, (expr, &edge.text), scheme, Some(side))?);
+                rules.terms.last().map(|term| term.rates.clone())
+            }
+            _ => checker.given(field, expr, condition.name()),
+        })?;
+        rules.edges.extend(values.into_iter().map(|(component, value)| Edge {
+            component,
+            side,
+            condition,
+            value,
+        }));
+        Some(())
+    }
+
+    /// A `value` or an `inflow`, which does not depend on what the step finds.
+    fn given(&mut self, field: usize, expr: &Expr, what: &str) -> Option<Vec<(Component, Id)>> {
+        self.origins.clear();
+        let values = self.like_field(field, expr, what)?;
+        let culprit = self
+            .origins
+            .iter()
+            .find_map(|(id, place)| Some((self.transported_in(*id)?, place.clone())));
+        let Some((used, place)) = culprit else { return Some(values) };
+        let used = &self.model.fields[used.field].name;
+        self.refuse(&place, format!(
+            "an edge's `{what}` can use coordinates, time, parameters and `Aux` fields, but this needs \
+             the transported field `{used}`; give the edge a `flux`, which can use anything"
+        ))
+    }
+
+    fn transported_in(&self, id: Id) -> Option<Component> {
+        self.graph.loads(&[id]).into_iter().find_map(|(array, _)| match array {
+            Array::Field(used) if self.model.fields[used.field].is_transported() => Some(used),
+            _ => None,
+        })
+    }
+
+    /// An expression of the type of `field`, by component.
+    fn like_field(
+        &mut self,
+        field: usize,
+        expr: &Expr,
+        what: &str,
+    ) -> Option<Vec<(Component, Id)>> {
+        let (model, value) = (self.model, self.value(expr)?);
+        let (name, axes) = (&model.fields[field].name, &model.arguments.axes);
+        let (first, last) = (&axes[0], &axes[axes.len() - 1]);
+        let is_vector = matches!(model.fields[field].kind, Kind::Vector);
+        let fix = match (is_vector, &value) {
+            (_, Value::Condition(_)) => return self.refuse(&expr.place, CONDITION_AS_VALUE),
+            (false, Value::Scalar(_)) | (true, Value::Vector(_)) => {
+                return Some(model.components(field).zip(value.ids().iter().copied()).collect());
+            }
+            (true, &Value::Scalar(zero)) if self.graph.is_zero(zero) => {
+                return Some(model.components(field).map(|component| (component, zero)).collect());
+            }
+            (true, Value::Scalar(_)) => format!("give it a direction, as in `.. * e_{last}`"),
+            (true, Value::Tensor(_)) => TENSOR_TO_VECTOR.to_owned(),
+            (false, Value::Vector(_)) => {
+                format!("take a component with `.{first}`, or use `div` or `dot`")
+            }
+            (false, Value::Tensor(_)) => self.advice_for_a_scalar(&value),
+        };
+        let (wanted, found) = (if is_vector { "vector" } else { "scalar" }, value.kind());
+        self.refuse(
+            &expr.place,
+            format!("`{name}` is a {wanted}, but this {what} is a {found}; {fix}"),
+        )
+    }
+
+    /// A vector. With one axis, a scalar will do.
+    fn velocity(&mut self, expr: &Expr, user: &str) -> Option<Vec<Id>> {
+        match self.value(expr)? {
+            Value::Scalar(id) if self.model.dims() == 1 || self.graph.is_zero(id) => {
+                Some(vec![id; self.model.dims()])
+            }
+            Value::Scalar(_) => {
+                let fix = format!(
+                    "give it a direction, as in `.. * e_{}`",
+                    self.model.arguments.axes[self.model.dims() - 1]
+                );
+                self.refuse(
+                    &expr.place,
+                    format!("{user} needs a vector, but this is a scalar; {fix}"),
+                )
+            }
+            value => self.as_vector(value, &expr.place, user),
+        }
+    }
+
+    pub fn flow(&mut self) -> Option<GivenFlow> {
+        let FlowArgument { is_stream_function, place, expr } =
+            self.model.arguments.flow.as_ref()?;
+        let name = if *is_stream_function { "`stream_function`" } else { "`velocity`" };
+        if self.model.arguments.vip.is_some() {
+            return self.refuse(place, format!("{name} and `vip` both give the flow; keep one, and add a velocity to one field with `#[drift]`"));
+        }
+        match (is_stream_function, self.model.dims()) {
+            (false, _) => self.velocity(expr.as_ref()?, name).map(GivenFlow::Velocity),
+            (true, 2) => self.scalar(expr.as_ref()?, name).map(GivenFlow::StreamFunction),
+            (true, dims) => self.refuse(place, format!("a stream function needs two axes, and the model has {dims}; give a `velocity` instead")),
+        }
+    }
+}

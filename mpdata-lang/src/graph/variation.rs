@@ -1,0 +1,143 @@
+//! Along which axes and how often each node varies, and what it costs.
+
+use std::collections::BTreeSet;
+
+use mpdata_ir::{AxisSet, Constant};
+
+use super::{Array, Callee, Graph, Id, LATITUDE, Node, Op};
+
+/// How often a value changes, from the least often on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pace {
+    /// When the user changes a parameter, a given field or G.
+    #[default]
+    Steady,
+    /// With the length of the step.
+    Step,
+    Time,
+    /// With the fields that a step changes.
+    Fields,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Variation {
+    pub axes: AxisSet,
+    pub pace: Pace,
+    pub has_mean: bool,
+    /// Whether it depends on what a solve is looking for.
+    pub has_unknown: bool,
+}
+
+impl Variation {
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            axes: [0, 1, 2].map(|d| self.axes[d] || other.axes[d]),
+            pace: self.pace.max(other.pace),
+            has_mean: self.has_mean || other.has_mean,
+            has_unknown: self.has_unknown || other.has_unknown,
+        }
+    }
+
+    pub fn along(axis: usize) -> Self {
+        Self { axes: [0, 1, 2].map(|d| d == axis), ..Self::default() }
+    }
+
+    fn at(pace: Pace) -> Self {
+        Self { pace, ..Self::default() }
+    }
+
+    fn averaged(self, along: AxisSet) -> Self {
+        Self { axes: [0, 1, 2].map(|d| self.axes[d] && !along[d]), has_mean: true, ..self }
+    }
+}
+
+/// The cost from which a value that varies along every axis is better read than computed again.
+const COST_OF_AN_ARRAY: usize = 8;
+/// Likewise, for one that lacks an axis and so stays in cache.
+const COST_OF_A_PROFILE: usize = 2;
+
+impl Graph {
+    pub fn variation(&self, id: Id) -> Variation {
+        self.variations[id.0]
+    }
+
+    /// Along every axis of the model.
+    pub fn everywhere(&self, pace: Pace) -> Variation {
+        Variation { axes: [0, 1, 2].map(|d| d < self.dims), ..Variation::at(pace) }
+    }
+
+    pub fn variation_of_array(&self, array: Array) -> Variation {
+        match array {
+            Array::Coordinate(axis) | Array::Midway(axis, _) => {
+                Variation { axes: self.axes_of_coordinate(axis), ..Variation::default() }
+            }
+            Array::Metric(metric) => {
+                Variation { axes: self.axes_of_metric(metric), ..Variation::default() }
+            }
+            Array::Stored(id) | Array::Staggered(id) => self.variation(id),
+            Array::Spread(id) => self.variation(id).with(Variation::along(LATITUDE)),
+            Array::Mean(id, along) => self.variation(id).averaged(along),
+            Array::Field(component) if !self.evolving[component.field] => {
+                self.everywhere(Pace::Steady)
+            }
+            Array::G => self.everywhere(Pace::Steady),
+            Array::Column(_) => Variation { has_unknown: true, ..self.everywhere(Pace::Fields) },
+            _ => self.everywhere(Pace::Fields),
+        }
+    }
+
+    pub(super) fn variation_of(&self, node: &Node) -> Variation {
+        let operands = node.operands.iter().map(|&operand| self.variation(operand));
+        let inherited = operands.fold(Variation::default(), Variation::with);
+        inherited.with(match node.op {
+            Op::Mean(along) => return inherited.averaged(along),
+            Op::Constant(Constant::Dt) => Variation::at(Pace::Step),
+            Op::Constant(Constant::Time) => Variation::at(Pace::Time),
+            Op::Load(array, _) => self.variation_of_array(array),
+            Op::On(_, side) => Variation::along(side.axis),
+            Op::Below(_, axis) => Variation::along(axis),
+            Op::Call(_, Callee::Impure) | Op::Old(_) => self.everywhere(Pace::Fields),
+            Op::Unknown(_) => Variation { has_unknown: true, ..self.everywhere(Pace::Fields) },
+            _ => Variation::default(),
+        })
+    }
+
+    /// Whether reading the values of `root` takes less time than computing them. Its parts cost
+    /// nothing if they are `stored`, or vary less and are worth storing themselves.
+    pub fn is_worth_storing(&self, root: Id, stored: &BTreeSet<Id>) -> bool {
+        let Variation { axes, pace, .. } = self.variation(root);
+        let is_whole = axes == self.everywhere(pace).axes;
+        let enough = if is_whole { COST_OF_AN_ARRAY } else { COST_OF_A_PROFILE };
+        let has_array = |id| {
+            let part = self.variation(id);
+            stored.contains(&id)
+                || (part.axes, part.pace) != (axes, pace) && self.is_worth_storing(id, stored)
+        };
+        let (mut cost, mut seen, mut pending) = (0, BTreeSet::new(), vec![root]);
+        while let Some(id) = pending.pop().filter(|_| cost < enough) {
+            if seen.insert(id) && (id == root || !has_array(id)) {
+                cost += self.cost(id);
+                pending.extend(&self[id].operands);
+            }
+        }
+        cost >= enough && !self[root].op.is_condition()
+    }
+
+    /// About how many additions a node takes per point.
+    fn cost(&self, id: Id) -> usize {
+        let Node { op, operands } = &self[id];
+        match op {
+            Op::Elementary(_) | Op::Call(..) => 20,
+            Op::Named => 0,
+            // The compiler takes arithmetic on constants out of the loop.
+            _ if operands.is_empty()
+                || op.is_condition()
+                || self.variation(id).axes == [false; 3] =>
+            {
+                0
+            }
+            Op::Div | Op::Sqrt => 4,
+            _ => 1,
+        }
+    }
+}

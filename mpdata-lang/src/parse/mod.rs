@@ -1,0 +1,41 @@
+//! From a [`Source`] to a [`Model`].
+
+mod arguments;
+mod attributes;
+mod edges;
+mod names;
+mod phrase;
+
+use mpdata_ir::RealType;
+
+use crate::mistakes::Mistakes;
+use crate::model::{Arguments, Model};
+use crate::source::{Item, Source};
+use crate::syntax::Vocabulary;
+pub use attributes::ATTRIBUTES;
+pub use names::{is_reserved, repeated_names};
+
+/// What the attributes of a field are read against.
+struct Scope<'a> {
+    arguments: &'a Arguments,
+    vocabulary: Vocabulary,
+}
+
+pub fn model(source: &Source, mistakes: &mut Mistakes) -> Model {
+    let (mut arguments, flow) = arguments::parse(&source.arguments, mistakes);
+    let vocabulary = names::vocabulary(source, &arguments);
+    if let (Some(argument), Some(flow)) = (&mut arguments.flow, flow) {
+        argument.expr = mistakes.check(flow.expr(&vocabulary));
+    }
+    let scope = Scope { arguments: &arguments, vocabulary };
+    let fields =
+        source.declarations.iter().map(|it| attributes::field(it, &scope, mistakes)).collect();
+    let model = Model { name: source.name.clone(), arguments, fields };
+    names::check(&model, source.mark, mistakes);
+    model
+}
+
+/// The precision that a model's `arguments` ask for, for a front end whose parameters have types.
+pub fn real_type(arguments: &[Item]) -> RealType {
+    arguments::parse(arguments, &mut Mistakes::default()).0.real
+}

@@ -1,0 +1,80 @@
+//! What the `#[edge]` attributes become.
+
+use mpdata_ir::{Body, EdgeAction, EdgeKind, EdgeRule, Metric, Side};
+
+use super::stencil::inverse_width;
+use super::{Planner, Site};
+use crate::check::Edge;
+use crate::graph::{Array, Id, Op};
+use crate::model::{Component, Condition};
+
+impl Planner<'_> {
+    pub(super) fn edge_rule(
+        &mut self,
+        &Edge { component, side, condition, value }: &Edge,
+    ) -> EdgeRule {
+        // A pressure holds the velocity across an open edge, so what flows in must set that.
+        let is_held = self.projected_axis(component) == Some(side.axis)
+            && !self.sides_with_values(component).contains(&side);
+        let action = match condition {
+            Condition::Value => EdgeAction::Value(self.on_edge(value)),
+            Condition::Inflow if is_held => EdgeAction::HeldInflow(self.on_edge(value)),
+            Condition::Inflow => {
+                let outside = self.on_boundary_face(side, value);
+                EdgeAction::Inflow(self.on_edge(outside))
+            }
+            Condition::Flux(_) => EdgeAction::Flux,
+        };
+        let (name, first) =
+            (self.model.fields[component.field].name.clone(), self.model.number(component));
+        EdgeRule { name, fields: first..first + 1, side, action }
+    }
+
+    /// The task that evaluates `value` on the points of an edge.
+    fn on_edge(&mut self, value: Id) -> usize {
+        let discrete = self.discretise(value);
+        self.request(Site::Edge, Vec::new(), Body::Explicit(vec![discrete]))
+    }
+
+    fn on_boundary_face(&mut self, Side { axis, end }: Side, value: Id) -> Id {
+        let (coordinate, step) =
+            (self.graph.load(Array::Coordinate(axis)), self.graph.spacing(axis));
+        let outward = self.graph.scale([-0.5, 0.5][end], step);
+        let face = self.graph.add(coordinate, outward);
+        self.graph.substitute(value, |_, id| (id == coordinate).then_some(face))
+    }
+
+    /// 2F/Δ on a wall's points, whose cells are halves, and F/Δ on an open edge. Δ is the distance
+    /// across the edge, so F is per area of a ground that slopes.
+    pub(super) fn flux_term(&mut self, side: Side, flux: Id) -> Id {
+        let graph = &mut self.graph;
+        let [edge, wall] =
+            [EdgeKind::Any, EdgeKind::Wall].map(|kind| graph.leaf(Op::On(kind, side)));
+        let inverse_width = inverse_width(graph, side.axis, wall);
+        let mut per_width = graph.per_distance(side.axis, inverse_width);
+        if graph.is_sloping(side.axis) {
+            let square = graph.squared_area_of_level(Metric::Slope);
+            let area = graph.make(Op::Sqrt, &[square]);
+            per_width = graph.mul(per_width, area);
+        }
+        let rate = graph.mul(flux, per_width);
+        graph.only_where(edge, rate)
+    }
+
+    /// `rate`, but 0 on the edges that hold `component` at a value. The projection holds the
+    /// velocity across an edge by itself.
+    pub(super) fn off_values(&mut self, component: Component, mut rate: Id) -> Id {
+        for side in self.sides_with_values(component) {
+            if self.projected_axis(component) != Some(side.axis) {
+                let edge = self.graph.leaf(Op::On(EdgeKind::Any, side));
+                rate = self.graph.except_where(edge, rate);
+            }
+        }
+        rate
+    }
+
+    fn sides_with_values(&self, component: Component) -> Vec<Side> {
+        let edges = self.edges.iter().filter(|edge| edge.component == component);
+        edges.filter(|edge| edge.condition == Condition::Value).map(|edge| edge.side).collect()
+    }
+}

@@ -1,0 +1,147 @@
+//! From typed expressions to the formulas that a step needs, and the rules that say when they run.
+
+mod calculus;
+mod columns;
+mod curvature;
+mod cycles;
+mod edges;
+mod faces;
+mod flow;
+mod foresight;
+mod heights;
+mod limits;
+mod order;
+mod predictor;
+mod response;
+mod stagger;
+mod stencil;
+mod symmetry;
+mod terms;
+mod walls;
+
+use std::collections::BTreeSet;
+
+use mpdata_ir::{AxisSet, Body, Constant, Program};
+
+use crate::check::{self, Definition, Equations, UserFunction, VipFields};
+use crate::graph::{Array, Graph, Id, Pace, Variation};
+use crate::mistakes::Mistakes;
+use crate::model::{Component, Model};
+pub use limits::Limit;
+pub use stencil::Stencils;
+use symmetry::Symmetry;
+
+pub struct Plan<'a> {
+    pub model: &'a Model,
+    pub vip: Option<&'a VipFields>,
+    pub graph: Graph,
+    pub stencils: Stencils<'a>,
+    pub functions: Vec<UserFunction>,
+    /// It has its rules, which name the `requests` by their place, and nothing that needs an array.
+    pub program: Program,
+    pub requests: Vec<Request>,
+    pub limits: Vec<Limit>,
+    /// With discrete values, and the axes along which users get them.
+    pub derived: Vec<(Definition, AxisSet)>,
+    /// The components that have a curvature term.
+    pub turning: BTreeSet<Component>,
+}
+
+/// Where the step runs a task.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Site {
+    Points,
+    Edge,
+    Faces,
+    /// The solver adds the model's advector to the result.
+    DriftFaces,
+    /// On the points of arrays that vary like this, and are kept until an input or the step changes.
+    Kept(Variation),
+}
+
+/// A task that the step runs by name.
+pub struct Request {
+    pub site: Site,
+    /// Empty if the step gives the arrays.
+    pub writes: Vec<Array>,
+    pub body: Body<Id>,
+}
+
+/// Collects what the step asks for. Each kind of rule has its methods in its own file.
+struct Planner<'a> {
+    model: &'a Model,
+    vip: Option<&'a VipFields>,
+    edges: Vec<check::Edge>,
+    graph: Graph,
+    functions: Vec<UserFunction>,
+    stencils: Stencils<'a>,
+    requests: Vec<Request>,
+}
+
+pub fn step<'a>(
+    model: &'a Model,
+    vip: Option<&'a VipFields>,
+    equations: Equations,
+    mistakes: &mut Mistakes,
+) -> Plan<'a> {
+    let Equations { graph, mut rules, derived, flow, functions } = equations;
+    let stencils = Stencils::new(Symmetry { model, vip });
+    let mut planner = Planner {
+        model,
+        vip,
+        edges: rules.edges.clone(),
+        graph,
+        functions,
+        stencils,
+        requests: Vec::new(),
+    };
+    let curvature = planner.curvature_terms(&rules, flow.as_ref());
+    let turning = curvature.iter().flat_map(|term| &term.rates).map(|&(field, _)| field).collect();
+    rules.terms.extend(curvature);
+    let (mut program, limits) = planner.stages(&rules, flow.as_ref(), mistakes);
+    program.edges = rules.edges.iter().map(|edge| planner.edge_rule(edge)).collect();
+    program.drifts =
+        rules.drifts.iter().map(|(field, drift)| planner.drift(*field, drift)).collect();
+    program.flow = flow.map(|flow| planner.flow(flow));
+    let derived = derived.into_iter().map(|named| planner.derived(named)).collect();
+    let Planner { graph, functions, stencils, requests, .. } = planner;
+    Plan { model, vip, graph, stencils, functions, program, requests, limits, derived, turning }
+}
+
+impl Planner<'_> {
+    /// Asks for a task, and returns its number.
+    fn request(&mut self, site: Site, writes: Vec<Array>, body: Body<Id>) -> usize {
+        self.requests.push(Request { site, writes, body });
+        self.requests.len() - 1
+    }
+
+    fn discretise(&mut self, id: Id) -> Id {
+        self.stencils.discretise(&mut self.graph, id)
+    }
+
+    /// `factor` Δt times a value.
+    fn over_step(&mut self, factor: f64, id: Id) -> Id {
+        let dt = self.graph.constant(Constant::Dt);
+        let time = self.graph.scale(factor, dt);
+        self.graph.mul(time, id)
+    }
+
+    /// The axis along which `component` is the prognosed velocity.
+    fn velocity_axis(&self, component: Component) -> Option<usize> {
+        self.vip?.axis_of(component)
+    }
+
+    /// Likewise, if a pressure projects that velocity.
+    fn projected_axis(&self, component: Component) -> Option<usize> {
+        self.velocity_axis(component).filter(|_| self.model.arguments.pressure.is_some())
+    }
+
+    fn derived(&mut self, definition: Definition) -> (Definition, AxisSet) {
+        let value = self.discretise(definition.value);
+        let shown = match self.graph.variation(definition.value).has_mean {
+            true => self.graph.variation(value),
+            false => self.graph.everywhere(Pace::Steady),
+        };
+        (Definition { value, ..definition }, shown.axes)
+    }
+}

@@ -1,0 +1,99 @@
+//! The mistakes of a model that is given as strings, and their places in those.
+
+use mpdata_lang::{Declaration, Diagnostic, Item, Kind, Mark, Source, compile};
+
+fn mistakes(arguments: &[Item], field: Declaration) -> Vec<Diagnostic> {
+    let arguments = [&[Item::setting("dims", "x z")], arguments].concat();
+    let others = [("v", Kind::Vector), ("k", Kind::Parameter)]
+        .map(|(name, kind)| Declaration::new(name, kind));
+    compile(&Source::new("Model", arguments, [&[field][..], &others].concat())).unwrap_err()
+}
+
+fn scalar() -> Declaration {
+    Declaration::new("h", Kind::Scalar)
+}
+
+/// Checks that there is one mistake, and which characters it underlines.
+#[track_caller]
+fn assert_at(mistakes: &[Diagnostic], start: usize, underlined: &str, phrase: &str) {
+    let [Diagnostic { place, message }] = mistakes else { panic!("{mistakes:?}") };
+    let (text, range) = place.within.clone().unwrap();
+    let found = String::from_iter(text.chars().take(range.end).skip(range.start));
+    assert_eq!((range.start, found.as_str()), (start, underlined), "{message}");
+    assert!(message.contains(phrase), "{message}");
+}
+
+#[test]
+fn each_phase_points_into_the_term() {
+    for (term, start, underlined, phrase) in [
+        ("∇·v $ 2", 4, "$", "has no meaning"),
+        ("−k (h + 1", 9, "", "the term ends"),
+        ("∇·v − k hh", 8, "hh", "did you mean `h`?"),
+        ("h + v", 2, "+", "a scalar and a vector"),
+        ("−k h + k ∇²h", 9, "∇", "`trapez` cannot solve for `h`"),
+        ("2 fn(h)", 2, "fn", "cannot name a function"),
+    ] {
+        assert_at(
+            &mistakes(&[], scalar().with("rhs", [Item::text(term)])),
+            start,
+            underlined,
+            phrase,
+        );
+    }
+}
+
+#[test]
+fn a_mistake_in_an_argument_points_at_its_word() {
+    for (key, text, start, underlined, phrase) in [
+        ("opts", "iga,  fcd", 6, "fcd", "did you mean `fct`?"),
+        ("opts", "abs fct iga", 8, "iga", "exclude each other"),
+        ("real", "f16", 0, "f16", "unknown real type"),
+        ("vip", "v / k", 4, "k", "must be a `Scalar` or `Aux`"),
+        ("velocity", "[z, y]", 4, "y", "unknown name `y`"),
+        ("rhs_schema", "trapez", 0, "rhs_schema", "did you mean `rhs_scheme`?"),
+    ] {
+        assert_at(&mistakes(&[Item::setting(key, text)], scalar()), start, underlined, phrase);
+    }
+    let axes = |text| {
+        compile(&Source::new("Model", [Item::setting("dims", text)], [scalar()])).unwrap_err()
+    };
+    assert_at(&axes("ξ η ξ"), 4, "ξ", "named twice");
+    assert_at(&axes("x 2"), 2, "2", "takes the names of the axes");
+}
+
+#[test]
+fn a_mistake_in_an_attribute_points_at_its_string() {
+    let edge = |name, key, text| {
+        mistakes(&[], scalar().with("edge", [Item::text(name), Item::setting(key, text)]))
+    };
+    assert_at(&edge("y_min", "value", "0"), 0, "y_min", "no axis `y`");
+    assert_at(&edge("z_min", "flax", "0"), 0, "flax", "did you mean `flux`?");
+    assert_at(&edge("z_min", "value", "2 v.x"), 2, "v", "needs the transported field `v`");
+}
+
+#[test]
+fn all_mistakes_come_back_with_their_marks_and_draw_their_places() {
+    let term =
+        |text: &str, mark| [Item::Text { key: None, text: text.to_owned(), mark: Mark(mark) }];
+    let found = mistakes(&[], scalar().with("rhs", term("−k\thh", 7)).with("rhs", term("v", 9)));
+    assert_eq!(Vec::from_iter(found.iter().map(|it| it.place.mark)), [Mark(7), Mark(9)]);
+    assert_eq!(found[0].to_string(), "unknown name `hh`; did you mean `h`?\n  −k hh\n     ^^");
+}
+
+#[test]
+fn what_rust_would_refuse_in_a_struct_is_refused_in_plain_data() {
+    for (field, phrase) in [
+        (Declaration::new("k", Kind::Scalar), "`k` is declared twice"),
+        (Declaration::new("a b", Kind::Scalar), "\"a b\" cannot be a name"),
+        (Declaration::new("", Kind::Aux), "\"\" cannot be a name"),
+        (scalar().with("rsh", [Item::text("k")]), "did you mean `rhs`?"),
+        (
+            scalar().with("rhs", [Item::setting("scheme", "euler_b")]),
+            "give that before any `key = ..`",
+        ),
+        (scalar().with("rhs", [Item::Rust(Vec::new())]), "the term ends"),
+    ] {
+        let found = mistakes(&[], field);
+        assert!(found.len() == 1 && found[0].message.contains(phrase), "{found:?}");
+    }
+}

@@ -1,0 +1,49 @@
+//! What a string may hold, at the limits of the notation.
+
+use mpdata_lang::{Declaration, Item, Kind, Source, compile};
+
+fn accepted(term: &str) -> bool {
+    let h = Declaration::new("h", Kind::Scalar).with("rhs", [Item::text(term)]);
+    let fields = [h, Declaration::new("b", Kind::Aux), Declaration::new("k", Kind::Parameter)];
+    compile(&Source::new("Model", [Item::setting("dims", "x")], fields)).is_ok()
+}
+
+#[test]
+fn nesting_is_limited_to_64_levels() {
+    for (open, close) in [("(", ")"), ("-", ""), ("∇²", ""), ("sin(", ")")] {
+        for (depth, allowed) in [(64, true), (65, false), (100_000, false)] {
+            let text = format!("{}b{}", open.repeat(depth), close.repeat(depth));
+            assert_eq!(accepted(&text), allowed, "{depth} of {open}");
+        }
+    }
+}
+
+#[test]
+fn a_sum_is_limited_to_256_terms() {
+    for (terms, allowed) in [(256, true), (257, false), (100_000, false)] {
+        let text = vec!["h"; terms].join(" + ");
+        assert_eq!(accepted(&text), allowed, "{terms} terms");
+    }
+}
+
+#[test]
+fn digits_that_would_be_read_as_a_product_are_refused() {
+    for text in [
+        "1½ k",
+        "1 ½ k",
+        "1 000 h",
+        "1\u{202f}000 h",
+        "-1 000.5",
+        "1 1/2",
+        "1. 5",
+        "b[i + 1½]",
+        "10²³ k",
+    ] {
+        assert!(!accepted(text), "{text}");
+    }
+    for text in
+        ["1.5 k", "1_000 h", "2 * 3", "2 k 3", "½ 3 k", "2 (3)", "10² 3", "(k²)³", "b[i + 1 + ½]"]
+    {
+        assert!(accepted(text), "{text}");
+    }
+}

@@ -1,0 +1,55 @@
+//! The model's kernels, and the parts of the core that it needs. Only what is named here is compiled.
+
+use mpdata_ir::{Needs, PressureMethod, PressureNeeds};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::data::optional;
+use super::{Model, kernel};
+use crate::environment;
+
+/// An expression for the core's `Code`.
+pub fn expression(model: Model) -> TokenStream {
+    let (ir, target) = (&model.compiled.ir, model.ident());
+    let Needs { mut transport, has_drifts, has_metric, columns, pressure } = ir.blueprint.needs();
+    let sharpen = optional(transport.div_3rd.then(|| quote!(__mpdata::SharpenKernels::ALL)));
+    let metric = optional(has_metric.then(|| quote!(__mpdata::MetricKernel::COMBINE)));
+    let switches = transport.switches().map(|(option, is_on)| {
+        let name = format_ident!("{}{}", option[..1].to_uppercase(), option[1..].replace('_', ""));
+        if *is_on {
+            quote!(type #name = __mpdata::On;)
+        } else {
+            quote!(type #name = __mpdata::Off;)
+        }
+    });
+    let pressure =
+        optional(pressure.map(|PressureNeeds { method, responds, has_heights }| match method {
+            PressureMethod::Direct => quote!(__mpdata::PressureSolver::direct()),
+            PressureMethod::Preconditioned => {
+                quote!(__mpdata::PressureSolver::preconditioned::<#responds, #has_heights>())
+            }
+            PressureMethod::Iterative => {
+                quote!(__mpdata::PressureSolver::iterative::<#responds, #has_heights>())
+            }
+        }));
+    // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
+    let fields =
+        if environment::is_optimised() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
+    let formulas = ir.kernels.iter().map(|it| kernel::formula(model, it));
+    quote! {
+        struct __Options;
+
+        impl __mpdata::OptionSet for __Options {
+            #(#switches)*
+        }
+
+        __mpdata::Code {
+            formulas: ::std::vec![#(#formulas),*],
+            transport: __mpdata::TransportKernels::new::<__Options, { #fields }, #has_drifts>(),
+            columns: ::std::vec![#(__mpdata::ColumnSolver::tridiagonal::<#columns>()),*],
+            metric: #metric,
+            sharpen: #sharpen,
+            pressure: #pressure,
+        }
+    }
+}
