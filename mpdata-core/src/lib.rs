@@ -52,4 +52,4 @@ pub use tasks::{
     ColumnSolver, Constants, Expressions, Formula, Mesh, System, Timeline, Uniform, held_from,
     records_around, solve_linear, solve_newton, solve_response,
 };
-pub use transport::{Off, On, OptionSet, TransportKernels};
+pub use transport::{Fixed, OptionSet, TransportKernels};

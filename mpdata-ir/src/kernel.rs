@@ -31,35 +31,18 @@ pub enum Constant {
 named! {
     /// An operation on values. It is the method of the same name on the core's vectors.
     pub enum Primitive {
-        Neg = "neg",
-        Add = "add",
-        Sub = "sub",
-        Mul = "mul",
-        Div = "div",
-        Abs = "abs",
-        Min = "min",
-        Max = "max",
-        Sqrt = "sqrt",
+        Neg = "neg", Add = "add", Sub = "sub", Mul = "mul", Div = "div",
+        Abs = "abs", Min = "min", Max = "max", Sqrt = "sqrt",
         /// Of a condition, and the values where it holds and where it does not.
         Select = "select",
-        Less = "lt",
-        LessOrEqual = "le",
-        Equal = "eq",
-        And = "and",
-        Or = "or",
-        Not = "not",
+        Less = "lt", LessOrEqual = "le", Equal = "eq", And = "and", Or = "or", Not = "not",
     }
 }
 
 named! {
     /// A function that the core's module `elementary` has for vectors.
     pub enum Elementary {
-        Exp = "exp",
-        Ln = "ln",
-        Sin = "sin",
-        Cos = "cos",
-        Tanh = "tanh",
-        Powf = "powf",
+        Exp = "exp", Ln = "ln", Sin = "sin", Cos = "cos", Tanh = "tanh", Powf = "powf",
     }
 }
 
@@ -67,14 +50,8 @@ named! {
     /// A function of Rust's reals, which an [`Instruction::Call`] falls back on unless the user has one
     /// of that name.
     pub enum Standard {
-        Tan = "tan",
-        Asin = "asin",
-        Acos = "acos",
-        Atan = "atan",
-        Atan2 = "atan2",
-        Sinh = "sinh",
-        Cosh = "cosh",
-        Log10 = "log10",
+        Tan = "tan", Asin = "asin", Acos = "acos", Atan = "atan", Atan2 = "atan2",
+        Sinh = "sinh", Cosh = "cosh", Log10 = "log10",
     }
 }
 
@@ -96,6 +73,7 @@ named! {
 /// How a value is computed.
 #[derive(Clone, Debug)]
 pub enum Instruction {
+    /// It is rounded to the real type.
     Number(f64),
     Constant(Constant),
     /// The array at this place among those that the task reads, at an offset from the point.

@@ -53,13 +53,9 @@ impl Declaration {
     }
 
     /// The same with one more attribute.
-    #[must_use]
     pub fn with(mut self, name: &str, items: impl Into<Vec<Item>>) -> Self {
-        self.attributes.push(Attribute {
-            name: name.to_owned(),
-            mark: self.mark,
-            items: items.into(),
-        });
+        let (name, items) = (name.to_owned(), items.into());
+        self.attributes.push(Attribute { name, mark: self.mark, items });
         self
     }
 }

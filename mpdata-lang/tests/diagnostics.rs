@@ -97,3 +97,18 @@ fn what_rust_would_refuse_in_a_struct_is_refused_in_plain_data() {
         assert!(found.len() == 1 && found[0].message.contains(phrase), "{found:?}");
     }
 }
+
+#[test]
+fn a_fourth_axis_is_the_only_mistake_whatever_the_model_would_do_with_it() {
+    for others in [
+        &[("vip", "v"), ("prs_scheme", "fft")][..],
+        &[("coordinates", "sphere")],
+        &[("vip", "v"), ("vip_scheme", "predictor")],
+    ] {
+        let arguments =
+            [("dims", "x y z w")].iter().chain(others).map(|(key, text)| Item::setting(key, text));
+        let source =
+            Source::new("Model", Vec::from_iter(arguments), [Declaration::new("v", Kind::Vector)]);
+        assert_at(&compile(&source).unwrap_err(), 6, "w", "at most three axes");
+    }
+}

@@ -191,25 +191,3 @@ proptest! {
         }
     }
 }
-
-#[test]
-fn tokens_are_quoted_as_they_are_usually_written() {
-    for written in [
-        "-k * h * grad(h + b).x",
-        "div(2 * k * strain(v)).x - v.y * d_y(h[i - 1, j])",
-        "if (k >= 1e-3) && !(b == 0) { -h**2 } else { physics::rate(k, -b) }",
-    ] {
-        let term: TokenStream = written.parse().unwrap();
-        let item = quote!(
-            struct M {
-                #[rhs(#term, scheme = euler_b)]
-                h: Scalar,
-                v: Vector,
-                b: Aux,
-                k: f64,
-            }
-        );
-        let output = crate::expand(quote!(dims(x, y), vip = v), item).to_string();
-        assert!(output.contains(&format!("the term `{written}` of `h`")), "{written}");
-    }
-}

@@ -138,3 +138,25 @@ fn no_adjustment_hides_a_value_that_is_not_finite() {
     drained!(min(max(w, 0), 1));
     drained!(if w > 0 { w } else { 0 });
 }
+
+#[test]
+fn a_message_quotes_tokens_as_they_are_usually_written() {
+    macro_rules! assert_quoted {
+        ($written:literal: $($term:tt)*) => {{
+            #[mpdata_model(dims(x, y), rhs_scheme = euler_b)]
+            struct Quoted {
+                #[rhs($($term)*)]
+                h: Scalar,
+            }
+            let mut model = Quoted::builder(Grid::new([Axis::periodic(4); 2])).dt(1).build().unwrap();
+            model.h.set(|_| 1.0);
+            let cause = model.step_limit().cause;
+            assert!(cause.contains(concat!("`", $written, "`")), "{cause}");
+        }};
+    }
+    assert_quoted!("-2 * h + grad(h + 1).x * h[i - 1, j]": - 2*h+grad (h+1) . x*h [i-1,j]);
+    assert_quoted!(
+        "if (h >= 1e-3) && !(x == 9) { -h**2 } else { f64::hypot(x, -y) }":
+        if(h>=1e-3)&& ! (x==9){- h ** 2}else{f64 :: hypot(x,- y)}
+    );
+}

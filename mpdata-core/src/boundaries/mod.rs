@@ -14,15 +14,15 @@ use crate::error::Result;
 use crate::grid::Boundary;
 use crate::simd::Real;
 use crate::tasks::{Moment, Runner};
-pub(crate) use values::Given;
-use values::Points;
+pub(crate) use values::EdgeValue;
+use values::Extent;
 use walls::Walls;
 
 /// The walls and the edge values of one model on its grid.
 pub(crate) struct Boundaries<T, const N: usize> {
     /// In the order of their attributes. The last has the corners.
-    values: Vec<Given>,
-    pub inflows: Vec<Given>,
+    values: Vec<EdgeValue>,
+    pub inflows: Vec<EdgeValue>,
     walls: Walls<T, N>,
     /// Whether a pressure stops the flow through the walls, and holds it across the open edges.
     is_projected: bool,
@@ -72,7 +72,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     pub fn hold_predicted(&self, runner: &mut Runner<T, N>, middle: Moment) -> Result<()> {
         let program = runner.program;
         let mut predicted = (0..runner.model.equations).filter(|&field| program.predicts(field));
-        predicted.try_for_each(|field| self.hold(runner, Slot::Field, field, Points::All, middle))
+        predicted.try_for_each(|field| self.hold(runner, Slot::Field, field, Extent::All, middle))
     }
 
     /// For the fields that have had their explicit terms added at the `start`.
@@ -81,13 +81,13 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     /// they get the values of mid-step.
     pub fn hold_forced(&self, runner: &mut Runner<T, N>, start: Moment) -> Result<()> {
         for field in 0..runner.model.equations {
-            if runner.workspace.is_forced[field] {
-                self.hold(runner, Slot::Forced, field, Points::All, start)?;
+            if runner.workspace.has_explicit_terms[field] {
+                self.hold(runner, Slot::Forced, field, Extent::All, start)?;
             }
         }
         for &field in &self.walls.velocity {
             if self.is_driven(runner.program, field) {
-                self.hold(runner, Slot::Forced, field, Points::All, start.middle())?;
+                self.hold(runner, Slot::Forced, field, Extent::All, start.middle())?;
             }
         }
         Ok(())
@@ -105,7 +105,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     pub fn hold_for_solves(&self, runner: &mut Runner<T, N>, end: Moment) -> Result<()> {
         for field in 0..runner.model.equations {
             let is_driven = self.is_driven(runner.program, field);
-            let which = if is_driven { Points::Inner } else { Points::All };
+            let which = if is_driven { Extent::Inner } else { Extent::All };
             self.hold(runner, Slot::Field, field, which, end)?;
         }
         if !self.is_projected {
@@ -128,7 +128,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         self.walls.velocity.iter().try_for_each(|&field| {
             let held = runner.array_mut(Slot::Held(field));
             domain.edges().for_each(|edge| held.assign(fields.block(field), edge.points));
-            self.hold(runner, Slot::Held, field, Points::All, at)
+            self.hold(runner, Slot::Held, field, Extent::All, at)
         })
     }
 
@@ -136,7 +136,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     pub fn hold_all(&self, runner: &mut Runner<T, N>, end: Moment) -> Result<()> {
         runner.forget_fields();
         for field in 0..runner.model.equations {
-            self.hold(runner, Slot::Field, field, Points::All, end)?;
+            self.hold(runner, Slot::Field, field, Extent::All, end)?;
         }
         // A projection has stopped the flow through the walls, unless something came after it.
         let (program, velocity) = (runner.program, &self.walls.velocity);
@@ -160,7 +160,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         }
         let (executor, old) = (runner.executor, runner.fields.block(field));
         runner.next[field].assign(old, executor.domain.own);
-        self.hold(runner, Slot::Field, field, Points::All, now)?;
+        self.hold(runner, Slot::Field, field, Extent::All, now)?;
         let (old, new) = (old.source(), runner.next[field].source());
         let mut points = self.values_of(field).flat_map(|value| value.edge.points.indices());
         Ok(executor.ranks.any(points.any(|at| old[at] != new[at])))
@@ -185,7 +185,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     /// Gives that copy its values again, after any projection.
     pub fn hold_copy_of_velocity(&self, runner: &mut Runner<T, N>, now: Moment) -> Result<()> {
         for &field in &self.walls.velocity {
-            self.hold(runner, Slot::Field, field, Points::All, now)?;
+            self.hold(runner, Slot::Field, field, Extent::All, now)?;
             if self.walls.follows_ground(field) {
                 self.walls.stop(runner, field);
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mpdata_ir::{Blueprint, Description, EdgeAction, EdgeRule, Program, Slot};
+use mpdata_ir::{Blueprint, Description, EdgeAction, EdgeRule, Program, Side, Slot};
 
 use super::Boundaries;
 use crate::domain::{Domain, Edge};
@@ -16,7 +16,7 @@ use crate::tasks::{Moment, Runner};
 
 /// Which points of an edge get their `value`. On a wall, the normal velocity never does.
 #[derive(Clone, Copy)]
-pub(super) enum Points {
+pub(super) enum Extent {
     All,
     /// All but the normal velocity on open edges. The pressure's force has yet to act on that as on the
     /// points inside, and the projection then sets it.
@@ -24,18 +24,21 @@ pub(super) enum Points {
 }
 
 /// A `value` or an `inflow`, on one edge of the grid.
-pub(crate) struct Given {
+pub(crate) struct EdgeValue {
     pub fields: Range<usize>,
     pub edge: Edge,
     task: usize,
-    /// For each choice of [`Points`].
+    /// Those that a value is given on, for each [`Extent`].
     points: [Region; 2],
     /// The start of a message about it.
     subject: String,
 }
 
 /// The values and the inflows of a model.
-pub(super) fn resolve(blueprint: &Blueprint, domain: &Domain) -> Result<(Vec<Given>, Vec<Given>)> {
+pub(super) fn resolve(
+    blueprint: &Blueprint,
+    domain: &Domain,
+) -> Result<(Vec<EdgeValue>, Vec<EdgeValue>)> {
     let (model, mut values, mut inflows) = (&blueprint.description, Vec::new(), Vec::new());
     for rule in &blueprint.program.edges {
         let (subject, edge) = locate(rule, model, domain)?;
@@ -47,44 +50,33 @@ pub(super) fn resolve(blueprint: &Blueprint, domain: &Domain) -> Result<(Vec<Giv
                 points.within(axis, if outward < 0 { 1..isize::MAX } else { 0..index })
             })
         };
-        let (all, task, points) = match rule.action {
-            EdgeAction::Value(task) | EdgeAction::HeldInflow(task) => (
-                &mut values,
-                task,
-                [without(|it| it.boundary == Boundary::Rigid), without(|_| true)],
-            ),
-            EdgeAction::Inflow(task) => (&mut inflows, task, [edge.points; 2]),
-            EdgeAction::Flux => continue,
-        };
-        // An array of tracers may be empty.
-        all.extend((!rule.fields.is_empty()).then(|| Given {
-            fields: rule.fields.clone(),
-            edge,
-            task,
-            points,
-            subject,
-        }));
+        let points = [without(|it| it.boundary == Boundary::Rigid), without(|_| true)];
+        let given = |task| EdgeValue { fields: rule.fields.clone(), edge, task, points, subject };
+        match rule.action {
+            // An array of tracers may be empty.
+            _ if rule.fields.is_empty() => {}
+            EdgeAction::Value(task) | EdgeAction::HeldInflow(task) => values.push(given(task)),
+            EdgeAction::Inflow(task) => inflows.push(given(task)),
+            EdgeAction::Flux => {}
+        }
     }
     Ok((values, inflows))
 }
 
 /// The start of a message about a `rule`, and its edge if that is of a fitting kind.
 fn locate(rule: &EdgeRule, model: &Description, domain: &Domain) -> Result<(String, Edge)> {
-    let (kind, fitting, remedy) = match rule.action {
-        EdgeAction::Inflow(_) | EdgeAction::HeldInflow(_) => {
-            ("an `inflow`", &[Boundary::Open][..], "open")
-        }
-        EdgeAction::Value(_) => {
-            ("a `value`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open")
-        }
-        EdgeAction::Flux => ("a `flux`", &[Boundary::Rigid, Boundary::Open][..], "rigid or open"),
+    let (kind, may_be_rigid) = match rule.action {
+        EdgeAction::Inflow(_) | EdgeAction::HeldInflow(_) => ("an `inflow`", false),
+        EdgeAction::Value(_) => ("a `value`", true),
+        EdgeAction::Flux => ("a `flux`", true),
     };
-    let (axis, end) = (rule.side.axis, rule.side.end);
+    let (Side { axis, end }, remedy) =
+        (rule.side, if may_be_rigid { "rigid or open" } else { "open" });
     let subject =
         format!("`{}` has {kind} on the edge `{}`", rule.name, rule.side.name(&model.axes));
     let boundary = domain.axes[axis].ends[end];
     ensure!(
-        fitting.contains(&boundary),
+        boundary == Boundary::Open || boundary == Boundary::Rigid && may_be_rigid,
         "{subject}, but that end of axis `{}` is {boundary:?}; make it {remedy}, or remove the `#[edge]`",
         model.axes[axis]
     );
@@ -93,7 +85,7 @@ fn locate(rule: &EdgeRule, model: &Description, domain: &Domain) -> Result<(Stri
 }
 
 impl<T: Real, const N: usize> Boundaries<T, N> {
-    pub(super) fn values_of(&self, field: usize) -> impl DoubleEndedIterator<Item = &Given> {
+    pub(super) fn values_of(&self, field: usize) -> impl DoubleEndedIterator<Item = &EdgeValue> {
         self.values.iter().filter(move |value| value.fields.contains(&field))
     }
 
@@ -110,7 +102,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         runner: &mut Runner<T, N>,
         slot: fn(usize) -> Slot,
         field: usize,
-        which: Points,
+        which: Extent,
         at: Moment,
     ) -> Result<()> {
         for value in self.values_of(field) {
@@ -119,7 +111,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         // The last rule has the corners, and so answers for them.
         for value in self.values_of(field).rev() {
             Self::check_finite(value, runner, value.points[which as usize], slot(field), at)?;
-            if let Points::All = which {
+            if let Extent::All = which {
                 runner.mark_up_to_date(value.task);
             }
         }
@@ -128,7 +120,11 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
 
     /// Writes an `inflow` on the edge of the next value of its first field, which must be spare, and
     /// continues it into the halos.
-    pub fn evaluate_inflow(inflow: &Given, runner: &mut Runner<T, N>, at: Moment) -> Result<()> {
+    pub fn evaluate_inflow(
+        inflow: &EdgeValue,
+        runner: &mut Runner<T, N>,
+        at: Moment,
+    ) -> Result<()> {
         let (field, points) = (inflow.fields.start, inflow.edge.points);
         runner.run_on(inflow.task, points, Slot::Field(field), at)?;
         Self::check_finite(inflow, runner, points, Slot::Field(field), at)?;
@@ -140,7 +136,7 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
 
     /// Refuses what the task of an edge has written on `points`, if that is new and not finite.
     fn check_finite(
-        given: &Given,
+        given: &EdgeValue,
         runner: &mut Runner<T, N>,
         points: Region,
         slot: Slot,

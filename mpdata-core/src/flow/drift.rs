@@ -26,7 +26,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
         self.known_courant = None;
     }
 
-    /// Writes the leak for a field whose terms have taken it from `start` to `departure`.
+    /// Writes the leak for a field whose terms have taken it from `start` to `forced`.
     ///
     /// The drift takes out its share of the `start`, so that a term for the rainfall can count the
     /// same amount. But it takes no more than the terms and the other faces leave in the cell.
@@ -34,13 +34,13 @@ impl<T: Real, const N: usize> Advector<T, N> {
         &self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
-        [start, departure]: [&Block<T>; 2],
-        leak_of_departure: &mut Block<T>,
+        [start, forced]: [&Block<T>; 2],
+        leak_of_forced: &mut Block<T>,
     ) {
         let (carrier, zero) = (self.carrier(geometry), T::zero());
         let Some(leak) = carrier.leak else { return };
-        let (start, departure, mut result) =
-            (start.source(), departure.source(), leak_of_departure.target());
+        let (start, forced, mut result) =
+            (start.source(), forced.source(), leak_of_forced.target());
         for wall in executor.domain.edges_of(Boundary::Rigid) {
             wall.points.indices().for_each(|at| {
                 let faces = carrier.advector.iter().enumerate();
@@ -48,13 +48,13 @@ impl<T: Real, const N: usize> Advector<T, N> {
                     sum + c[at].max(zero) - c[moved(at, d, -1)].min(zero)
                 });
                 let room = (carrier.g.map_or(T::one(), |g| g[at]) - outflow).max(leak[at]);
-                result[at] = if start[at] == departure[at] || leak[at] == zero {
+                result[at] = if start[at] == forced[at] || leak[at] == zero {
                     leak[at]
                 } else {
-                    (leak[at] * (start[at] / departure[at])).min(room).max(-room)
+                    (leak[at] * (start[at] / forced[at])).min(room).max(-room)
                 };
             });
         }
-        executor.fill([Halo::scalar(leak_of_departure)]);
+        executor.fill([Halo::scalar(leak_of_forced)]);
     }
 }

@@ -151,54 +151,40 @@ fn projection<T: Real, const N: usize, const RESPONDS: bool, const HAS_HEIGHTS: 
     })
 }
 
-/// The code of a pressure solver, as a function that allocates one. A model compiles only the
-/// solver that it names. It `RESPONDS` if implicit terms hold the velocity.
+/// The code of a pressure solver, as a function that allocates one.
 pub struct PressureSolver<T, const N: usize>(Allocate<T, N>);
 
 impl<T: Real, const N: usize> PressureSolver<T, N> {
-    /// `fft`, with no such terms, `nug` or heights.
-    pub fn direct() -> Self {
-        Self(|setup, memory| {
-            let transform = Transform::new(setup.executor, memory)?;
-            projection::<T, N, false, false>(transform, setup, memory)
+    /// The solver for these [`PressureNeeds`]. As a constant, it has no other compiled.
+    pub const fn new<const RESPONDS: bool, const HAS_HEIGHTS: bool>(
+        method: PressureMethod,
+    ) -> Self {
+        Self(match method {
+            PressureMethod::Direct => |setup, memory| {
+                let transform = Transform::new(setup.executor, memory)?;
+                projection::<T, N, false, false>(transform, setup, memory)
+            },
+            PressureMethod::Preconditioned => |setup, memory| {
+                let method = Preconditioned {
+                    preconditioner: ScaledTransform::new(setup.executor, memory)?,
+                    iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
+                };
+                projection::<T, N, RESPONDS, HAS_HEIGHTS>(method, setup, memory)
+            },
+            PressureMethod::Iterative => |setup, memory| {
+                let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
+                projection::<T, N, RESPONDS, HAS_HEIGHTS>(iteration, setup, memory)
+            },
         })
     }
 
-    /// Any other `fft`.
-    pub fn preconditioned<const RESPONDS: bool, const HAS_HEIGHTS: bool>() -> Self {
-        Self(|setup, memory| {
-            let method = Preconditioned {
-                preconditioner: ScaledTransform::new(setup.executor, memory)?,
-                iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
-            };
-            projection::<T, N, RESPONDS, HAS_HEIGHTS>(method, setup, memory)
-        })
-    }
-
-    /// `cr` and `mr`.
-    pub fn iterative<const RESPONDS: bool, const HAS_HEIGHTS: bool>() -> Self {
-        Self(|setup, memory| {
-            let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
-            projection::<T, N, RESPONDS, HAS_HEIGHTS>(iteration, setup, memory)
-        })
-    }
-
-    /// Any of these, as it is chosen at run time.
-    pub(crate) fn chosen(PressureNeeds { method, responds, has_heights }: PressureNeeds) -> Self {
-        let solver = match (responds, has_heights) {
-            (false, false) => Self::by::<false, false>,
-            (false, true) => Self::by::<false, true>,
-            (true, false) => Self::by::<true, false>,
-            (true, true) => Self::by::<true, true>,
-        };
-        solver(method)
-    }
-
-    fn by<const RESPONDS: bool, const HAS_HEIGHTS: bool>(method: PressureMethod) -> Self {
-        match method {
-            PressureMethod::Direct => Self::direct(),
-            PressureMethod::Preconditioned => Self::preconditioned::<RESPONDS, HAS_HEIGHTS>(),
-            PressureMethod::Iterative => Self::iterative::<RESPONDS, HAS_HEIGHTS>(),
+    /// The same, for `needs` that are known only at run time.
+    pub(crate) fn general(needs: PressureNeeds) -> Self {
+        match (needs.responds, needs.has_heights) {
+            (false, false) => Self::new::<false, false>(needs.method),
+            (false, true) => Self::new::<false, true>(needs.method),
+            (true, false) => Self::new::<true, false>(needs.method),
+            (true, true) => Self::new::<true, true>(needs.method),
         }
     }
 

@@ -39,15 +39,13 @@ impl<T: Real, const N: usize> Code<T, N> {
             columns: ColumnSolver::of_every_size().into(),
             metric: needs.has_metric.then_some(MetricKernel::COMBINE),
             sharpen: needs.transport.div_3rd.then_some(SharpenKernels::ALL),
-            pressure: needs.pressure.map(PressureSolver::chosen),
+            pressure: needs.pressure.map(PressureSolver::general),
         }
     }
 
     /// Refuses a `blueprint` that it was not made for.
-    pub(super) fn check(
-        &self,
-        Blueprint { description: model, program }: &Blueprint,
-    ) -> Result<()> {
+    pub(super) fn check(&self, blueprint: &Blueprint) -> Result<()> {
+        let (model, tasks) = (&blueprint.description, &blueprint.program.tasks);
         let (name, dims, real) = (&model.name, model.axes.len(), model.real.name());
         ensure!(
             (dims, real) == (N, T::NAME),
@@ -58,8 +56,7 @@ impl<T: Real, const N: usize> Code<T, N> {
             model.fields.iter().all(|field| !field.is_array),
             "`{name}` has an array of tracers without a length; give `with_tracers` one for each"
         );
-        let kernels =
-            program.tasks.iter().filter(|task| matches!(task.work, Work::Kernel(_))).count();
+        let kernels = tasks.iter().filter(|task| matches!(task.work, Work::Kernel(_))).count();
         let given = self.formulas.len();
         ensure!(
             given == kernels,

@@ -60,12 +60,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
         let terms = pressure::Terms {
-            pattern: program.response.as_ref().map(|rule| Pattern {
-                axes: rule.axes,
-                entries: std::array::from_fn(|d| {
-                    std::array::from_fn(|e| rule.rows[d].1[e].is_some())
-                }),
-            }),
+            pattern: program.response.as_ref().map(Pattern::of),
             may_take_back: program.adjust.is_some()
                 || !program.after_projection.is_empty()
                 || boundaries.has_values(),
@@ -73,7 +68,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
             leak: drifting
-                .any(|f| workspace.is_forced[f])
+                .any(|f| workspace.has_explicit_terms[f])
                 .then(|| memory.block(layout))
                 .transpose()?,
             projection: (code.pressure)
@@ -100,25 +95,19 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         executor: &'a Executor<N>,
         fields: &'a StateMut<'_, T, N>,
     ) -> (Runner<'a, T, N>, &'a mut Flow<T, N>) {
-        let Self {
-            geometry, flow, projection, program, formulas, columns, workspace, next, ..
-        } = self;
-        let pressure_force = projection.as_ref().map_or(&[][..], |p| &p.pressure().force);
-        (
-            Runner {
-                model,
-                executor,
-                program,
-                formulas,
-                columns,
-                workspace,
-                fields,
-                next,
-                geometry,
-                pressure_force,
-            },
-            flow,
-        )
+        let runner = Runner {
+            model,
+            executor,
+            program: &self.program,
+            formulas: &self.formulas,
+            columns: &self.columns,
+            workspace: &mut self.workspace,
+            fields,
+            next: &mut self.next,
+            geometry: &self.geometry,
+            pressure_force: self.projection.as_ref().map_or(&[], |it| &it.pressure().force),
+        };
+        (runner, &mut self.flow)
     }
 
     /// The projection of a model with a `prs_scheme`, and the geometry that it needs.

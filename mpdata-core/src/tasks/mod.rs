@@ -166,12 +166,8 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     /// The fields of the `vip`, once the predictor has taken them to the `middle` of the step.
     pub fn predicted<'s>(&'s mut self, middle: Moment) -> Result<impl Fn(usize) -> &'s Block<T>> {
         self.go_to(middle)?;
-        let this = &*self;
-        Ok(
-            move |field| {
-                if this.program.predicts(field) { &this.next[field] } else { this.given(field) }
-            },
-        )
+        let (this, program) = (&*self, self.program);
+        Ok(move |f| if program.predicts(f) { &this.next[f] } else { this.given(f) })
     }
 
     /// Makes the array of this kind of `slot` the next value of `field`.
@@ -337,7 +333,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         ahead.unwrap_or_else(|| self.fields.block(field))
     }
 
-    pub fn array(&self, slot: Slot) -> &Block<T> {
+    fn array(&self, slot: Slot) -> &Block<T> {
         match slot {
             Slot::Field(f) if self.reads_next(f) => &self.next[f],
             Slot::Field(f) | Slot::Start(f) => self.given(f),

@@ -48,8 +48,8 @@ pub(crate) struct Workspace<T, const N: usize> {
     /// the next is written, so they share it.
     pub(super) spares: Vec<Block<T>>,
     pub(super) deferred: Vec<Block<T>>,
-    /// For each field, whether it has a [`Slot::Forced`].
-    pub is_forced: Vec<bool>,
+    /// For each field, whether it has such terms, and so a [`Slot::Forced`].
+    pub has_explicit_terms: Vec<bool>,
     pub(super) sums: Sums,
     pub(super) coefficients: Vec<Block<T>>,
     pub(super) increments: Vec<Block<T>>,
@@ -93,7 +93,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             shapes: Shapes(Vec::new()),
             spares: empty(fields),
             deferred: empty(fields),
-            is_forced: vec![false; fields],
+            has_explicit_terms: vec![false; fields],
             sums: Sums::default(),
             coefficients: empty(coefficients.max().unwrap_or(0)),
             increments: empty(fields),
@@ -117,7 +117,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             for slot in task.written() {
                 workspace.allocate(slot, program, executor, memory)?;
                 if let Slot::Forced(f) = slot {
-                    workspace.is_forced[f] = true;
+                    workspace.has_explicit_terms[f] = true;
                 }
             }
         }
@@ -182,7 +182,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
 
     /// What is transported for an equation: its `field`, with any explicit terms added.
     pub fn start<'a>(&'a self, equation: usize, field: &'a Block<T>) -> &'a Block<T> {
-        if self.is_forced[equation] { &self.spares[equation] } else { field }
+        if self.has_explicit_terms[equation] { &self.spares[equation] } else { field }
     }
 
     /// The [`start`](Self::start), to change its halos.
@@ -191,7 +191,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         equation: usize,
         field: &'a mut Block<T>,
     ) -> &'a mut Block<T> {
-        if self.is_forced[equation] { &mut self.spares[equation] } else { field }
+        if self.has_explicit_terms[equation] { &mut self.spares[equation] } else { field }
     }
 
     /// The arrays of a row of the response.
@@ -212,7 +212,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
     /// The halos of the fields that are transported with their explicit terms.
     pub fn forced_halos(&mut self, model: &Description) -> impl Iterator<Item = Halo<'_, T>> {
         let transported = self.spares.iter_mut().zip(&model.fields[..model.equations]);
-        let forced = transported.zip(&self.is_forced).filter(|(_, is_forced)| **is_forced);
+        let forced = transported.zip(&self.has_explicit_terms).filter(|(_, has_terms)| **has_terms);
         forced.map(|((block, field), _)| Halo::on_points(block, field.parity))
     }
 

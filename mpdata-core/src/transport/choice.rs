@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 use mpdata_ir::Options;
 
 use super::kernels::{
-    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, Stage, ThirdOrder,
-    ThirdOrderReads, Upwind, UpwindAndChi,
+    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, ThirdOrder, ThirdOrderReads,
+    Upwind, UpwindAndChi, WithOptions,
 };
 use super::switches::{General, Off, On, OptionSet, Switch};
 use crate::kernel::{Job, Kernel, Operands, sweep};
@@ -19,19 +19,19 @@ use crate::storage::{Source, Target};
 pub(super) const GROUP: usize = 4;
 
 /// One sweep of a kernel.
-pub(super) struct Pass<'a> {
+pub(super) struct Launch<'a> {
     pub job: Job<'a>,
     pub options: Options,
 }
 
 pub(super) type GroupKernel<T, const N: usize, const F: usize> =
-    fn(Pass<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Launch<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
 pub(super) type ThirdOrderKernel<T, const N: usize> =
-    fn(Pass<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Launch<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 type LimitKernel<T, const N: usize> =
-    fn(Pass<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Launch<'_>, &LimitReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 type CorrectKernel<T, const N: usize> =
-    fn(Pass<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
+    fn(Launch<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 
 type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
     <O as OptionSet>::Iga,
@@ -134,12 +134,12 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
 }
 
 fn run<T: Real, K, const N: usize, const OUT: usize>(
-    Pass { job, options }: Pass<'_>,
-    sources: &<<Stage<K> as Kernel<T, N, OUT>>::Reads as Operands>::Of<Source<'_, T>>,
+    Launch { job, options }: Launch<'_>,
+    sources: &<<WithOptions<K> as Kernel<T, N, OUT>>::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>],
 ) where
-    Stage<K>: Kernel<T, N, OUT>,
+    WithOptions<K>: Kernel<T, N, OUT>,
 {
     let targets = targets.try_into().expect("a target for each output");
-    sweep(Stage::<K>(options, PhantomData), job, *sources, targets);
+    sweep(WithOptions::<K>(options, PhantomData), job, *sources, targets);
 }

@@ -61,7 +61,7 @@ operands! {
 
 /// The kernel `K`, with the model's options for those of its switches that are not fixed.
 #[derive(Clone, Copy)]
-pub(super) struct Stage<K>(pub Options, pub PhantomData<K>);
+pub(super) struct WithOptions<K>(pub Options, pub PhantomData<K>);
 
 /// An operand that an option calls for. With a fixed switch, the compiler sees whether there is one.
 #[inline(always)]
@@ -108,7 +108,7 @@ macro_rules! per_field {
 pub(super) struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
 impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift: Switch>
-    Kernel<T, N, OUT> for Stage<Upwind<Nug, Khn, Drift>>
+    Kernel<T, N, OUT> for WithOptions<Upwind<Nug, Khn, Drift>>
 {
     type Reads = GroupReads<N, OUT>;
     const REACH: usize = 1;
@@ -132,7 +132,7 @@ impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift:
 pub(super) struct UpwindAndChi<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
 impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T, N, 2>
-    for Stage<UpwindAndChi<Nug, Khn, Drift>>
+    for WithOptions<UpwindAndChi<Nug, Khn, Drift>>
 {
     type Reads = GroupReads<N, 1>;
     const REACH: usize = 1;
@@ -143,7 +143,7 @@ impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T,
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
     ) -> [V; 2] {
-        let upwind = Stage::<Upwind<Nug, Khn, Drift>>(self.0, PhantomData);
+        let upwind = WithOptions::<Upwind<Nug, Khn, Drift>>(self.0, PhantomData);
         let [psi] = Kernel::<T, N, 1>::at(&upwind, reads, cell);
         [psi, scaled_chi(cell.points(reads.fields[0])[Point::HERE], psi)]
     }
@@ -155,7 +155,7 @@ pub(super) struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
 );
 
 impl<T: Real, const N: usize, const OUT: usize, Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>
-    Kernel<T, N, OUT> for Stage<Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>>
+    Kernel<T, N, OUT> for WithOptions<Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>>
 where
     Iga: Switch,
     Abs: Switch,
@@ -195,7 +195,7 @@ where
 pub(super) struct ThirdOrder<Nug, Drift>(PhantomData<(Nug, Drift)>);
 
 impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
-    for Stage<ThirdOrder<Nug, Drift>>
+    for WithOptions<ThirdOrder<Nug, Drift>>
 {
     type Reads = ThirdOrderReads<N>;
     const REACH: usize = 2;
@@ -222,7 +222,9 @@ impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
 #[derive(Clone, Copy)]
 pub(super) struct Limit<Iga, Nug>(PhantomData<(Iga, Nug)>);
 
-impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Stage<Limit<Iga, Nug>> {
+impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2>
+    for WithOptions<Limit<Iga, Nug>>
+{
     type Reads = LimitReads<N>;
     const REACH: usize = 1;
 
@@ -243,7 +245,7 @@ impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2> for Stag
 pub(super) struct Correct<Iga, Fct, Nug, Khn>(PhantomData<(Iga, Fct, Nug, Khn)>);
 
 impl<T: Real, const N: usize, Iga: Switch, Fct: Switch, Nug: Switch, Khn: Switch> Kernel<T, N, 1>
-    for Stage<Correct<Iga, Fct, Nug, Khn>>
+    for WithOptions<Correct<Iga, Fct, Nug, Khn>>
 {
     type Reads = CorrectReads<N>;
     const REACH: usize = 1;

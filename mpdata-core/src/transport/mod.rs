@@ -28,7 +28,7 @@ pub use choice::TransportKernels;
 use choice::{GROUP, GroupKernels};
 use open::OpenEdges;
 use pipeline::Workspace;
-pub use switches::{Off, On, OptionSet};
+pub use switches::{Fixed, OptionSet};
 use tiling::Tiling;
 
 /// The number of corrective passes, and how far each reaches.

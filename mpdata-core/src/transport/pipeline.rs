@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use super::Transport;
-use super::choice::{Correction, GROUP, GroupKernel, GroupKernels, Pass, ThirdOrderKernel};
+use super::choice::{Correction, GROUP, GroupKernel, GroupKernels, Launch, ThirdOrderKernel};
 use super::kernels::{CorrectReads, GroupReads, LimitReads, ThirdOrderReads};
 use crate::error::Result;
 use crate::kernel::{Job, Upcoming};
@@ -95,13 +95,13 @@ impl Front {
 }
 
 impl<T: Real, const N: usize> Transport<T, N> {
-    fn job<'a>(&self, region: Region, upcoming: Option<&'a Upcoming>) -> Pass<'a> {
+    fn job<'a>(&self, region: Region, upcoming: Option<&'a Upcoming>) -> Launch<'a> {
         if let Some(computed) = self.computed {
             let (last, lanes) = (N - 1, self.simd.lanes::<T>());
             let rows = region.plane(last, region.lo[last]).cells();
             computed.fetch_add(rows * region.len(last).next_multiple_of(lanes), Ordering::Relaxed);
         }
-        Pass {
+        Launch {
             job: Job { simd: self.simd, region, sums: &mut [], upcoming },
             options: self.options,
         }

@@ -12,24 +12,19 @@ pub trait Switch: Copy + Sync {
     }
 }
 
-/// An option that is chosen.
+/// An option that is fixed when the kernel is compiled.
 #[derive(Clone, Copy)]
-pub struct On;
+pub struct Fixed<const IS_ON: bool>;
 
-/// An option that is not chosen.
-#[derive(Clone, Copy)]
-pub struct Off;
+pub(super) type On = Fixed<true>;
+pub(super) type Off = Fixed<false>;
 
 /// An option that the kernel reads when it runs.
 #[derive(Clone, Copy)]
 pub(super) struct Either;
 
-impl Switch for On {
-    const MAY_BE_ON: bool = true;
-}
-
-impl Switch for Off {
-    const MAY_BE_ON: bool = false;
+impl<const IS_ON: bool> Switch for Fixed<IS_ON> {
+    const MAY_BE_ON: bool = IS_ON;
 }
 
 impl Switch for Either {

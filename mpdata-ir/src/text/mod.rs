@@ -117,16 +117,12 @@ impl Text<'_> {
         for (label, items) in [("  writes", writes), ("  halos", halos), ("  inputs", inputs)] {
             self.list(label, items);
         }
-        let work = match task.work {
-            Work::Kernel(kernel) => {
-                return self.lines.extend(kernel::lines(self.ir, &self.ir.kernels[kernel], &reads));
+        match task.work {
+            Work::Kernel(nth) => {
+                self.lines.extend(kernel::lines(self.ir, &self.ir.kernels[nth], &reads))
             }
-            Work::Mean(along) => format!("mean {} along {}", reads[0], self.axes(along)),
-            Work::Coordinate(axis, shifted) => {
-                format!("coordinate {} shifted along {}", self.model.axes[axis], self.axes(shifted))
-            }
-            Work::Metric(metric) => format!("metric {metric:?}"),
-        };
-        self.lines.push(format!("  {work}"));
+            Work::Mean(along) => self.list(&format!("  mean along {}", self.axes(along)), reads),
+            other => self.lines.push(format!("  {other:?}")),
+        }
     }
 }

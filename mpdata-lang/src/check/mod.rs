@@ -19,7 +19,7 @@ pub use definitions::Definition;
 pub use foreign::{Doubt, UserFunction};
 pub use rules::{Edge, GivenFlow, Rules, Term};
 use typing::Checker;
-pub use vip::{VipFields, vip};
+pub use vip::{VipComponents, vip};
 
 pub struct Equations {
     pub graph: Graph,

@@ -8,12 +8,12 @@ use crate::syntax::{Expr, Form};
 
 const FORMS: &str = "write `vip` as `v`, `q / h`, `[u, w]` or `[qx, qy] / h`";
 
-pub struct VipFields {
+pub struct VipComponents {
     pub components: Vec<Component>,
     pub denominator: Option<Component>,
 }
 
-impl VipFields {
+impl VipComponents {
     /// The axis along which `component` is the velocity.
     pub fn axis_of(&self, component: Component) -> Option<usize> {
         self.components.iter().position(|&other| other == component)
@@ -28,7 +28,7 @@ impl VipFields {
     }
 }
 
-pub fn vip(model: &Model, mistakes: &mut Mistakes) -> Option<VipFields> {
+pub fn vip(model: &Model, mistakes: &mut Mistakes) -> Option<VipComponents> {
     let given = &model.arguments.vip;
     let vip = given.as_ref().and_then(|expr| mistakes.check(read(model, expr.as_ref()?)));
     if let Some((_, place)) = &model.arguments.pressure {
@@ -53,10 +53,11 @@ pub fn vip(model: &Model, mistakes: &mut Mistakes) -> Option<VipFields> {
             mistakes.add(place.clone(), "the predictor needs a prognosed velocity; name it, as in `vip = q / h`, or remove `vip_scheme`");
         }
     }
-    vip
+    // More than three axes have been reported.
+    vip.filter(|_| model.dims() <= 3)
 }
 
-fn read(model: &Model, expr: &Expr) -> Result<VipFields> {
+fn read(model: &Model, expr: &Expr) -> Result<VipComponents> {
     let (numerator, denominator) = match &expr.form {
         Form::Infix("/", numerator, denominator) => (&**numerator, Some(denominator)),
         _ => (expr, None),
@@ -92,7 +93,10 @@ fn read(model: &Model, expr: &Expr) -> Result<VipFields> {
         }
         Ok(Component { field, axis: 0 })
     };
-    Ok(VipFields { denominator: denominator.map(|expr| divisor(expr)).transpose()?, components })
+    Ok(VipComponents {
+        denominator: denominator.map(|expr| divisor(expr)).transpose()?,
+        components,
+    })
 }
 
 fn scalars(model: &Model, items: &[Expr]) -> Result<Vec<Component>> {

@@ -264,18 +264,13 @@ impl Table<'_> {
         let halos = around.into_iter().map(|array| self.slot(array)).collect();
         self.program.reach = self.program.reach.max(kernel.reach + usize::from(is_staggered));
         self.kernels.push(kernel);
-        let task = self.add(Work::Kernel(self.kernels.len() - 1), &reads, writes, is_staggered);
+        self.add(Work::Kernel(self.kernels.len() - 1), &reads, writes, is_staggered);
+        let task = self.program.tasks.last_mut().expect("one has just been added");
         (task.halos, task.inputs) = (halos, inputs);
         task
     }
 
-    fn add(
-        &mut self,
-        work: Work,
-        reads: &[Array],
-        writes: &[Array],
-        is_staggered: bool,
-    ) -> &mut Task {
+    fn add(&mut self, work: Work, reads: &[Array], writes: &[Array], is_staggered: bool) {
         let mut fields = writes.iter().filter_map(|array| Some(array.component()?.field));
         let tracers = fields.find(|&field| matches!(self.model.fields[field].kind, Kind::Tracers));
         let task = Task {
@@ -292,7 +287,6 @@ impl Table<'_> {
         self.program.reach = self.program.reach.max(usize::from(is_staggered));
         self.reads.push(reads.to_vec());
         self.program.tasks.push(task);
-        self.program.tasks.last_mut().expect("one has just been added")
     }
 
     fn slot(&mut self, array: Array) -> Slot {

@@ -92,6 +92,7 @@ fn apply(field: &mut Field, attribute: &Attribute, scope: &Scope) -> Result<()> 
     if let Some(problem) = misfit(name, field) {
         return Err(place.error(problem));
     }
+    let unknown = || format!("unknown attribute `{name}`; {}", suggest(name, &ATTRIBUTES));
     let expression = |example| expression(&parts, &place, example, scope);
     match name {
         "rhs" => field.terms.push(term(&parts, &place, scope)?),
@@ -108,11 +109,7 @@ fn apply(field: &mut Field, attribute: &Attribute, scope: &Scope) -> Result<()> 
             return Err(place.error("write the default as in `#[default(9.81)]`"));
         }
         "default" => field.has_default = true,
-        _ => {
-            return Err(
-                place.error(format!("unknown attribute `{name}`; {}", suggest(name, &ATTRIBUTES)))
-            );
-        }
+        _ => return Err(place.error(unknown())),
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! The names that a model has, and those that it cannot give its fields.
 
+use std::collections::HashSet;
+
 use mpdata_ir::Coordinates;
 
 use crate::mistakes::{Diagnostic, Mark, Mistakes, Place};
@@ -27,17 +29,10 @@ pub fn vocabulary(source: &Source, arguments: &Arguments) -> Vocabulary {
 
 /// A mistake for each declaration that has the name of an earlier one.
 pub fn repeated_names(source: &Source) -> Vec<Diagnostic> {
-    let all = &source.declarations;
-    let repeated = all
-        .iter()
-        .enumerate()
-        .filter(|(nth, it)| all[..*nth].iter().any(|other| other.name == it.name));
-    repeated
-        .map(|(_, it)| {
-            Place::from(it.mark)
-                .error(format!("`{}` is declared twice; rename or remove one", it.name))
-        })
-        .collect()
+    let mut seen = HashSet::new();
+    let repeated = source.declarations.iter().filter(|it| !seen.insert(&it.name));
+    let problem = |name| format!("`{name}` is declared twice; rename or remove one");
+    repeated.map(|it| Place::from(it.mark).error(problem(&it.name))).collect()
 }
 
 /// `mark` is that of the model's name.
@@ -57,9 +52,7 @@ pub fn check(model: &Model, mark: Mark, mistakes: &mut Mistakes) {
 /// Why a field cannot have its name.
 fn clash(model: &Model, Field { name, kind, .. }: &Field) -> Option<String> {
     Some(if !is_name(name) {
-        format!(
-            "{name:?} cannot be a name; start it with a letter, and use only letters, digits and `_`"
-        )
+        format!("{name:?} cannot be a name; use letters, digits and `_`, and start with a letter")
     } else if name.starts_with("__") {
         "names that start with `__` are reserved for the macro; rename the field".to_owned()
     } else if matches!(kind, Kind::Parameter) && is_reserved(name, model.arguments.coordinates.0) {
@@ -67,10 +60,8 @@ fn clash(model: &Model, Field { name, kind, .. }: &Field) -> Option<String> {
     } else if model.arguments.axes.contains(name) {
         format!("`{name}` is already the name of an axis; rename the field or the axis")
     } else {
-        format!(
-            "`{name}` is already the name of a component of `{}`; rename one of them",
-            owner(model, name)?
-        )
+        let owner = owner(model, name)?;
+        format!("`{name}` is already the name of a component of `{owner}`; rename one of them")
     })
 }
 

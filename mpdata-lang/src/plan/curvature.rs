@@ -13,7 +13,9 @@ use crate::source::Kind;
 impl Planner<'_> {
     /// The term of each `Vector`, and of a `vip` that is made of scalars.
     pub(super) fn curvature_terms(&mut self, rules: &Rules, flow: Option<&GivenFlow>) -> Vec<Term> {
-        let (Coordinates::Sphere, place) = &self.model.arguments.coordinates else {
+        let ((Coordinates::Sphere, place), ..=3) =
+            (&self.model.arguments.coordinates, self.model.dims())
+        else {
             return Vec::new();
         };
         let is_vector = |field: &usize| matches!(self.model.fields[*field].kind, Kind::Vector);

@@ -23,7 +23,7 @@ use std::collections::BTreeSet;
 
 use mpdata_ir::{AxisSet, Body, Constant, Program};
 
-use crate::check::{self, Definition, Equations, UserFunction, VipFields};
+use crate::check::{self, Definition, Equations, UserFunction, VipComponents};
 use crate::graph::{Array, Graph, Id, Pace, Variation};
 use crate::mistakes::Mistakes;
 use crate::model::{Component, Model};
@@ -33,7 +33,7 @@ use symmetry::Symmetry;
 
 pub struct Plan<'a> {
     pub model: &'a Model,
-    pub vip: Option<&'a VipFields>,
+    pub vip: Option<&'a VipComponents>,
     pub graph: Graph,
     pub stencils: Stencils<'a>,
     pub functions: Vec<UserFunction>,
@@ -70,7 +70,7 @@ pub struct Request {
 /// Collects what the step asks for. Each kind of rule has its methods in its own file.
 struct Planner<'a> {
     model: &'a Model,
-    vip: Option<&'a VipFields>,
+    vip: Option<&'a VipComponents>,
     edges: Vec<check::Edge>,
     graph: Graph,
     functions: Vec<UserFunction>,
@@ -80,7 +80,7 @@ struct Planner<'a> {
 
 pub fn step<'a>(
     model: &'a Model,
-    vip: Option<&'a VipFields>,
+    vip: Option<&'a VipComponents>,
     equations: Equations,
     mistakes: &mut Mistakes,
 ) -> Plan<'a> {

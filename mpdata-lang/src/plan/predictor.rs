@@ -5,7 +5,7 @@ use mpdata_ir::{Named, Scheme};
 
 use super::terms::Part;
 use super::{Planner, calculus};
-use crate::check::{Rules, VipFields};
+use crate::check::{Rules, VipComponents};
 use crate::graph::{Array, Id, Op};
 use crate::model::Component;
 
@@ -61,7 +61,7 @@ impl Planner<'_> {
 
     /// u ∇·q, for a component of u = q / depth. Transport squeezes q, and it takes a depth that is
     /// transported too to cancel that.
-    fn compression(&mut self, component: Component, vip: &VipFields) -> Option<Id> {
+    fn compression(&mut self, component: Component, vip: &VipComponents) -> Option<Id> {
         let is_transported = |depth: Component| self.model.fields[depth.field].is_transported();
         if vip.axis_of(component).is_none() || vip.denominator.is_some_and(is_transported) {
             return None;

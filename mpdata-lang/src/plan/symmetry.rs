@@ -2,7 +2,7 @@
 
 use mpdata_ir::{Elementary, Metric, Side};
 
-use crate::check::VipFields;
+use crate::check::VipComponents;
 use crate::graph::{Array, Graph, Id, LATITUDE, Op};
 use crate::model::{Component, Model};
 use crate::source::Kind;
@@ -47,7 +47,7 @@ fn common(graph: &Graph, terms: impl IntoIterator<Item = (Id, Reflection)>) -> R
 #[derive(Clone, Copy)]
 pub struct Symmetry<'a> {
     pub model: &'a Model,
-    pub vip: Option<&'a VipFields>,
+    pub vip: Option<&'a VipComponents>,
 }
 
 impl Symmetry<'_> {

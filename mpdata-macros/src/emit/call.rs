@@ -11,12 +11,12 @@ use super::scope::{self, Blocks};
 /// A closure that calls the `nth` function with an array of so many `arguments`.
 pub fn closure(model: Model, nth: usize, arguments: usize) -> TokenStream {
     let names: Vec<Ident> = (0..arguments).map(|nth| format_ident!("__a{nth}")).collect();
+    let marks = &model.declared.marks;
     let call = match &model.compiled.functions[nth] {
-        // With a dummy of the built-in's name in scope, the compiler suggests it for a misspelt call.
+        // With a dummy of the built-in's name in scope, `rustc` suggests it for a misspelt call.
         UserFunction::Own { path, lookalike } => {
-            let lookalike = lookalike
-                .iter()
-                .map(|(name, mark)| Ident::new(name, model.declared.marks.span(*mark)));
+            let lookalike =
+                lookalike.iter().map(|(name, mark)| Ident::new(name, marks.span(*mark)));
             let path = tokens(model, path);
             quote!(#(fn #lookalike() {})* #path(#(#names),*))
         }
@@ -51,7 +51,7 @@ fn tokens(model: Model, Path { name, segments }: &Path) -> TokenStream {
     quote!(#root #(#segments)::*)
 }
 
-/// Has the compiler report any doubt about `function` that proves to be a mistake. It tells the
+/// Has Rust's compiler report any doubt about `function` that proves to be a mistake. It tells the
 /// user's function from a dummy by whether a call has a value.
 pub fn check(model: Model, function: &UserFunction) -> Option<TokenStream> {
     let (path, Doubt { mistake, arity }, may_be_own) = match function {

@@ -1,10 +1,10 @@
 //! The model's kernels, and the parts of the core that it needs. Only what is named here is compiled.
 
-use mpdata_ir::{Needs, PressureMethod, PressureNeeds};
+use mpdata_ir::{Needs, PressureNeeds};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
-use super::data::optional;
+use super::data::{Data, optional};
 use super::{Model, kernel};
 use crate::environment;
 
@@ -16,22 +16,12 @@ pub fn expression(model: Model) -> TokenStream {
     let metric = optional(has_metric.then(|| quote!(__mpdata::MetricKernel::COMBINE)));
     let switches = transport.switches().map(|(option, is_on)| {
         let name = format_ident!("{}{}", option[..1].to_uppercase(), option[1..].replace('_', ""));
-        if *is_on {
-            quote!(type #name = __mpdata::On;)
-        } else {
-            quote!(type #name = __mpdata::Off;)
-        }
+        quote!(type #name = __mpdata::Fixed<#is_on>;)
     });
-    let pressure =
-        optional(pressure.map(|PressureNeeds { method, responds, has_heights }| match method {
-            PressureMethod::Direct => quote!(__mpdata::PressureSolver::direct()),
-            PressureMethod::Preconditioned => {
-                quote!(__mpdata::PressureSolver::preconditioned::<#responds, #has_heights>())
-            }
-            PressureMethod::Iterative => {
-                quote!(__mpdata::PressureSolver::iterative::<#responds, #has_heights>())
-            }
-        }));
+    let pressure = optional(pressure.map(|PressureNeeds { method, responds, has_heights }| {
+        let method = method.expression();
+        quote!(const { __mpdata::PressureSolver::new::<#responds, #has_heights>(#method) })
+    }));
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
     let fields =
         if environment::is_optimised() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };

@@ -96,6 +96,7 @@ enums! {
     RealType { F32, F64 }
     Scheme { Trapez, EulerA, EulerB, Backward }
     PressureScheme { Fft, Cr, Mr }
+    PressureMethod { Direct, Preconditioned, Iterative }
     Parity { Even, Odd }
     Slot {
         Field(f), Start(f), Forced(f), Deferred(f), Increment(f), Held(f), Adjusted(f), Coefficient(nth),

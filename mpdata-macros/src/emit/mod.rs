@@ -95,9 +95,7 @@ impl<'a> Model<'a> {
 
     /// An expression for the length of each array of tracers.
     fn lengths(self) -> Vec<TokenStream> {
-        let lengths = self.declared.members.iter().filter_map(|member| member.length.as_ref());
-        lengths
-            .map(|length| quote!(::core::convert::identity::<::core::primitive::usize>(#length)))
-            .collect()
+        let typed = |length| quote!(::core::convert::identity::<::core::primitive::usize>(#length));
+        self.declared.members.iter().filter_map(|it| it.length.as_ref()).map(typed).collect()
     }
 }

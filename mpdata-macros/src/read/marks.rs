@@ -38,6 +38,10 @@ impl Marks {
         tokens
     }
 
+    fn bracket(&mut self, kind: RustTokenKind, spelling: &str, span: Span) -> RustToken {
+        RustToken { kind, spelling: spelling.to_owned(), mark: self.add(span) }
+    }
+
     fn flatten(&mut self, tree: TokenTree, tokens: &mut Vec<RustToken>) {
         let mark = self.add(tree.span());
         let kind = match &tree {
@@ -56,19 +60,9 @@ impl Marks {
                     (Delimiter::Bracket, _) => ["[", "]"],
                     (Delimiter::Brace, _) => ["{", "}"],
                 };
-                let [start, end] =
-                    [group.span_open(), group.span_close()].map(|span| self.add(span));
-                tokens.push(RustToken {
-                    kind: RustTokenKind::Open(mark),
-                    spelling: open.into(),
-                    mark: start,
-                });
+                tokens.push(self.bracket(RustTokenKind::Open(mark), open, group.span_open()));
                 inner.into_iter().for_each(|tree| self.flatten(tree, tokens));
-                return tokens.push(RustToken {
-                    kind: RustTokenKind::Close,
-                    spelling: close.into(),
-                    mark: end,
-                });
+                return tokens.push(self.bracket(RustTokenKind::Close, close, group.span_close()));
             }
         };
         tokens.push(RustToken { kind, spelling: tree.to_string(), mark });

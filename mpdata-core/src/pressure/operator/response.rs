@@ -3,7 +3,7 @@
 //! A force P that acts for h = ½Δt changes the velocity, and the fields that share its implicit
 //! terms, by h (I − h A)⁻¹ E P. M is the velocity's block of that matrix.
 
-use mpdata_ir::AxisSet;
+use mpdata_ir::{AxisSet, ResponseRule};
 use smallvec::SmallVec;
 
 use crate::executor::{Executor, kernel};
@@ -63,6 +63,12 @@ pub(crate) struct Pattern<const N: usize> {
 }
 
 impl<const N: usize> Pattern<N> {
+    /// That of the velocity's rows.
+    pub fn of(rule: &ResponseRule) -> Self {
+        let row = |d: usize| std::array::from_fn(|e| rule.rows[d].1[e].is_some());
+        Self { axes: rule.axes, entries: std::array::from_fn(row) }
+    }
+
     pub fn identity() -> Self {
         Self { axes: [false; 3], entries: std::array::from_fn(|a| std::array::from_fn(|b| a == b)) }
     }

@@ -24,7 +24,7 @@ fn class(domain: &Domain, at: Index) -> usize {
 }
 
 /// The divergence that no pressure can remove.
-pub(crate) struct Balance<T> {
+pub(super) struct Balance<T> {
     /// Σ w G over each class.
     volumes: [f64; CLASSES],
     /// The divergence of each class, in the units of the operator.

@@ -1,6 +1,6 @@
 //! The steps of a projection: hold the edges, solve for p, subtract its gradient.
 
-pub(super) mod balance;
+mod balance;
 pub(super) mod edges;
 pub(super) mod mapped;
 

@@ -6,7 +6,7 @@ use super::lines::Lines;
 use crate::simd::{Across, Real, Room};
 
 /// One worker's batch of lines.
-pub(crate) struct Batch<T> {
+pub(super) struct Batch<T> {
     points: Vec<Across>,
     room: Room<T>,
 }
@@ -14,12 +14,12 @@ pub(crate) struct Batch<T> {
 /// What is done between a transform and its inverse: each mode is multiplied by `factor` over its
 /// eigenvalue. Line n adds `across[n]` to that, and a mode whose sum is 0 is dropped.
 #[derive(Clone, Copy)]
-pub(crate) struct Division<'a, T> {
+pub(super) struct Division<'a, T> {
     pub across: &'a [T],
     pub factor: T,
 }
 
-pub(crate) fn rows<'a, T>(
+pub(super) fn rows<'a, T>(
     plane: &'a mut ArrayViewMut2<'_, T>,
 ) -> impl Iterator<Item = &'a mut [T]> {
     plane.outer_iter_mut().map(|row| row.into_slice().expect("rows are contiguous"))

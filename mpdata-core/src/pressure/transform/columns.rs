@@ -47,7 +47,7 @@ pub(crate) struct Columns<T> {
 
 impl<T: Real> Columns<T> {
     /// For the columns in `modes`, whose other axes have been through the `transforms`.
-    pub fn new(
+    pub(super) fn new(
         domain: &Domain,
         modes: Region,
         transforms: &[Lines<T>],

@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 use crate::grid::Axis;
 use crate::simd::{LineTransform, Real, Simd};
 
-pub(crate) struct Lines<T> {
+pub(super) struct Lines<T> {
     pub transform: Box<dyn LineTransform<T>>,
     /// What two transforms multiply a line by.
     pub gain: f64,

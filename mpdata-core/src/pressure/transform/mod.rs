@@ -3,11 +3,11 @@
 //! Transforms along the other axes leave one tridiagonal problem per column. If the last axis wraps,
 //! the coefficients are constants, and a transform along it leaves a division.
 
-pub(super) mod batch;
+mod batch;
 pub(super) mod columns;
-pub(super) mod lines;
-pub(super) mod parts;
-pub(super) mod transpose;
+mod lines;
+mod parts;
+mod transpose;
 
 use std::sync::{Mutex, PoisonError};
 

@@ -8,14 +8,14 @@ use crate::parallel::Team;
 const PLENTY: usize = 4;
 
 /// The length along an axis that is not to be cut.
-pub(crate) const WHOLE: usize = usize::MAX;
+pub(super) const WHOLE: usize = usize::MAX;
 
 /// Work on a part of an array, given the index at which that starts and the worker's number.
 type OnPart<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], usize) + Sync + 'a;
 
 /// Runs `job` on one part of `values` for each worker. Each axis is cut only into multiples of its
 /// length in `pieces`.
-pub(crate) fn for_each_part<T: Send>(
+pub(super) fn for_each_part<T: Send>(
     team: &Team,
     values: ArrayViewMut3<'_, T>,
     pieces: [usize; 3],

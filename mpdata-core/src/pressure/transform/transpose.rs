@@ -12,7 +12,7 @@ use crate::parallel::portion;
 use crate::simd::Real;
 use crate::storage::Memory;
 
-pub(crate) struct Transpose<T> {
+pub(super) struct Transpose<T> {
     /// This rank's slabs, sorted by the rank that gets each line.
     slabs: Vec<T>,
     /// This rank's lines, slab by slab.

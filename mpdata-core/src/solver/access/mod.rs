@@ -1,7 +1,7 @@
 //! What users read and set between steps.
 
-pub(super) mod follow;
-pub(super) mod preview;
+mod follow;
+mod preview;
 
 use std::ops::Range;
 use std::sync::Arc;

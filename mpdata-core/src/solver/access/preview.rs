@@ -13,7 +13,7 @@ use crate::solver::intake::changes::revisions;
 use crate::solver::intake::checks;
 use crate::solver::monitor::limit::{self, StepLimit};
 use crate::solver::snapshot::widened;
-use crate::solver::{Solver, State};
+use crate::solver::{Part, Solver, State};
 use crate::storage::Block;
 use crate::tasks::{Level, Moment, Runner, Workspace};
 
@@ -33,7 +33,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 )))
             }))?;
             let values = widened(values, &executor.domain, Stagger::Points);
-            let part = crate::solver::Part::along(&self.executor.domain, described.axes);
+            let part = Part::along(&self.executor.domain, described.axes);
             let spread = values.broadcast(part.local_shape());
             Ok(spread.expect("a derived field is described with all its axes").to_owned())
         })
@@ -71,7 +71,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     /// The Courant number of a flow that no step has taken in yet.
-    pub(crate) fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
+    pub(super) fn foreseen_courant(&self, state: &State<'_, T, N>) -> Result<f64> {
         self.foresee(state, std::iter::empty(), |_, _, _, courant| Ok(courant))
     }
 

@@ -1,6 +1,6 @@
 //! Watches what users put in and what a run makes of it, for signs of a wrong result.
 
-pub(super) mod dry;
+mod dry;
 pub(super) mod limit;
 pub(super) mod watch;
 

@@ -70,7 +70,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     ///
     /// The terms are measured for every step, so that none is too long for a coefficient that has just
     /// changed, and a restart needs to know nothing of earlier measurements.
-    pub(crate) fn choose_dt(&mut self) -> Result<()> {
+    pub(super) fn choose_dt(&mut self) -> Result<()> {
         let Some(adaptive) = self.control.adaptive else { return Ok(()) };
         let (start, old_dt, landing) = (self.start(), self.control.clock.dt, self.next_landing());
         let (mut runner, flow) = self.dynamics.split(self.model, self.executor, self.state);

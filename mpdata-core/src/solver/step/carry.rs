@@ -7,7 +7,7 @@ use mpdata_ir::{Parity, Slot};
 use smallvec::SmallVec;
 
 use super::Step;
-use crate::boundaries::{Boundaries, Given};
+use crate::boundaries::{Boundaries, EdgeValue};
 use crate::error::Result;
 use crate::grid::Boundary;
 use crate::halo::Halo;
@@ -21,7 +21,7 @@ const FIELDS_PER_SWEEP: usize = 16;
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Takes every field that a step changes from its start to its next array.
-    pub(crate) fn transport(&mut self) -> Result<()> {
+    pub(super) fn transport(&mut self) -> Result<()> {
         // Nothing is carried across a pole, so only the fractions see a vector's other sign there.
         // Options that need one sign get its magnitude, as `abs` would give them.
         let model = self.model;
@@ -34,7 +34,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             catch_unwind(AssertUnwindSafe(|| self.bring_in().map(|()| self.advect_all())));
         // A field that was transported as it is needs its own halos back, in case the step fails.
         for equation in 0..model.equations {
-            if !self.dynamics.workspace.is_forced[equation]
+            if !self.dynamics.workspace.has_explicit_terms[equation]
                 && (is_hidden(equation) || self.boundaries.has_inflow(equation))
             {
                 self.refill(equation, model.fields[equation].parity);
@@ -50,7 +50,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// its field could run away within this step.
     fn bring_in(&mut self) -> Result<()> {
         let (executor, middle) = (self.executor, self.start().middle());
-        for given @ Given { fields, edge, .. } in &self.boundaries.inflows {
+        for given @ EdgeValue { fields, edge, .. } in &self.boundaries.inflows {
             Boundaries::evaluate_inflow(given, &mut self.runner(), middle)?;
             let Dynamics { program, workspace, flow, sharpened, transport, next, .. } =
                 &mut *self.dynamics;
@@ -75,8 +75,11 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             let Dynamics { program, workspace, .. } = &*self.dynamics;
             let drift = program.drift_of(first);
             // What a drift takes out of a field with terms depends on that field.
-            let most =
-                if drift.is_some() && workspace.is_forced[first] { 1 } else { FIELDS_PER_SWEEP };
+            let most = if drift.is_some() && workspace.has_explicit_terms[first] {
+                1
+            } else {
+                FIELDS_PER_SWEEP
+            };
             let rest = (first..self.model.equations).take(most);
             let count = rest.take_while(|&equation| program.drift_of(equation) == drift).count();
             self.advect(first..first + count, drift);
@@ -90,7 +93,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let [advector, early] = transporting(flow, sharpened, drift);
         let field = |equation: usize| &self.state.fields[equation].block;
         let (first, mut carrier) = (equations.start, advector.carrier(geometry));
-        if let Some(leak) = leak.as_mut().filter(|_| drift.is_some() && workspace.is_forced[first])
+        if let Some(leak) =
+            leak.as_mut().filter(|_| drift.is_some() && workspace.has_explicit_terms[first])
         {
             let values = [field(first), workspace.start(first, field(first))];
             advector.leak_after_terms(self.executor, geometry, values, leak);
@@ -107,7 +111,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn keep_in_place(&mut self) {
         let (model, mut runner) = (self.model, self.runner());
         for f in (model.equations..model.fields.len()).filter(|&f| model.evolves(f)) {
-            if runner.workspace.is_forced[f] {
+            if runner.workspace.has_explicit_terms[f] {
                 runner.take_as_next(Slot::Forced, f);
             } else {
                 runner.next[f].assign(runner.fields.block(f), runner.executor.domain.own);

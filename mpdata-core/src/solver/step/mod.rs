@@ -3,9 +3,9 @@
 //! The stages write into spare arrays, and only the last swaps them in. So a step that fails or
 //! panics leaves the fields as they were.
 
-pub(super) mod adapt;
-pub(super) mod carry;
-pub(super) mod project;
+mod adapt;
+mod carry;
+mod project;
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
@@ -189,6 +189,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn solve_implicit_terms(&mut self) -> Result<()> {
         let (boundaries, end, mut runner) = (self.boundaries, self.end(), self.runner());
         let program = runner.program;
+        // Even with no tasks, this reads the followed fields for the end, which the commit relies on.
         runner.run(&program.deferred, end)?;
         boundaries.hold_for_solves(&mut runner, end)?;
         solve(&program.implicit, boundaries, &mut runner, end)

@@ -16,7 +16,7 @@ use crate::tasks::Workspace;
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Replaces a pressure force that comes from steps too short for this one, or from none.
-    pub(crate) fn renew_pressure(&mut self) -> Result<()> {
+    pub(super) fn renew_pressure(&mut self) -> Result<()> {
         let StepControl { clock, history, .. } = *self.control;
         let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
         let (is_first, equations) = (!history.supports(clock.dt), vip.axes());
@@ -63,7 +63,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     }
 
     /// The normal velocity on an open edge keeps its value, unless the edge gives it a new one.
-    pub(crate) fn project(&mut self) -> Result<()> {
+    pub(super) fn project(&mut self) -> Result<()> {
         let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
         let (executor, equations, dt) = (self.executor, vip.axes::<N>(), self.control.typical_dt());
         let has_values = self.take_in_open_edges(equations)?;

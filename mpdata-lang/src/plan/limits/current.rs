@@ -7,7 +7,7 @@ use mpdata_ir::{Constant, Metric};
 use super::couplings::{Couplings, Origin, Timing, product};
 use super::symbol::quarter_modes;
 use super::{if_adaptive, larger_eigenvalue};
-use crate::check::VipFields;
+use crate::check::VipComponents;
 use crate::graph::{Array, Graph, Id, Op};
 use crate::model::Component;
 use crate::plan::Planner;
@@ -33,7 +33,7 @@ pub struct Waves {
 
 impl Planner<'_> {
     /// |u|/Δx along each axis of the grid.
-    pub(super) fn crossing_rates(&mut self, vip: &VipFields) -> Vec<Id> {
+    pub(super) fn crossing_rates(&mut self, vip: &VipComponents) -> Vec<Id> {
         let graph = &mut self.graph;
         let (eps, volume) = (graph.constant(Constant::VipEps), graph.jacobian());
         let rate = |axis: usize| {

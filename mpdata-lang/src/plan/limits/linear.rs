@@ -12,7 +12,7 @@ use crate::graph::{Array, Callee, Graph, Id, Node, Op, Pace};
 use crate::model::Component;
 use crate::plan::calculus;
 
-/// The slope of a function that the macro cannot differentiate is taken over this share of its argument.
+/// The slope of a function that cannot be differentiated is taken over this share of its argument.
 const PROBE: f64 = 1e-3;
 /// A change of its value under this share may be rounding.
 const NOISE: f64 = 1e-6;
