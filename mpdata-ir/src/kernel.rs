@@ -170,7 +170,7 @@ impl<V: Copy> Body<V> {
 pub struct Kernel {
     /// How many of the task's arrays vary along the last axis. They come first.
     pub swept: usize,
-    /// How many do not, so that one value serves a whole vector.
+    /// How many do not, so that one value serves a whole vector. That is read at index 0 along the last axis.
     pub uniform: usize,
     /// The largest offset that it reads at.
     pub reach: usize,

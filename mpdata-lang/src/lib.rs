@@ -34,7 +34,7 @@ use mpdata_ir::Ir;
 pub use check::{Doubt, UserFunction};
 use mistakes::Mistakes;
 pub use mistakes::{Diagnostic, Mark, Place, nearest};
-pub use parse::{ATTRIBUTES, is_reserved, real_type};
+pub use parse::{ATTRIBUTES, is_reserved, preview_arguments};
 pub use source::{Attribute, Declaration, Item, Kind, RustToken, RustTokenKind, Source};
 pub use syntax::Path;
 

@@ -157,6 +157,6 @@ fn a_message_quotes_tokens_as_they_are_usually_written() {
     assert_quoted!("-2 * h + grad(h + 1).x * h[i - 1, j]": - 2*h+grad (h+1) . x*h [i-1,j]);
     assert_quoted!(
         "if (h >= 1e-3) && !(x == 9) { -h**2 } else { f64::hypot(x, -y) }":
-        if(h>=1e-3)&& ! (x==9){- h ** 2}else{f64 :: hypot(x,- y)}
+        if(h>=1e-3)&& ! (x==9){- h ** 2}else{f64 :: hypot(x , - y)}
     );
 }

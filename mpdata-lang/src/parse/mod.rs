@@ -8,7 +8,7 @@ mod phrase;
 
 use mpdata_ir::RealType;
 
-use crate::mistakes::Mistakes;
+use crate::mistakes::{Diagnostic, Mistakes};
 use crate::model::{Arguments, Model};
 use crate::source::{Item, Source};
 use crate::syntax::Vocabulary;
@@ -35,7 +35,9 @@ pub fn model(source: &Source, mistakes: &mut Mistakes) -> Model {
     model
 }
 
-/// The precision that a model's `arguments` ask for, for a front end whose parameters have types.
-pub fn real_type(arguments: &[Item]) -> RealType {
-    arguments::parse(arguments, &mut Mistakes::default()).0.real
+/// Reads a model's arguments ahead of the rest. It gives their precision, for a front end whose parameters
+/// have types, and their mistakes, for one that finds no model to go with them.
+pub fn preview_arguments(arguments: &[Item]) -> (RealType, Vec<Diagnostic>) {
+    let mut mistakes = Mistakes::default();
+    (arguments::parse(arguments, &mut mistakes).0.real, mistakes.into_diagnostics())
 }

@@ -38,11 +38,15 @@ pub fn model(
     item: TokenStream,
     errors: &mut Vec<syn::Error>,
 ) -> Option<Declared> {
+    let mut marks = Marks::new();
+    let arguments = Item::list(&marks.tokens(arguments));
+    let (real, mistakes) = mpdata_lang::preview_arguments(&arguments);
     let mut item = match syn::parse2(item).map_err(|error| errors.push(error)).ok()? {
         syn::Item::Struct(item) if matches!(item.fields, syn::Fields::Named(_)) => item,
         _ => {
             let message =
                 "a model is a struct with named fields, such as `struct Smoke { psi: Scalar }`";
+            errors.extend(mistakes.iter().map(|mistake| marks.error(mistake)));
             errors.push(syn::Error::new(Span::call_site(), message));
             return None;
         }
@@ -53,9 +57,6 @@ pub fn model(
         errors.push(syn::Error::new(item.generics.span(), message));
         item.generics = syn::Generics::default();
     }
-    let mut marks = Marks::new();
-    let arguments = Item::list(&marks.tokens(arguments));
-    let real = mpdata_lang::real_type(&arguments);
     let (declarations, members) =
         item.fields.iter_mut().filter_map(|it| field(it, real, &mut marks)).unzip();
     let (name, mark) = (item.ident.unraw().to_string(), marks.add(item.ident.span()));

@@ -12,11 +12,12 @@ pub fn formula<T: Real, const N: usize>(
     functions: Vec<fn(&[f64]) -> f64>,
 ) -> Formula<T, N> {
     Formula(Box::new(move |job, constants, reads, targets| {
+        let (swept, functions) = (kernel.swept, &functions[..]);
         for at in job.points() {
             let old = Vec::from_iter(targets.iter().map(|target| target[at]));
             let (unknowns, values) = (old.clone(), Vec::new());
             let point =
-                Point { constants, reads, functions: &functions, at, old, unknowns, values };
+                Point::<T, N> { constants, reads, swept, functions, at, old, unknowns, values };
             targets
                 .iter_mut()
                 .zip(point.outputs(&kernel))
@@ -27,9 +28,10 @@ pub fn formula<T: Real, const N: usize>(
 }
 
 /// A condition is 1 or 0.
-struct Point<'a, T> {
+struct Point<'a, T, const N: usize> {
     constants: &'a Constants<T, &'a [T]>,
     reads: &'a [Source<'a, T>],
+    swept: usize,
     functions: &'a [fn(&[f64]) -> f64],
     at: [isize; 3],
     old: Vec<T>,
@@ -37,7 +39,7 @@ struct Point<'a, T> {
     values: Vec<T>,
 }
 
-impl<T: Real> Point<'_, T> {
+impl<T: Real, const N: usize> Point<'_, T, N> {
     fn outputs(mut self, kernel: &Kernel) -> Vec<T> {
         self.run(&kernel.statements);
         let (h, old) = (self.constants.dt * T::of(0.5), self.old.clone());
@@ -117,7 +119,9 @@ impl<T: Real> Point<'_, T> {
             Instruction::Constant(Constant::Step(d)) => mesh.step[d],
             Instruction::Constant(Constant::InverseStep(d)) => mesh.inverse_step[d],
             Instruction::Load(array, offset) => {
-                self.reads[array][[0, 1, 2].map(|d| self.at[d] + offset[d])]
+                let varies = |d| d + 1 < N || array < self.swept;
+                self.reads[array]
+                    [[0, 1, 2].map(|d| if varies(d) { self.at[d] + offset[d] } else { 0 })]
             }
             Instruction::Old(nth) => self.old[nth],
             Instruction::Unknown(nth) => self.unknowns[nth],

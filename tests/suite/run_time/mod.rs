@@ -40,7 +40,7 @@ where
     let source = Source::new("Tracers", items(&arguments), [field("psi", Kind::Tracers, &[])]);
     let settings = setup.configure(Settings::new::<f64>()).max_divergence(f64::MAX);
     let mut model = RunTime::<f64, N>::new(&source, &[2], &[], setup.grid(), settings).unwrap();
-    setup.g.iter().for_each(|g| assign(model.g_factor_mut(), g));
+    setup.g.iter().filter(|_| setup.has("nug")).for_each(|g| assign(model.g_factor_mut(), g));
     setup.advector.iter().enumerate().for_each(|(d, values)| assign(model.advector_mut(d), values));
     setup.start(model)
 }
@@ -177,7 +177,7 @@ fn seeds() -> Source {
         field("ground", Kind::Aux, &["rhs 0.1 (mean(heat, [x]) - ground); scheme: euler_b"]),
         field("pollen", Kind::Tracers, &[]),
         field("dust", Kind::Tracers, &dust),
-        field("v", Kind::Vector, &["rhs 0.01 e_x"]),
+        field("v", Kind::Vector, &["rhs 0.01 [1, heat]"]),
         field("heat", Kind::Scalar, &heat).with("unit", [Item::text("K")]),
         field("k", Kind::Parameter, &[]),
     ];
@@ -200,7 +200,7 @@ fn arrays_get_their_lengths_at_run_time() {
                 #[edge(x_min, inflow = 1)]
                 #[edge(z_max, value = k)]
                 dust: [Scalar; $dust],
-                #[rhs(0.01 * e_x)]
+                #[rhs(0.01 * [1, heat])]
                 v: Vector,
                 #[rhs(div(k * d_z(heat) * e_z), scheme = backward)]
                 #[rhs(halved(v.x), scheme = euler_a)]
@@ -221,6 +221,28 @@ fn arrays_get_their_lengths_at_run_time() {
     }
     with_lengths!(3, 2);
     with_lengths!(0, 11);
+}
+
+/// With arrays of one tracer, the fields keep the numbers that the compiler gave them.
+#[test]
+fn the_lengths_of_arrays_change_nothing_for_the_fields_behind_them() {
+    let mut with_pressure = seeds();
+    with_pressure.arguments = items("dims: x z; vip: v; prs_scheme: cr");
+    with_pressure.declarations[3] = field("v", Kind::Vector, &["rhs 0.1 heat e_z − 0.2 v"]);
+    for source in [seeds(), with_pressure] {
+        let last_fields = |lengths: &[usize]| {
+            let settings = Settings::new::<f64>().dt(0.5);
+            let mut model = RunTime::new(&source, lengths, &[0.2], FIELD, settings).unwrap();
+            let [.., heat, ground] = &mut model.fields[..] else { unreachable!() };
+            heat.set(|at| noise(1, &at));
+            ground.set(|_| 1.0);
+            model.advance(20).unwrap();
+            Vec::from_iter(model.fields.iter().rev().take(5).map(|field| field.view().to_owned()))
+        };
+        let expected = last_fields(&[1, 1]);
+        assert!(expected.iter().all(|field| field.iter().any(|&value| value != 0.0)));
+        assert!(last_fields(&[3, 2]) == expected && last_fields(&[0, 11]) == expected);
+    }
 }
 
 /// Checks the names that a sink sees.
