@@ -110,20 +110,22 @@ pub trait Expressions<
 
 /// Writes its targets on the points of a job, from the arrays that its task reads. It returns whether a
 /// solve failed there. The threads call it together, each for its own points.
-type Callable<T> = dyn Fn(Job<'_>, &Constants<T, &[T]>, &[Source<'_, T>], &mut [Target<'_, T>]) -> bool
-    + Send
-    + Sync;
+type Callable<T> =
+    dyn Fn(Job, &Constants<T, &[T]>, &[Source<T>], &mut [Target<T>]) -> bool + Send + Sync;
+type Loop<T> = fn(Job, &Constants<T, &[T]>, &[Source<T>], &mut [Target<T>]) -> bool;
 
 /// The code for one kernel of the IR, from any back end.
 pub struct Formula<T, const N: usize>(pub Box<Callable<T>>);
 
 impl<T: Real, const N: usize> Formula<T, N> {
-    /// The loop for the macro's `E`.
+    /// The loop for the macro's `E`. This is inlined, and boxes only a pointer, so that an edit to a term
+    /// has no other code optimised again.
+    #[inline(always)]
     pub fn of<E, const P: usize, const IN: usize, const U: usize, const OUT: usize>() -> Self
     where
-        E: Expressions<T, N, P, IN, U, OUT> + 'static,
+        E: Expressions<T, N, P, IN, U, OUT>,
     {
-        Self(Box::new(|job, given, sources, targets| {
+        let code: Loop<T> = |job, given, sources, targets| {
             let Constants { dt, time, vip_eps, caution, parameters, mesh } = *given;
             let parameters = *parameters.first_chunk().expect("the description has `P` parameters");
             let kernel = Bound::<T, E, P, IN, U> {
@@ -134,7 +136,8 @@ impl<T: Real, const N: usize> Formula<T, N> {
             let reads = *sources.first_chunk().expect("a task reads the arrays of its formula");
             let targets = targets.first_chunk_mut().expect("a task has a target for each value");
             sweep::<T, _, N, OUT>(kernel, job, reads, targets) > 0.0
-        }))
+        };
+        Self(Box::new(code))
     }
 }
 

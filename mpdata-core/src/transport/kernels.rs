@@ -176,13 +176,16 @@ where
     ) -> [V; OUT] {
         let (c, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let leak = leak::<Drift, V, N>(&reads.carrier, cell);
+        // With fixed switches this is a constant, without which the kernel takes twice as long to compile.
         let opts = Options {
             iga: Iga::is_on(self.0.iga),
             abs: Abs::is_on(self.0.abs),
             tot: Tot::is_on(self.0.tot),
             dfl: Dfl::is_on(self.0.dfl),
             nug: Nug::is_on(self.0.nug),
-            ..self.0
+            div_3rd: false,
+            fct: false,
+            khn: false,
         };
         per_field!(psi in reads at cell, N => {
             per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
