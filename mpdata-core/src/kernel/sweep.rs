@@ -46,7 +46,7 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     ) -> [V; OUT];
 }
 
-/// The arguments of [`sweep`] that do not depend on the kernel.
+/// The arguments of a sweep that do not depend on the kernel.
 pub struct Job<'a> {
     pub(crate) simd: Simd,
     pub(crate) region: Region,
