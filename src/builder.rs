@@ -1,14 +1,19 @@
 //! The settings that every model's builder has.
 
 use std::borrow::Borrow;
+use std::sync::Arc;
 
 use mpdata_core::{Adaptive, Grid, Heights, Real, Settings, Simd};
+
+use crate::run::Observer;
 
 /// What a builder has collected, besides the grid and the parameters.
 #[derive(Debug)]
 pub struct Choices {
     /// For the solver.
     pub settings: Settings,
+    /// In place of standard error.
+    pub observer: Option<Arc<dyn Observer>>,
     pub(crate) progress: bool,
     pub(crate) warnings: bool,
     pub(crate) is_optimised: bool,
@@ -17,7 +22,8 @@ pub struct Choices {
 impl Choices {
     /// The defaults for a model that computes in `T`, and whose crate `is_optimised` or not.
     pub fn new<T: Real>(is_optimised: bool) -> Self {
-        Self { settings: Settings::new::<T>(), progress: false, warnings: true, is_optimised }
+        let settings = Settings::new::<T>();
+        Self { settings, observer: None, progress: false, warnings: true, is_optimised }
     }
 
     /// For the `levels` of a stretched grid.

@@ -26,12 +26,15 @@
 //! - [`Builder`] has the settings, and [`Model`] and [`Evaluate`] all that a built model can do.
 //! - [`Netcdf`], [`Plot`], [`Gnuplot`] and your own [`Sink`]s take the output.
 //!
-//! The feature `netcdf` adds input files, `hdf5` adds netCDF-4 output and checkpoints, and `mpi`
+//! The feature `netcdf` adds input files, `hdf5` adds netCDF-4 output and checkpoints in HDF5, and `mpi`
 //! splits a model over ranks. The manual is in the `docs` folder of the package.
 
 mod builder;
+mod checkpoint;
+mod classic;
 mod date;
 mod direction;
+mod embed;
 mod evaluate;
 mod generated;
 mod goal;
@@ -51,9 +54,10 @@ mod stop;
 mod text;
 
 pub use builder::Builder;
+pub use checkpoint::Checkpoint;
 pub use evaluate::Evaluate;
 #[cfg(feature = "hdf5")]
-pub use hdf5::{Checkpoint, Hdf5};
+pub use hdf5::Hdf5;
 #[cfg(feature = "netcdf")]
 pub use input::Input;
 pub use model::Model;
@@ -82,6 +86,7 @@ pub mod prelude {
         Adaptive, Aux, Axis, Boundary, Builder as _, Evaluate as _, Gnuplot, Grid, Model as _,
         Netcdf, Outcome, Plot, Scalar, Vector, mpdata_model,
     };
+    // Without the feature, a program may have these names from another glob import.
     #[cfg(feature = "hdf5")]
     pub use crate::{Checkpoint, Hdf5};
 }
@@ -99,4 +104,9 @@ pub mod __private {
     pub use crate::builder::Choices;
     pub use crate::generated::*;
     pub use crate::simulation::Simulation;
+
+    /// For the Python package.
+    pub mod embed {
+        pub use crate::embed::*;
+    }
 }

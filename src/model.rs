@@ -1,7 +1,6 @@
 //! What every model can do.
 
 use std::ops::Range;
-#[cfg(any(feature = "hdf5", feature = "netcdf"))]
 use std::path::Path;
 
 use mpdata_core::{Grid, Real, Result, Scalar, State, StateMut, StepLimit};
@@ -228,15 +227,15 @@ where
         self.__parts().0.solver.local_range()
     }
 
-    /// Writes all that [`restore`](Self::restore) needs to continue bit for bit.
+    /// Writes all that [`restore`](Self::restore) needs to continue bit for bit. A path that ends in
+    /// `.nc` gives classic netCDF. Any other gives HDF5, and needs the feature `hdf5`.
     ///
     /// # Errors
     /// If the file cannot be written or the state is not finite. An earlier file stays intact.
-    #[cfg(feature = "hdf5")]
     fn checkpoint(&self, path: impl AsRef<Path>) -> Result<()> {
         let (simulation, state) = self.__parts();
         let snapshot = simulation.solver.snapshot(&state)?;
-        crate::hdf5::write_checkpoint(&snapshot, &simulation.run, path.as_ref())
+        crate::checkpoint::write(&snapshot, &simulation.run, path.as_ref())
     }
 
     /// Takes the fields, parameters, advector, time and history from a checkpoint. A field that
@@ -244,7 +243,6 @@ where
     ///
     /// # Errors
     /// If the file is damaged, or from another model or grid or a newer format. Nothing changes then.
-    #[cfg(feature = "hdf5")]
     fn restore(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let (simulation, mut state) = self.__parts_mut();
         simulation.restore(&mut state, path.as_ref())

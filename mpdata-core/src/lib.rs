@@ -38,18 +38,18 @@ pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
-pub use kernel::{Cell, Job, Operand};
+pub use kernel::{Access, Cell, Job, Operand, Proven};
 pub use mapping::Heights;
-pub use parallel::Ranks;
+pub use parallel::{Link, MAX_PART, Message, Ranks, ThreadSupport};
 pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
 pub use simd::{Lanes, Real, Simd, elementary};
 pub use solver::{
-    Array, Code, Metadata, Part, PerArray, Snapshot, Solver, State, StateMut, StepLimit,
+    Array, Code, Metadata, Part, PerArray, Sampled, Snapshot, Solver, State, StateMut, StepLimit,
 };
 pub use storage::{Source, Target};
 pub use tasks::{
     ColumnSolver, Constants, Expressions, Formula, Mesh, System, Timeline, Uniform, held_from,
-    records_around, solve_linear, solve_newton, solve_response,
+    is_of_kind, records_around, routines, solve_linear, solve_newton, solve_response,
 };
 pub use transport::{Fixed, OptionSet, TransportKernels};

@@ -21,6 +21,7 @@
 
 mod check;
 mod graph;
+mod latex;
 mod lower;
 mod mistakes;
 mod model;
@@ -32,6 +33,7 @@ mod syntax;
 use mpdata_ir::Ir;
 
 pub use check::{Doubt, UserFunction};
+pub use latex::latex;
 use mistakes::Mistakes;
 pub use mistakes::{Diagnostic, Mark, Place, nearest};
 pub use parse::{ATTRIBUTES, is_reserved, preview_arguments};

@@ -7,7 +7,7 @@ use mpdata_core::Snapshot;
 use super::integrity;
 use super::open::Opened;
 use crate::output::cf;
-use crate::output::format::{Format, check_identity, identity};
+use crate::output::format::{Format, MARK, VERSION, check_identity, damaged_as, identity};
 
 pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
     on.new_attr::<V>().create(name)?.write_scalar(&value)
@@ -34,8 +34,8 @@ pub(super) fn read_text(on: &Location, name: &str) -> Result<String> {
 
 /// The attributes of every record and checkpoint. In a checkpoint, each parameter has its own name.
 pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<'_>) -> Result<()> {
-    write_text(file, "mpdata_format", format.kind)?;
-    write_number(file, "mpdata_format_version", format.version)?;
+    write_text(file, MARK, format.kind)?;
+    write_number(file, VERSION, format.version)?;
     for (name, text) in identity(snapshot) {
         write_text(file, &format!("mpdata_{name}"), &text)?;
     }
@@ -49,11 +49,6 @@ pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<
     })
 }
 
-/// The message for a file of this `kind` that cannot be read.
-pub(super) fn damaged(kind: &str, cause: impl std::fmt::Display) -> String {
-    format!("this {kind} is damaged ({cause}); use an intact copy")
-}
-
 /// Refuses a file that is not of this model, in the `format` or an earlier version of it, or that
 /// the library cannot read safely. Returns its version.
 pub(super) fn check_header(
@@ -62,13 +57,11 @@ pub(super) fn check_header(
     snapshot: &Snapshot<'_>,
 ) -> Result<u64> {
     let (file, kind) = (&opened.file, format.kind);
-    let damaged = |cause| hdf5_metno::Error::from(damaged(kind, cause));
-    let foreign = || {
-        Err(format!("this file is not an mpdata {kind}, or it is damaged; check the path").into())
-    };
-    let Ok(version) = read_number::<u64>(file, "mpdata_format_version") else { return foreign() };
+    let damaged = |cause| hdf5_metno::Error::from(damaged_as(kind, cause));
+    let foreign = || Err(format.foreign().into());
+    let Ok(version) = read_number::<u64>(file, VERSION) else { return foreign() };
     let heaps = integrity::check_heaps(opened).map_err(damaged)?;
-    if read_text(file, "mpdata_format").map_err(damaged)? != kind {
+    if read_text(file, MARK).map_err(damaged)? != kind {
         return foreign();
     }
     format.check_version(version)?;

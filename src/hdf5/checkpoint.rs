@@ -1,129 +1,112 @@
-//! Writing checkpoints, by hand or on a schedule.
+//! A checkpoint in HDF5. Each note is an attribute of the group that its path names.
 
-use std::path::{Path, PathBuf};
+use std::ops::Range;
+use std::path::Path;
 
+use hdf5_metno::{File, Group};
 use mpdata_core::{Error, Result, Snapshot};
-use ndarray::Dimension;
+use ndarray::ArrayD;
 
-use super::attributes::{write_header, write_number};
+use super::attributes::{check_header, write_header, write_number};
 use super::writer::{Storage, Writer};
-use super::{heights, sources, trends};
-use crate::output::format::Format;
-use crate::output::{Record, Schedule, Sink, file};
-use crate::run::Run;
-
-pub(super) const HEIGHTS: &str = "solver/heights";
+use super::{heights, read_slabs};
+use crate::checkpoint::notes::{Note, Notes};
+use crate::checkpoint::{HEIGHTS, Stored, finite_values};
+use crate::output::format::{Format, Reading};
 
 /// Where an array of a snapshot is kept.
-pub(super) fn address(name: &str) -> String {
+fn address(name: &str) -> String {
     if name.contains('/') { name.to_owned() } else { format!("fields/{name}") }
 }
 
-pub(crate) fn write(snapshot: &Snapshot<'_>, run: &Run, path: &Path) -> Result<()> {
-    let refusal = |what: String| {
-        Error::file(
-            path,
-            format!(
-                "not written, because {what}; a checkpoint must be finite, and an earlier one is kept"
-            ),
-        )
-    };
-    let (metadata, names) = (&snapshot.metadata, &snapshot.description.parameters);
-    let bad = names.iter().zip(&metadata.parameters).find(|(_, value)| !value.is_finite());
-    snapshot.ranks.agree(bad.map_or(Ok(()), |(name, value)| {
-        Err(refusal(format!("the parameter `{name}` is {value}")))
-    }))?;
+fn has_member(group: &Group, name: &str) -> hdf5_metno::Result<bool> {
+    Ok(group.member_names()?.iter().any(|other| other == name))
+}
 
+/// The names of the groups in a note's `path`, and its own.
+fn split(path: &str) -> (impl Iterator<Item = &str>, &str) {
+    let (groups, name) = path.rsplit_once('/').unwrap_or(("", path));
+    (groups.split_terminator('/'), name)
+}
+
+fn subgroup(group: &Group, name: &str) -> hdf5_metno::Result<Group> {
+    if has_member(group, name)? {
+        return group.group(name);
+    }
+    group.create_group_builder().obj_track_times(false).create(name)
+}
+
+fn write_note(file: &File, path: &str, note: &Note) -> hdf5_metno::Result<()> {
+    let (mut groups, name) = split(path);
+    let group = groups.try_fold(file.as_group()?, |group, name| subgroup(&group, name))?;
+    match note {
+        Note::Number(number) => write_number(&group, name, *number),
+        Note::Count(count) => write_number(&group, name, *count as u64),
+        Note::Flag(is_set) => write_number(&group, name, u8::from(*is_set)),
+        Note::Numbers(numbers) => {
+            group.new_attr_builder().with_data(numbers).create(name).map(drop)
+        }
+        Note::Bytes(bytes) => group.new_attr_builder().with_data(bytes).create(name).map(drop),
+        Note::ManyBytes(bytes) => {
+            let builder = group.new_dataset_builder().obj_track_times(false);
+            builder.chunk(bytes.len()).fletcher32().with_data(bytes).create(name).map(drop)
+        }
+    }
+}
+
+fn read_note(file: &File, path: &str) -> hdf5_metno::Result<Option<Vec<f64>>> {
+    let ((groups, name), mut group) = (split(path), file.as_group()?);
+    for name in groups {
+        if !has_member(&group, name)? {
+            return Ok(None);
+        }
+        group = group.group(name)?;
+    }
+    if group.attr_names()?.iter().any(|other| other == name) {
+        return group.attr(name)?.read_raw().map(Some);
+    }
+    // A field may have a group of the same name as a note that is left out.
+    let is_dataset = has_member(&group, name)? && group.group(name).is_err();
+    is_dataset.then(|| group.dataset(name)?.read_raw()).transpose()
+}
+
+pub(crate) fn write(snapshot: &Snapshot<'_>, notes: &Notes, path: &Path) -> Result<()> {
     let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
         write_header(file, Format::CHECKPOINT, snapshot)?;
-        sources::write(file, snapshot, run)?;
-        let groups = file.create_group_builder().obj_track_times(false);
-        groups.create("fields")?;
-        let solver = groups.create("solver")?;
-        write_number(&solver, "last_dt", metadata.clock.last_dt)?;
-        write_number(&solver, "anchor_timestep", metadata.clock.anchor_timestep as u64)?;
-        write_number(&solver, "anchor_time", metadata.clock.anchor_time)?;
-        write_number(&solver, "prs_iters", metadata.prs_iters as u64)?;
-        write_number(&solver, "courant", metadata.courant)?;
-        write_number(&solver, "reported_time", metadata.clock.reported_time())?;
-        write_number(&solver, "history_span", metadata.history.span)?;
-        write_number(&solver, "shortest_dt", metadata.history.shortest)?;
-        write_number(&solver, "has_unedited_velocity", u8::from(metadata.has_unedited_velocity))?;
-        trends::write(&solver, &metadata.trends)?;
-        let edited: Vec<u8> = metadata.edited.iter().map(u8::from).collect();
-        solver.new_attr_builder().with_data(&edited).create("edited")
+        subgroup(file, "fields")?;
+        notes.iter().try_for_each(|(path, note)| write_note(file, path, note))
     });
     for array in &snapshot.arrays {
-        let values = (array.values)()?;
-        let bad = values.indexed_iter().find(|(_, value)| !value.is_finite()).map(
-            |(mut index, value)| {
-                index[0] += array.part.slabs.start;
-                refusal(format!("`{}` is {value} at {:?}", array.name, index.slice()))
-            },
-        );
-        snapshot.ranks.agree(bad.map_or(Ok(()), Err))?;
-        writer.array(
-            &address(&array.name),
-            &array.part,
-            values,
-            snapshot.real,
-            Storage::Checksummed,
-        );
+        let (name, values) = (address(&array.name), finite_values(snapshot, array, path)?);
+        writer.array(&name, &array.part, values, snapshot.real, Storage::Checksummed);
     }
     heights::write(&mut writer, snapshot, HEIGHTS, Storage::Checksummed)?;
     writer.finish()
 }
 
-/// A sink that replaces one checkpoint file on a schedule.
-///
-/// It skips the state that a run starts from, so a run that is started afresh by mistake does not
-/// at once replace a good checkpoint.
-///
-/// ```no_run
-/// # use mpdata::Checkpoint;
-/// let sink = Checkpoint::new("run/checkpoint.h5").every(1000);
-/// ```
-pub struct Checkpoint {
-    path: PathBuf,
-    schedule: Schedule,
-    begun: bool,
+pub(crate) struct Opened {
+    file: File,
+    version: u64,
 }
 
-impl Checkpoint {
-    /// Writes to `path`, whose folder is made if need be.
-    pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), schedule: Schedule::every(1), begun: false }
-    }
-
-    /// Writes at each multiple of `steps`. The default is every step.
-    #[must_use]
-    pub fn every(self, steps: usize) -> Self {
-        Self { schedule: Schedule::every(steps), ..self }
-    }
-
-    /// Writes at the first step that reaches each multiple of `time`.
-    #[must_use]
-    pub fn interval(self, time: impl Into<f64>) -> Self {
-        Self { schedule: Schedule::interval(time), ..self }
-    }
+/// Refuses a file that is not a checkpoint of this `model`.
+pub(crate) fn open(model: &Snapshot<'_>, path: &Path) -> Result<Opened> {
+    let opened = super::open::open(path)?;
+    let version = check_header(&opened, Format::CHECKPOINT, model);
+    Ok(Opened { version: version.map_err(|error| Error::file(path, error))?, file: opened.file })
 }
 
-impl Sink for Checkpoint {
-    fn schedule(&self) -> Schedule {
-        self.schedule
+impl Stored for Opened {
+    fn version(&self) -> u64 {
+        self.version
     }
 
-    fn start(&mut self, record: &Record<'_>) -> Result<()> {
-        self.begun = false;
-        if record.writes() { file::make_folder_for(&self.path) } else { Ok(()) }
+    fn note(&self, path: &str) -> Reading<Option<Vec<f64>>> {
+        read_note(&self.file, path).map_err(|error| error.to_string())
     }
 
-    fn write(&mut self, record: &Record<'_>) -> Result<()> {
-        if std::mem::replace(&mut self.begun, true) {
-            write(record.snapshot, record.run, &self.path)
-        } else {
-            Ok(())
-        }
+    fn array(&self, name: &str, shape: &[usize], slabs: Range<usize>) -> Reading<ArrayD<f64>> {
+        read_slabs(&self.file, &address(name), shape, slabs)
     }
 }

@@ -2,12 +2,10 @@
 
 use hdf5_metno::{Dataset, File};
 use mpdata_core::{Result, Snapshot};
-use ndarray::ArrayD;
 
-use super::attributes::damaged;
-use super::selection;
+use super::read_slabs;
 use super::writer::{Storage, Writer};
-use crate::output::format::check_heights;
+use crate::output::format::check_stored_heights;
 
 /// Writes any heights as `name`, in `f64` whatever the model computes in.
 pub(super) fn write(
@@ -27,15 +25,5 @@ pub(super) fn check(
     name: &str,
     snapshot: &Snapshot<'_>,
 ) -> hdf5_metno::Result<()> {
-    let Some(heights) = &snapshot.heights else { return Ok(()) };
-    let part = &heights.part;
-    let ours = part.without_lost_axes((heights.values)().map_err(|error| error.to_string())?);
-    let slabs = if part.axes[0] { part.slabs.clone() } else { 0..ours.len() };
-    let theirs: ArrayD<f64> = (file.dataset(name))
-        .and_then(|dataset| dataset.read_slice(selection(ours.ndim(), 0, slabs.clone())))
-        .map_err(|error| damaged(kind, error))?;
-    if theirs.shape() != ours.shape() {
-        return Err(damaged(kind, format!("`{name}` has another shape")).into());
-    }
-    Ok(check_heights(kind, &ours, &theirs, slabs.start)?)
+    Ok(check_stored_heights(kind, snapshot, |shape, slabs| read_slabs(file, name, shape, slabs))?)
 }

@@ -13,7 +13,7 @@ use hdf5_metno::{Dataset, Result};
 
 use super::ffi::header_address;
 use super::open::Opened;
-use crate::input::store::bytes_at;
+use crate::classic::bytes_at;
 
 /// The texts are written before any array, and so lie this close to the start.
 const HEAP_SEARCH: u64 = 4 << 20;

@@ -7,20 +7,34 @@ mod heights;
 mod integrity;
 mod open;
 mod records;
-mod restore;
-mod sources;
-mod trends;
 mod writer;
 mod xdmf;
 
-pub use checkpoint::Checkpoint;
-pub(crate) use checkpoint::write as write_checkpoint;
-use hdf5_metno::{Hyperslab, SliceOrIndex};
+use std::ops::Range;
+
+pub(crate) use checkpoint::{open as open_checkpoint, write as write_checkpoint};
+use hdf5_metno::{File, Hyperslab, SliceOrIndex};
+use ndarray::ArrayD;
 pub use records::Hdf5;
-pub(crate) use restore::Saved;
+
+use crate::output::format::Reading;
 
 /// All of an array of `dims` axes, but for `slabs` along `axis`.
-fn selection(dims: usize, axis: usize, slabs: std::ops::Range<usize>) -> Hyperslab {
+fn selection(dims: usize, axis: usize, slabs: Range<usize>) -> Hyperslab {
     let along = |d| if d == axis { slabs.clone().into() } else { SliceOrIndex::from(..) };
     (0..dims).map(along).collect::<Vec<_>>().into()
+}
+
+/// Some `slabs` of the dataset `name`, which must have this `shape`.
+fn read_slabs(
+    file: &File,
+    name: &str,
+    shape: &[usize],
+    slabs: Range<usize>,
+) -> Reading<ArrayD<f64>> {
+    let dataset = file.dataset(name).map_err(|error| error.to_string())?;
+    if dataset.shape() != shape {
+        return Err(format!("`{name}` has shape {:?}", dataset.shape()));
+    }
+    dataset.read_slice(selection(shape.len(), 0, slabs)).map_err(|error| error.to_string())
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use hdf5_metno::File;
 use mpdata_core::{Error, Result};
 
-use crate::input::store::{locked, marked_as_locked, open_to_read};
-use crate::output::file::is_at;
+use crate::input::store::{locked, marked_as_locked};
+use crate::output::file::{is_at, open_to_read};
 
 /// Another run can replace a file between two calls that open it, but hardly this often in a row.
 const ATTEMPTS: usize = 100;

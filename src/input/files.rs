@@ -33,7 +33,11 @@ pub(super) struct Moment {
 
 impl Files {
     pub fn one(path: &Path, name: &str) -> Result<Self> {
-        Ok(Self { first: Arc::new(Variable::open(path, name)?), series: None })
+        Variable::open(path, name).map(Self::of)
+    }
+
+    pub fn of(variable: Variable) -> Self {
+        Self { first: Arc::new(variable), series: None }
     }
 
     pub fn open(paths: &[PathBuf], name: &str) -> Result<Self> {

@@ -36,10 +36,7 @@ use files::Files;
 pub(crate) use following::{Following, Sources};
 use mpdata_core::Result;
 use probe::Probe;
-#[cfg(not(feature = "hdf5"))]
-use source::Source;
-#[cfg(feature = "hdf5")]
-pub(crate) use {following::Followed, source::Source};
+pub(crate) use source::Source;
 
 const GIVE_A_FILL: &str = "give the `Input` a value for the gaps with `.fill(..)`";
 
@@ -97,6 +94,17 @@ impl Input {
     ) -> Result<Self> {
         let paths = paths.into_iter().map(|path| absolute(path.as_ref())).collect();
         Self::reopen(&Source { paths, variable: variable.to_owned(), ..Source::default() })
+    }
+
+    /// A `variable` of a `store` that is no file, and has a `title` in place of a path.
+    pub(crate) fn of_store(
+        store: Box<dyn store::Store>,
+        title: &Path,
+        variable: &str,
+    ) -> Result<Self> {
+        let (paths, name) = ([title.to_owned()].into(), variable.to_owned());
+        let files = Files::of(variable::Variable::describe(store, title, variable)?);
+        Ok(Self::new(Arc::new(files), Source { paths, variable: name, ..Source::default() }))
     }
 
     fn reopen(source: &Source) -> Result<Self> {

@@ -54,7 +54,7 @@ impl Variable {
         Self::describe(store::open(path, None)?, path, name)
     }
 
-    fn describe(store: Box<dyn Store>, path: &Path, name: &str) -> Result<Self> {
+    pub fn describe(store: Box<dyn Store>, path: &Path, name: &str) -> Result<Self> {
         let described = store.header(name).and_then(|header| {
             check_size(&header.shape)?;
             Ok((Packing::of(&header)?, header))

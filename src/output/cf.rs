@@ -114,7 +114,6 @@ pub(crate) fn of_field(
 }
 
 /// The variable that holds any heights. Stretched levels are the coordinates of the last axis.
-#[cfg(feature = "hdf5")]
 pub(crate) fn heights_name<'a>(model: &Snapshot<'a>) -> &'a str {
     let axes = &model.description.axes;
     if model.terrain().is_some() { HEIGHTS } else { &axes[axes.len() - 1] }

@@ -23,6 +23,17 @@ pub(crate) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error 
     Error::file(path, format!("cannot write this file ({cause}); {remedy}"))
 }
 
+pub(crate) fn open_to_read(path: &Path) -> Result<File> {
+    let cannot_open =
+        |error| Error::file(path, format!("cannot open this file ({error}); check the path"));
+    match path.metadata() {
+        Ok(found) if found.is_dir() => Err(cannot_open("it is a folder".to_owned())),
+        // To open a pipe would wait for its other end.
+        Ok(found) if !found.is_file() => Err(cannot_open("it is a pipe or a device".to_owned())),
+        _ => File::open(path).map_err(|error| cannot_open(error.to_string())),
+    }
+}
+
 /// The file that `path` leads to through any symbolic links. It need not exist.
 fn resolved(path: &Path) -> io::Result<PathBuf> {
     let mut path = path.to_owned();

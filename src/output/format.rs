@@ -1,12 +1,18 @@
 //! The kinds of file that mpdata writes, and what ties a file to its model.
-#![cfg_attr(
-    not(feature = "hdf5"),
-    allow(dead_code, reason = "only a restored run reads them back")
-)]
+
+use std::fmt::Display;
+use std::ops::Range;
 
 use mpdata_core::{Boundary, Snapshot};
 use mpdata_ir::{Coordinates, Named};
 use ndarray::{ArrayD, Dimension};
+
+/// A result whose error is a cause and a remedy, which the name of the file is put before.
+pub(crate) type Reading<T> = Result<T, String>;
+
+/// The attributes that tell the kind and the version of every file of mpdata.
+pub(crate) const MARK: &str = "mpdata_format";
+pub(crate) const VERSION: &str = "mpdata_format_version";
 
 /// Heights that differ by less than this share of their range are the same. The functions that
 /// made them may round differently on another machine.
@@ -21,12 +27,18 @@ pub(crate) struct Format {
 }
 
 impl Format {
+    #[cfg(feature = "hdf5")]
     pub const RECORD: Self = Self { kind: "record", version: 1 };
     pub const CHECKPOINT: Self = Self { kind: "checkpoint", version: 3 };
     /// The file of the `Netcdf` sink.
     pub const SERIES: Self = Self { kind: "series", version: 1 };
 
-    pub fn check_version(self, found: u64) -> Result<(), String> {
+    /// The message for a file of another kind.
+    pub fn foreign(self) -> String {
+        format!("this file is not an mpdata {}, or it is damaged; check the path", self.kind)
+    }
+
+    pub fn check_version(self, found: u64) -> Reading<()> {
         let Self { kind, version } = self;
         if found <= version {
             return Ok(());
@@ -36,6 +48,16 @@ impl Format {
              {version}; update mpdata"
         ))
     }
+}
+
+/// The message for a file that cannot be read.
+pub(crate) fn damaged(cause: impl Display) -> String {
+    format!("this file is truncated or damaged ({cause}); use an intact copy")
+}
+
+/// The same for one of ours, of this `kind`.
+pub(crate) fn damaged_as(kind: &str, cause: impl Display) -> String {
+    format!("this {kind} is damaged ({cause}); use an intact copy")
 }
 
 /// What two models must share for one to continue the other's run, as names and texts. The texts
@@ -92,8 +114,8 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
 pub(crate) fn check_identity(
     kind: &str,
     snapshot: &Snapshot<'_>,
-    text: impl Fn(&str) -> Result<String, String>,
-) -> Result<(), String> {
+    text: impl Fn(&str) -> Reading<String>,
+) -> Reading<()> {
     for (name, ours) in identity(snapshot) {
         let theirs = text(&format!("mpdata_{name}"))?;
         if theirs != ours {
@@ -106,13 +128,29 @@ pub(crate) fn check_identity(
     Ok(())
 }
 
+/// Refuses a file of this `kind` that holds other heights than this rank has. `read` gives some slabs of
+/// those, which must have a given shape.
+pub(crate) fn check_stored_heights(
+    kind: &str,
+    snapshot: &Snapshot<'_>,
+    read: impl Fn(&[usize], Range<usize>) -> Reading<ArrayD<f64>>,
+) -> Reading<()> {
+    let Some(heights) = &snapshot.heights else { return Ok(()) };
+    let part = &heights.part;
+    let ours = part.without_lost_axes((heights.values)().map_err(|error| error.to_string())?);
+    let slabs = if part.axes[0] { part.slabs.clone() } else { 0..ours.len() };
+    let shape = Vec::from_iter(part.kept_axes().map(|d| part.shape[d]));
+    let theirs = read(&shape, slabs.clone()).map_err(|cause| damaged_as(kind, cause))?;
+    check_heights(kind, &ours, &theirs, slabs.start)
+}
+
 /// Refuses a file of this `kind` that has other heights, given the slabs of both from `first` on.
 pub(crate) fn check_heights(
     kind: &str,
     ours: &ArrayD<f64>,
     theirs: &ArrayD<f64>,
     first: usize,
-) -> Result<(), String> {
+) -> Reading<()> {
     let allowed = ROUNDING * ours.fold(0.0, |most: f64, height| most.max(height.abs()));
     let is_same = |ours: f64, theirs: f64| (ours - theirs).abs() <= allowed;
     let Some(((mut index, ours), theirs)) =

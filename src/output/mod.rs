@@ -4,7 +4,7 @@ pub(crate) mod cf;
 pub(crate) mod file;
 pub(crate) mod format;
 mod gnuplot;
-mod netcdf;
+pub(crate) mod netcdf;
 mod picture;
 mod plot;
 mod record;
@@ -116,8 +116,11 @@ impl Outputs {
         Ok(())
     }
 
+    pub fn detach(&mut self) {
+        self.sinks.pop();
+    }
+
     /// After a `restore`, every sink continues from the restored state.
-    #[cfg(feature = "hdf5")]
     pub fn restart(&mut self) {
         for attached in &mut self.sinks {
             (attached.started, attached.written) = (false, None);

@@ -5,12 +5,14 @@
 mod input;
 
 use std::fmt;
+use std::path::Path;
 use std::sync::Once;
 
 use mpdata_core::{Code, Grid, Real, Result, Solver, State, StateMut};
 use mpdata_ir::Blueprint;
 
 use crate::builder::Choices;
+use crate::checkpoint::Saved;
 use crate::generated::Fields;
 use crate::goal::{Course, Goal};
 use crate::output::{Outputs, Sink};
@@ -26,7 +28,7 @@ pub struct Simulation<T: Real, const N: usize> {
     pub(crate) solver: Box<Solver<T, N>>,
     pub(crate) stop: StopHandle,
     pub(crate) run: Run,
-    outputs: Outputs,
+    pub(crate) outputs: Outputs,
     progress: Option<Progress>,
     is_optimised: bool,
 }
@@ -46,30 +48,32 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             stop: StopHandle::new(),
             outputs: Outputs::default(),
             progress: choices.progress.then(|| Progress::new(&solver.description().name, prints)),
-            run: Run::new(choices.warnings && prints),
+            run: Run::new(choices.warnings && prints, choices.observer),
             is_optimised: choices.is_optimised,
             solver: Box::new(solver),
         };
         Ok((simulation, Fields(fields.into_iter())))
     }
 
-    pub(crate) fn attach(&mut self, state: &State<'_, T, N>, sink: Box<dyn Sink>) -> Result<()> {
+    /// Starts a sink, and keeps it.
+    pub fn attach(&mut self, state: &State<'_, T, N>, sink: Box<dyn Sink>) -> Result<()> {
         let snapshot = self.solver.snapshot(state)?;
         snapshot.ranks.abort_on_panic(|| self.outputs.attach(sink, &snapshot, &self.run))
     }
 
-    #[cfg(feature = "hdf5")]
-    pub(crate) fn restore(
+    pub(crate) fn restore(&mut self, state: &mut StateMut<'_, T, N>, path: &Path) -> Result<()> {
+        let saved = Saved::open(&self.solver.snapshot(&state.shared())?, path)?;
+        self.resume(state, saved)
+    }
+
+    pub(crate) fn resume(
         &mut self,
         state: &mut StateMut<'_, T, N>,
-        path: &std::path::Path,
+        saved: Saved<'_>,
     ) -> Result<()> {
-        let saved = crate::hdf5::Saved::open(&self.solver.snapshot(&state.shared())?, path)?;
         self.solver.resume(state, &saved.metadata, &|name, part| saved.read(name, part))?;
-        self.run.is_restored = true;
-        let (Run { sources, origin, .. }, time) = (&mut self.run, self.solver.clock().time());
-        let warnings = [saved.warnings, sources.restore(saved.followed, time, origin)].concat();
-        warnings.iter().for_each(|warning| self.run.warn(warning));
+        saved.warnings.iter().for_each(|warning| self.run.warn(warning));
+        self.run.continue_from(saved.followed, self.solver.clock().time());
         self.outputs.restart();
         Ok(())
     }
@@ -116,7 +120,10 @@ impl<T: Real, const N: usize> Simulation<T, N> {
                 self.solver.check_run(state)?;
                 self.outputs.write(&self.solver.snapshot(&state.shared())?, &self.run)?;
             }
-            let stopped = self.solver.ranks().any(self.stop.take());
+            let observer = self.run.observer.as_ref();
+            let is_ended =
+                observer.is_some_and(|it| it.is_due() && !it.goes_on(course.done(now), now));
+            let stopped = self.solver.ranks().any(self.stop.take() || is_ended);
             if stopped || course.is_finished(now) {
                 self.solver.check_run(state)?;
                 return Ok(if stopped { Outcome::Stopped } else { Outcome::Finished });
@@ -126,7 +133,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
                 progress.update(course.done(now), now, &|job| self.solver.on_each_thread(job));
             }
             let Self { solver, stop, outputs, run, .. } = self;
-            let go_on = |now| !(stop.is_asked() || outputs.any_due(now) || course.is_finished(now));
+            let is_asked =
+                || stop.is_asked() || run.observer.as_ref().is_some_and(|it| it.is_due());
+            let go_on = |now| !(is_asked() || outputs.any_due(now) || course.is_finished(now));
             let landing = course.landing(now, outputs.next_times(now).reduce(f64::min));
             solver.steps(state, course.steps_left(now), landing, &go_on, &|warning| {
                 run.warn(warning)

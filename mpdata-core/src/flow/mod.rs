@@ -19,6 +19,7 @@ use crate::kernel::Operands;
 use crate::operators::Carrier;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, Source};
+pub(crate) use physical::{corners, to_face};
 pub use sharpened::{EarlierStep, SharpenKernels, Trend};
 pub(crate) use sharpened::{FaceValue, Given, Past, SharpenedAdvector};
 pub(crate) use velocity::Velocity;

@@ -9,6 +9,7 @@ use crate::field::Revision;
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::halo::Halo;
+use crate::mapping::Positions;
 use crate::simd::Real;
 use crate::storage::{Block, Index, moved};
 
@@ -35,7 +36,7 @@ impl<T: Real, const N: usize> Advector<T, N> {
             &*spare
         }));
         each_axis!(D in N => {
-            let shift = std::array::from_fn(|e| if e == D { 0.5 } else { 0.0 });
+            let shift = to_face(D);
             let step = domain.axes[D].step;
             let row = geometry.metric().and_then(|metric| metric.row(D % N));
             let bulge = domain.metric(Metric::Bulge(D), [0; 3]);
@@ -62,18 +63,33 @@ impl<T: Real, const N: usize> Advector<T, N> {
         mut chi: impl FnMut([f64; 2]) -> f64,
     ) {
         let (positions, scale) = (domain.positions(), dt / domain.cell_volume());
-        for (d, e, sign) in [(0, 1, 1.0), (1, 0, -1.0)] {
-            let (walls, last) =
-                (domain.axes[e].ends.map(|end| end == Boundary::Rigid), domain.whole.hi[e] - 1);
+        for (d, sign) in [(0, 1.0), (1, -1.0)] {
             self.set_faces(domain, d, |at| {
-                // A cell on a wall ends at the wall, and is half as wide.
-                let below = if walls[0] && at[e] == 0 { 0.0 } else { -0.5 };
-                let above = if walls[1] && at[e] == last { 0.0 } else { 0.5 };
-                let mut corner = |shift| {
-                    chi(positions.corner(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] }))
-                };
-                sign * (corner(above) - corner(below)) / (above - below) * scale
+                let [(above, upper), (below, lower)] = corners(&positions, domain, d, at);
+                sign * (chi(upper) - chi(lower)) / (above - below) * scale
             });
         }
     }
+}
+
+/// From a point to its upper face along `axis`, in steps.
+pub(crate) fn to_face<const N: usize>(axis: usize) -> [f64; N] {
+    std::array::from_fn(|d| if d == axis { 0.5 } else { 0.0 })
+}
+
+/// The upper and the lower end of a face that is normal to axis `d`, in 2D. Each has its distance from the
+/// face's point in steps, and its coordinates.
+pub(crate) fn corners(
+    positions: &Positions<'_, 2>,
+    domain: &Domain,
+    d: usize,
+    at: Index,
+) -> [(f64, [f64; 2]); 2] {
+    let e = 1 - d;
+    let walls = domain.axes[e].ends.map(|end| end == Boundary::Rigid);
+    // A cell on a wall ends at the wall, and is half as wide.
+    let below = if walls[0] && at[e] == 0 { 0.0 } else { -0.5 };
+    let above = if walls[1] && at[e] == domain.whole.hi[e] - 1 { 0.0 } else { 0.5 };
+    let corner = |shift| positions.corner(at, if d == 0 { [0.5, shift] } else { [shift, 0.5] });
+    [above, below].map(|shift| (shift, corner(shift)))
 }

@@ -6,6 +6,7 @@
 
 mod bounds;
 mod cell;
+mod foreign;
 mod hints;
 mod operands;
 mod points;
@@ -14,6 +15,7 @@ mod sweep;
 mod tests;
 
 pub use cell::{Cell, Operand};
+pub use foreign::{Access, Proven};
 pub(crate) use hints::Upcoming;
 pub(crate) use operands::{OnFaces, Windowed, operands};
 pub use operands::{OnPoints, Operands, Reads};

@@ -12,8 +12,7 @@ mod team;
 use std::ops::Range;
 
 pub(crate) use host::Host;
-pub(crate) use ranks::Message;
-pub use ranks::Ranks;
+pub use ranks::{Link, MAX_PART, Message, Ranks, ThreadSupport};
 pub(crate) use team::{Chunk, Targets, Team};
 
 /// Part `part` of `0..len` cut into `parts` whose lengths differ by at most one.

@@ -12,29 +12,25 @@ use mpi::traits::{
     AnyCommunicator, Communicator, CommunicatorCollectives, Destination, Root, Source,
 };
 
-use super::ranks::{Link, Message, Ranks, ThreadSupport};
+use super::ranks::{Link, MAX_PART, Message, Ranks, ThreadSupport};
 
 /// The exit code of a Rust program that panicked.
 const PANIC_EXIT_CODE: i32 = 101;
-
-/// The most values in one message. MPI counts them in an `i32`, but a part of this size already costs
-/// nothing extra, and so any large run takes the path that the largest need.
-const MAX_PART: usize = 1 << 20;
 
 impl Ranks {
     /// The ranks of `communicator`. It is duplicated, so the model's messages meet no others.
     pub fn of(communicator: &impl Communicator) -> Self {
         let level = mpi::environment::threading_support();
         let may_call = if level >= Threading::Serialized { || true } else { is_main_thread };
-        let support = Some(ThreadSupport { threads: level >= Threading::Funneled, may_call });
+        let support = ThreadSupport { threads: level >= Threading::Funneled, may_call };
         let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
         if size == 1 {
-            return Self { link: None, support };
+            return Self::new(None, support);
         }
         static WATCH: Once = Once::new();
         WATCH.call_once(|| SimpleCommunicator::self_comm().set_attr(AbortOnPanic));
         let handle = Mutex::new(Handle(std::mem::ManuallyDrop::new(communicator.duplicate())));
-        Self { link: Some(Arc::new(Mpi { _abort: AbortOnPanic, handle, rank, size })), support }
+        Self::new(Some(Arc::new(Mpi { _abort: AbortOnPanic, handle, rank, size })), support)
     }
 }
 

@@ -9,16 +9,22 @@ use crate::ensure;
 use crate::error::{Error, Result};
 use crate::kernel::larger;
 
+/// The most values in one message. MPI counts them in an `i32`, but a part of this size already costs
+/// nothing extra, and so any large run takes the path that the largest need.
+pub const MAX_PART: usize = 1 << 20;
+
 /// What passes between this rank and one other. An empty buffer is not sent or awaited.
 #[derive(Debug, Default)]
-pub(crate) struct Message {
+#[allow(missing_docs)]
+pub struct Message {
     pub peer: usize,
     pub send: Vec<f64>,
     pub receive: Vec<f64>,
 }
 
 /// The few operations that the solver needs from MPI.
-pub(crate) trait Link: Debug + Send + Sync {
+#[allow(missing_docs, reason = "those without a comment are as in MPI")]
+pub trait Link: Debug + Send + Sync {
     fn rank(&self) -> usize;
     fn size(&self) -> usize;
     /// The name of the machine that this rank runs on.
@@ -40,7 +46,7 @@ pub(super) fn digest(value: impl Hash) -> u64 {
 
 /// What the level at which MPI was started allows.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ThreadSupport {
+pub struct ThreadSupport {
     /// Whether the process may have several threads.
     pub threads: bool,
     /// Whether the calling thread may talk to MPI.
@@ -55,10 +61,15 @@ pub struct Ranks {
     /// With more than one rank.
     pub(crate) link: Option<Arc<dyn Link>>,
     /// Under MPI, even with one rank.
-    pub(super) support: Option<ThreadSupport>,
+    support: Option<ThreadSupport>,
 }
 
 impl Ranks {
+    /// Ranks under MPI. A single one has no `link`.
+    pub fn new(link: Option<Arc<dyn Link>>, support: ThreadSupport) -> Self {
+        Self { link, support: Some(support) }
+    }
+
     /// This process's number.
     pub fn rank(&self) -> usize {
         self.link.as_ref().map_or(0, |link| link.rank())

@@ -33,6 +33,8 @@ pub trait Lanes:
     fn load(values: &[Self::Real]) -> Self;
     /// Writes the first `WIDTH` values.
     fn store(self, values: &mut [Self::Real]);
+    /// The whole vectors in `values`.
+    fn vectors(values: &mut [Self::Real]) -> &mut [Self];
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     fn mul_add(self, factor: Self, term: Self) -> Self;
@@ -214,6 +216,12 @@ macro_rules! vector {
             #[inline(always)]
             fn store(self, values: &mut [$real]) {
                 values[..Self::WIDTH].copy_from_slice(bytemuck::cast_slice(&[self.0]));
+            }
+            #[inline(always)]
+            fn vectors(values: &mut [$real]) -> &mut [Self] {
+                let (first, len) = (values.as_mut_ptr().cast(), values.len() / Self::WIDTH);
+                // SAFETY: a vector is `WIDTH` reals with no alignment, and any bits are valid in both.
+                unsafe { std::slice::from_raw_parts_mut(first, len) }
             }
             #[inline(always)]
             fn abs(self) -> Self {

@@ -28,6 +28,7 @@ use crate::settings::Settings;
 use crate::simd::Real;
 use crate::tasks::check_columns;
 use crate::{pressure, transport};
+pub use access::Sampled;
 pub use code::Code;
 use control::StepControl;
 use dynamics::Dynamics;

@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use mpdata_ir::EdgeKind;
+
 use crate::domain::Domain;
 use crate::grid::Boundary;
 use crate::kernel::{Cell, Job, Kernel, OnPoints, Operand, Tally, sweep};
@@ -28,9 +30,9 @@ pub struct Mesh<T> {
 
 impl<T: Real> Mesh<T> {
     pub(super) fn new(domain: &Domain) -> Self {
-        let ends = |wanted: fn(Boundary) -> bool| {
+        let ends = |kind| {
             let mut indices = [[isize::MIN; 2]; 3];
-            for edge in domain.edges().filter(|edge| wanted(edge.boundary)) {
+            for edge in domain.edges().filter(|edge| is_of_kind(edge.boundary, kind)) {
                 indices[edge.axis][edge.end()] = edge.index;
             }
             indices
@@ -39,10 +41,19 @@ impl<T: Real> Mesh<T> {
         Self {
             step: steps.map(T::of),
             inverse_step: steps.map(|step| T::of(1.0 / step)),
-            walls: ends(|boundary| boundary == Boundary::Rigid),
-            poles: ends(|boundary| boundary == Boundary::Polar),
-            edges: ends(|_| true),
+            walls: ends(EdgeKind::Wall),
+            poles: ends(EdgeKind::Pole),
+            edges: ends(EdgeKind::Any),
         }
+    }
+}
+
+/// Whether an end of an axis with this `boundary` is an edge of this `kind`.
+pub fn is_of_kind(boundary: Boundary, kind: EdgeKind) -> bool {
+    match kind {
+        EdgeKind::Wall => boundary == Boundary::Rigid,
+        EdgeKind::Pole => boundary == Boundary::Polar,
+        EdgeKind::Any => !matches!(boundary, Boundary::Periodic | Boundary::Cyclic),
     }
 }
 

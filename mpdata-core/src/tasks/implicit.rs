@@ -1,85 +1,140 @@
-//! Solves x = x* + h R(x) at each point, for the `M` unknowns of one group of equations.
+//! Solves x = x* + h R(x) at each point, for the unknowns of one group of equations.
 //!
-//! Every lane pivots and stops on its own, so its bits do not depend on its neighbours.
+//! Every lane pivots and stops on its own, so its bits do not depend on its neighbours. The solves work on
+//! slices, with a matrix row after row. The macro's code lends them arrays, whose lengths are then constants.
 #![allow(clippy::needless_range_loop, reason = "matrix algebra reads best with indices")]
 
 use crate::kernel::Cell;
 use crate::simd::{Lanes, Real};
 
 /// Solves (I − h J) x = b for each of the right-hand `sides`, by Gaussian elimination with partial
-/// pivoting. Also tells in which lanes the determinant is positive.
+/// pivoting. `a` holds J for `len` unknowns, and is spent. Tells in which lanes the determinant is positive.
 #[inline(always)]
-pub(super) fn eliminate<V: Lanes, const M: usize, const SIDES: usize>(
-    h: V,
-    mut a: [[V; M]; M],
-    mut sides: [[V; M]; SIDES],
-) -> ([[V; M]; SIDES], V::Mask) {
-    let mut sign = V::of(1.0);
-    for row in 0..M {
-        for column in 0..M {
-            a[row][column] = V::of(f64::from(row == column)) - h * a[row][column];
+pub(super) fn eliminate<V: Lanes>(h: V, len: usize, a: &mut [V], sides: &mut [V]) -> V::Mask {
+    let (mut sign, count) = (V::of(1.0), sides.len() / len);
+    for row in 0..len {
+        for column in 0..len {
+            a[row * len + column] = V::of(f64::from(row == column)) - h * a[row * len + column];
         }
     }
-    for pivot in 0..M {
-        for row in pivot + 1..M {
-            let swap = a[pivot][pivot].abs().lt(a[row][pivot].abs());
+    for pivot in 0..len {
+        for row in pivot + 1..len {
+            let swap = a[pivot * len + pivot].abs().lt(a[row * len + pivot].abs());
             sign = V::select(swap, -sign, sign);
-            for column in pivot..M {
-                (a[pivot][column], a[row][column]) =
-                    swapped(swap, a[pivot][column], a[row][column]);
+            for column in pivot..len {
+                swap_where(swap, a, pivot * len + column, row * len + column);
             }
-            for b in &mut sides {
-                (b[pivot], b[row]) = swapped(swap, b[pivot], b[row]);
+            for side in 0..count {
+                swap_where(swap, sides, side * len + pivot, side * len + row);
             }
         }
-        sign = V::select(a[pivot][pivot].is_sign_negative(), -sign, sign);
-        for row in pivot + 1..M {
-            let factor = a[row][pivot] / a[pivot][pivot];
-            for column in pivot + 1..M {
-                a[row][column] = a[row][column] - factor * a[pivot][column];
+        let diagonal = a[pivot * len + pivot];
+        sign = V::select(diagonal.is_sign_negative(), -sign, sign);
+        for row in pivot + 1..len {
+            let factor = a[row * len + pivot] / diagonal;
+            for column in pivot + 1..len {
+                a[row * len + column] = a[row * len + column] - factor * a[pivot * len + column];
             }
-            for b in &mut sides {
+            for side in 0..count {
+                let b = &mut sides[side * len..][..len];
                 b[row] = b[row] - factor * b[pivot];
             }
         }
     }
-    for b in &mut sides {
-        for row in (0..M).rev() {
-            for column in row + 1..M {
-                b[row] = b[row] - a[row][column] * b[column];
+    for side in 0..count {
+        let b = &mut sides[side * len..][..len];
+        for row in (0..len).rev() {
+            for column in row + 1..len {
+                b[row] = b[row] - a[row * len + column] * b[column];
             }
-            b[row] = b[row] / a[row][row];
+            b[row] = b[row] / a[row * len + row];
         }
     }
-    (sides, V::of(0.0).lt(sign))
+    V::of(0.0).lt(sign)
 }
 
 #[inline(always)]
-fn swapped<V: Lanes>(swap: V::Mask, a: V, b: V) -> (V, V) {
-    (V::select(swap, b, a), V::select(swap, a, b))
+fn swap_where<V: Lanes>(swap: V::Mask, values: &mut [V], first: usize, second: usize) {
+    let (a, b) = (values[first], values[second]);
+    (values[first], values[second]) = (V::select(swap, b, a), V::select(swap, a, b));
 }
 
 #[inline(always)]
-pub(super) fn all_finite<V: Lanes, const M: usize>(values: [V; M]) -> V::Mask {
+pub(super) fn all_finite<V: Lanes>(values: &[V]) -> V::Mask {
     let mut finite = values[0].is_finite();
-    for m in 1..M {
+    for m in 1..values.len() {
         finite = V::and(finite, values[m].is_finite());
     }
     finite
 }
 
-/// Marks the `failed` lanes with NaN and reports them. A lane that was not finite to begin with is
-/// not this solve's failure.
+/// Marks the `failed` lanes of `x` with NaN, and gives 1 for each that is to be reported. A lane that
+/// was not finite at the `start` is not this solve's failure.
 #[inline(always)]
-pub(super) fn report<V: Lanes, const N: usize, const M: usize>(
-    cell: &mut Cell<'_, V, N>,
-    failed: V::Mask,
-    start: [V; M],
-    mut x: [V; M],
-) -> [V; M] {
-    cell.tally(V::select(V::and(failed, all_finite(start)), V::of(1.0), V::of(0.0)));
+pub(super) fn failures<V: Lanes>(failed: V::Mask, start: &[V], x: &mut [V]) -> V {
     x[0] = V::select(failed, V::of(f64::NAN), x[0]);
-    x
+    V::select(V::and(failed, all_finite(start)), V::of(1.0), V::of(0.0))
+}
+
+/// A group whose right-hand sides are R(x) = `constant` + `jacobian` x.
+pub(super) struct Linear<'a, V> {
+    /// The advected values.
+    pub start: &'a [V],
+    pub constant: &'a [V],
+    pub jacobian: &'a [V],
+    /// Room for a matrix, and for a column.
+    pub matrix: &'a mut [V],
+    pub correction: &'a mut [V],
+}
+
+impl<V: Lanes> Linear<'_, V> {
+    /// Writes the solution to `x`, and returns its [`failures`].
+    #[inline(always)]
+    pub fn solve(self, h: V, x: &mut [V]) -> V {
+        let (Self { start, constant, jacobian, matrix, correction }, len) = (self, x.len());
+        for m in 0..len {
+            x[m] = start[m] + h * constant[m];
+        }
+        matrix.copy_from_slice(jacobian);
+        eliminate(h, len, matrix, x);
+        // 1 − h J keeps few digits of a slow term, and so errs the same way in every step. In `f32` that
+        // adds up to a drift, so the solve is repeated for what is left.
+        if V::Real::EPS > f64::EPSILON {
+            for m in 0..len {
+                let mut rate = constant[m];
+                for n in 0..len {
+                    rate = rate + jacobian[m * len + n] * x[n];
+                }
+                correction[m] = (start[m] - x[m]) + h * rate;
+            }
+            matrix.copy_from_slice(jacobian);
+            eliminate(h, len, matrix, correction);
+            for m in 0..len {
+                x[m] = x[m] + correction[m];
+            }
+        }
+        failures(V::not(all_finite(x)), start, x)
+    }
+}
+
+/// Writes the first `columns` of (I − h `jacobian`)⁻¹: the response of each of `len` unknowns to a force on
+/// each component of the velocity, which are the first unknowns. Returns its [`failures`].
+///
+/// It fails where the velocity gives way against a force, since no pressure could then steer it.
+#[inline(always)]
+pub(super) fn respond<V: Lanes>(h: V, len: usize, jacobian: &mut [V], columns: &mut [V]) -> V {
+    let axes = columns.len() / len;
+    for d in 0..axes {
+        for m in 0..len {
+            columns[d * len + m] = V::of(f64::from(m == d));
+        }
+    }
+    eliminate(h, len, jacobian, columns);
+    let mut is_sound = V::and(h.is_finite(), all_finite(columns));
+    for d in 0..axes {
+        is_sound = V::and(is_sound, V::of(0.0).lt(columns[d * len + d]));
+    }
+    failures(V::not(is_sound), &[h], columns)
 }
 
 /// The solution for R(x) = `constant` + `jacobian` x, from the advected values `start`.
@@ -91,48 +146,26 @@ pub fn solve_linear<V: Lanes, const N: usize, const M: usize>(
     constant: [V; M],
     jacobian: [[V; M]; M],
 ) -> [V; M] {
-    let mut b = start;
-    for m in 0..M {
-        b[m] = start[m] + h * constant[m];
-    }
-    let ([mut x], _) = eliminate(h, jacobian, [b]);
-    // 1 − h J keeps few digits of a slow term, and so errs the same way in every step. In `f32` that
-    // adds up to a drift, so the solve is repeated for what is left.
-    if V::Real::EPS > f64::EPSILON {
-        for m in 0..M {
-            let mut rate = constant[m];
-            for n in 0..M {
-                rate = rate + jacobian[m][n] * x[n];
-            }
-            b[m] = (start[m] - x[m]) + h * rate;
-        }
-        let ([correction], _) = eliminate(h, jacobian, [b]);
-        for m in 0..M {
-            x[m] = x[m] + correction[m];
-        }
-    }
-    report(cell, V::not(all_finite(x)), start, x)
+    let (mut matrix, mut correction, mut x) = (jacobian, start, start);
+    let linear = Linear {
+        start: &start,
+        constant: &constant,
+        jacobian: jacobian.as_flattened(),
+        matrix: matrix.as_flattened_mut(),
+        correction: &mut correction,
+    };
+    cell.tally(linear.solve(h, &mut x));
+    x
 }
 
-/// The first `N` columns of (I − h `jacobian`)⁻¹: the response of each unknown to a force on each
-/// component of the velocity, which are the first unknowns.
-///
-/// It fails where the velocity gives way against a force, since no pressure could then steer it.
+/// The first `N` columns of (I − h `jacobian`)⁻¹, for the `N` components of the velocity.
 #[inline(always)]
 pub fn solve_response<V: Lanes, const N: usize, const M: usize>(
     cell: &mut Cell<'_, V, N>,
     h: V,
-    jacobian: [[V; M]; M],
+    mut jacobian: [[V; M]; M],
 ) -> [[V; M]; N] {
-    let mut forces = [[V::of(0.0); M]; N];
-    for d in 0..N {
-        forces[d][d] = V::of(1.0);
-    }
-    let (mut columns, _) = eliminate(h, jacobian, forces);
-    let mut is_sound = h.is_finite();
-    for d in 0..N {
-        is_sound = V::and(is_sound, V::and(all_finite(columns[d]), V::of(0.0).lt(columns[d][d])));
-    }
-    columns[0] = report(cell, V::not(is_sound), [h; M], columns[0]);
+    let mut columns = [[h; M]; N];
+    cell.tally(respond(h, M, jacobian.as_flattened_mut(), columns.as_flattened_mut()));
     columns
 }

@@ -11,6 +11,7 @@ mod implicit;
 mod limits;
 mod moment;
 mod newton;
+pub mod routines;
 mod workspace;
 
 use std::fmt::Display;
@@ -30,7 +31,7 @@ pub use columns::ColumnSolver;
 pub(crate) use columns::check_columns;
 pub(crate) use followed::Followed;
 pub use followed::{Timeline, held_from, records_around};
-pub use formula::{Constants, Expressions, Formula, Mesh, Uniform};
+pub use formula::{Constants, Expressions, Formula, Mesh, Uniform, is_of_kind};
 pub use implicit::{solve_linear, solve_response};
 pub(crate) use moment::{Level, Moment};
 pub use newton::{System, solve_newton};

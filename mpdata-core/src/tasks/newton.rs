@@ -5,7 +5,9 @@
 //! method is held to both. If it cannot reach a root so, it follows that way in shorter stages.
 #![allow(clippy::needless_range_loop, reason = "matrix algebra reads best with indices")]
 
-use super::implicit::{all_finite, eliminate, report};
+use std::convert::identity;
+
+use super::implicit::{all_finite, eliminate, failures};
 use crate::kernel::Cell;
 use crate::simd::{Lanes, Real, by_precision};
 
@@ -27,20 +29,31 @@ pub struct System<V, const M: usize, const POLES: usize> {
     pub poles: [V; POLES],
 }
 
-/// The equations at the points of one cell.
-struct Problem<'a, 's, V, F, const N: usize, const M: usize, const POLES: usize> {
-    cell: &'a Cell<'s, V, N>,
-    start: [V; M],
-    system: F,
-    may_saturate: bool,
-    /// The values of the `poles` at the `start`, once they are known.
-    sides: Option<[V; POLES]>,
+/// A [`System`] of any size.
+pub(super) struct Equations<'a, V> {
+    pub rate: &'a mut [V],
+    pub jacobian: &'a mut [V],
+    pub size: &'a mut [V],
+    pub poles: &'a mut [V],
+}
+
+/// The equations at the points of one cell, with room for their solve.
+pub(super) struct Newton<'a, V, F> {
+    /// The advected values.
+    pub start: &'a [V],
+    /// Fills in the `equations` for given unknowns.
+    pub evaluate: F,
+    pub equations: Equations<'a, V>,
+    /// A term such as an uptake can be flat where its field is large and steep near 0. Its tangent
+    /// then leads far past the root, so an iterate that would change its sign stops at 0.
+    pub may_saturate: bool,
+    /// Room for the iterate, the one before it, and the step to the next.
+    pub iterates: [&'a mut [V]; 3],
+    /// Room for the values of the poles at the `start`.
+    pub sides: &'a mut [V],
 }
 
 /// The solution, from the advected values `start`.
-///
-/// A term that `may_saturate`, like an uptake, can be flat where its field is large and steep near
-/// 0. Its tangent then leads far past the root, so an iterate that would change its sign stops at 0.
 #[inline(always)]
 pub fn solve_newton<'s, V: Lanes, const N: usize, const M: usize, const POLES: usize>(
     cell: &mut Cell<'s, V, N>,
@@ -49,73 +62,98 @@ pub fn solve_newton<'s, V: Lanes, const N: usize, const M: usize, const POLES: u
     may_saturate: bool,
     system: impl Fn(&Cell<'s, V, N>, [V; M]) -> System<V, M, POLES>,
 ) -> [V; M] {
-    let wanted = V::and(cell.is_live(), all_finite(start));
-    let mut problem = Problem { cell, start, system, may_saturate, sides: None };
-    // `root` is the solution for the share `reached` of h.
-    let (mut root, mut reached, mut stage, one) = (start, V::of(0.0), V::of(1.0), V::of(1.0));
-    let mut active = wanted;
-    for nth in 0..MAX_STAGES {
-        let goal = (reached + stage).min(one);
-        let (x, is_root) = problem.iterate(h * goal, root, active, MAX_ITERATIONS[nth.min(1)]);
-        for m in 0..M {
-            root[m] = V::select(is_root, x[m], root[m]);
-        }
-        stage = V::select(is_root, stage * 2.0, (goal - reached) / 4.0);
-        reached = V::select(is_root, goal, reached);
-        active = V::and(active, V::and(reached.lt(one), V::of(LEAST_STAGE).lt(stage)));
-        if !V::any(active) {
-            break;
-        }
-    }
-    report(cell, V::and(wanted, reached.lt(one)), start, root)
+    let [mut root, mut rate, mut size, mut x, mut previous, mut step] = [start; 6];
+    let (mut jacobian, [mut poles, mut sides]) = ([start; M], [[h; POLES]; 2]);
+    let jacobian = jacobian.as_flattened_mut();
+    let newton = Newton {
+        start: &start,
+        evaluate: identity(
+            #[inline(always)]
+            |x: &[V], equations: &mut Equations<'_, V>| {
+                let found = system(cell, *x.first_chunk().expect("there are `M` unknowns"));
+                equations.rate.copy_from_slice(&found.rate);
+                equations.jacobian.copy_from_slice(found.jacobian.as_flattened());
+                equations.size.copy_from_slice(&found.size);
+                equations.poles.copy_from_slice(&found.poles);
+            },
+        ),
+        equations: Equations { rate: &mut rate, jacobian, size: &mut size, poles: &mut poles },
+        may_saturate,
+        iterates: [&mut x, &mut previous, &mut step],
+        sides: &mut sides,
+    };
+    let failures = newton.solve(h, cell.is_live(), &mut root);
+    cell.tally(failures);
+    root
 }
 
-impl<'s, V: Lanes, F, const N: usize, const M: usize, const POLES: usize>
-    Problem<'_, 's, V, F, N, M, POLES>
-where
-    F: Fn(&Cell<'s, V, N>, [V; M]) -> System<V, M, POLES>,
-{
-    /// Newton's method from `x`, in the `wanted` lanes. Tells in which of them it has found the root.
+impl<V: Lanes, F: Fn(&[V], &mut Equations<'_, V>)> Newton<'_, V, F> {
+    /// Writes the solution in the `live` lanes to `root`, and returns its [`failures`].
     #[inline(always)]
-    fn iterate(
-        &mut self,
-        h: V,
-        mut x: [V; M],
-        wanted: V::Mask,
-        iterations: usize,
-    ) -> ([V; M], V::Mask) {
+    pub fn solve(mut self, h: V, live: V::Mask, root: &mut [V]) -> V {
+        let wanted = V::and(live, all_finite(self.start));
+        // `root` is the solution for the share `reached` of h.
+        root.copy_from_slice(self.start);
+        let (mut reached, mut stage, one) = (V::of(0.0), V::of(1.0), V::of(1.0));
+        let mut active = wanted;
+        for nth in 0..MAX_STAGES {
+            let goal = (reached + stage).min(one);
+            let is_root = self.iterate(h * goal, root, active, nth == 0);
+            for m in 0..root.len() {
+                root[m] = V::select(is_root, self.iterates[0][m], root[m]);
+            }
+            stage = V::select(is_root, stage * 2.0, (goal - reached) / 4.0);
+            reached = V::select(is_root, goal, reached);
+            active = V::and(active, V::and(reached.lt(one), V::of(LEAST_STAGE).lt(stage)));
+            if !V::any(active) {
+                break;
+            }
+        }
+        failures(V::and(wanted, reached.lt(one)), self.start, root)
+    }
+
+    /// Newton's method from a `guess`, in the `wanted` lanes. Tells in which of them the iterate is the root.
+    #[inline(always)]
+    fn iterate(&mut self, h: V, guess: &[V], wanted: V::Mask, is_first_stage: bool) -> V::Mask {
+        let Self { start, evaluate, equations, may_saturate, iterates, sides } = self;
+        let ([x, previous, step], len, zero) = (iterates, guess.len(), V::of(0.0));
+        x.copy_from_slice(guess);
+        previous.copy_from_slice(guess);
         // Convergence is quadratic, so after a step this small only rounding is left.
         let last_step = by_precision::<V::Real>(1e-10, 1e-5);
-        let (start, zero, mut previous) = (self.start, V::of(0.0), x);
         let (mut active, mut is_on_course) = (wanted, wanted);
-        for _ in 0..iterations {
-            let System { rate, mut jacobian, size, poles } = (self.system)(self.cell, x);
-            let mut residual = start;
-            let mut solved = active;
-            for m in 0..M {
+        for nth in 0..MAX_ITERATIONS[usize::from(!is_first_stage)] {
+            evaluate(x, equations);
+            let Equations { rate, jacobian, size, poles } = equations;
+            let (residual, mut solved) = (&mut **step, active);
+            for m in 0..len {
                 residual[m] = start[m] + h * rate[m] - x[m];
                 let rounding = (start[m].abs() + x[m].abs() + h * size[m]) * V::Real::EPS;
                 solved = V::and(solved, residual[m].abs().le(rounding + V::of(V::Real::TINY)));
-                // At a kink such as |v| v at rest, the symbolic slope is 0/0.
-                for slope in &mut jacobian[m] {
-                    *slope = V::select(slope.is_finite(), *slope, zero);
-                }
             }
-            let (sides, mut defined) = (*self.sides.get_or_insert(poles), all_finite(residual));
-            for pole in 0..POLES {
+            // At a kink such as |v| v at rest, the symbolic slope is 0/0.
+            for entry in 0..len * len {
+                jacobian[entry] = V::select(jacobian[entry].is_finite(), jacobian[entry], zero);
+            }
+            if is_first_stage && nth == 0 {
+                sides.copy_from_slice(poles);
+            }
+            let mut defined = all_finite(residual);
+            for pole in 0..poles.len() {
                 defined = V::and(defined, V::not(are_opposite(poles[pole], sides[pole])));
             }
             active = V::and(active, V::not(V::and(solved, defined)));
             if !V::any(active) {
                 break;
             }
-            let ([step], is_positive) = eliminate(h, jacobian, [residual]);
+            // This turns the residual into the step.
+            let is_positive = eliminate(h, len, jacobian, residual);
             let has_turned = V::and(V::and(active, defined), V::not(is_positive));
             is_on_course = V::and(is_on_course, V::not(has_turned));
             let mut settled = V::and(defined, all_finite(step));
-            for m in 0..M {
+            for m in 0..len {
                 let mut ahead = x[m] + step[m];
-                if self.may_saturate {
+                if *may_saturate {
                     ahead = V::select(are_opposite(ahead, x[m]), zero, ahead);
                 }
                 // A step that passed a pole, or left the domain of a root or logarithm, is halved.
@@ -126,7 +164,7 @@ where
             }
             active = V::and(V::and(active, is_on_course), V::not(settled));
         }
-        (x, V::and(is_on_course, V::not(active)))
+        V::and(is_on_course, V::not(active))
     }
 }
 

@@ -8,7 +8,7 @@ use super::kernels::{
     Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, ThirdOrder, ThirdOrderReads,
     Upwind, UpwindAndChi, WithOptions,
 };
-use super::switches::{General, Off, On, OptionSet, Switch};
+use super::switches::{General, Off, On, OptionSet, Switch, Usual};
 use crate::kernel::{Job, Kernel, Operands, sweep};
 use crate::simd::Real;
 use crate::storage::{Source, Target};
@@ -118,14 +118,25 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
         }
     }
 
-    /// Kernels that serve any `options`, since they read them as they run.
-    pub(crate) fn general(options: Options, has_drifts: bool) -> Self {
-        let all = match (options.tot, options.div_3rd) {
-            (_, true) => Self::new::<General<Off, On>, 1, true>(),
-            (true, false) => Self::new::<General<On, Off>, 1, true>(),
-            (false, false) => Self::new::<General<Off, Off>, 1, true>(),
+    /// The kernels for `options` and a number of `fields` that are known only at run time. The usual options have
+    /// their own, and the others share kernels that read the options as they run.
+    pub(crate) fn general(options: Options, fields: usize, has_drifts: bool) -> Self {
+        let Options { iga, abs, fct, tot, div_3rd, dfl, nug, khn } = options;
+        let is_usual = iga == fct && !(abs || tot || div_3rd || khn);
+        let all = match (is_usual, iga, dfl, nug) {
+            (true, true, false, false) => Self::new::<Usual<On, Off, Off>, GROUP, true>(),
+            (true, true, true, false) => Self::new::<Usual<On, On, Off>, 1, true>(),
+            (true, true, false, true) => Self::new::<Usual<On, Off, On>, 1, true>(),
+            (true, true, true, true) => Self::new::<Usual<On, On, On>, 1, true>(),
+            (true, false, false, false) if !has_drifts => {
+                Self::new::<Usual<Off, Off, Off>, 1, false>()
+            }
+            _ if div_3rd => Self::new::<General<Off, On>, 1, true>(),
+            _ if tot => Self::new::<General<On, Off>, 1, true>(),
+            _ => Self::new::<General<Off, Off>, 1, true>(),
         };
         Self {
+            grouped: all.grouped.filter(|_| fields >= GROUP),
             drifting: all.drifting.filter(|_| has_drifts),
             limit: all.limit.filter(|_| options.fct),
             ..all

@@ -50,6 +50,20 @@ pub trait OptionSet {
     type Khn: Switch;
 }
 
+/// The options that most models have: `iga` and `fct`, or neither, and none but `dfl` and `nug` beside them.
+pub(super) struct Usual<IgaFct, Dfl, Nug>(IgaFct, Dfl, Nug);
+
+impl<IgaFct: Switch, Dfl: Switch, Nug: Switch> OptionSet for Usual<IgaFct, Dfl, Nug> {
+    type Iga = IgaFct;
+    type Abs = Off;
+    type Fct = IgaFct;
+    type Tot = Off;
+    type Div3rd = Off;
+    type Dfl = Dfl;
+    type Nug = Nug;
+    type Khn = Off;
+}
+
 /// Any options. Only the two that widen a stencil must be known, for the proof of its bounds.
 pub(super) struct General<Tot, Div3rd>(Tot, Div3rd);
 

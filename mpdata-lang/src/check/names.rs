@@ -72,6 +72,10 @@ impl Checker<'_> {
                 list(axes)
             );
         }
+        let words = [("and", "a && b"), ("or", "a || b"), ("not", "!(a)")];
+        if let Some((_, spelling)) = words.iter().find(|(word, _)| *word == name) {
+            return format!("for conditions, write `{spelling}`");
+        }
         let mut known: Vec<&str> = model.fields.iter().map(|field| field.name.as_str()).collect();
         known.extend(axes.iter().map(String::as_str));
         match nearest(name, &[&known[..], &CONSTANTS].concat()) {

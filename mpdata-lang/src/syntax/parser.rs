@@ -36,7 +36,7 @@ struct Parser<'a> {
 pub fn parse(mut tokens: Vec<Token>, blackboard: Option<&Vocabulary>) -> Result<Expr> {
     tokens.reverse();
     let mut parser = Parser { tokens, blackboard, nesting: 0, is_in_norm: false };
-    let expr = parser.infix(0)?;
+    let expr = parser.choice()?;
     if parser.peek().word == Word::End { Ok(expr) } else { Err(parser.unexpected("an operator")) }
 }
 
@@ -97,7 +97,40 @@ impl Parser<'_> {
         let starts = matches!(self.peek().word, Word::Number(_) | Word::Name(..))
             || self.sees(&["(", "[", "∇", "∂"]).is_some()
             || !self.is_in_norm && self.sees(&["‖"]).is_some();
-        self.blackboard.is_some() && starts && !self.sees_name("else")
+        self.blackboard.is_some() && starts && !self.sees_name("else") && !self.sees_trailing_if()
+    }
+
+    /// Whether the `if` of `a if c else b` comes next. That of `a if c { .. }` starts a factor.
+    fn sees_trailing_if(&self) -> bool {
+        if self.blackboard.is_none() || !self.sees_name("if") {
+            return false;
+        }
+        let mut depth = 0;
+        for Token { word, .. } in self.tokens.iter().rev() {
+            match word {
+                Word::Symbol("{") if depth == 0 => return false,
+                Word::Symbol(")" | "]" | "}" | ",") if depth == 0 => break,
+                Word::Name(name) if depth == 0 && name == "else" => break,
+                Word::Symbol("(" | "[" | "{") => depth += 1,
+                Word::Symbol(")" | "]" | "}") => depth -= 1,
+                _ => {}
+            }
+        }
+        true
+    }
+
+    /// A whole expression. As in Python, `a if c else b` binds more loosely than any operator.
+    fn choice(&mut self) -> Result<Expr> {
+        let yes = self.infix(0)?;
+        if !self.sees_trailing_if() {
+            return Ok(yes);
+        }
+        let (place, condition) = (self.take().place, self.infix(0)?);
+        if !self.sees_name("else") {
+            return Err(place.error("every point needs a value; add `else 0`"));
+        }
+        self.take();
+        node(Form::If(Box::new([condition, yes, self.nested(Self::choice)?])), place)
     }
 
     fn infix(&mut self, level: usize) -> Result<Expr> {
@@ -142,7 +175,7 @@ impl Parser<'_> {
     /// What stands between brackets, or if it `is_norm`, between `‖` and `‖`.
     fn inner(&mut self, is_norm: bool) -> Result<Expr> {
         let outer = std::mem::replace(&mut self.is_in_norm, is_norm);
-        let expr = self.nested(|parser| parser.infix(0));
+        let expr = self.nested(|parser| parser.choice());
         self.is_in_norm = outer;
         expr
     }

@@ -1,14 +1,11 @@
 //! Which files a model's fields follow.
 
-#[cfg(feature = "hdf5")]
 mod restart;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mpdata_core::Result;
-#[cfg(feature = "hdf5")]
-pub(crate) use restart::Followed;
 
 use super::Input;
 use super::source::Source;
@@ -20,7 +17,6 @@ pub(crate) struct Following {
     /// If it has dates, its `starting` is the one that became time 0.
     source: Source,
     /// What the user gave, unless it came from a checkpoint.
-    #[cfg_attr(not(feature = "hdf5"), allow(dead_code, reason = "only a restore needs the index"))]
     given: Option<(Input, Arc<Index>)>,
     /// Whether a restore has left it for the next run to take up.
     is_pending: bool,

@@ -3,13 +3,7 @@
 use mpdata_core::Ranks;
 
 use super::{Following, Input, Origin, Present, Source, Sources};
-
-/// What a checkpoint says of followed files.
-pub(crate) struct Followed {
-    pub origin: Option<Origin>,
-    /// With the number of the field.
-    pub sources: Vec<(usize, Source)>,
-}
+use crate::checkpoint::Followed;
 
 impl Followed {
     /// Before checkpoints had dates, each file counted from its first record. This looks those

@@ -9,12 +9,26 @@ use ndarray::ArrayD;
 use netcdf_reader::{NcAttrValue, NcFile, NcSliceInfo, NcSliceInfoElem, NcType};
 
 use super::{Attribute, Dimension, Header, Kind, MARK, Reading, Store, damaged, no_such_variable};
+use crate::checkpoint::classic::check_sum;
+use crate::classic::{self, HEADER_BYTES, MAX_HEADER_BYTES};
+use crate::output::format::Format;
 
-/// How much `netcdf-reader` first reads of a header, and the most that a sound one is taken to have.
-const HEADER_BYTES: usize = 1 << 16;
-const MAX_HEADER_BYTES: usize = 1 << 28;
+pub(super) struct Classic {
+    file: NcFile,
+    is_checkpoint: bool,
+}
 
-pub(super) struct Classic(pub NcFile);
+impl Classic {
+    pub fn open(bytes: File) -> Reading<Self> {
+        let file = open(bytes.try_clone().map_err(damaged)?)?;
+        let kind = file.global_attribute(MARK).ok().and_then(|it| it.value.as_string());
+        let is_checkpoint = kind.is_some_and(|kind| kind == Format::CHECKPOINT.kind);
+        if is_checkpoint {
+            check_sum(&classic::Classic::open(bytes).map_err(damaged)?)?;
+        }
+        Ok(Self { file, is_checkpoint })
+    }
+}
 
 /// A file that gives at least `header` bytes when its header is asked for. `netcdf-reader` reads on
 /// where it has too few, unless they end within an attribute.
@@ -34,7 +48,7 @@ impl Storage for LongHeader {
     }
 }
 
-pub(crate) fn open_classic(file: File) -> Reading<NcFile> {
+fn open(file: File) -> Reading<NcFile> {
     // Not a memory map, which would end the process if another program cut the file short.
     let file = Arc::new(FileStorage::from_file(file).map_err(damaged)?);
     let (mut header, most) = (HEADER_BYTES, file.len().min(MAX_HEADER_BYTES as u64) as usize);
@@ -65,8 +79,14 @@ fn attribute(value: &NcAttrValue) -> Attribute {
 
 impl Store for Classic {
     fn header(&self, name: &str) -> Reading<Header> {
-        let variables = self.0.variables().map_err(damaged)?;
-        let found = variables.iter().find(|variable| variable.name == name.trim_start_matches('/'));
+        let variables = self.file.variables().map_err(damaged)?;
+        // A checkpoint has the same paths in either container.
+        let path = name.trim_start_matches('/');
+        let path = match self.is_checkpoint {
+            true => path.trim_start_matches("fields/").replace('/', "."),
+            false => path.to_owned(),
+        };
+        let found = variables.iter().find(|variable| variable.name == path);
         let variable = found.ok_or_else(|| no_such_variable(self.siblings(name)))?;
         let kind = match variable.dtype {
             NcType::Byte => integer(1, true),
@@ -102,18 +122,18 @@ impl Store for Classic {
             step: 1,
         };
         let selection = NcSliceInfo { selections: ranges.iter().map(along).collect() };
-        self.0.read_variable_slice_as_f64(name, &selection).map_err(damaged)
+        self.file.read_variable_slice_as_f64(name, &selection).map_err(damaged)
     }
 
     fn texts(&self, name: &str) -> Option<Vec<String>> {
-        self.0.read_variable_as_strings(name).ok()
+        self.file.read_variable_as_strings(name).ok()
     }
 
     fn siblings(&self, _: &str) -> Vec<String> {
-        self.0.variables().unwrap_or_default().iter().map(|it| it.name.clone()).collect()
+        self.file.variables().unwrap_or_default().iter().map(|it| it.name.clone()).collect()
     }
 
     fn is_from_mpdata(&self) -> bool {
-        self.0.global_attribute(MARK).is_ok()
+        self.file.global_attribute(MARK).is_ok()
     }
 }

@@ -1,4 +1,5 @@
 //! The file formats. Each gives the same plain view of a variable, with no convention applied.
+#![allow(missing_docs, reason = "only the Python package sees these types")]
 
 mod classic;
 #[cfg(feature = "hdf5")]
@@ -10,18 +11,15 @@ mod pruned;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-#[cfg(feature = "hdf5")]
-pub(crate) use classic::open_classic;
 use ndarray::ArrayD;
 pub(super) use open::open;
 #[cfg(feature = "hdf5")]
-pub(crate) use open::{bytes_at, locked, marked_as_locked, open_to_read};
+pub(crate) use open::{locked, marked_as_locked};
 
-/// A result whose error is a cause and a remedy, which the name of the file is put before.
-pub(crate) type Reading<T> = Result<T, String>;
+pub(crate) use crate::output::format::{MARK, Reading, damaged};
 
 /// An open file.
-pub(crate) trait Store: Send + Sync {
+pub trait Store: Send + Sync {
     /// Describes the variable at a path such as `"group/name"`.
     fn header(&self, name: &str) -> Reading<Header>;
 
@@ -38,12 +36,9 @@ pub(crate) trait Store: Send + Sync {
     fn is_from_mpdata(&self) -> bool;
 }
 
-/// The attribute that every file of mpdata has.
-pub(crate) const MARK: &str = "mpdata_format";
-
 /// How the values of a variable are stored.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
+pub enum Kind {
     Integer {
         bytes: u8,
         is_signed: bool,
@@ -55,7 +50,7 @@ pub(crate) enum Kind {
 }
 
 #[derive(Clone)]
-pub(crate) enum Attribute {
+pub enum Attribute {
     Texts(Vec<String>),
     Numbers(Vec<f64>, Kind),
 }
@@ -67,7 +62,7 @@ impl Attribute {
 
 /// What a file says of one axis of a variable.
 #[derive(Clone, Default)]
-pub(crate) struct Dimension {
+pub struct Dimension {
     /// It may have none, or a label as well as a name.
     pub names: Vec<String>,
     /// The path of the variable that would hold its coordinates.
@@ -75,7 +70,7 @@ pub(crate) struct Dimension {
 }
 
 #[derive(Clone)]
-pub(crate) struct Header {
+pub struct Header {
     /// The path in the file.
     pub name: String,
     pub shape: Vec<usize>,
@@ -137,10 +132,6 @@ pub(crate) fn short_name(path: &str) -> &str {
 /// The paths of the groups that a variable lies in, from the innermost on. The root's is empty.
 pub(crate) fn groups_around(name: &str) -> impl Iterator<Item = &str> {
     name.rmatch_indices('/').map(|(end, _)| &name[..end]).chain([""])
-}
-
-pub(crate) fn damaged(cause: impl std::fmt::Display) -> String {
-    format!("this file is truncated or damaged ({cause}); use an intact copy")
 }
 
 fn no_such_variable(names: impl std::fmt::Debug) -> String {

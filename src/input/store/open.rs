@@ -1,14 +1,15 @@
 //! Opens a file as the format that its first bytes tell.
 
 use std::fs::{File, TryLockError};
-use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use mpdata_core::{Error, Result};
 
-use super::classic::{Classic, open_classic};
+use super::classic::Classic;
 use super::hdf5::Hdf5;
 use super::{Reading, Store};
+use crate::classic::bytes_at;
+use crate::output::file::open_to_read;
 
 const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 
@@ -39,23 +40,12 @@ const OTHER_FORMATS: [(&[u8], &str, &str); 12] = [
     (b"<", "a web page or XML", "download the data again"),
 ];
 
-pub(crate) fn open_to_read(path: &Path) -> Result<File> {
-    let cannot_open =
-        |error| Error::file(path, format!("cannot open this file ({error}); check the path"));
-    match path.metadata() {
-        Ok(found) if found.is_dir() => Err(cannot_open("it is a folder".to_owned())),
-        // To open a pipe would wait for its other end.
-        Ok(found) if !found.is_file() => Err(cannot_open("it is a pipe or a device".to_owned())),
-        _ => File::open(path).map_err(|error| cannot_open(error.to_string())),
-    }
-}
-
 /// Opens the file at `path`. If a `variable` is named, the way to read the file is tried on that.
 pub fn open(path: &Path, variable: Option<&str>) -> Result<Box<dyn Store>> {
     let file = open_to_read(path)?;
     let start = signature_at(&file, 0);
     let store: Reading<Box<dyn Store>> = if start.starts_with(b"CDF") {
-        open_classic(file).map(|file| Box::new(Classic(file)) as _)
+        Classic::open(file).map(|file| Box::new(file) as _)
     } else if has_hdf5_signature(&file) {
         open_hdf5(file, path, variable)
     } else {
@@ -103,14 +93,6 @@ pub(crate) fn marked_as_locked(error: &str) -> String {
         "this file is marked as locked by a program that writes to it ({error}); close it \
          there, or run `h5clear -s` on it if that program has ended"
     )
-}
-
-/// Up to `len` bytes from `offset` on.
-pub(crate) fn bytes_at(mut file: &File, offset: u64, len: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    file.seek(SeekFrom::Start(offset))?;
-    file.take(len).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 /// Enough bytes for any signature at `offset`, or none if they cannot be read.

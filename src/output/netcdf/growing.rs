@@ -5,17 +5,15 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
 use std::path::Path;
 
 use mpdata_core::{Error, Result};
 use ndarray::ArrayD;
 
 use super::layout::Layout;
+use crate::classic::{COUNT, write_values};
 use crate::output::file::{self, apply, cannot_write};
 
-/// Where the header has the number of records.
-pub(super) const COUNT: Range<usize> = 4..8;
 const BUFFER_BYTES: usize = 1 << 20;
 
 pub(super) struct Growing {
@@ -92,13 +90,9 @@ pub(super) struct Draft<'a> {
 impl Draft<'_> {
     /// Writes the next `values` of the record in this `real` type.
     pub fn push(&mut self, values: &ArrayD<f64>, real: &str) {
-        let (Ok(file), is_single) = (&mut self.file, real == "f32") else { return };
-        let values = values.as_standard_layout();
-        let written = values.iter().try_for_each(|&value| match is_single {
-            true => file.write_all(&(value as f32).to_be_bytes()),
-            false => file.write_all(&value.to_be_bytes()),
-        });
-        if let Err(error) = written {
+        if let Ok(file) = &mut self.file
+            && let Err(error) = write_values(file, values, real)
+        {
             self.file = Err(error);
         }
     }

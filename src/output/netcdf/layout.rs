@@ -2,18 +2,16 @@
 
 use mpdata_core::{Error, Part, Result, Snapshot, ensure};
 use ndarray::ArrayD;
-use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
+use super::contents::{Contents, Value, Variable};
 use super::date::Dating;
+use crate::classic::{MAX_BYTES, size};
 use crate::direction::names_depth_or_pressure;
 use crate::output::Record;
 use crate::output::cf::{self, Attributes, HEIGHTS, TIME};
-use crate::output::format::{Format, identity};
+use crate::output::format::{Format, MARK, VERSION, identity};
 use crate::output::ruler::Ruler;
 use crate::output::series::Selection;
-
-/// The most bytes that the format has for a variable, or for one record of it.
-const MAX_BYTES: usize = u32::MAX as usize - 3;
 
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
@@ -43,8 +41,8 @@ impl<'a> Layout<'a> {
             (name, unit, part)
         }));
         let of_fields =
-            fields.iter().map(|(name, _, part)| (name.as_str(), size(part, model.real)));
-        let of_heights = model.terrain().map(|heights| (HEIGHTS, size(&heights.part, "f64")));
+            fields.iter().map(|(name, _, part)| (name.as_str(), size(&part.shape, model.real)));
+        let of_heights = model.terrain().map(|heights| (HEIGHTS, size(&heights.part.shape, "f64")));
         for (name, bytes) in of_fields.chain(of_heights) {
             ensure!(
                 bytes <= MAX_BYTES,
@@ -74,7 +72,6 @@ impl<'a> Layout<'a> {
 
     /// Makes it the layout of a file that is not strict. There each parameter has its own name,
     /// each axis says which way it points, and levels point up.
-    #[cfg(feature = "hdf5")]
     pub fn loosen(&mut self) {
         self.is_strict = false;
         let parameters =
@@ -84,55 +81,49 @@ impl<'a> Layout<'a> {
 
     /// The bytes of a record: its time, and then each field.
     pub fn record_size(&self) -> u64 {
-        let fields = self.fields.iter().map(|(_, _, part)| size(part, self.model.real));
+        let fields = self.fields.iter().map(|(_, _, part)| size(&part.shape, self.model.real));
         (size_of::<f64>() + fields.sum::<usize>()) as u64
     }
 
     /// A file with no records, and the length of its header.
     pub fn encode(&self) -> Result<(Vec<u8>, usize)> {
-        let encoded = self.builder().and_then(|file| file.to_vec(NcWriteOptions::offset64()));
-        let (_, bytes) = encoded.map_err(|error| {
+        let bytes = self.contents().encode().map_err(|error| {
             Error::invalid(format!("netCDF cannot hold this model ({error}); rename what clashes"))
         })?;
         let axes: usize = self.model.axes.iter().map(|axis| axis.points()).sum();
-        let heights = self.model.terrain().map_or(0, |heights| size(&heights.part, "f64"));
+        let heights = self.model.terrain().map_or(0, |heights| size(&heights.part.shape, "f64"));
         let header = bytes.len() - axes * size_of::<f64>() - heights;
         Ok((bytes, header))
     }
 
-    fn builder(&self) -> netcdf_writer::Result<NcFileBuilder> {
-        let (model, mut file) = (self.model, NcFileBuilder::new());
-        self.add_global_attributes(&mut file)?;
-        let describe = |file: &mut NcFileBuilder, variable, attributes: Attributes| {
-            attributes.into_iter().try_for_each(|(name, text)| {
-                file.add_variable_attribute(variable, name, NcAttrValue::Chars(text))
-            })
+    pub fn contents(&self) -> Contents {
+        let (model, axes) = (self.model, &self.model.description.axes);
+        let variable = |name: &str, dimensions, attributes, values| Variable {
+            name: name.to_owned(),
+            dimensions,
+            real: "f64",
+            attributes,
+            values,
         };
-        let time = file.add_unlimited_dimension(TIME)?;
-        let variable = file.add_variable::<f64>(TIME, &[time])?;
         let date = self.dating.as_ref().map(|it| (it.start.as_str(), it.calendar));
-        describe(&mut file, variable, cf::of_time(date))?;
-        let mut axes = Vec::new();
+        let mut variables = vec![variable(TIME, vec![TIME.to_owned()], cf::of_time(date), None)];
         for (d, Ruler { name, points, .. }) in Ruler::all(model).into_iter().enumerate() {
-            axes.push(file.add_dimension(&name, points.len() as u64)?);
-            let variable = file.add_variable::<f64>(name, &axes[d..])?;
-            describe(&mut file, variable, self.of_axis(d))?;
-            file.write_variable(variable, &points)?;
+            variables.push(variable(&name, vec![name.clone()], self.of_axis(d), Some(points)));
         }
         if let Some(heights) = model.terrain().and(self.heights.as_ref()) {
-            let variable = file.add_variable::<f64>(HEIGHTS, &axes)?;
-            describe(&mut file, variable, cf::of_heights(model))?;
-            file.write_variable(variable, &Vec::from_iter(heights.iter().copied()))?;
+            let values = heights.iter().copied().collect();
+            variables.push(variable(HEIGHTS, axes.clone(), cf::of_heights(model), Some(values)));
         }
         for (name, unit, part) in &self.fields {
-            let along = Vec::from_iter([time].into_iter().chain(part.kept_axes().map(|d| axes[d])));
-            let variable = match model.real {
-                "f32" => file.add_variable::<f32>(name, &along)?,
-                _ => file.add_variable::<f64>(name, &along)?,
-            };
-            describe(&mut file, variable, cf::of_field(model, name, unit, part, &[]))?;
+            let along =
+                [TIME.to_owned()].into_iter().chain(part.kept_axes().map(|d| axes[d].clone()));
+            let attributes = cf::of_field(model, name, unit, part, &[]);
+            variables.push(Variable {
+                real: model.real,
+                ..variable(name, along.collect(), attributes, None)
+            });
         }
-        Ok(file)
+        Contents { attributes: self.attributes(), variables, is_backwards: self.is_backwards() }
     }
 
     fn of_axis(&self, axis: usize) -> Attributes {
@@ -149,26 +140,19 @@ impl<'a> Layout<'a> {
         self.dating.as_ref().is_some_and(|dating| dating.is_backwards)
     }
 
-    fn add_global_attributes(&self, file: &mut NcFileBuilder) -> netcdf_writer::Result<()> {
-        let (Format { kind, version }, text) =
-            (Format::SERIES, |it: &str| NcAttrValue::Chars(it.into()));
+    /// Those of the whole file.
+    fn attributes(&self) -> Vec<(String, Value)> {
+        let (Format { kind, version }, mut all) = (Format::SERIES, Vec::new());
         let (name, conventions) = cf::CONVENTIONS;
         if self.numbers.iter().all(|(other, _)| other != name) {
-            file.add_attribute(name, text(conventions))?;
+            all.push((name.to_owned(), Value::Text(conventions.to_owned())));
         }
-        file.add_attribute("mpdata_format", text(kind))?;
-        file.add_attribute("mpdata_format_version", NcAttrValue::Ints(vec![version as i32]))?;
-        for (name, value) in identity(self.model) {
-            file.add_attribute(format!("mpdata_{name}"), text(&value))?;
-        }
-        let mut numbers = self.numbers.iter();
-        numbers.try_for_each(|(name, value)| {
-            file.add_attribute(name, NcAttrValue::Doubles(vec![*value]))
-        })
+        all.push((MARK.to_owned(), Value::Text(kind.to_owned())));
+        all.push((VERSION.to_owned(), Value::Whole(version as i32)));
+        all.extend(
+            identity(self.model).map(|(name, it)| (format!("mpdata_{name}"), Value::Text(it))),
+        );
+        all.extend(self.numbers.iter().map(|(name, value)| (name.clone(), Value::Real(*value))));
+        all
     }
-}
-
-/// The bytes of a whole array of this `real` type.
-fn size(part: &Part, real: &str) -> usize {
-    part.shape.iter().product::<usize>() * if real == "f32" { 4 } else { 8 }
 }

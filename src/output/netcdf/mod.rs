@@ -1,19 +1,20 @@
 //! The sink that writes one netCDF file, with Rust alone.
 
+mod contents;
 mod date;
 mod growing;
 mod layout;
-#[cfg(feature = "hdf5")]
 mod resume;
 
 use std::path::PathBuf;
 
+pub use contents::{Contents, Value, Variable};
 use date::Dating;
 use growing::Growing;
 use layout::Layout;
 use mpdata_core::{Error, Result};
 
-use super::series::{Options, series_options};
+use super::series::{Options, Selection, series_options};
 use super::{Record, Schedule, Sink, cf, file};
 
 /// Writes all records into one netCDF file that grows along `time` and has CF attributes. It is
@@ -154,7 +155,6 @@ impl Sink for Netcdf {
                 self.compression
             ));
         }
-        #[cfg(feature = "hdf5")]
         if record.is_restored() && file::len(&self.path) > 0 {
             // A file that was begun before anything was followed has no date but the sink's own.
             let mut unfollowed = layout.clone();
@@ -174,4 +174,16 @@ impl Sink for Netcdf {
         self.begun = true;
         Ok(())
     }
+}
+
+/// The names of the `chosen` fields, and on rank 0 what a file of them would hold besides its records.
+pub(crate) fn contents(
+    record: &Record<'_>,
+    chosen: Option<Vec<String>>,
+    start_date: Option<&str>,
+) -> Result<(Vec<String>, Option<Contents>)> {
+    let selection = Selection { chosen, derived: Vec::new() };
+    let layout = Layout::of(record, &selection, Dating::new(start_date, record.run.origin)?)?;
+    let names = selection.fields(record)?.into_iter().map(|(name, _)| name).collect();
+    Ok((names, layout.map(|layout| layout.contents())))
 }

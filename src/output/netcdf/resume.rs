@@ -4,13 +4,16 @@ use std::fs::File;
 use std::path::Path;
 
 use mpdata_core::{Error, Result};
+use ndarray::ArrayD;
 
-use super::growing::{COUNT, Growing};
+use super::growing::Growing;
 use super::layout::Layout;
-use crate::input::store::{MARK, Reading, bytes_at, damaged, open_classic};
+use crate::classic::{COUNT, Classic, bytes_at};
 use crate::output::Record;
-use crate::output::cf::{TIME, heights_name};
-use crate::output::format::{Format, check_heights, check_identity};
+use crate::output::cf::heights_name;
+use crate::output::format::{
+    Format, MARK, Reading, VERSION, check_heights, check_identity, damaged,
+};
 
 const ANOTHER_PATH: &str = "give the sink another path";
 
@@ -22,20 +25,17 @@ pub(super) fn open(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -
 
 fn read(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -> Reading<Growing> {
     let format @ Format { kind, .. } = Format::SERIES;
-    let file = open_classic(File::open(path).map_err(damaged)?);
-    let file = file.map_err(|cause| format!("{cause}, or {ANOTHER_PATH}"))?;
-    let attribute = |name: &str| file.global_attribute(name).ok().map(|it| &it.value);
-    let text = |name: &str| attribute(name).and_then(|it| it.as_string()).unwrap_or_default();
-    let number = |name: &str| attribute(name).and_then(|it| it.as_f64()).unwrap_or(f64::NAN);
-    if text(MARK) != kind {
+    let file = File::open(path).and_then(Classic::open);
+    let file = file.map_err(|cause| format!("{}, or {ANOTHER_PATH}", damaged(cause)))?;
+    if file.text(MARK) != kind {
         return Err(format!("this file is not from a `Netcdf` sink; {ANOTHER_PATH}"));
     }
-    format.check_version(number("mpdata_format_version") as u64)?;
-    check_identity(kind, record.snapshot, |name| Ok(text(name)))?;
+    format.check_version(file.number(VERSION) as u64)?;
+    check_identity(kind, record.snapshot, |name| Ok(file.text(name)))?;
 
     // The file's header and the offset of its records, if it has this layout.
     let matching = |layout: &mut Layout<'_>| -> Reading<Option<(Vec<u8>, usize)>> {
-        layout.numbers.iter_mut().for_each(|(name, value)| *value = number(name));
+        layout.numbers.iter_mut().for_each(|(name, value)| *value = file.number(name));
         let (expected, len) = layout.encode().map_err(|error| error.to_string())?;
         let header =
             File::open(path).and_then(|it| bytes_at(&it, 0, len as u64)).map_err(damaged)?;
@@ -48,7 +48,7 @@ fn read(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -> Reading<G
         Some(matching(&mut layout).transpose()?.map(|found| (layout, found)))
     });
     let Some((layout, (header, start))) = found.transpose()? else {
-        let variables = file.variables().map_err(damaged)?.iter().map(|it| &it.name);
+        let variables = file.header.variables.iter().map(|it| &it.name);
         return Err(format!(
             "it holds {:?}, and this sink has other fields, units or another `start_date`, or a \
              program has edited it; choose them as before, or {ANOTHER_PATH}",
@@ -56,17 +56,31 @@ fn read(path: &Path, layouts: [Layout<'_>; 2], record: &Record<'_>) -> Reading<G
         ));
     };
     if let Some(ours) = &layout.heights {
-        let theirs = file.read_variable_as_f64(heights_name(record.snapshot)).map_err(damaged)?;
-        check_heights(kind, ours, &theirs, 0)?;
+        let theirs = file.values(heights_name(record.snapshot), 0..ours.len()).map_err(damaged)?;
+        check_heights(
+            kind,
+            ours,
+            &ArrayD::from_shape_vec(ours.shape(), theirs).map_err(damaged)?,
+            0,
+        )?;
     }
-    let times = file.read_variable_as_f64(TIME).map_err(damaged)?;
+    // Each record starts with its time.
+    let (start, size) = (start as u64, layout.record_size());
+    if file.len.saturating_sub(start) / size < file.header.numrecs {
+        return Err(damaged("it has fewer records than it counts"));
+    }
+    let time =
+        |nth| file.bytes(start + nth * size, 8).map(|it| f64::from_be_bytes(it.as_chunks().0[0]));
+    let times: Vec<f64> =
+        (0..file.header.numrecs).map(time).collect::<Result<_, _>>().map_err(damaged)?;
     let is_backwards =
         times.iter().find(|&&time| time != 0.0).map_or(layout.is_backwards(), |&time| time < 0.0);
-    let kept = Vec::from_iter(times.abs().into_iter().take_while(|&time| time <= record.time()));
+    let kept =
+        Vec::from_iter(times.into_iter().map(f64::abs).take_while(|&time| time <= record.time()));
     Ok(Growing {
         header,
-        start: start as u64,
-        record_size: layout.record_size(),
+        start,
+        record_size: size,
         kept: kept.len() as u32,
         last_time: kept.last().copied(),
         is_backwards,

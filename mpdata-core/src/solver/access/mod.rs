@@ -2,6 +2,7 @@
 
 mod follow;
 mod preview;
+mod sampled;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -22,6 +23,7 @@ use crate::integral::integral;
 use crate::parallel::Ranks;
 use crate::simd::Real;
 use crate::storage::Block;
+pub use sampled::Sampled;
 
 #[allow(missing_docs, reason = "documented on the `Model` trait of `mpdata`")]
 impl<T: Real, const N: usize> Solver<T, N> {
@@ -56,6 +58,10 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     pub fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.monitor.pending_warnings)
+    }
+
+    pub fn threads(&self) -> usize {
+        self.executor.team.size()
     }
 
     /// Runs `job` once on every thread that computes.
