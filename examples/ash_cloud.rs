@@ -15,7 +15,7 @@ const HOUR: f64 = 3600.0;
 
 /// Real winds have divergence, so the model needs `dfl`. It then keeps the mass of the ash.
 #[mpdata_model(dims(lon, lat), coordinates = sphere, opts(iga, fct, dfl), velocity = [u, v])]
-struct AshCloud {
+pub(crate) struct AshCloud {
     #[rhs(vent - ash / lifetime)]
     #[edge(lon, inflow = 0)]
     #[edge(lat, inflow = 0)]

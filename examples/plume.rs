@@ -5,7 +5,7 @@ mod support;
 use mpdata::prelude::*;
 
 #[mpdata_model(dims(x, z), velocity = wind)]
-struct Plume {
+pub(crate) struct Plume {
     #[edge(x_min, inflow = "puff exp(−((z − source) / 15)²)")]
     #[rhs("∇·(mixing ∂z(smoke) e_z)", scheme = backward)]
     #[edge(z_min, flux = "−deposition smoke", scheme = backward)]

@@ -32,7 +32,7 @@ const POINTS: [usize; 2] = [141, 101];
 
 /// `iga` without `fct` is linear: twice the source gives exactly twice the plume, as the fit assumes.
 #[mpdata_model(dims(x, y), opts(iga), velocity = [u, v])]
-struct Plume {
+pub(crate) struct Plume {
     #[rhs(leak)]
     #[rhs(mixing * laplace(gas), scheme = euler_b)]
     #[edge(x, inflow = 0)]
@@ -43,7 +43,7 @@ struct Plume {
     dose: Aux,
     leak: Aux,
     u: Aux,
-    v: Aux,
+    pub v: Aux,
     #[default(3000)]
     mixing: f64,
 }
@@ -52,7 +52,7 @@ struct Plume {
 ///
 /// These winds have no divergence. Real ones need `dfl`, and `#[rhs(-tracer * div([u, v]))]`.
 #[mpdata_model(dims(x, y), opts(iga), velocity = [-u, -v])]
-struct Retrace {
+pub(crate) struct Retrace {
     #[rhs(inlet)]
     #[rhs(mixing * laplace(tracer), scheme = euler_b)]
     #[edge(x, inflow = 0)]
@@ -63,7 +63,7 @@ struct Retrace {
     footprint: Aux,
     inlet: Aux,
     u: Aux,
-    v: Aux,
+    pub v: Aux,
     #[default(3000)]
     mixing: f64,
 }

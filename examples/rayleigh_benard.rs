@@ -11,7 +11,7 @@ use mpdata::prelude::*;
 const WAVENUMBER: f64 = 3.117;
 
 #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
-struct Layer {
+pub(crate) struct Layer {
     /// The temperature.
     #[rhs("∇²b", scheme = euler_b)]
     #[edge(z_min, value = 1)]

@@ -8,7 +8,7 @@ mod support;
 use mpdata::prelude::*;
 
 #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
-struct Channel {
+pub(crate) struct Channel {
     #[unit("m")]
     h: Scalar,
     #[rhs("-g h ∇(h + b)")]

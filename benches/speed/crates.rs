@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Instant, SystemTime};
 
-use crate::processes::{self, ROOT};
+use crate::peer::{self, ROOT};
 use crate::timing::Case;
 
 /// The commit of the release that the boxes are compared with.
@@ -37,7 +37,7 @@ pub fn released(variant: &str, shape: &[usize]) -> Case {
     let url = format!("file://{ROOT}");
     let manifest = format!("[dependencies]\nmpdata = {{ git = {url:?}, rev = {RELEASE:?} }}\n");
     let folder = new_crate("released", &manifest, include_str!("../programs/released_peer.rs"));
-    processes::taking_turns(Command::new(folder.join("target/release/released")), variant, shape)
+    peer::taking_turns(Command::new(folder.join("target/release/released")), variant, shape)
 }
 
 /// Seconds to rebuild the 3D bubble after an edit to its term, with the README's profile.

@@ -11,6 +11,7 @@ mod cases;
 mod common;
 mod coordinates;
 mod crates;
+mod peer;
 mod processes;
 #[path = "../../tests/common/research.rs"]
 mod research;

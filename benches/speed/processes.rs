@@ -1,8 +1,6 @@
 //! The figures that take another process: the peers, peak memory and ranks.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use mpdata::Model;
 #[cfg(feature = "mpi")]
@@ -10,43 +8,12 @@ use mpdata::prelude::*;
 
 #[cfg(feature = "mpi")]
 use crate::cases::boxed;
+use crate::peer::{figure, python, taking_turns};
 use crate::timing::Case;
 
-pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
-/// The number that a command prints.
-fn figure(command: &mut Command) -> f64 {
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    let text = String::from_utf8_lossy(&output.stdout);
-    text.trim()
-        .parse()
-        .unwrap_or_else(|_| panic!("{command:?} printed no figure; see the message above"))
-}
-
-/// PyMPDATA on the box, in the interpreter named by `PYTHON`. Its first call compiles it.
+/// PyMPDATA on the box. Its first call compiles it.
 pub fn pympdata(variant: &str, shape: &[usize]) -> Case {
-    let mut command = Command::new(std::env::var_os("PYTHON").unwrap_or("python3".into()));
-    command.arg(Path::new(ROOT).join("benches/programs/pympdata_peer.py"));
-    taking_turns(command, variant, shape)
-}
-
-/// A peer's program on the box. It waits between its rounds, so it can take turns with mpdata.
-pub fn taking_turns(mut command: Command, variant: &str, shape: &[usize]) -> Case {
-    command.arg(variant.replace(' ', "_"));
-    command.args(shape.iter().map(usize::to_string)).stdin(Stdio::piped()).stdout(Stdio::piped());
-    #[allow(clippy::zombie_processes, reason = "it ends when the case drops its input")]
-    let peer = command.spawn().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    let (mut input, mut replies) =
-        (peer.stdin.unwrap(), BufReader::new(peer.stdout.unwrap()).lines());
-    let cells: usize = shape.iter().product();
-    Box::new(move |steps| {
-        let reply = writeln!(input, "{steps}").ok().and_then(|()| replies.next()?.ok());
-        assert_eq!(reply.as_deref(), Some("done"), "the peer failed; see the message above");
-        steps * cells
-    })
+    taking_turns(python("pympdata_peer.py"), variant, shape)
 }
 
 /// The peak resident bytes of a process that advects one tracer on 192³.

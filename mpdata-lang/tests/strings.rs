@@ -47,3 +47,31 @@ fn digits_that_would_be_read_as_a_product_are_refused() {
         assert!(accepted(text), "{text}");
     }
 }
+
+/// The IR of a model with this term, or its first mistake.
+fn compiled(term: &str) -> Result<String, String> {
+    let h = Declaration::new("h", Kind::Scalar).with("adjust", [Item::text(term)]);
+    let fields = [h, Declaration::new("b", Kind::Aux), Declaration::new("k", Kind::Parameter)];
+    let compiled = compile(&Source::new("Model", [Item::setting("dims", "x")], fields));
+    compiled.map(|it| it.ir.to_string()).map_err(|mistakes| mistakes[0].message.clone())
+}
+
+#[test]
+fn a_trailing_if_binds_as_in_python_and_leaves_the_other_form_a_factor() {
+    for (text, meaning) in [
+        ("k h + 1 if b > 0 else 2 - h", "if b > 0 { k h + 1 } else { 2 - h }"),
+        ("1 if b > 1 else 2 if b > 0 else h", "if b > 1 { 1 } else if b > 0 { 2 } else { h }"),
+        ("max(h if b > 0 && h < k else b, k)", "max(if b > 0 && h < k { h } else { b }, k)"),
+        ("k (h if b > 0 else 1)", "k * if b > 0 { h } else { 1 }"),
+        ("k if b > 0 { h } else { 1 }", "k * if b > 0 { h } else { 1 }"),
+        (
+            "k if (h if h > 0 else b) > 0 { h } else { 1 }",
+            "k * if (if h > 0 { h } else { b }) > 0 { h } else { 1 }",
+        ),
+    ] {
+        assert_eq!(compiled(text).unwrap(), compiled(meaning).unwrap(), "{text}");
+    }
+    assert!(compiled("max(h if b > 0, 1)").unwrap_err().contains("add `else 0`"));
+    assert!(compiled("h if b > 0 and h > 0 else 0").unwrap_err().contains("`a && b`"));
+    assert!(!accepted(&format!("{}b", "b if b > 0 else ".repeat(10_000))));
+}

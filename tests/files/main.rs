@@ -6,6 +6,7 @@
 //! Run them with `--test-threads=1`. A process that one test starts would else inherit HDF5's lock
 //! on a file that another is writing, and keep that test from reading it.
 
+mod classic;
 #[path = "../common/mod.rs"]
 mod common;
 mod conventions;
@@ -32,6 +33,8 @@ mod restart;
 mod series;
 mod sharing;
 mod third_order;
+#[path = "../common/twins.rs"]
+mod twinning;
 #[path = "../common/winds.rs"]
 mod winds;
 

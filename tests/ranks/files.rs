@@ -26,6 +26,7 @@ pub fn output_is_the_serial_files(world: &SimpleCommunicator, folder: &Path) {
             .unwrap();
         model.output(Plot::new(folder).every(4).fields(["h"]).arrows(["h", "b"])).unwrap();
         model.output(Checkpoint::new(folder.join("checkpoint.h5")).every(3)).unwrap();
+        model.output(Checkpoint::new(folder.join("checkpoint.nc")).every(3)).unwrap();
         model.advance(4).unwrap();
     });
 }

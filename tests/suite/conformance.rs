@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use crate::catalogue::{Run, Setup, assign, set_g};
 use crate::common::{distance, listing};
+use crate::twinning;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/conformance");
 
@@ -55,20 +56,26 @@ fn setup(case: &Value, run: &Value, simd: Simd) -> Setup {
     }
 }
 
-/// Checks the files whose names start with `prefix`, and returns the number of their runs.
+/// Checks the files whose names start with `prefix`, and returns the number of their runs. It leaves their
+/// fields, under the name of the pressure's `scheme`, for Python to get the same bits.
 fn check(
     prefix: &str,
+    scheme: &str,
     build: impl Fn(&Setup, &dyn Fn(&str) -> f64, &Value) -> Box<dyn Run>,
 ) -> usize {
     let mut runs = 0;
     for name in listing(FOLDER.as_ref()).iter().filter(|name| name.starts_with(prefix)) {
         let case: Value =
             serde_json::from_slice(&std::fs::read(format!("{FOLDER}/{name}")).unwrap()).unwrap();
-        for run in list(&case["runs"]) {
+        for (nth, run) in list(&case["runs"]).enumerate() {
             for simd in Simd::available() {
                 let parameter = |name: &str| case["parameters"][name].as_f64().unwrap();
                 let mut model = build(&setup(&case, run, simd), &parameter, run);
                 model.advance(case["n_steps"].as_u64().unwrap() as usize);
+                let values =
+                    (0..fields(&run["expected"]).len()).flat_map(|index| model.field(index));
+                let twin = twinning::folder().join(format!("{name}.{nth}.{scheme}.{simd:?}"));
+                std::fs::write(twin, Vec::from_iter(values.flat_map(f64::to_le_bytes))).unwrap();
                 for (index, expected) in fields(&run["expected"]).iter().enumerate() {
                     let error = distance(&model.field(index), expected);
                     assert!(
@@ -87,12 +94,12 @@ fn check(
 
 #[test]
 fn advection_gives_the_reference_fields() {
-    assert_eq!(check("advection", |setup, _, _| setup.tracers()), 138);
+    assert_eq!(check("advection", "none", |setup, _, _| setup.tracers()), 138);
 }
 
 #[test]
 fn the_oscillator_gives_the_reference_fields_in_each_scheme() {
-    let runs = check("oscillator", |setup, parameter, run| {
+    let runs = check("oscillator", "none", |setup, parameter, run| {
         macro_rules! schemes {
             ($($scheme:ident)*) => {$(
                 if run["rhs_scheme"] == stringify!($scheme) {
@@ -119,7 +126,7 @@ fn the_oscillator_gives_the_reference_fields_in_each_scheme() {
 
 #[test]
 fn shallow_water_gives_the_reference_fields() {
-    let runs = check("shallow_water", |setup, parameter, _| {
+    let runs = check("shallow_water", "none", |setup, parameter, _| {
         macro_rules! variants {
             ($($gauge:ident $dims:literal ($($axis:ident),*))*) => {$(
                 if setup.is($dims, &[stringify!($gauge), "fct", "dfl"]) {
@@ -148,7 +155,7 @@ macro_rules! boussinesq {
     ($test:ident, $scheme:ident, $($dims:literal ($($axis:ident),*) [$($option:ident)*])*) => {
         #[test]
         fn $test() {
-            let runs = check("boussinesq", |setup, parameter, _| {
+            let runs = check("boussinesq", stringify!($scheme), |setup, parameter, _| {
                 $(if setup.is($dims, &[$(stringify!($option)),*]) {
                     #[mpdata_model(dims($($axis),*), opts($($option),*), vip = v, prs_scheme = $scheme)]
                     struct Boussinesq {

@@ -226,3 +226,34 @@ fn a_slow_relaxation_in_single_precision_stays_at_its_goal() {
     model.advance(86_400).unwrap();
     assert_eq!(model.a.view(), start);
 }
+
+#[test]
+fn a_species_that_is_all_but_absent_settles_beside_plentiful_ones() {
+    #[mpdata_model(dims(x), velocity = 3, rhs_scheme = backward)]
+    struct Smog {
+        #[rhs("−8e-3 no2 + (4e-4 o3 + 0.2 ro2 + 0.2 ho2) no − 0.3 oh no2")]
+        no2: Scalar,
+        #[rhs("8e-3 no2 − (4e-4 o3 + 0.2 ro2 + 0.2 ho2) no + 0.05 exp(−((x − 2000) / 500)²)")]
+        no: Scalar,
+        #[rhs("8e-3 no2 − 4e-4 o3 no − 2e-6 o3")]
+        o3: Scalar,
+        #[rhs("4e-6 o3 − 0.2 voc oh + 0.2 ho2 no − 0.3 oh no2")]
+        oh: Scalar,
+        #[rhs("−0.2 voc oh")]
+        voc: Scalar,
+        #[rhs("0.2 voc oh − 0.2 ro2 no")]
+        ro2: Scalar,
+        #[rhs("0.2 (ro2 − ho2) no")]
+        ho2: Scalar,
+        #[rhs("0.3 oh no2")]
+        hno3: Scalar,
+    }
+    let grid = Grid::new([Axis::periodic(400).step(250.0)]);
+    let mut smog = Smog::builder(grid).dt(30).build().unwrap();
+    smog.o3.set(|_| 30.0);
+    smog.voc.set(|_| 20.0);
+    smog.advance(720).unwrap();
+    // No reaction changes the nitrogen, so it is what the source has given.
+    let nitrogen: f64 = [&smog.no, &smog.no2, &smog.hno3].map(|it| smog.integral(it)).iter().sum();
+    assert_near(nitrogen / (smog.time() * 0.05 * 500.0 * std::f64::consts::PI.sqrt()), 1.0, 1e-6);
+}

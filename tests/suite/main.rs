@@ -32,6 +32,7 @@ mod recovery;
 #[path = "../common/research.rs"]
 mod research;
 mod response;
+mod restart;
 mod run_time;
 mod schemes;
 mod stability;
@@ -40,5 +41,8 @@ mod steps;
 mod third_order;
 mod threads;
 mod transport;
+#[path = "../common/twins.rs"]
+mod twinning;
+mod twins;
 mod velocity;
 mod waves;

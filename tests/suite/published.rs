@@ -10,7 +10,7 @@ mod boussinesq;
 #[path = "../../examples/convergence.rs"]
 mod convergence;
 #[path = "../../examples/harmonic_oscillator.rs"]
-mod harmonic_oscillator;
+pub mod harmonic_oscillator;
 #[path = "../../examples/over_the_pole.rs"]
 mod over_the_pole;
 #[path = "../../examples/revolving_sphere.rs"]

@@ -7,17 +7,17 @@ use crate::common::{assert_near, bits, distance, finely_cut, largest, simd_and_t
 use crate::research::{advanced, each_research_model};
 
 #[path = "../../examples/boundary_layer.rs"]
-mod boundary_layer;
+pub mod boundary_layer;
 #[path = "../../examples/cavity.rs"]
-mod cavity;
+pub mod cavity;
 #[path = "../../examples/density_current.rs"]
-mod density_current;
+pub mod density_current;
 #[path = "../../examples/rayleigh_benard.rs"]
-mod rayleigh_benard;
+pub mod rayleigh_benard;
 #[path = "../../examples/shoreline.rs"]
-mod shoreline;
+pub mod shoreline;
 #[path = "../../examples/warm_rain.rs"]
-mod warm_rain;
+pub mod warm_rain;
 
 #[test]
 fn convection_sets_in_at_the_critical_rayleigh_number() {

@@ -13,6 +13,9 @@ use crate::simd::{Lanes, Real, by_precision};
 
 /// The most iterations for the whole of h, and for each stage after that has failed.
 const MAX_ITERATIONS: [usize; 2] = [100, 25];
+/// After so many iterations, an equation that holds to its rounding counts as exact. Else that rounding could
+/// keep stirring an unknown that is smaller by many orders, such as a species ahead of its front.
+const EXACT_AFTER: usize = 10;
 const MAX_STAGES: usize = 200;
 /// A lane gives up once its stages are a smaller share of h than this.
 const LEAST_STAGE: f64 = 1e-15;
@@ -129,7 +132,12 @@ impl<V: Lanes, F: Fn(&[V], &mut Equations<'_, V>)> Newton<'_, V, F> {
             for m in 0..len {
                 residual[m] = start[m] + h * rate[m] - x[m];
                 let rounding = (start[m].abs() + x[m].abs() + h * size[m]) * V::Real::EPS;
-                solved = V::and(solved, residual[m].abs().le(rounding + V::of(V::Real::TINY)));
+                let holds = residual[m].abs().le(rounding + V::of(V::Real::TINY));
+                solved = V::and(solved, holds);
+                if nth >= EXACT_AFTER {
+                    residual[m] =
+                        V::select(V::and(holds, residual[m].is_finite()), zero, residual[m]);
+                }
             }
             // At a kink such as |v| v at rest, the symbolic slope is 0/0.
             for entry in 0..len * len {

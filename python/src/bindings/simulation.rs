@@ -216,10 +216,9 @@ impl Simulation {
 
     fn live(&self, kind: &str, nth: usize, is_writable: bool) -> PyResult<Buffer> {
         let model = self.claim()?;
-        Ok(Buffer {
-            memory: lock(&self.live).lend(&**model, array(kind, nth), is_writable),
-            is_writable,
-        })
+        let memory =
+            guarded(|| Ok(lock(&self.live).lend(&**model, array(kind, nth), is_writable)))?;
+        Ok(Buffer { memory, is_writable })
     }
 
     fn field_of(&self, buffer: &Buffer) -> PyResult<Option<usize>> {

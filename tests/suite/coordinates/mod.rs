@@ -5,7 +5,7 @@ pub mod flows;
 mod inputs;
 mod operators;
 mod pictures;
-mod problems;
+pub mod problems;
 mod sphere;
 
 use mpdata::prelude::*;

@@ -7,11 +7,11 @@ use super::assert_second_order;
 use crate::common::assert_near;
 
 #[path = "../../../examples/ekman_layer.rs"]
-mod ekman_layer;
+pub mod ekman_layer;
 #[path = "../../../examples/globe.rs"]
-mod globe;
+pub mod globe;
 #[path = "../../../examples/mountain_waves.rs"]
-mod mountain_waves;
+pub mod mountain_waves;
 
 #[test]
 fn mountain_waves_follow_linear_theory_in_few_iterations() {
