@@ -16,7 +16,6 @@ pages! {
     coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",
-    #[cfg(feature = "hdf5")]
     files: "../docs/files.md",
     #[cfg(feature = "netcdf")]
     input: "../docs/input.md",

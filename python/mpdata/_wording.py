@@ -20,7 +20,7 @@ def _attribute(match: re.Match[str]) -> str:
     for item in re.split(r", (?=scheme = )", items[edge.end() if edge else 0 :]):
         setting = re.fullmatch(r"(\w+) = (.*)", item)
         parts.append(f'{setting[1]}="{setting[2]}"' if setting else f'"{item}"')
-    return f"`.{name}({', '.join(parts)})`"
+    return f"`.{name}({', '.join(parts)})`".replace('".."', "..")
 
 
 _REPLACEMENTS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [

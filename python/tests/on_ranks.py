@@ -51,7 +51,6 @@ def assert_alike(split, serial):
     [
         lambda comm=None: pond(comm=comm),
         lambda comm=None: pond(comm=comm, points=(400, 200), threads=2),
-        stirred(Bubble, [mp.Axis.periodic(24), mp.Axis.rigid(9)]),
         stirred(
             Hills, [mp.Axis.rigid(24), mp.Axis.rigid(9)], heights=lambda x, z: z + x * (8 - z) / 99
         ),
@@ -65,6 +64,14 @@ def test_ranks_give_the_bits_of_one_process(build):
     assert run is None if WORLD.rank else run.identical(expected)
     assert split.integral(split.advectee(0)) == serial.integral(serial.advectee(0))
     assert split.step_limit() == serial.step_limit()
+
+
+def test_the_transforms_of_the_pressure_agree_to_rounding():
+    build = stirred(Bubble, [mp.Axis.periodic(24), mp.Axis.rigid(9)])
+    run, expected = (build(comm).run(steps=10, every=10) for comm in (WORLD, None))
+    if WORLD.rank == 0:
+        xr.testing.assert_allclose(run, expected, rtol=0, atol=1e-12)
+        assert run.v_z.max() > 0.1
 
 
 def test_a_write_on_one_rank_counts_and_a_data_array_is_cut():

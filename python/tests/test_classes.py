@@ -45,7 +45,7 @@ def test_a_mistake_has_its_field_and_a_caret_under_its_place():
         ({"h": (mp.Scalar(),)}, {}, "remove the comma"),
         ({"h": mp.Scalar().rhs("k h"), "k": 2.5}, {}, "write `k: float = 2.5`"),
         ({"h": mp.Scalar().rhs("kappa h")}, {}, "`kappa: float`"),
-        ({"h": mp.Scalar().rhs("∇²h")}, {}, '`.rhs("∇²h", scheme="euler_b")`'),
+        ({"h": mp.Scalar().rhs("∇²h")}, {}, '`.rhs(.., scheme="euler_b")`'),
         ({"h": mp.Scalar().rhs("h", scheme="euler")}, {}, "did you mean `euler_a`?"),
         ({"h": mp.Scalar().rhs("")}, {}, "the term ends where a value should follow"),
         ({"h": mp.Scalar().rhs("1 if h > 0")}, {}, "add `else 0`"),

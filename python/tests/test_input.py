@@ -119,7 +119,7 @@ def test_the_options_select_a_date_a_level_and_a_value_for_gaps():
         model.set_from("rain", holed)
     model.set_from("rain", holed, fill=0)
     assert model.rain[4, 2] == pytest.approx(41)
-    with refused(mp.Error, '`select={"level": ..}`'):
+    with refused(mp.Error, '`select=..`'):
         model.set_from("rain", levels.isel(time=0))
     with refused(TypeError, "did you mean `fill`?"):
         model.set_from("rain", holed, fil=0)

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.skipif(
     reason="needs Open MPI and mpi4py",
 )
 OPTIONS = (
-    "--oversubscribe --timeout 120 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+    "--oversubscribe --bind-to none --timeout 120 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
 )
 AS_ROOT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
 
@@ -27,7 +27,7 @@ def mpirun(ranks, command):
 @pytest.mark.parametrize("ranks", [1, 2, 3])
 def test_on_ranks(ranks, tmp_path):
     tests = Path(__file__).with_name("on_ranks.py")
-    command = [sys.executable, "-m", "pytest", "-xq", "-p", "no:cacheprovider", tests]
+    command = [sys.executable, "-m", "pytest", "-xq", "--tb=short", "-p", "no:cacheprovider", tests]
     assert printed(mpirun(ranks, command), cwd=tmp_path, env=AS_ROOT).count(" passed") == ranks
 
 

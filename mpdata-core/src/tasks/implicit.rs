@@ -59,6 +59,15 @@ fn swap_where<V: Lanes>(swap: V::Mask, values: &mut [V], first: usize, second: u
     (values[first], values[second]) = (V::select(swap, b, a), V::select(swap, a, b));
 }
 
+/// `copy_from_slice` is not always inlined, and would then keep the values out of registers.
+#[inline(always)]
+#[allow(clippy::manual_memcpy)]
+pub(super) fn copy<V: Lanes>(from: &[V], to: &mut [V]) {
+    for m in 0..to.len() {
+        to[m] = from[m];
+    }
+}
+
 #[inline(always)]
 pub(super) fn all_finite<V: Lanes>(values: &[V]) -> V::Mask {
     let mut finite = values[0].is_finite();
@@ -95,7 +104,7 @@ impl<V: Lanes> Linear<'_, V> {
         for m in 0..len {
             x[m] = start[m] + h * constant[m];
         }
-        matrix.copy_from_slice(jacobian);
+        copy(jacobian, matrix);
         eliminate(h, len, matrix, x);
         // 1 − h J keeps few digits of a slow term, and so errs the same way in every step. In `f32` that
         // adds up to a drift, so the solve is repeated for what is left.
@@ -107,7 +116,7 @@ impl<V: Lanes> Linear<'_, V> {
                 }
                 correction[m] = (start[m] - x[m]) + h * rate;
             }
-            matrix.copy_from_slice(jacobian);
+            copy(jacobian, matrix);
             eliminate(h, len, matrix, correction);
             for m in 0..len {
                 x[m] = x[m] + correction[m];
@@ -139,33 +148,33 @@ pub(super) fn respond<V: Lanes>(h: V, len: usize, jacobian: &mut [V], columns: &
 
 /// The solution for R(x) = `constant` + `jacobian` x, from the advected values `start`.
 #[inline(always)]
-pub fn solve_linear<V: Lanes, const N: usize, const M: usize>(
+pub fn solve_linear<V: Lanes, const N: usize, const M: usize, const ENTRIES: usize>(
     cell: &mut Cell<'_, V, N>,
     start: [V; M],
     h: V,
     constant: [V; M],
-    jacobian: [[V; M]; M],
+    jacobian: [V; ENTRIES],
 ) -> [V; M] {
     let (mut matrix, mut correction, mut x) = (jacobian, start, start);
     let linear = Linear {
         start: &start,
         constant: &constant,
-        jacobian: jacobian.as_flattened(),
-        matrix: matrix.as_flattened_mut(),
+        jacobian: &jacobian,
+        matrix: &mut matrix,
         correction: &mut correction,
     };
     cell.tally(linear.solve(h, &mut x));
     x
 }
 
-/// The first `N` columns of (I − h `jacobian`)⁻¹, for the `N` components of the velocity.
+/// The first `N` columns of (I − h `jacobian`)⁻¹, one after another, for the `N` components of the velocity.
 #[inline(always)]
-pub fn solve_response<V: Lanes, const N: usize, const M: usize>(
+pub fn solve_response<V: Lanes, const N: usize, const ENTRIES: usize>(
     cell: &mut Cell<'_, V, N>,
     h: V,
-    mut jacobian: [[V; M]; M],
-) -> [[V; M]; N] {
-    let mut columns = [[h; M]; N];
-    cell.tally(respond(h, M, jacobian.as_flattened_mut(), columns.as_flattened_mut()));
+    mut jacobian: [V; ENTRIES],
+) -> [V; ENTRIES] {
+    let (len, mut columns) = (const { ENTRIES.isqrt() }, jacobian);
+    cell.tally(respond(h, len, &mut jacobian, &mut columns[..N * len]));
     columns
 }

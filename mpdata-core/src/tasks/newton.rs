@@ -7,7 +7,7 @@
 
 use std::convert::identity;
 
-use super::implicit::{all_finite, eliminate, failures};
+use super::implicit::{all_finite, copy, eliminate, failures};
 use crate::kernel::Cell;
 use crate::simd::{Lanes, Real, by_precision};
 
@@ -21,11 +21,11 @@ const MAX_STAGES: usize = 200;
 const LEAST_STAGE: f64 = 1e-15;
 
 /// A group's right-hand sides at one value of its `M` unknowns.
-pub struct System<V, const M: usize, const POLES: usize> {
+pub struct System<V, const M: usize, const ENTRIES: usize, const POLES: usize> {
     /// R
     pub rate: [V; M],
     /// ∂R/∂x, with a row per equation.
-    pub jacobian: [[V; M]; M],
+    pub jacobian: [V; ENTRIES],
     /// The size of the terms of R before they cancel, which bounds its rounding error.
     pub size: [V; M],
     /// R has a pole where one of these is 0.
@@ -58,29 +58,40 @@ pub(super) struct Newton<'a, V, F> {
 
 /// The solution, from the advected values `start`.
 #[inline(always)]
-pub fn solve_newton<'s, V: Lanes, const N: usize, const M: usize, const POLES: usize>(
+pub fn solve_newton<
+    's,
+    V: Lanes,
+    const N: usize,
+    const M: usize,
+    const ENTRIES: usize,
+    const POLES: usize,
+>(
     cell: &mut Cell<'s, V, N>,
     start: [V; M],
     h: V,
     may_saturate: bool,
-    system: impl Fn(&Cell<'s, V, N>, [V; M]) -> System<V, M, POLES>,
+    system: impl Fn(&Cell<'s, V, N>, [V; M]) -> System<V, M, ENTRIES, POLES>,
 ) -> [V; M] {
     let [mut root, mut rate, mut size, mut x, mut previous, mut step] = [start; 6];
-    let (mut jacobian, [mut poles, mut sides]) = ([start; M], [[h; POLES]; 2]);
-    let jacobian = jacobian.as_flattened_mut();
+    let (mut jacobian, [mut poles, mut sides]) = ([h; ENTRIES], [[h; POLES]; 2]);
     let newton = Newton {
         start: &start,
         evaluate: identity(
             #[inline(always)]
             |x: &[V], equations: &mut Equations<'_, V>| {
                 let found = system(cell, *x.first_chunk().expect("there are `M` unknowns"));
-                equations.rate.copy_from_slice(&found.rate);
-                equations.jacobian.copy_from_slice(found.jacobian.as_flattened());
-                equations.size.copy_from_slice(&found.size);
-                equations.poles.copy_from_slice(&found.poles);
+                copy(&found.rate, equations.rate);
+                copy(&found.jacobian, equations.jacobian);
+                copy(&found.size, equations.size);
+                copy(&found.poles, equations.poles);
             },
         ),
-        equations: Equations { rate: &mut rate, jacobian, size: &mut size, poles: &mut poles },
+        equations: Equations {
+            rate: &mut rate,
+            jacobian: &mut jacobian,
+            size: &mut size,
+            poles: &mut poles,
+        },
         may_saturate,
         iterates: [&mut x, &mut previous, &mut step],
         sides: &mut sides,
@@ -96,7 +107,7 @@ impl<V: Lanes, F: Fn(&[V], &mut Equations<'_, V>)> Newton<'_, V, F> {
     pub fn solve(mut self, h: V, live: V::Mask, root: &mut [V]) -> V {
         let wanted = V::and(live, all_finite(self.start));
         // `root` is the solution for the share `reached` of h.
-        root.copy_from_slice(self.start);
+        copy(self.start, root);
         let (mut reached, mut stage, one) = (V::of(0.0), V::of(1.0), V::of(1.0));
         let mut active = wanted;
         for nth in 0..MAX_STAGES {
@@ -120,8 +131,8 @@ impl<V: Lanes, F: Fn(&[V], &mut Equations<'_, V>)> Newton<'_, V, F> {
     fn iterate(&mut self, h: V, guess: &[V], wanted: V::Mask, is_first_stage: bool) -> V::Mask {
         let Self { start, evaluate, equations, may_saturate, iterates, sides } = self;
         let ([x, previous, step], len, zero) = (iterates, guess.len(), V::of(0.0));
-        x.copy_from_slice(guess);
-        previous.copy_from_slice(guess);
+        copy(guess, x);
+        copy(guess, previous);
         // Convergence is quadratic, so after a step this small only rounding is left.
         let last_step = by_precision::<V::Real>(1e-10, 1e-5);
         let (mut active, mut is_on_course) = (wanted, wanted);
@@ -144,7 +155,7 @@ impl<V: Lanes, F: Fn(&[V], &mut Equations<'_, V>)> Newton<'_, V, F> {
                 jacobian[entry] = V::select(jacobian[entry].is_finite(), jacobian[entry], zero);
             }
             if is_first_stage && nth == 0 {
-                sides.copy_from_slice(poles);
+                copy(poles, sides);
             }
             let mut defined = all_finite(residual);
             for pole in 0..poles.len() {

@@ -138,12 +138,11 @@ fn solve_in<V: Lanes>(method: Method<'_>, room: Room, live: V::Mask, vectors: &m
             let (root, size) = (take(rest, len), take(rest, len));
             let iterates = [take(rest, len), take(rest, len), take(rest, len)];
             let (poles, sides) = (take(rest, room.poles), take(rest, room.poles));
-            let evaluate =
-                |x: &[V], Equations { rate, jacobian, size, poles }: &mut Equations<V>| {
-                    let [a, b, c, d] =
-                        [rate, jacobian, size, poles].map(|it| it.as_mut_ptr().cast());
-                    evaluate([x.as_ptr().cast_mut().cast(), a, b, c, d]);
-                };
+            let evaluate = |x: &[V], all: &mut Equations<V>| {
+                let at = |values: &mut [V]| values.as_mut_ptr().cast();
+                let x = x.as_ptr().cast_mut().cast();
+                evaluate([x, at(all.rate), at(all.jacobian), at(all.size), at(all.poles)]);
+            };
             let equations = Equations { rate: constant, jacobian, size, poles };
             Newton { start, evaluate, equations, may_saturate, iterates, sides }
                 .solve(h, live, root)

@@ -18,9 +18,10 @@ fn list(values: &[Value]) -> TokenStream {
     quote!(#(#variables),*)
 }
 
+/// Row after row.
 fn matrix(rows: &[Vec<Value>]) -> TokenStream {
-    let rows = rows.iter().map(|row| list(row));
-    quote!([#([#rows]),*])
+    let entries = list(&rows.concat());
+    quote!([#entries])
 }
 
 /// An expression for the core's `Formula`.
@@ -81,9 +82,9 @@ impl Printer<'_> {
                 quote!(#statements #start __mpdata::solve_newton(__cell, __start, __h, #may_saturate, #[inline(always)] |__cell, __x| #system))
             }
             Body::Response { jacobian, entries } => {
+                let places = entries.iter().map(|(row, column)| column * jacobian.len() + row);
                 let jacobian = matrix(jacobian);
-                let entries = entries.iter().map(|(row, column)| quote!(__columns[#column][#row]));
-                quote!(#statements let __columns = __mpdata::solve_response(__cell, #h, #jacobian); [#(#entries),*])
+                quote!(#statements let __columns = __mpdata::solve_response(__cell, #h, #jacobian); [#(__columns[#places]),*])
             }
         }
     }

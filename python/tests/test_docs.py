@@ -1,0 +1,75 @@
+"""The examples, the notebook and the snippets of the manual run, and print what they should."""
+
+import inspect
+import os
+import re
+import sys
+
+import nbclient
+import nbformat
+import pytest
+from common import printed
+from rust_source import ROOT
+
+import mpdata as mp
+
+EXAMPLES = ROOT / "python/examples"
+UNSEEN = {**os.environ, "MPLBACKEND": "Agg"}
+
+
+def between(low, high):
+    return pytest.approx((low + high) / 2, abs=(high - low) / 2)
+
+
+# What each prints after a colon or `=` at the end of a line, and where that value comes from.
+FIGURES = {
+    # The error of second-order transport, on a pulse of height 1.
+    "harmonic_oscillator": [between(0, 2e-3)],
+    # The exact depth is 0.05 at most.
+    "shallow_water": [between(0, 3e-3)],
+    # 1961 points are 0.5 K warmer. Jaruga et al. (2015) show some metres per second.
+    "boussinesq": [pytest.approx(980.5), between(4, 6)],
+    # 120 K m of heat have gone into a layer about 600 m deep; w² peaks near 0.4 w*² = 0.14.
+    "boundary_layer": [between(0.2, 0.3), between(0.1, 0.2)],
+    # No motion below Ra = 1708, and then the values of Clever and Busse (1974).
+    "sweep": pytest.approx([1, 1, 1.475, 2.116, 2.661], rel=0.03),
+    "fit": pytest.approx([3, 4e-4], rel=0.01),
+    # The road gives 0.05 × 500 √π / 3. Some ozone is lost.
+    "mechanism": [pytest.approx(14.770, rel=1e-3)] * 2 + [between(15, 30)],
+}
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.py")))
+def test_an_example_prints_its_figures(name, tmp_path):
+    text = printed([sys.executable, "-W", "error::UserWarning", EXAMPLES / f"{name}.py"], cwd=tmp_path, env=UNSEEN)
+    figures = [float(re.search(r": (?:Nu = )?([-\d.e]+)", line)[1]) for line in text.splitlines()]
+    assert figures == FIGURES[name]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migration.md"])
+def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    snippets = re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, flags=re.DOTALL)
+    assert snippets
+    printed([sys.executable, "-W", "error::UserWarning", "-c", "\n".join(snippets)], cwd=tmp_path, env=UNSEEN)
+
+
+def test_the_notebook_shows_equations_pictures_a_mistake_and_a_bar(tmp_path):
+    notebook = nbformat.read(EXAMPLES / "tutorial.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    shown = [output.get("data", {}) for output in outputs]
+    assert sum("image/png" in data for data in shown) == 4
+    assert any(r"\partial_t h" in data.get("text/latex", "") for data in shown)
+    bars = [data["text/html"] for data in shown if "<progress" in data.get("text/html", "")]
+    assert len(bars) == 1 and "Layer: 100%" in bars[0]
+    streams = [(it.name, it.text.splitlines()[0]) for it in outputs if it.output_type == "stream"]
+    assert streams == [("stdout", "in `Leaky`, at `h.rhs`: unknown name `hh`; did you mean `h`?")]
+
+
+def test_all_that_is_public_has_a_docstring():
+    classes = [getattr(mp, name) for name in mp.__all__ if name != "__version__"]
+    ours = [base for kind in classes for base in kind.__mro__ if base.__module__.startswith("mpdata")]
+    members = [it for base in ours for name, it in vars(base).items() if name[0] != "_"]
+    routines = [it for it in members if inspect.isroutine(it) or isinstance(it, property)]
+    assert [it for it in classes + routines if not it.__doc__] == []
