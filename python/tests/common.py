@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from rust_source import ROOT
 
 import mpdata as mp
+from rust_source import ROOT
 
 
 class Pond(mp.Model, dims="x y", vip="q / h", vip_scheme="predictor", opts="iga fct dfl"):

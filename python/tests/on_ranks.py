@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
-from common import bits, pond, refused
 from mpi4py import MPI
 
 import mpdata as mp
+from common import bits, pond, refused
 
 WORLD = MPI.COMM_WORLD
 

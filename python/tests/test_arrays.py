@@ -5,9 +5,9 @@ import gc
 import numpy as np
 import pytest
 import xarray as xr
-from common import Line, Plane, Pond, bits, pond, refused, shifting
 
 import mpdata as mp
+from common import Line, Plane, Pond, bits, pond, refused, shifting
 
 X, Y = np.meshgrid(np.arange(21) * 10.0, np.arange(11) * 10.0, indexing="ij")
 

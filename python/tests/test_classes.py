@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from common import Line, Pond, bits, pond, refused
 
 import mpdata as mp
+from common import Line, Pond, bits, pond, refused
 
 AXIS = [mp.Axis.periodic(4)]
 

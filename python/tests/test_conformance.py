@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from common import twin
-from rust_source import ROOT
 
 import mpdata as mp
+from common import twin
+from rust_source import ROOT
 
 FILES = sorted((ROOT / "tests/data/conformance").glob("*.json"))
 CASES = [

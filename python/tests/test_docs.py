@@ -8,10 +8,10 @@ import sys
 import nbclient
 import nbformat
 import pytest
-from common import printed
-from rust_source import ROOT
 
 import mpdata as mp
+from common import printed
+from rust_source import ROOT
 
 EXAMPLES = ROOT / "python/examples"
 UNSEEN = {**os.environ, "MPLBACKEND": "Agg"}
@@ -27,11 +27,11 @@ FIGURES = {
     "harmonic_oscillator": [between(0, 2e-3)],
     # The exact depth is 0.05 at most.
     "shallow_water": [between(0, 3e-3)],
-    # 1961 points are 0.5 K warmer. Jaruga et al. (2015) show some metres per second.
-    "boussinesq": [pytest.approx(980.5), between(4, 6)],
+    # 1961 points are 0.5 K warmer. Over a rise of 1 km, their buoyancy gives at most 5.7 m/s.
+    "boussinesq": [pytest.approx(980.5), between(4, 5.7)],
     # 120 K m of heat have gone into a layer about 600 m deep; w² peaks near 0.4 w*² = 0.14.
     "boundary_layer": [between(0.2, 0.3), between(0.1, 0.2)],
-    # No motion below Ra = 1708, and then the values of Clever and Busse (1974).
+    # No motion below Ra = 1708, and then nearly the values for air of Clever and Busse (1974).
     "sweep": pytest.approx([1, 1, 1.475, 2.116, 2.661], rel=0.03),
     "fit": pytest.approx([3, 4e-4], rel=0.01),
     # The road gives 0.05 × 500 √π / 3. Some ozone is lost.
@@ -41,7 +41,11 @@ FIGURES = {
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.py")))
 def test_an_example_prints_its_figures(name, tmp_path):
-    text = printed([sys.executable, "-W", "error::UserWarning", EXAMPLES / f"{name}.py"], cwd=tmp_path, env=UNSEEN)
+    text = printed(
+        [sys.executable, "-W", "error::UserWarning", EXAMPLES / f"{name}.py"],
+        cwd=tmp_path,
+        env=UNSEEN,
+    )
     figures = [float(re.search(r": (?:Nu = )?([-\d.e]+)", line)[1]) for line in text.splitlines()]
     assert figures == FIGURES[name]
 
@@ -51,12 +55,18 @@ def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     snippets = re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, flags=re.DOTALL)
     assert snippets
-    printed([sys.executable, "-W", "error::UserWarning", "-c", "\n".join(snippets)], cwd=tmp_path, env=UNSEEN)
+    printed(
+        [sys.executable, "-W", "error::UserWarning", "-c", "\n".join(snippets)],
+        cwd=tmp_path,
+        env=UNSEEN,
+    )
 
 
 def test_the_notebook_shows_equations_pictures_a_mistake_and_a_bar(tmp_path):
     notebook = nbformat.read(EXAMPLES / "tutorial.ipynb", as_version=4)
-    nbclient.NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    nbclient.NotebookClient(
+        notebook, timeout=300, resources={"metadata": {"path": tmp_path}}
+    ).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     shown = [output.get("data", {}) for output in outputs]
     assert sum("image/png" in data for data in shown) == 4
@@ -69,7 +79,9 @@ def test_the_notebook_shows_equations_pictures_a_mistake_and_a_bar(tmp_path):
 
 def test_all_that_is_public_has_a_docstring():
     classes = [getattr(mp, name) for name in mp.__all__ if name != "__version__"]
-    ours = [base for kind in classes for base in kind.__mro__ if base.__module__.startswith("mpdata")]
+    ours = [
+        base for kind in classes for base in kind.__mro__ if base.__module__.startswith("mpdata")
+    ]
     members = [it for base in ours for name, it in vars(base).items() if name[0] != "_"]
     routines = [it for it in members if inspect.isroutine(it) or isinstance(it, property)]
     assert [it for it in classes + routines if not it.__doc__] == []

@@ -8,9 +8,9 @@ import math
 import numba
 import numpy as np
 import pytest
-from common import refused
 
 import mpdata as mp
+from common import refused
 
 UNARY = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)
 

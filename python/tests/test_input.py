@@ -8,9 +8,9 @@ import dask.array
 import numpy as np
 import pytest
 import xarray as xr
-from common import bits, refused
 
 import mpdata as mp
+from common import bits, refused
 
 HOUR = 3600
 
@@ -108,7 +108,7 @@ def test_the_options_select_a_date_a_level_and_a_value_for_gaps():
     model, levels = gauge(), xr.concat([rain(), rain() + 7], xr.DataArray([850, 500], dims="level"))
     model.set_from(
         "rain", levels, select={"level": 500}, starting=datetime.datetime(2024, 2, 29, 0, 30)
-    )  # noqa: DTZ001
+    )
     assert np.allclose(model.rain, exact(model, 2.5) + 7)
     model.follow("rain", rain().rename(x="a", y="b"), axes=["a", "b"], backwards=True)
     assert model.run(steps=2, every=2).time.values[1] == np.datetime64("2024-02-29T02:00")
@@ -119,7 +119,7 @@ def test_the_options_select_a_date_a_level_and_a_value_for_gaps():
         model.set_from("rain", holed)
     model.set_from("rain", holed, fill=0)
     assert model.rain[4, 2] == pytest.approx(41)
-    with refused(mp.Error, '`select=..`'):
+    with refused(mp.Error, "`select=..`"):
         model.set_from("rain", levels.isel(time=0))
     with refused(TypeError, "did you mean `fill`?"):
         model.set_from("rain", holed, fil=0)

@@ -7,9 +7,9 @@ import weakref
 import numpy as np
 import pytest
 import xarray as xr
-from common import Plane, Pond, bits, pond, refused, shifting
 
 import mpdata as mp
+from common import Plane, Pond, bits, pond, refused, shifting
 
 
 def hills():

@@ -6,9 +6,9 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from common import Pond, bits, pond, printed, python, refused
 
 import mpdata as mp
+from common import Pond, bits, pond, printed, python, refused
 
 LARGE = (200, 200)
 

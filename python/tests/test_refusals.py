@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 import pytest
-from common import Line, Plane, Pond, bits, pond, refused, shifting
 
 import mpdata as mp
+from common import Line, Plane, Pond, bits, pond, refused, shifting
 
 AXIS = mp.Axis.periodic(8)
 

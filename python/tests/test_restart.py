@@ -9,10 +9,10 @@ import zlib
 import numpy as np
 import pytest
 import xarray as xr
-from common import Pond, bits, pond, printed, python, refused
-from rust_source import ROOT, grid_in, model_class
 
 import mpdata as mp
+from common import Pond, bits, pond, printed, python, refused
+from rust_source import ROOT, grid_in, model_class
 
 FIXTURE = ROOT / "tests/data/checkpoint_v3_classic.nc"
 

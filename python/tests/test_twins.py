@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 import pytest
-from common import twin
-from rust_source import grid_in, model_class
 
 import mpdata as mp
+from common import twin
+from rust_source import grid_in, model_class
 
 
 @np.vectorize

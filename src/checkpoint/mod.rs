@@ -69,7 +69,9 @@ pub(crate) fn finite_values(
     path: &Path,
 ) -> Result<ArrayD<f64>> {
     let values = (array.values)()?;
-    let bad = values.indexed_iter().find(|(_, value)| !value.is_finite());
+    // The search with indices is slow, and seldom needed.
+    let is_finite = values.fold(true, |all, value| all && value.is_finite());
+    let bad = (!is_finite).then(|| values.indexed_iter().find(|it| !it.1.is_finite())).flatten();
     let bad = bad.map(|(mut index, value)| {
         index[0] += array.part.slabs.start;
         not_finite(path, format!("`{}` is {value} at {:?}", array.name, index.slice()))

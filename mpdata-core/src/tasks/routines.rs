@@ -3,7 +3,7 @@
 //! Such a kernel lays its vectors side by side in memory and calls one of these on them. So it has the
 //! very code that the macro inlines, and gives the same bits.
 
-use mpdata_ir::Elementary;
+use mpdata_ir::{Elementary, Named};
 
 use super::implicit::{Linear, respond};
 use super::newton::{Equations, Newton};
@@ -14,19 +14,20 @@ pub fn lanes<T>(simd: Simd) -> usize {
     simd.lanes::<T>()
 }
 
-/// Replaces the first of two vectors by `function` of it, or for a power, of both.
+/// Replaces the first of two vectors by a function of it, or for a power, of both. `FUNCTION` is the place of
+/// that in `Elementary::ALL`.
 #[inline(always)]
-pub fn apply<T: Real>(simd: Simd, function: Elementary, vectors: &mut [T]) {
-    simd.run(Apply(function, vectors));
+pub fn apply<T: Real, const FUNCTION: usize>(simd: Simd, vectors: &mut [T]) {
+    simd.run(Apply::<T, FUNCTION>(vectors));
 }
 
-struct Apply<'a, T>(Elementary, &'a mut [T]);
+struct Apply<'a, T, const FUNCTION: usize>(&'a mut [T]);
 
-impl<T: Real> WithLanes<T> for Apply<'_, T> {
+impl<T: Real, const FUNCTION: usize> WithLanes<T> for Apply<'_, T, FUNCTION> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self) -> f64 {
-        let [x, y] = V::vectors(self.1) else { panic!("a function is given two vectors") };
-        *x = match self.0 {
+        let [x, y] = V::vectors(self.0) else { panic!("a function is given two vectors") };
+        *x = match const { Elementary::ALL[FUNCTION] } {
             Elementary::Exp => elementary::exp(*x),
             Elementary::Ln => elementary::ln(*x),
             Elementary::Sin => elementary::sin(*x),
@@ -36,19 +37,6 @@ impl<T: Real> WithLanes<T> for Apply<'_, T> {
         };
         0.0
     }
-}
-
-/// Fills in the equations of Newton's method. It is given the addresses of the unknowns, which it only reads,
-/// and of the rates, the Jacobian, the sizes and the poles.
-pub type Evaluate<'a> = &'a dyn Fn([*mut u8; 5]);
-
-/// The solves of a `Body` of the IR.
-#[derive(Clone, Copy)]
-#[allow(missing_docs)]
-pub enum Method<'a> {
-    Linear,
-    Newton { may_saturate: bool, evaluate: Evaluate<'a> },
-    Response { axes: usize },
 }
 
 /// Where the parts of a solve begin in its room, in vectors. A matrix lies row after row.
@@ -85,68 +73,114 @@ impl Room {
     pub const fn end(self) -> usize {
         self.result() + (5 + self.unknowns) * self.unknowns + 2 * self.poles
     }
+
+    /// ½Δt; the start, the constant, the Jacobian, the solution, and the rest.
+    #[inline(always)]
+    fn parts<V: Lanes>(self, vectors: &mut [V]) -> (V, [&mut [V]; 5]) {
+        let (h, len, mut rest) = (vectors[Self::H], self.unknowns, &mut vectors[Self::START..]);
+        let (start, constant) = (take(&mut rest, len), take(&mut rest, len));
+        (h, [start, constant, take(&mut rest, len * len), take(&mut rest, len), rest])
+    }
 }
 
-/// Solves the equations that lie in `vectors` as `room` says. Returns whether that has failed in any of the
-/// first `live` lanes.
+/// The solve of a `Body` of the IR.
+pub trait Method {
+    /// Solves the equations that lie in `vectors` as `room` says, and gives 1 in each lane where that fails.
+    fn solve<V: Lanes>(self, room: Room, live: V::Mask, vectors: &mut [V]) -> V;
+}
+
+/// For `Body::Linear`.
+pub struct Directly;
+
+impl Method for Directly {
+    #[inline(always)]
+    fn solve<V: Lanes>(self, room: Room, _: V::Mask, vectors: &mut [V]) -> V {
+        let (h, [start, constant, jacobian, x, mut rest]) = room.parts(vectors);
+        let (correction, matrix) = (take(&mut rest, x.len()), take(&mut rest, jacobian.len()));
+        Linear { start, constant, jacobian, matrix, correction }.solve(h, x)
+    }
+}
+
+/// For `Body::Response`, on so many axes.
+pub struct Response(pub usize);
+
+impl Method for Response {
+    #[inline(always)]
+    fn solve<V: Lanes>(self, room: Room, _: V::Mask, vectors: &mut [V]) -> V {
+        let (h, (given, columns)) = (vectors[Room::H], vectors.split_at_mut(room.result()));
+        respond(
+            h,
+            room.unknowns,
+            &mut given[room.jacobian()..],
+            &mut columns[..self.0 * room.unknowns],
+        )
+    }
+}
+
+/// For `Body::Newton`.
+pub struct Iteratively<F> {
+    /// As in the IR.
+    pub may_saturate: bool,
+    /// Fills in the equations. It is given the addresses of the unknowns, which it only reads, and of the
+    /// rates, the Jacobian, the sizes and the poles.
+    pub evaluate: F,
+}
+
+impl<F: Fn([*mut u8; 5])> Method for Iteratively<F> {
+    #[inline(always)]
+    fn solve<V: Lanes>(self, room: Room, live: V::Mask, vectors: &mut [V]) -> V {
+        let (h, [start, rate, jacobian, root, mut rest]) = room.parts(vectors);
+        let (rest, len, may_saturate) = (&mut rest, room.unknowns, self.may_saturate);
+        let (size, iterates) =
+            (take(rest, len), [take(rest, len), take(rest, len), take(rest, len)]);
+        let (poles, sides) = (take(rest, room.poles), take(rest, room.poles));
+        let evaluate = |x: &[V], all: &mut Equations<V>| {
+            let at = |values: &mut [V]| values.as_mut_ptr().cast();
+            let x = x.as_ptr().cast_mut().cast();
+            (self.evaluate)([x, at(all.rate), at(all.jacobian), at(all.size), at(all.poles)]);
+        };
+        let equations = Equations { rate, jacobian, size, poles };
+        Newton { start, evaluate, equations, may_saturate, iterates, sides }.solve(h, live, root)
+    }
+}
+
+/// Runs a `method` on the `vectors` of a `room`. Returns whether it has failed in any of the first `live` lanes.
 #[inline(always)]
-pub fn solve<T: Real>(
+pub fn solve<T: Real, M: Method>(
     simd: Simd,
-    method: Method<'_>,
+    method: M,
     room: Room,
     live: usize,
     vectors: &mut [T],
 ) -> bool {
-    simd.run(Solve { method, room, live, vectors }) > 0.0
+    // A small number of unknowns is made a constant, so that the loops over them are unrolled.
+    0.0 < match room.unknowns {
+        1 => simd.run(Solve::<T, M, 1> { method, room, live, vectors }),
+        2 => simd.run(Solve::<T, M, 2> { method, room, live, vectors }),
+        3 => simd.run(Solve::<T, M, 3> { method, room, live, vectors }),
+        4 => simd.run(Solve::<T, M, 4> { method, room, live, vectors }),
+        _ => simd.run(Solve::<T, M, ANY> { method, room, live, vectors }),
+    }
 }
 
-struct Solve<'a, T> {
-    method: Method<'a>,
+/// In place of a number of unknowns that only the room tells.
+const ANY: usize = 0;
+
+struct Solve<'a, T, M, const UNKNOWNS: usize> {
+    method: M,
     room: Room,
     live: usize,
     vectors: &'a mut [T],
 }
 
-impl<T: Real> WithLanes<T> for Solve<'_, T> {
+impl<T: Real, M: Method, const UNKNOWNS: usize> WithLanes<T> for Solve<'_, T, M, UNKNOWNS> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self) -> f64 {
         let Self { method, room, live, vectors } = self;
-        let (vectors, live) = (V::vectors(vectors), V::lane_numbers().lt(V::of(live as f64)));
-        // With a constant for the small sizes, their loops are unrolled.
-        let failures = match room.unknowns {
-            1 => solve_in(method, Room { unknowns: 1, ..room }, live, vectors),
-            2 => solve_in(method, Room { unknowns: 2, ..room }, live, vectors),
-            3 => solve_in(method, Room { unknowns: 3, ..room }, live, vectors),
-            4 => solve_in(method, Room { unknowns: 4, ..room }, live, vectors),
-            _ => solve_in(method, room, live, vectors),
-        };
+        let room = if UNKNOWNS == ANY { room } else { Room { unknowns: UNKNOWNS, ..room } };
+        let live = V::lane_numbers().lt(V::of(live as isize as f64));
+        let failures = method.solve(room, live, &mut V::vectors(vectors)[..room.end()]);
         f64::from(V::any(V::and(live, V::of(0.0).lt(failures))))
-    }
-}
-
-#[inline(always)]
-fn solve_in<V: Lanes>(method: Method<'_>, room: Room, live: V::Mask, vectors: &mut [V]) -> V {
-    let (h, len, rest) = (vectors[Room::H], room.unknowns, &mut &mut vectors[Room::START..]);
-    let (start, constant, jacobian) = (take(rest, len), take(rest, len), take(rest, len * len));
-    match method {
-        Method::Linear => {
-            let (x, correction, matrix) = (take(rest, len), take(rest, len), take(rest, len * len));
-            Linear { start, constant, jacobian, matrix, correction }.solve(h, x)
-        }
-        Method::Response { axes } => respond(h, len, jacobian, take(rest, axes * len)),
-        Method::Newton { may_saturate, evaluate } => {
-            let (root, size) = (take(rest, len), take(rest, len));
-            let iterates = [take(rest, len), take(rest, len), take(rest, len)];
-            let (poles, sides) = (take(rest, room.poles), take(rest, room.poles));
-            let evaluate = |x: &[V], all: &mut Equations<V>| {
-                let at = |values: &mut [V]| values.as_mut_ptr().cast();
-                let x = x.as_ptr().cast_mut().cast();
-                evaluate([x, at(all.rate), at(all.jacobian), at(all.size), at(all.poles)]);
-            };
-            let equations = Equations { rate: constant, jacobian, size, poles };
-            Newton { start, evaluate, equations, may_saturate, iterates, sides }
-                .solve(h, live, root)
-        }
     }
 }
 

@@ -132,12 +132,12 @@ impl<'a> Printer<'a> {
 
         let reals = format!("{real}*");
         let evaluate = format!("void (i64*{})*", format!(", {reals}").repeat(5));
-        let [method, unknowns, poles] =
-            [routines::method(&kernel.body, context.dims()), room.unknowns, room.poles]
+        let [option, unknowns, poles] =
+            [routines::option(&kernel.body, context.dims()), room.unknowns, room.poles]
                 .map(|it| it.to_string());
         let live = self.function.live();
         let arguments = [
-            ("i64", method.as_str()),
+            ("i64", option.as_str()),
             ("i64", &unknowns),
             ("i64", &poles),
             ("i64", &live),

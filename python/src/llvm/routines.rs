@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use mpdata::{Real, Simd};
-use mpdata_core::routines::{self, Method, Room};
+use mpdata_core::routines::{self, Directly, Iteratively, Response, Room};
 use mpdata_ir::{Body, Elementary, Named, RealType, Standard};
 
 use super::{Callee, frame};
@@ -45,22 +45,16 @@ pub fn elementary(real: RealType, simd: Simd, function: Elementary) -> usize {
 unsafe extern "C" fn apply<T: Real, const SET: usize, const FUNCTION: usize>(pair: *mut T) {
     // SAFETY: the caller's promise.
     let pair = unsafe { std::slice::from_raw_parts_mut(pair, 2 * routines::lanes::<T>(SETS[SET])) };
-    routines::apply(SETS[SET], Elementary::ALL[FUNCTION], pair);
+    routines::apply::<T, FUNCTION>(SETS[SET], pair);
 }
 
-const LINEAR: usize = 0;
-const NEWTON: usize = 1;
-const SATURATING_NEWTON: usize = 2;
-/// With the number of axes added.
-const RESPONSE: usize = 3;
-
-/// The number by which [`solve`] knows the method of a `body` on so many `axes`.
-pub fn method(body: &Body, axes: usize) -> usize {
+/// What [`solve`] needs to know of a `body` on so many `axes`: for Newton's method whether it may saturate, and
+/// for a response the axes. That of a linear solve is 0.
+pub fn option(body: &Body, axes: usize) -> usize {
     match body {
-        Body::Explicit(_) | Body::Linear { .. } => LINEAR,
-        Body::Newton { may_saturate: false, .. } => NEWTON,
-        Body::Newton { may_saturate: true, .. } => SATURATING_NEWTON,
-        Body::Response { .. } => RESPONSE + axes,
+        Body::Explicit(_) | Body::Linear { .. } => 0,
+        Body::Newton { may_saturate, .. } => usize::from(*may_saturate),
+        Body::Response { .. } => axes,
     }
 }
 
@@ -77,33 +71,33 @@ type Equations = unsafe extern "C" fn(*mut isize, *mut u8, *mut u8, *mut u8, *mu
 /// # Safety
 /// The frame must be that of a running kernel with this solve and these `equations`.
 unsafe extern "C" fn solve<T: Real, const SET: usize>(
-    method: usize,
+    option: usize,
     unknowns: usize,
     poles: usize,
     live: usize,
     equations: Option<Equations>,
     frame: *mut isize,
 ) {
-    let evaluate = |[x, a, b, c, d]: [*mut u8; 5]| {
-        // SAFETY: the equations write only the parts of the room that they are given.
-        equations.map_or((), |it| unsafe { it(frame, x, a, b, c, d) })
-    };
-    let method = match method {
-        LINEAR => Method::Linear,
-        NEWTON | SATURATING_NEWTON => {
-            Method::Newton { may_saturate: method != NEWTON, evaluate: &evaluate }
-        }
-        _ => Method::Response { axes: method - RESPONSE },
-    };
-    let room = Room { unknowns, poles };
+    let (simd, room) = (SETS[SET], Room { unknowns, poles });
     // SAFETY: the frame's vectors start with the room, which nothing else uses meanwhile.
-    unsafe {
+    let vectors = unsafe {
         let first = std::ptr::with_exposed_provenance_mut(*frame.add(frame::VECTORS) as usize);
-        let vectors =
-            std::slice::from_raw_parts_mut(first, room.end() * routines::lanes::<T>(SETS[SET]));
-        if routines::solve::<T>(SETS[SET], method, room, live, vectors) {
-            *frame.add(frame::FAILED) = 1;
+        std::slice::from_raw_parts_mut::<T>(first, room.end() * routines::lanes::<T>(simd))
+    };
+    let has_failed = match equations {
+        Some(equations) => {
+            // SAFETY: the equations write only the parts of the room that they are given.
+            let evaluate =
+                move |[x, a, b, c, d]: [*mut u8; 5]| unsafe { equations(frame, x, a, b, c, d) };
+            let method = Iteratively { may_saturate: option != 0, evaluate };
+            routines::solve(simd, method, room, live, vectors)
         }
+        None if option == 0 => routines::solve(simd, Directly, room, live, vectors),
+        None => routines::solve(simd, Response(option), room, live, vectors),
+    };
+    if has_failed {
+        // SAFETY: the frame has this word, and its kernel waits.
+        unsafe { *frame.add(frame::FAILED) = 1 };
     }
 }
 

@@ -174,11 +174,15 @@ fn from_slabs(values: Vec<f64>, mut shape: IxDyn) -> ArrayD<f64> {
 }
 
 fn funnel(ranks: &Ranks, mine: ArrayD<f64>, take: &mut dyn FnMut(ArrayD<f64>)) {
-    let (shape, values) = (mine.raw_dim(), mine.into_iter().collect());
+    let (shape, values) = (mine.raw_dim(), mine.iter().copied().collect());
+    drop(mine);
     ranks.funnel(values, &mut |values| take(from_slabs(values, shape.clone())));
 }
 
 pub(super) fn gather(ranks: &Ranks, mine: ArrayD<f64>) -> Option<ArrayD<f64>> {
+    if ranks.size() == 1 && mine.is_standard_layout() {
+        return Some(mine);
+    }
     let (shape, mut whole) = (mine.raw_dim(), Vec::new());
     funnel(ranks, mine, &mut |part| whole.extend(part));
     (ranks.rank() == 0).then(|| from_slabs(whole, shape))
