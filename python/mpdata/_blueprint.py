@@ -77,6 +77,10 @@ class Blueprint:
     def _read(self, owner: type, is_own: bool) -> None:
         """Adds what one class declares to what its parents do. A name keeps its place."""
         annotations, values = inspect.get_annotations(owner), vars(owner)
+        for name, annotation in annotations.items():
+            kind = annotation if isinstance(annotation, type) else type(annotation)
+            if name not in values and issubclass(kind, Field):
+                raise ModelError(f"`{name}` is only annotated; write `{name} = mp.{kind.kind}(..)`")
         for name in {**{key: None for key in annotations if _is_float(annotations[key])}, **values}:
             if name.startswith("__") and name.endswith("__") or name == "_blueprint":
                 continue

@@ -40,7 +40,7 @@ class _Watch:
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.calls: list[tuple[int, _native.Simulation]] = []
+        self.calls: list[tuple[int, _native.Simulation, bool]] = []
         self.other_hook = sys.unraisablehook
 
     def hook(self, report: "sys.UnraisableHookArgs") -> None:
@@ -51,11 +51,17 @@ class _Watch:
             return
         # A model's own threads do not tell which model they work for.
         calls = list(self.calls)
-        for _, simulation in [it for it in calls if it[0] == threading.get_ident()][-1:] or calls:
+        mine = [call for call in calls if call[0] == threading.get_ident()]
+        for _, simulation, is_distributed in mine[-1:] or calls:
             simulation.fail(report.exc_value)
+            if is_distributed:
+                # The other ranks wait within the step, so the job ends before anything is raised.
+                self.other_hook(report)
 
-    def run(self, simulation: _native.Simulation, work: Callable[[], Any]) -> Any:
-        call = (threading.get_ident(), simulation)
+    def run(
+        self, simulation: _native.Simulation, is_distributed: bool, work: Callable[[], Any]
+    ) -> Any:
+        call = (threading.get_ident(), simulation, is_distributed)
         with self.lock:
             if sys.unraisablehook != self.hook:
                 self.other_hook, sys.unraisablehook = sys.unraisablehook, self.hook
@@ -75,9 +81,11 @@ _WATCH = _Watch()
 class Watched:
     """Stands for a simulation that has functions, and raises their exceptions."""
 
-    def __init__(self, simulation: _native.Simulation) -> None:
-        self._simulation = simulation
+    def __init__(self, simulation: _native.Simulation, is_distributed: bool) -> None:
+        self._simulation, self._is_distributed = simulation, is_distributed
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         method = getattr(self._simulation, name)
-        return lambda *arguments: _WATCH.run(self._simulation, lambda: method(*arguments))
+        return lambda *arguments: _WATCH.run(
+            self._simulation, self._is_distributed, lambda: method(*arguments)
+        )

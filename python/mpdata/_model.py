@@ -126,15 +126,12 @@ class Model(Methods):
 
         def __setattr__(self, name: str, value: object) -> None:
             found = inspect.getattr_static(type(self), name, self)
-            is_annotated = any(
-                name in inspect.get_annotations(it) for it in type(self).__mro__[:-3]
-            )
-            if found is self and not is_annotated and name[0] != "_":
+            if found is self and name[:1] != "_" and not _is_annotated(type(self), name):
                 raise UnknownAttributeError(
                     f"`{type(self).__name__}` has no `{name}` to set; {self._hint(name)} For an "
                     "attribute of your own, annotate it in the class or start its name with `_`"
                 )
-            is_ours = name[0] != "_" and found is vars(Methods).get(name)
+            is_ours = name[:1] != "_" and found is vars(Methods).get(name)
             if is_ours and not getattr(found, "fset", None):
                 setter = f"; use `set_{name}`" if hasattr(Methods, f"set_{name}") else ""
                 raise UnknownAttributeError(f"a model's `{name}` cannot be assigned{setter}")
@@ -168,6 +165,11 @@ class Model(Methods):
     @classmethod
     def _repr_latex_(cls) -> str | None:
         return None if cls is Model else f"$${cls._blueprint.equations.latex()}$$"
+
+
+def _is_annotated(model: type, name: str) -> bool:
+    own = (owner for owner in model.__mro__ if owner not in Model.__mro__)
+    return any(name in inspect.get_annotations(owner) for owner in own)
 
 
 def _blueprint_of(model: type[Model]) -> Blueprint:

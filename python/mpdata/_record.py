@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from . import _checks, _native
-from ._errors import InvalidError
+from ._errors import InvalidError, UnknownAttributeError
 from ._grid import Axis, Grid
 from ._values import Array
 
@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class Record:
-    """A model at one moment. A sink is given one, and `record["h"]` is a copy of a field.
+    """A model at one moment. A sink is given one. `record["h"]` or `record.h` is a copy of a field.
 
     One that is kept after its sink has returned still has its fields, but no `Derived`.
     """
@@ -80,12 +80,13 @@ class Record:
             f"<mpdata.Record of {self._blueprint.name} at step {self.timestep}, t = {self.time:g}>"
         )
 
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            is_field = name[0] != "_" and name in self._blueprint.declarations
-            hint = f'; write `record["{name}"]`' if is_field else ""
-            raise AttributeError(f"a record has no attribute `{name}`{hint}")
+    def __getattr__(self, name: str) -> Any:
+        blueprint = vars(self).get("_blueprint")
+        if blueprint is None or name not in blueprint.declarations:
+            raise UnknownAttributeError(
+                f'a record has no `{name}`; for a field, write `record["h"]`'
+            )
+        return self.parameter(name) if name in blueprint.parameters else self.field(name)
 
 
 def lend(make: Callable[[], Record], function: Callable[[Record], T]) -> T:

@@ -71,7 +71,7 @@ class Solver:
             _errors.warn,
             self._bar,
         )
-        watched = cast(_native.Simulation, _functions.Watched(simulation))
+        watched = cast(_native.Simulation, _functions.Watched(simulation, self.is_distributed))
         self.native = watched if blueprint.functions else simulation
 
     @property

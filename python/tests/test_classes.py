@@ -42,6 +42,7 @@ def test_a_mistake_has_its_field_and_a_caret_under_its_place():
         ({}, {"real": "float"}, "`f32`, `f64`"),
         ({"h": None}, {}, "`psi = mp.Scalar()`"),
         ({"h": mp.Scalar}, {}, "call it, as in `mp.Scalar(..)`"),
+        ({"__annotations__": {"v": mp.Vector}}, {}, "write `v = mp.Vector(..)`"),
         ({"h": (mp.Scalar(),)}, {}, "remove the comma"),
         ({"h": mp.Scalar().rhs("k h"), "k": 2.5}, {}, "write `k: float = 2.5`"),
         ({"h": mp.Scalar().rhs("kappa h")}, {}, "`kappa: float`"),

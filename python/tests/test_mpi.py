@@ -30,11 +30,22 @@ def test_on_ranks(ranks, tmp_path):
     assert printed(mpirun(ranks, command), cwd=tmp_path, env=AS_ROOT).count(" passed") == ranks
 
 
-def test_an_exception_on_one_rank_ends_the_job():
-    script = """
+@pytest.mark.parametrize("failure", ["fragile(100)", "model.advance(1)"])
+def test_an_exception_on_one_rank_ends_the_job(failure):
+    script = f"""
+        import ctypes
         from mpi4py import MPI
-        model = pond(comm=MPI.COMM_WORLD)
-        assert MPI.COMM_WORLD.rank == 0, "only here"
+
+        def fragile(x):
+            assert x < 50 or MPI.COMM_WORLD.rank == 0, "only" + " here"
+            return 0
+
+        class Fed(Pond):
+            h = mp.Scalar().rhs("source(x)", scheme="euler_b")
+            source = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(fragile)
+
+        model = pond(Fed, comm=MPI.COMM_WORLD)
+        {failure}
         model.advance(1)
     """
     done = subprocess.run(

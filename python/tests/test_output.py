@@ -101,6 +101,7 @@ def test_a_record_has_all_of_the_model_and_keeps_its_fields():
         11,
         ("h", "q_x", "q_y"),
     )
+    assert np.array_equal(last.h, model.h) and last.g == 9.81
     assert np.array_equal(last["q"], model.q) and not records[0]["q"].any()
     assert np.allclose(speeds[-1], np.hypot(*model.q) / model.h)
     with refused(ValueError, "take `speed` in the sink"):

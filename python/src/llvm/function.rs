@@ -186,7 +186,10 @@ impl<'a> Function<'a> {
 
     pub fn store(&mut self, reals: &str, value: &str) {
         let address = self.vector_at(reals);
-        self.line(format!("store {} {value}, {address}", self.vector));
+        // LLVM looks for stores to merge unless they are volatile, which is slow for a large Jacobian.
+        let is_large = frame::room(self.kernel).is_some_and(|room| room.unknowns > 8);
+        let store = if is_large { "store volatile" } else { "store" };
+        self.line(format!("{store} {} {value}, {address}", self.vector));
     }
 
     /// How many points are left in the row.
