@@ -8,6 +8,8 @@ use ndarray::ArrayD;
 use netcdf_reader::classic::header::{ClassicHeader, parse_header};
 use netcdf_reader::{NcAttrValue, NcFormat, NcType, NcVariable};
 
+use crate::format::{Format, Reading, damaged_as};
+
 /// How such a file starts.
 pub(crate) const SIGNATURE: &[u8] = b"CDF\x02";
 /// Where its header has the number of records.
@@ -18,6 +20,9 @@ pub(crate) const MAX_BYTES: usize = u32::MAX as usize - 3;
 /// How much of a header is read at first, and the most that a sound one is taken to have.
 pub(crate) const HEADER_BYTES: usize = 1 << 16;
 pub(crate) const MAX_HEADER_BYTES: usize = 1 << 28;
+
+/// How much is written or summed at a time.
+pub(crate) const BUFFER_BYTES: usize = 1 << 20;
 
 /// The bytes of an array of this `shape` and `real` type.
 pub(crate) fn size(shape: &[usize], real: &str) -> usize {
@@ -84,6 +89,20 @@ impl<R: Read + Seek> Classic<R> {
     pub fn bytes(&self, offset: u64, len: u64) -> io::Result<Vec<u8>> {
         let bytes = bytes_at(&mut *self.bytes.borrow_mut(), offset, len)?;
         if bytes.len() as u64 == len { Ok(bytes) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+    }
+
+    /// Refuses a checkpoint whose last four bytes are not the CRC-32 of all before them.
+    pub fn check_sum(&self) -> Reading<()> {
+        let damaged = |cause: &dyn std::fmt::Display| damaged_as(Format::CHECKPOINT.kind, cause);
+        let read = |start, len| self.bytes(start, len).map_err(|error| damaged(&error));
+        let (end, mut sum) = (self.len.saturating_sub(4), crc32fast::Hasher::new());
+        for start in (0..end).step_by(BUFFER_BYTES) {
+            sum.update(&read(start, (end - start).min(BUFFER_BYTES as u64))?);
+        }
+        if read(end, self.len - end)? != sum.finalize().to_be_bytes() {
+            return Err(damaged(&"its checksum differs: it is cut short, corrupt, or edited"));
+        }
+        Ok(())
     }
 
     /// Some of the values of a variable of reals, or of its first record, in the order of the file.

@@ -36,6 +36,8 @@ mod date;
 mod direction;
 mod embed;
 mod evaluate;
+mod file;
+mod format;
 mod generated;
 mod goal;
 #[cfg(feature = "hdf5")]

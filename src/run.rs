@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use mpdata_core::Clock;
 
-use crate::checkpoint::Followed;
 use crate::date::Origin;
 
 /// A front end that shows warnings itself, and may end a run.
@@ -43,19 +42,6 @@ impl Run {
             #[cfg(any(feature = "hdf5", feature = "netcdf"))]
             sources: crate::input::Sources::default(),
         }
-    }
-
-    /// Takes the date and the followed files of a checkpoint at `time`.
-    #[cfg(any(feature = "hdf5", feature = "netcdf"))]
-    pub fn continue_from(&mut self, saved: Followed, time: f64) {
-        self.is_restored = true;
-        let warnings = self.sources.restore(saved, time, &mut self.origin);
-        warnings.iter().for_each(|warning| self.warn(warning));
-    }
-
-    #[cfg(not(any(feature = "hdf5", feature = "netcdf")))]
-    pub fn continue_from(&mut self, saved: Followed, _: f64) {
-        (self.is_restored, self.origin) = (true, saved.origin);
     }
 
     pub fn warn(&self, warning: &str) {

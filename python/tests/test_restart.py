@@ -125,3 +125,15 @@ def test_a_run_that_is_killed_at_any_moment_leaves_a_checkpoint_that_continues(t
         restored.advance(2)
         unbroken.advance(restored.timestep)
         assert bits(restored) == bits(unbroken)
+
+
+def test_a_flipped_bit_is_refused_and_changes_nothing(tmp_path):
+    model, path = pond(), tmp_path / "state.nc"
+    model.checkpoint(path)
+    model.advance(2)
+    before, content = bits(model), bytearray(path.read_bytes())
+    content[len(content) // 2] ^= 1
+    path.write_bytes(content)
+    with refused(OSError, "damaged", "checksum"):
+        model.restore(path)
+    assert bits(model) == before

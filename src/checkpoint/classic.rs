@@ -15,14 +15,13 @@ use ndarray::ArrayD;
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
 use super::notes::{Note, Notes};
-use super::{Stored, damaged, finite_values};
-use crate::classic::{COUNT, Classic, MAX_BYTES, size, write_values};
-use crate::output::file::{Draft, cannot_write};
-use crate::output::format::{Format, MARK, Reading, VERSION, check_identity, identity};
+use super::{Stored, finite_values};
+use crate::classic::{BUFFER_BYTES, COUNT, Classic, MAX_BYTES, size, write_values};
+use crate::file::{Draft, cannot_write};
+use crate::format::{Format, MARK, Reading, VERSION, check_identity, identity};
 
 const RECORD: &str = "mpdata.record";
 const CHECKSUM: &str = "mpdata.crc32";
-const BUFFER_BYTES: usize = 1 << 20;
 
 fn spelled(path: &str) -> String {
     path.replace('/', ".")
@@ -154,18 +153,6 @@ pub(super) fn write_file(model: &Snapshot<'_>, notes: &Notes, path: &Path) -> Re
     }
 }
 
-/// Refuses a checkpoint whose bytes are not those that were written.
-pub(crate) fn check_sum(file: &Classic<impl Read + Seek>) -> Reading<()> {
-    let (end, mut sum) = (file.len.saturating_sub(size_of::<u32>() as u64), Hasher::new());
-    for start in (0..end).step_by(BUFFER_BYTES) {
-        sum.update(&file.bytes(start, (end - start).min(BUFFER_BYTES as u64)).map_err(damaged)?);
-    }
-    if file.bytes(end, file.len - end).map_err(damaged)? != sum.finalize().to_be_bytes() {
-        return Err(damaged("its checksum differs: it is cut short, corrupt, or edited"));
-    }
-    Ok(())
-}
-
 /// Refuses a file that is not a whole checkpoint of this `model`.
 pub(crate) fn open<R: Read + Seek>(
     bytes: R,
@@ -178,7 +165,7 @@ pub(crate) fn open<R: Read + Seek>(
             return Err(format.foreign());
         }
         format.check_version(file.version())?;
-        check_sum(&file)?;
+        file.check_sum()?;
         check_identity(kind, model, |name| Ok(file.text(name))).map(|()| file)
     });
     opened.map_err(|cause| Error::file(path, cause))

@@ -3,14 +3,14 @@
 //! Texts are kept as bytes, each followed by a 0, since HDF5 has no checksum for its strings. A note that
 //! would be empty, or a flag that is not set, is left out.
 
-use mpdata_core::Snapshot;
+use mpdata_core::{Ranks, Snapshot};
 
 use super::notes::{Note, Notes};
 use super::{Stored, damaged};
 use crate::date::{Calendar, Date, Origin};
+use crate::format::Reading;
 #[cfg(any(feature = "hdf5", feature = "netcdf"))]
-use crate::input::Source;
-use crate::output::format::Reading;
+use crate::input::{Source, find_dates};
 use crate::run::Run;
 
 const GROUP: &str = "followed";
@@ -148,10 +148,30 @@ impl Followed {
             sources,
         })
     }
+}
 
-    /// With no files, there are no dates to find.
-    #[cfg(not(any(feature = "hdf5", feature = "netcdf")))]
-    pub(super) fn find_dates(&mut self, _: &mpdata_core::Ranks) -> Vec<String> {
+#[cfg(any(feature = "hdf5", feature = "netcdf"))]
+impl Followed {
+    /// For a checkpoint from before those had dates. Returns any warnings.
+    pub(super) fn find_dates(&mut self, ranks: &Ranks) -> Vec<String> {
+        find_dates(&mut self.sources, &mut self.origin, ranks)
+    }
+
+    /// Has a `run` that is restored to `time` take the date and the files.
+    pub fn give_to(self, run: &mut Run, time: f64) {
+        let warnings = run.sources.restore(self.sources, self.origin, time, &mut run.origin);
+        warnings.iter().for_each(|warning| run.warn(warning));
+    }
+}
+
+/// Without input, there is only the date.
+#[cfg(not(any(feature = "hdf5", feature = "netcdf")))]
+impl Followed {
+    pub(super) fn find_dates(&mut self, _: &Ranks) -> Vec<String> {
         Vec::new()
+    }
+
+    pub fn give_to(self, run: &mut Run, _: f64) {
+        run.origin = self.origin;
     }
 }

@@ -2,6 +2,8 @@
 
 pub(crate) mod classic;
 mod followed;
+#[cfg(feature = "hdf5")]
+mod hdf5;
 pub(crate) mod notes;
 mod sink;
 mod trends;
@@ -13,12 +15,13 @@ use mpdata_core::{Array, Error, Metadata, Part, Result, Snapshot};
 use ndarray::{ArrayD, Dimension};
 
 use crate::classic::{SIGNATURE, bytes_at};
-use crate::output::file::open_to_read;
-use crate::output::format::{Format, Reading, check_stored_heights, damaged_as};
-pub(crate) use followed::Followed;
+use crate::file::open_to_read;
+use crate::format::{Format, Reading, check_stored_heights, damaged_as};
+use crate::run::Run;
+use followed::Followed;
 pub use sink::Checkpoint;
 
-pub(crate) const HEIGHTS: &str = "solver/heights";
+const HEIGHTS: &str = "solver/heights";
 
 /// An open checkpoint whose header is that of the model.
 pub(crate) trait Stored {
@@ -42,12 +45,12 @@ fn is_classic(path: &Path) -> Result<bool> {
     Err(Error::file(path, problem))
 }
 
-pub(crate) fn write(snapshot: &Snapshot<'_>, run: &crate::run::Run, path: &Path) -> Result<()> {
+pub(crate) fn write(snapshot: &Snapshot<'_>, run: &Run, path: &Path) -> Result<()> {
     let is_classic = snapshot.ranks.agree(is_classic(path))?;
     let notes = notes::of(snapshot, run, path)?;
     #[cfg(feature = "hdf5")]
     if !is_classic {
-        return crate::hdf5::write_checkpoint(snapshot, &notes, path);
+        return hdf5::write(snapshot, &notes, path);
     }
     debug_assert!(is_classic);
     classic::write_file(snapshot, &notes, path)
@@ -63,11 +66,7 @@ fn not_finite(path: &Path, what: String) -> Error {
 }
 
 /// This rank's part of an array, unless any rank has a value that is not finite.
-pub(crate) fn finite_values(
-    snapshot: &Snapshot<'_>,
-    array: &Array<'_>,
-    path: &Path,
-) -> Result<ArrayD<f64>> {
+fn finite_values(snapshot: &Snapshot<'_>, array: &Array<'_>, path: &Path) -> Result<ArrayD<f64>> {
     let values = (array.values)()?;
     // The search with indices is slow, and seldom needed.
     let is_finite = values.fold(true, |all, value| all && value.is_finite());
@@ -100,7 +99,7 @@ impl<'a> Saved<'a> {
                 return Ok(Box::new(classic::open(file, model, path)?));
             }
             #[cfg(feature = "hdf5")]
-            return Ok(Box::new(crate::hdf5::open_checkpoint(model, path)?));
+            return Ok(Box::new(hdf5::open(model, path)?));
             #[cfg(not(feature = "hdf5"))]
             Err(Error::file(
                 path,

@@ -5,7 +5,7 @@ use std::path::Path;
 use mpdata_core::{Clock, History, Metadata, PerArray, Result, Snapshot};
 
 use super::{Stored, followed, not_finite, trends};
-use crate::output::format::Reading;
+use crate::format::Reading;
 use crate::run::Run;
 
 /// A few values. HDF5 keeps each kind in a type of its own.

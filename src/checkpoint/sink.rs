@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use mpdata_core::Result;
 
-use crate::output::{Record, Schedule, Sink, file};
+use crate::file;
+use crate::output::{Record, Schedule, Sink};
 
 /// A sink that replaces one checkpoint file on a schedule.
 ///

@@ -7,7 +7,7 @@ use mpdata_core::{EarlierStep, Trend};
 
 use super::Stored;
 use super::notes::{Note, Notes};
-use crate::output::format::Reading;
+use crate::format::Reading;
 
 fn path(nth: usize) -> String {
     format!("solver/trend_{nth}")

@@ -6,34 +6,34 @@ use mpdata_core::Snapshot;
 
 use super::integrity;
 use super::open::Opened;
+use crate::format::{Format, MARK, VERSION, check_identity, damaged_as, identity};
 use crate::output::cf;
-use crate::output::format::{Format, MARK, VERSION, check_identity, damaged_as, identity};
 
-pub(super) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
+pub(crate) fn write_number<V: H5Type>(on: &Location, name: &str, value: V) -> Result<()> {
     on.new_attr::<V>().create(name)?.write_scalar(&value)
 }
 
-pub(super) fn write_text(on: &Location, name: &str, text: &str) -> Result<()> {
+pub(crate) fn write_text(on: &Location, name: &str, text: &str) -> Result<()> {
     let text: VarLenUnicode =
         text.replace('\0', " ").parse().map_err(|error| format!("{error}"))?;
     write_number(on, name, text)
 }
 
-pub(super) fn write_texts(on: &Location, texts: &[(&str, String)]) -> Result<()> {
+pub(crate) fn write_texts(on: &Location, texts: &[(&str, String)]) -> Result<()> {
     texts.iter().try_for_each(|(name, text)| write_text(on, name, text))
 }
 
-pub(super) fn read_number<V: H5Type>(on: &Location, name: &str) -> Result<V> {
+pub(crate) fn read_number<V: H5Type>(on: &Location, name: &str) -> Result<V> {
     on.attr(name)?.read_scalar()
 }
 
-pub(super) fn read_text(on: &Location, name: &str) -> Result<String> {
+pub(crate) fn read_text(on: &Location, name: &str) -> Result<String> {
     let text: VarLenUnicode = read_number(on, name)?;
     Ok(String::from_utf8_lossy(text.as_bytes()).into_owned())
 }
 
 /// The attributes of every record and checkpoint. In a checkpoint, each parameter has its own name.
-pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<'_>) -> Result<()> {
+pub(crate) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<'_>) -> Result<()> {
     write_text(file, MARK, format.kind)?;
     write_number(file, VERSION, format.version)?;
     for (name, text) in identity(snapshot) {
@@ -51,7 +51,7 @@ pub(super) fn write_header(file: &Location, format: Format, snapshot: &Snapshot<
 
 /// Refuses a file that is not of this model, in the `format` or an earlier version of it, or that
 /// the library cannot read safely. Returns its version.
-pub(super) fn check_header(
+pub(crate) fn check_header(
     opened: &Opened,
     format: Format,
     snapshot: &Snapshot<'_>,

@@ -5,10 +5,10 @@ use mpdata_core::{Result, Snapshot};
 
 use super::read_slabs;
 use super::writer::{Storage, Writer};
-use crate::output::format::check_stored_heights;
+use crate::format::check_stored_heights;
 
 /// Writes any heights as `name`, in `f64` whatever the model computes in.
-pub(super) fn write(
+pub(crate) fn write(
     writer: &mut Writer<'_>,
     snapshot: &Snapshot<'_>,
     name: &str,
@@ -19,7 +19,7 @@ pub(super) fn write(
 }
 
 /// Refuses a file of this `kind` whose dataset `name` holds other heights than this rank has.
-pub(super) fn check(
+pub(crate) fn check(
     file: &File,
     kind: &str,
     name: &str,

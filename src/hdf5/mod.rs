@@ -1,23 +1,21 @@
-//! HDF5 files: records with their XDMF index, and checkpoints.
+//! HDF5 files: records with their XDMF index, and the parts that checkpoints share with them.
 
-mod attributes;
-mod checkpoint;
+pub(crate) mod attributes;
 mod ffi;
-mod heights;
+pub(crate) mod heights;
 mod integrity;
-mod open;
+pub(crate) mod open;
 mod records;
-mod writer;
+pub(crate) mod writer;
 mod xdmf;
 
 use std::ops::Range;
 
-pub(crate) use checkpoint::{open as open_checkpoint, write as write_checkpoint};
 use hdf5_metno::{File, Hyperslab, SliceOrIndex};
 use ndarray::ArrayD;
 pub use records::Hdf5;
 
-use crate::output::format::Reading;
+use crate::format::Reading;
 
 /// All of an array of `dims` axes, but for `slabs` along `axis`.
 fn selection(dims: usize, axis: usize, slabs: Range<usize>) -> Hyperslab {
@@ -26,7 +24,7 @@ fn selection(dims: usize, axis: usize, slabs: Range<usize>) -> Hyperslab {
 }
 
 /// Some `slabs` of the dataset `name`, which must have this `shape`.
-fn read_slabs(
+pub(crate) fn read_slabs(
     file: &File,
     name: &str,
     shape: &[usize],

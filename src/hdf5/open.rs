@@ -6,19 +6,19 @@ use std::path::Path;
 use hdf5_metno::File;
 use mpdata_core::{Error, Result};
 
+use crate::file::{is_at, open_to_read};
 use crate::input::store::{locked, marked_as_locked};
-use crate::output::file::{is_at, open_to_read};
 
 /// Another run can replace a file between two calls that open it, but hardly this often in a row.
 const ATTEMPTS: usize = 100;
 
 /// A file as the HDF5 library sees it, and its plain bytes.
-pub(super) struct Opened {
+pub(crate) struct Opened {
     pub file: File,
     pub bytes: fs::File,
 }
 
-pub(super) fn open(path: &Path) -> Result<Opened> {
+pub(crate) fn open(path: &Path) -> Result<Opened> {
     for _ in 0..ATTEMPTS {
         let bytes = open_to_read(path)?;
         let file =

@@ -12,22 +12,22 @@ use mpdata_core::{Part, Result, Snapshot};
 use ndarray::ArrayD;
 
 use super::selection;
-use crate::output::file::Draft;
-use crate::output::format::Format;
+use crate::file::Draft;
+use crate::format::Format;
 
 /// About how many values make a chunk of a filtered dataset.
 const CHUNK: usize = 1 << 17;
 
 /// How a dataset is stored.
 #[derive(Clone, Copy)]
-pub(super) enum Storage {
+pub(crate) enum Storage {
     Plain,
     /// With this deflate level.
     Compressed(u8),
     Checksummed,
 }
 
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     snapshot: &'a Snapshot<'a>,
     /// On rank 0: the file, or the first error. It is closed before its draft is dropped.
     file: Option<(hdf5_metno::Result<File>, Draft<'a>)>,

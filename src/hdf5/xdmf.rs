@@ -13,8 +13,8 @@ use ndarray::{Array2, ArrayD, IxDyn};
 
 use super::selection;
 use super::writer::{Storage, Writer};
-use crate::output::file;
-use crate::output::format::Format;
+use crate::file;
+use crate::format::Format;
 use crate::text::printable;
 
 const INDEX: &str = "series.xmf";

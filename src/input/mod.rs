@@ -33,7 +33,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 pub(crate) use fields::{Taken, interpolated, loaded, records};
 use files::Files;
-pub(crate) use following::{Following, Sources};
+pub(crate) use following::{Following, Sources, find_dates};
 use mpdata_core::Result;
 use probe::Probe;
 pub(crate) use source::Source;

@@ -1,8 +1,6 @@
 //! Output: the sinks of a model, and when each gets a record.
 
 pub(crate) mod cf;
-pub(crate) mod file;
-pub(crate) mod format;
 mod gnuplot;
 pub(crate) mod netcdf;
 mod picture;

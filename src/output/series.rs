@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use mpdata_core::{Error, Part, Result, ensure};
 use ndarray::ArrayD;
 
-use super::file::{self, Claim};
 use super::{Record, Schedule};
+use crate::file::{self, Claim};
 
 type Formula = dyn Fn(&Record<'_>) -> Result<ArrayD<f64>> + Send;
 

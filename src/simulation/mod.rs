@@ -73,7 +73,8 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     ) -> Result<()> {
         self.solver.resume(state, &saved.metadata, &|name, part| saved.read(name, part))?;
         saved.warnings.iter().for_each(|warning| self.run.warn(warning));
-        self.run.continue_from(saved.followed, self.solver.clock().time());
+        self.run.is_restored = true;
+        saved.followed.give_to(&mut self.run, self.solver.clock().time());
         self.outputs.restart();
         Ok(())
     }

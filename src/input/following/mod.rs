@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use mpdata_core::Result;
+pub(crate) use restart::find_dates;
 
 use super::Input;
 use super::source::Source;

@@ -3,29 +3,30 @@
 use mpdata_core::Ranks;
 
 use super::{Following, Input, Origin, Present, Source, Sources};
-use crate::checkpoint::Followed;
 
-impl Followed {
-    /// Before checkpoints had dates, each file counted from its first record. This looks those
-    /// up in the files that are still there, and returns a warning for each that is out of step.
-    pub fn find_dates(&mut self, ranks: &Ranks) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for (_, source) in &mut self.sources {
-            let first = Input::reopen(source).and_then(|Input { files, source, .. }| {
-                Ok((files.index(&files.selection(&source)?.0)?.first, files.title()))
-            });
-            let Ok((Some(date), title)) = ranks.agree(first) else { continue };
-            *source = source.placed(Some(date));
-            let model = self.origin.get_or_insert(Origin { date, is_backwards: false }).date;
-            if model.to_string() != date.to_string() {
-                warnings.push(format!(
+/// Before checkpoints had dates, each file counted from its first record. This looks those
+/// up in the files that are still there, and returns a warning for each that is out of step.
+pub(crate) fn find_dates(
+    sources: &mut [(usize, Source)],
+    origin: &mut Option<Origin>,
+    ranks: &Ranks,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (_, source) in sources {
+        let first = Input::reopen(source).and_then(|Input { files, source, .. }| {
+            Ok((files.index(&files.selection(&source)?.0)?.first, files.title()))
+        });
+        let Ok((Some(date), title)) = ranks.agree(first) else { continue };
+        *source = source.placed(Some(date));
+        let model = origin.get_or_insert(Origin { date, is_backwards: false }).date;
+        if model.to_string() != date.to_string() {
+            warnings.push(format!(
                     "{title} goes on counting from its first record, {date}, though another \
                      followed file counts from {model}; to move it, `follow` it with `.starting(..)`"
                 ));
-            }
         }
-        warnings
     }
+    warnings
 }
 
 impl Following {
@@ -56,19 +57,20 @@ impl Sources {
     /// file keeps that. Returns any warnings.
     pub fn restore(
         &mut self,
-        saved: Followed,
+        saved: Vec<(usize, Source)>,
+        saved_origin: Option<Origin>,
         time: f64,
         origin: &mut Option<Origin>,
     ) -> Vec<String> {
         self.0.retain(|_, following| following.given.is_some());
-        *origin = saved.origin.or(origin.filter(|_| !self.0.is_empty()));
+        *origin = saved_origin.or(origin.filter(|_| !self.0.is_empty()));
         let mut warnings = Vec::new();
         for (field, following) in &mut self.0 {
-            let source = saved.sources.iter().find(|(other, _)| other == field);
+            let source = saved.iter().find(|(other, _)| other == field);
             let saved = source.and_then(|(_, source)| source.starting.as_deref());
             warnings.extend(following.place_again(Present { time, origin: *origin, saved }));
         }
-        for (field, source) in saved.sources {
+        for (field, source) in saved {
             let restored = Following { source, given: None, is_pending: true, zero: None };
             self.0.entry(field).or_insert(restored);
         }

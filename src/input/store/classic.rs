@@ -9,9 +9,8 @@ use ndarray::ArrayD;
 use netcdf_reader::{NcAttrValue, NcFile, NcSliceInfo, NcSliceInfoElem, NcType};
 
 use super::{Attribute, Dimension, Header, Kind, MARK, Reading, Store, damaged, no_such_variable};
-use crate::checkpoint::classic::check_sum;
 use crate::classic::{self, HEADER_BYTES, MAX_HEADER_BYTES};
-use crate::output::format::Format;
+use crate::format::Format;
 
 pub(super) struct Classic {
     file: NcFile,
@@ -24,7 +23,7 @@ impl Classic {
         let kind = file.global_attribute(MARK).ok().and_then(|it| it.value.as_string());
         let is_checkpoint = kind.is_some_and(|kind| kind == Format::CHECKPOINT.kind);
         if is_checkpoint {
-            check_sum(&classic::Classic::open(bytes).map_err(damaged)?)?;
+            classic::Classic::open(bytes).map_err(damaged)?.check_sum()?;
         }
         Ok(Self { file, is_checkpoint })
     }

@@ -16,7 +16,7 @@ pub(super) use open::open;
 #[cfg(feature = "hdf5")]
 pub(crate) use open::{locked, marked_as_locked};
 
-pub(crate) use crate::output::format::{MARK, Reading, damaged};
+pub(crate) use crate::format::{MARK, Reading, damaged};
 
 /// An open file.
 pub trait Store: Send + Sync {

@@ -9,7 +9,7 @@ use super::classic::Classic;
 use super::hdf5::Hdf5;
 use super::{Reading, Store};
 use crate::classic::bytes_at;
-use crate::output::file::open_to_read;
+use crate::file::open_to_read;
 
 const HDF5_SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
 

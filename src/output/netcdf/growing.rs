@@ -11,10 +11,8 @@ use mpdata_core::{Error, Result};
 use ndarray::ArrayD;
 
 use super::layout::Layout;
-use crate::classic::{COUNT, write_values};
-use crate::output::file::{self, apply, cannot_write};
-
-const BUFFER_BYTES: usize = 1 << 20;
+use crate::classic::{BUFFER_BYTES, COUNT, write_values};
+use crate::file::{self, apply, cannot_write};
 
 pub(super) struct Growing {
     /// The file's header as this run left or found it.

@@ -7,9 +7,9 @@ use super::contents::{Contents, Value, Variable};
 use super::date::Dating;
 use crate::classic::{MAX_BYTES, size};
 use crate::direction::names_depth_or_pressure;
+use crate::format::{Format, MARK, VERSION, identity};
 use crate::output::Record;
 use crate::output::cf::{self, Attributes, HEIGHTS, TIME};
-use crate::output::format::{Format, MARK, VERSION, identity};
 use crate::output::ruler::Ruler;
 use crate::output::series::Selection;
 

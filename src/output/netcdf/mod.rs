@@ -15,7 +15,8 @@ use layout::Layout;
 use mpdata_core::{Error, Result};
 
 use super::series::{Options, Selection, series_options};
-use super::{Record, Schedule, Sink, cf, file};
+use super::{Record, Schedule, Sink, cf};
+use crate::file;
 
 /// Writes all records into one netCDF file that grows along `time` and has CF attributes. It is
 /// valid whenever the run is killed, and a restored run continues it.

@@ -9,11 +9,9 @@ use ndarray::ArrayD;
 use super::growing::Growing;
 use super::layout::Layout;
 use crate::classic::{COUNT, Classic, bytes_at};
+use crate::format::{Format, MARK, Reading, VERSION, check_heights, check_identity, damaged};
 use crate::output::Record;
 use crate::output::cf::heights_name;
-use crate::output::format::{
-    Format, MARK, Reading, VERSION, check_heights, check_identity, damaged,
-};
 
 const ANOTHER_PATH: &str = "give the sink another path";
 

@@ -8,9 +8,10 @@ use ndarray::ArrayD;
 use super::arrows::MapVector;
 use super::frame::ASPECTS;
 use super::{Picture, Style};
+use crate::file;
+use crate::output::Record;
 use crate::output::ruler::Ruler;
 use crate::output::series::Series;
-use crate::output::{Record, file};
 use crate::text::{file_stem, missing, printable, readable};
 
 /// A series of pictures.

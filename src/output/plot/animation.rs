@@ -10,7 +10,7 @@ use mpdata_core::Result;
 use super::canvas::{self, failed};
 use super::figure::Figure;
 use super::map::{COLOURS, colour};
-use crate::output::file;
+use crate::file;
 
 /// In hundredths of a second.
 const FRAME_TIME: u16 = 12;

@@ -7,12 +7,12 @@ use hdf5_metno::{File, Group};
 use mpdata_core::{Error, Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::attributes::{check_header, write_header, write_number};
-use super::writer::{Storage, Writer};
-use super::{heights, read_slabs};
-use crate::checkpoint::notes::{Note, Notes};
-use crate::checkpoint::{HEIGHTS, Stored, finite_values};
-use crate::output::format::{Format, Reading};
+use super::notes::{Note, Notes};
+use super::{HEIGHTS, Stored, finite_values};
+use crate::format::{Format, Reading};
+use crate::hdf5::attributes::{check_header, write_header, write_number};
+use crate::hdf5::writer::{Storage, Writer};
+use crate::hdf5::{heights, read_slabs};
 
 /// Where an array of a snapshot is kept.
 fn address(name: &str) -> String {
@@ -70,7 +70,7 @@ fn read_note(file: &File, path: &str) -> hdf5_metno::Result<Option<Vec<f64>>> {
     is_dataset.then(|| group.dataset(name)?.read_raw()).transpose()
 }
 
-pub(crate) fn write(snapshot: &Snapshot<'_>, notes: &Notes, path: &Path) -> Result<()> {
+pub(super) fn write(snapshot: &Snapshot<'_>, notes: &Notes, path: &Path) -> Result<()> {
     let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
         write_header(file, Format::CHECKPOINT, snapshot)?;
@@ -85,14 +85,14 @@ pub(crate) fn write(snapshot: &Snapshot<'_>, notes: &Notes, path: &Path) -> Resu
     writer.finish()
 }
 
-pub(crate) struct Opened {
+pub(super) struct Opened {
     file: File,
     version: u64,
 }
 
 /// Refuses a file that is not a checkpoint of this `model`.
-pub(crate) fn open(model: &Snapshot<'_>, path: &Path) -> Result<Opened> {
-    let opened = super::open::open(path)?;
+pub(super) fn open(model: &Snapshot<'_>, path: &Path) -> Result<Opened> {
+    let opened = crate::hdf5::open::open(path)?;
     let version = check_header(&opened, Format::CHECKPOINT, model);
     Ok(Opened { version: version.map_err(|error| Error::file(path, error))?, file: opened.file })
 }
