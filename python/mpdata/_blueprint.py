@@ -46,7 +46,7 @@ class Blueprint:
             items = [self._argument(*it) for it in arguments.items() if it[1] is not None]
         except Error as error:
             raise ModelError(f"in `{self.name}`: {error}") from None
-        self._check_names(base)
+        self._check_names()
         self.equations = self._compile(items)
 
         description = self.equations.description()
@@ -114,7 +114,7 @@ class Blueprint:
             )
         return None
 
-    def _check_names(self, base: type) -> None:
+    def _check_names(self) -> None:
         for name, declaration in self.declarations.items():
             is_private = (
                 name in ("_solver", "_blueprint") or name[:1] == "_" and hasattr(base, name)

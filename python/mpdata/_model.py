@@ -107,9 +107,6 @@ class Model(Methods):
             settings["heights"] = Terrain(settings["heights"], len(grid))
         self._solver = Solver(blueprint, grid, settings, values)
 
-    def _names(self) -> list[str]:
-        return [*self._blueprint.declarations, *(it for it in dir(type(self)) if it[0] != "_")]
-
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
@@ -121,14 +118,14 @@ class Model(Methods):
                 # Its getter has failed, and says why.
                 return object.__getattribute__(self, name)
             raise UnknownAttributeError(
-                f"`{type(self).__name__}` has no `{name}`; {self._hint(name)}"
+                f"`{type(self).__name__}` has no `{name}`; {_hint(type(self), name)}"
             )
 
         def __setattr__(self, name: str, value: object) -> None:
             found = inspect.getattr_static(type(self), name, self)
             if found is self and name[:1] != "_" and not _is_annotated(type(self), name):
                 raise UnknownAttributeError(
-                    f"`{type(self).__name__}` has no `{name}` to set; {self._hint(name)} For an "
+                    f"`{type(self).__name__}` has no `{name}` to set; {_hint(type(self), name)} For an "
                     "attribute of your own, annotate it in the class or start its name with `_`"
                 )
             is_ours = name[:1] != "_" and found is vars(Methods).get(name)
@@ -136,13 +133,6 @@ class Model(Methods):
                 setter = f"; use `set_{name}`" if hasattr(Methods, f"set_{name}") else ""
                 raise UnknownAttributeError(f"a model's `{name}` cannot be assigned{setter}")
             super().__setattr__(name, value)
-
-    def _hint(self, name: str) -> str:
-        for whole, components in self._blueprint.components.items():
-            if name in components:
-                return f"did you mean `{whole}[{components.index(name)}]`?"
-        hint = _checks.suggestion(name, self._names())
-        return hint if hint.endswith("?") else f"it has {list(self._blueprint.declarations)}."
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = (_copies.portable(type(self)), _copies.State.of(self._solver))
@@ -165,6 +155,15 @@ class Model(Methods):
     @classmethod
     def _repr_latex_(cls) -> str | None:
         return None if cls is Model else f"$${cls._blueprint.equations.latex()}$$"
+
+
+def _hint(model: type[Model], name: str) -> str:
+    declared = list(model._blueprint.declarations)
+    for whole, components in model._blueprint.components.items():
+        if name in components:
+            return f"did you mean `{whole}[{components.index(name)}]`?"
+    hint = _checks.suggestion(name, declared + [it for it in dir(model) if it[0] != "_"])
+    return hint if hint.endswith("?") else f"it has {declared}."
 
 
 def _is_annotated(model: type, name: str) -> bool:
