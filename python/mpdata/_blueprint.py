@@ -116,9 +116,7 @@ class Blueprint:
 
     def _check_names(self) -> None:
         for name, declaration in self.declarations.items():
-            is_private = (
-                name in ("_solver", "_blueprint") or name[:1] == "_" and hasattr(base, name)
-            )
+            is_private = name in ("_solver", "_blueprint", "_repr_latex_")
             if is_private or name in _RESERVED and isinstance(declaration, Parameter):
                 raise ModelError(f"in `{self.name}`: a model has its own `{name}`; rename yours")
 

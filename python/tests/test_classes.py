@@ -130,6 +130,7 @@ def test_a_field_may_have_the_name_of_a_method():
         v = mp.Vector()
         pressure = mp.Aux().rhs("time")
         integral = mp.Aux()
+        _hidden = mp.Aux()
         time: float = 3.0
         radius: float = 1.0
 
