@@ -132,6 +132,12 @@ impl Axis {
         self.points.saturating_sub(usize::from(self.is_cyclic()))
     }
 
+    /// The number of cells from edge to edge. One on a wall is a half.
+    pub(crate) fn cells(&self) -> f64 {
+        let walls = self.ends.iter().filter(|&&end| end == Boundary::Rigid).count();
+        self.distinct() as f64 - 0.5 * walls as f64
+    }
+
     /// The number of faces that users give an advector on.
     pub(crate) fn faces(&self) -> usize {
         self.distinct() - usize::from(!self.wraps())

@@ -115,6 +115,9 @@ impl Printer<'_> {
             Form::Vector(items) => (format!(r"\left[{}\right]", self.list(items)), Atom),
             Form::Call(path, arguments) => self.call(&path.name, arguments),
             Form::Builtin(name, arguments) => self.call(name, arguments),
+            Form::Setting(axis, a) => (format!("{} = {}", symbol(axis), self.whole(a)), Atom),
+            Form::Range(axis, 0) => (format!(r"\ldots {}", symbol(axis)), Atom),
+            Form::Range(axis, _) => (format!(r"{} \ldots", symbol(axis)), Atom),
             Form::If(parts) => {
                 let [condition, yes, no] = parts.each_ref().map(|part| self.whole(part));
                 let rows =

@@ -82,6 +82,7 @@ impl Mapping {
     pub fn metric(&self, axes: &[Axis], metric: Metric, at: Index) -> f64 {
         let latitude = || axes[1].position(at[1] as f64);
         match (self, metric) {
+            (_, Metric::Extent(d)) => axes[d].cells() * axes[d].step,
             (_, Metric::Scale(d)) if !self.is_scaled(d, axes.len()) => 1.0,
             (Self::Heights(heights), Metric::Scale(d) | Metric::Slope(d)) => heights.slope(d, at),
             (Self::Heights(heights), Metric::SlopeOfFields(d)) => heights.slope_of_fields(d, at),

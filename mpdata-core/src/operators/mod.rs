@@ -5,11 +5,12 @@ mod carrier;
 mod centred;
 mod faces;
 mod g_factor;
-mod mean;
+mod reduction;
+mod running;
 
 pub(crate) use algebra::{AddScaled, Blend, Mean, Scale};
 pub(crate) use carrier::{Carrier, Carriers};
 pub(crate) use centred::Nabla;
 pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};
 pub(crate) use g_factor::{G, GFactor};
-pub(crate) use mean::Sums;
+pub(crate) use reduction::{Reduce, Sums};

@@ -154,25 +154,28 @@ impl Ranks {
     }
 
     /// Has each rank in turn `add` to the `sums`, and gives all the result. So they are added in the
-    /// same order on any number of ranks.
-    pub(crate) fn relay(&self, sums: &mut [f64], add: impl FnOnce(&mut [f64])) {
+    /// same order on any number of ranks. It starts at the lower `end` (0) of the first axis, or the upper (1).
+    pub(crate) fn relay(&self, end: usize, sums: &mut [f64], add: impl FnOnce(&mut [f64])) {
         let Some(link) = &self.link else { return add(sums) };
-        let (rank, last) = (link.rank(), link.size() - 1);
-        if rank > 0 {
+        let last = link.size() - 1;
+        // This also gives the turn of a rank.
+        let rank_of = |turn: usize| if end == 0 { turn } else { last - turn };
+        let turn = rank_of(link.rank());
+        if turn > 0 {
             let mut message =
-                [Message { peer: rank - 1, send: Vec::new(), receive: sums.to_vec() }];
+                [Message { peer: rank_of(turn - 1), send: Vec::new(), receive: sums.to_vec() }];
             link.exchange(&mut message);
             sums.copy_from_slice(&message[0].receive);
         }
         add(sums);
-        if rank < last {
+        if turn < last {
             link.exchange(&mut [Message {
-                peer: rank + 1,
+                peer: rank_of(turn + 1),
                 send: sums.to_vec(),
                 receive: Vec::new(),
             }]);
         }
-        link.broadcast(last, bytemuck::cast_slice_mut(sums));
+        link.broadcast(rank_of(last), bytemuck::cast_slice_mut(sums));
     }
 
     /// Fails on every rank if it failed on any. A rank that failed keeps its own error. A call

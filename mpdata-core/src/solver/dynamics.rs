@@ -106,6 +106,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
             next: &mut self.next,
             geometry: &self.geometry,
             pressure_force: self.projection.as_ref().map_or(&[], |it| &it.pressure().force),
+            pressure: None,
         };
         (runner, &mut self.flow)
     }

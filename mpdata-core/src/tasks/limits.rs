@@ -18,8 +18,8 @@ impl<'a, T: Real, const N: usize> Runner<'a, T, N> {
     pub fn peak_rate(&mut self, nth: usize, at: Moment) -> Result<f64> {
         self.go_to(at)?;
         let rate = self.program.limits[nth].rate;
-        self.update(rate);
-        let executor = self.workspace.executor(self.program.scratch[rate].axes, self.executor);
+        self.update(rate)?;
+        let executor = self.executor_along(self.program.scratch[rate].axes);
         let peak = self.workspace.peaks[rate].unwrap_or_else(|| {
             executor.greatest(&self.workspace.scratch[rate], executor.domain.own)
         });
@@ -78,7 +78,7 @@ impl<'a, T: Real, const N: usize> Runner<'a, T, N> {
     ) -> Result<(&'a str, Option<Vec<usize>>)> {
         let (peak, rule) = (self.peak_rate(nth, moment)?, &self.program.limits[nth]);
         let axes = self.program.scratch[rule.rate].axes;
-        let executor = self.workspace.executor(axes, self.executor);
+        let executor = self.executor_along(axes);
         let at = executor.first_of(&self.workspace.scratch[rule.rate], peak);
         let point: Region = (0..N).fold(self.executor.domain.own, |own, d| own.plane(d, at[d]));
         let mut choice = 0.0;

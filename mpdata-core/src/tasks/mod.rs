@@ -11,13 +11,15 @@ mod implicit;
 mod limits;
 mod moment;
 mod newton;
+mod nonlocal;
+mod places;
 pub mod routines;
 mod workspace;
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use mpdata_ir::{Description, Input, Named, Parity, Program, Scratch, Slot, Task, Work};
+use mpdata_ir::{AxisSet, Description, Input, Named, Parity, Program, Scratch, Slot, Task, Work};
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
@@ -56,6 +58,8 @@ pub(crate) struct Runner<'a, T, const N: usize> {
     pub next: &'a mut [Block<T>],
     pub geometry: &'a Geometry<T, N>,
     pub pressure_force: &'a [Block<T>],
+    /// For the tasks of output.
+    pub pressure: Option<&'a Block<T>>,
 }
 
 impl<T: Real, const N: usize> Runner<'_, T, N> {
@@ -102,14 +106,13 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     pub fn run(&mut self, tasks: &[usize], at: Moment) -> Result<()> {
         self.go_to(at)?;
         for &task in tasks {
-            let (executor, described) = (self.executor, &self.program.tasks[task]);
+            let described = &self.program.tasks[task];
             for member in described.members() {
                 let slots: SmallVec<[Slot; 16]> =
                     described.writes.iter().map(|&slot| described.slot_of(member, slot)).collect();
-                self.prepare(task);
+                self.prepare(task)?;
                 let failed = self.writing(&slots, |this, targets| {
-                    let executor =
-                        this.workspace.executor(this.program.axes_of(slots[0]), executor);
+                    let executor = this.executor_along(this.program.axes_of(slots[0]));
                     this.sweep(task, member, executor, executor.domain.own, targets)
                 });
                 if let Some((failure, fields)) = &described.failure {
@@ -139,7 +142,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         at: Moment,
     ) -> Result<()> {
         self.go_to(at)?;
-        self.prepare(task);
+        self.prepare(task)?;
         for region in regions {
             self.sweep(task, 0, self.executor, region, targets);
         }
@@ -150,7 +153,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     /// Runs a task on a `region` of the array of `slot`.
     pub fn run_on(&mut self, task: usize, region: Region, slot: Slot, at: Moment) -> Result<()> {
         self.go_to(at)?;
-        self.prepare(task);
+        self.prepare(task)?;
         self.writing(&[slot], |this, targets| this.sweep(task, 0, this.executor, region, targets));
         Ok(())
     }
@@ -158,10 +161,10 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     /// Brings a scratch array and its halos up to date, and returns it with its executor.
     pub fn evaluate(&mut self, scratch: usize, at: Moment) -> Result<(&Block<T>, &Executor<N>)> {
         self.go_to(at)?;
-        self.update(scratch);
+        self.update(scratch)?;
         self.fill(&[Slot::Scratch(scratch)]);
         let axes = self.program.scratch[scratch].axes;
-        Ok((&self.workspace.scratch[scratch], self.workspace.shapes.of(axes, self.executor)))
+        Ok((&self.workspace.scratch[scratch], self.executor_along(axes)))
     }
 
     /// The fields of the `vip`, once the predictor has taken them to the `middle` of the step.
@@ -192,47 +195,55 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         }))
     }
 
+    /// The executor of the arrays that vary along `axes`.
+    fn executor_along(&self, axes: AxisSet) -> &Executor<N> {
+        self.workspace.shapes.of(axes, self.executor)
+    }
+
     /// Makes all that `task` reads ready.
-    fn prepare(&mut self, task: usize) {
+    fn prepare(&mut self, task: usize) -> Result<()> {
         let Task { reads, halos, .. } = &self.program.tasks[task];
-        for &slot in reads {
+        self.make_ready(reads).map(|()| self.fill(halos))
+    }
+
+    /// Brings the arrays of `slots` up to date, apart from their halos.
+    fn make_ready(&mut self, slots: &[Slot]) -> Result<()> {
+        for &slot in slots {
             if let Slot::Scratch(scratch) = slot {
-                self.update(scratch);
+                self.update(scratch)?;
             }
         }
-        self.fill(halos);
+        Ok(())
     }
 
     /// Computes a scratch array, unless it is up to date.
-    fn update(&mut self, scratch: usize) {
+    fn update(&mut self, scratch: usize) -> Result<()> {
         let Scratch { axes, task, .. } = self.program.scratch[scratch];
         if self.workspace.status[task] != Status::Outdated {
-            return;
+            return Ok(());
         }
-        self.prepare(task);
-        self.borrowing(&[Slot::Scratch(scratch)], |this, targets| {
-            let (described, Workspace { shapes, sums, .. }) =
-                (&this.program.tasks[task], &*this.workspace);
-            let (executor, is_staggered) = (shapes.of(axes, this.executor), described.is_staggered);
-            let (domain, region) =
-                (&this.executor.domain, executor.domain.computed(axes, is_staggered));
-            match described.work {
-                Work::Kernel(_) => _ = this.sweep(task, 0, executor, region, targets),
-                Work::Coordinate(axis, shifted) => {
-                    coordinates::fill::<T, N>(domain, axis, shifted, region, &mut targets[0]);
-                }
-                Work::Metric(metric) => {
-                    targets[0].target().set::<N>(region, |at| domain.metric(metric, at));
-                }
-                Work::Mean(along) => {
-                    let operand = described.reads[0];
-                    let from = shapes.of(this.program.axes_of(operand), this.executor);
-                    sums.mean(from, this.array(operand), along, region, &mut targets[0]);
-                }
+        let (&Task { work, is_staggered, .. }, slot) =
+            (&self.program.tasks[task], Slot::Scratch(scratch));
+        let (domain, region) =
+            (&self.executor.domain, self.executor_along(axes).domain.computed(axes, is_staggered));
+        match work {
+            Work::Kernel(_) => {
+                self.prepare(task)?;
+                self.borrowing(&[slot], |this, targets| {
+                    this.sweep(task, 0, this.executor_along(axes), region, targets)
+                });
             }
-        });
+            Work::Coordinate(axis, shifted) => {
+                coordinates::fill::<T, N>(domain, axis, shifted, region, self.array_mut(slot))
+            }
+            Work::Metric(metric) => {
+                self.array_mut(slot).target().set::<N>(region, |at| domain.metric(metric, at))
+            }
+            Work::Nonlocal(work) => self.compute_nonlocal(scratch, work)?,
+        }
         self.mark_up_to_date(task);
         self.workspace.peaks[scratch] = None;
+        Ok(())
     }
 
     /// Fills those halos of `slots` that are out of date, in one exchange for each shape.
@@ -247,7 +258,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
             self.borrowing(&batch, |this, blocks| {
                 let halos = blocks.iter_mut().zip(&batch);
                 let halos = halos.map(|(block, &slot)| Halo::on_points(block, this.parity(slot)));
-                this.workspace.shapes.of(axes, this.executor).fill(halos);
+                this.executor_along(axes).fill(halos);
             });
             for slot in batch {
                 match slot {
@@ -347,6 +358,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
             Slot::G => self.geometry.g_factor.as_ref().expect("a task reads it only with `nug`"),
             Slot::Advector => &self.workspace.advector,
             Slot::PressureForce(d) => &self.pressure_force[d],
+            Slot::Pressure => self.pressure.expect("a task reads it only with a `prs_scheme`"),
         }
     }
 

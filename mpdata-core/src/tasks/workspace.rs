@@ -1,11 +1,12 @@
 //! The arrays of a program, and which of them are up to date.
 
-use mpdata_ir::{AxisSet, ColumnRule, Description, Input, Program, Slot, Work};
+use mpdata_ir::{AxisSet, ColumnRule, Description, Input, Program, Slot};
 
 use super::columns::Batches;
 use super::followed::Followed;
 use super::formula::Mesh;
 use super::moment::Moment;
+use super::nonlocal;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::Row;
@@ -125,10 +126,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             if task.reads.contains(&Slot::Advector) {
                 workspace.allocate(Slot::Advector, program, executor, memory)?;
             }
-            if let Work::Mean(along) = task.work {
-                let operand = workspace.shapes.of(program.axes_of(task.reads[0]), executor);
-                workspace.sums.make_room(&operand.domain, along);
-            }
+            nonlocal::make_room(&mut workspace.sums, task, program, &workspace.shapes, executor);
         }
         let columns =
             || program.columns().filter(|_| program.rows.is_some_and(|task| needed[task]));
@@ -167,7 +165,9 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
             Slot::Advector => Some(&mut self.advector),
-            Slot::Field(_) | Slot::Start(_) | Slot::G | Slot::PressureForce(_) => None,
+            Slot::Field(_) | Slot::Start(_) | Slot::G | Slot::PressureForce(_) | Slot::Pressure => {
+                None
+            }
         }
     }
 

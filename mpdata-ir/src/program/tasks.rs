@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::rules::Side;
 use crate::description::{AxisSet, Parity};
 
 /// An array that a task reads or writes.
@@ -33,6 +34,8 @@ pub enum Slot {
     Advector,
     /// A component of the last step's pressure force.
     PressureForce(usize),
+    /// The pressure as users see it. Only the tasks of output read it.
+    Pressure,
 }
 
 impl Slot {
@@ -42,7 +45,8 @@ impl Slot {
         match self {
             Field(f) | Start(f) | Forced(f) | Deferred(f) | Increment(f) | Held(f)
             | Adjusted(f) => Some(f),
-            Coefficient(_) | Response(_) | Scratch(_) | G | Advector | PressureForce(_) => None,
+            Coefficient(_) | Response(_) | Scratch(_) | G | Advector | PressureForce(_)
+            | Pressure => None,
         }
     }
 }
@@ -97,6 +101,45 @@ pub enum Metric {
     Bulge(usize),
     /// tan φ / a
     Curvature,
+    /// The length of this axis in its own unit, from edge to edge.
+    Extent(usize),
+}
+
+/// Where a [`Nonlocal::Sample`] is taken along one axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Location {
+    /// At the lower end (0) or the upper (1).
+    Edge(usize),
+    /// At a coordinate that the task reads.
+    Given,
+}
+
+/// Work that reaches along whole axes. Its sums count a point on a wall by half, and know nothing of G.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Nonlocal {
+    /// Of the array that it reads, along these axes.
+    Mean(AxisSet),
+    Greatest(AxisSet),
+    Least(AxisSet),
+    /// The sum of that array over the points between this end and the point, without the point itself.
+    RunningSum(Side),
+    /// The first array that it reads, interpolated along each axis that has a location. The others hold
+    /// the coordinates that are given.
+    Sample([Option<Location>; 3]),
+    /// Along this axis, each point's share of a place, over the width of its cell. It reads the coordinates
+    /// of the place along the axes that the coordinate of this one varies along.
+    Share(usize),
+}
+
+impl Nonlocal {
+    /// The axes that its result does not have.
+    pub fn lost_axes(self) -> AxisSet {
+        match self {
+            Self::Mean(along) | Self::Greatest(along) | Self::Least(along) => along,
+            Self::Sample(locations) => locations.map(|location| location.is_some()),
+            Self::RunningSum(_) | Self::Share(_) => [false; 3],
+        }
+    }
 }
 
 /// How a task gets its values.
@@ -104,8 +147,7 @@ pub enum Metric {
 pub enum Work {
     /// By the kernel of this number.
     Kernel(usize),
-    /// As the mean along these axes of the one array that it reads.
-    Mean(AxisSet),
+    Nonlocal(Nonlocal),
     /// As the coordinate along this axis, half a step above the points along those of the set.
     Coordinate(usize, AxisSet),
     Metric(Metric),

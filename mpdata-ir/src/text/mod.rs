@@ -8,7 +8,7 @@ use std::fmt::{self, Debug, Display, Formatter};
 use crate::Ir;
 use crate::description::{AxisSet, Description, Parity};
 use crate::named::Named;
-use crate::program::{DriftRule, EdgeRule, Input, LimitRule, Program, Slot, Task, Work};
+use crate::program::{DriftRule, EdgeRule, Input, LimitRule, Nonlocal, Program, Slot, Task, Work};
 
 impl Display for Ir {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -121,7 +121,10 @@ impl Text<'_> {
             Work::Kernel(nth) => {
                 self.lines.extend(kernel::lines(self.ir, &self.ir.kernels[nth], &reads))
             }
-            Work::Mean(along) => self.list(&format!("  mean along {}", self.axes(along)), reads),
+            Work::Nonlocal(Nonlocal::Mean(along)) => {
+                self.list(&format!("  mean along {}", self.axes(along)), reads)
+            }
+            Work::Nonlocal(work) => self.list(&format!("  {work:?}"), reads),
             other => self.lines.push(format!("  {other:?}")),
         }
     }

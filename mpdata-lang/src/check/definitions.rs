@@ -15,9 +15,11 @@ pub struct Definition {
 impl Checker<'_> {
     pub fn define_all(&mut self) -> Vec<Definition> {
         let (fields, mut visited) = (&self.model.fields, Vec::new());
+        self.is_definition = true;
         for field in 0..fields.len() {
             self.define(field, &mut Vec::new(), &mut visited);
         }
+        self.is_definition = false;
         let mut all: Vec<Definition> = Vec::new();
         for (field, Field { name, unit, place, .. }) in fields.iter().enumerate() {
             let Some(value) = self.definitions.get(&field).cloned() else { continue };

@@ -7,13 +7,14 @@ use super::tensors::{Placed, derivatives};
 use super::typing::{Checker, Value};
 use crate::graph::{Callee, Id, Op};
 use crate::mistakes::{Place, nearest, suggest};
-use crate::syntax::{Expr, Form, Path};
+use crate::syntax::{Expr, Path};
 
 const OPERATORS: [&str; 4] = ["grad", "div", "laplace", "curl"];
 const UNARY: [&str; 2] = ["sqrt", "abs"];
 const BINARY: [&str; 6] = ["dot", "cross", "min", "max", "powi", "powf"];
 /// Of reals, these are the user's own functions, as they were before the language had them.
-const OF_VECTORS: [&str; 6] = ["mean", "outer", "norm", "strain", "trace", "transpose"];
+const OF_VECTORS: [&str; 9] =
+    ["at", "delta", "integral", "mean", "outer", "norm", "strain", "trace", "transpose"];
 
 const VECTOR_LAPLACIAN: &str = "on the sphere, `laplace` takes only scalars, since the directions of a vector \
     turn from point to point; for a horizontal vector, write `grad(div(v)) + [-grad(c)[1], grad(c)[0]]`, \
@@ -42,6 +43,9 @@ impl Checker<'_> {
         if path.is_some() && self.model.find(name).is_some() {
             return self.refuse(place, format!("`{name}` is a field of the model, not a function; for a product, write `{name} * (..)`"));
         }
+        if self.is_nonlocal(name, arguments) {
+            return self.unguarded(|checker| checker.nonlocal(name, arguments, place));
+        }
         // Any longer name is more likely the user's function than a derivative along a missing axis.
         let is_axis = |axis: &&str| {
             path.is_none()
@@ -62,10 +66,7 @@ impl Checker<'_> {
         };
         self.check_arity(name, arity, arguments.len(), place)?;
         if axis.is_some() || OPERATORS.contains(&name) {
-            // The operand is evaluated at other points, where the enclosing conditions say nothing.
-            let always = self.graph.leaf(Op::True);
-            return self
-                .guarded(always, |checker| checker.operator(name, axis, &arguments[0], place));
+            return self.unguarded(|checker| checker.operator(name, axis, &arguments[0], place));
         }
         self.pointwise(name, arguments, place)
     }
@@ -93,25 +94,16 @@ impl Checker<'_> {
         arguments: &[Expr],
         place: &Place,
     ) -> Option<Value> {
-        let always = self.graph.leaf(Op::True);
-        if let ("mean", [operand, Expr { form: Form::Vector(axes), place, .. }]) = (name, arguments)
-        {
-            return self.guarded(always, |checker| checker.mean(operand, axes, place));
-        }
         let mut values = self.values(arguments)?;
         if path.is_some() && values.iter().all(|(value, _)| matches!(value, Value::Scalar(_))) {
             return self.of_reals(name, path, values, place);
         }
-        if name == "mean" {
-            let axis = &self.model.arguments.axes[0];
-            return self.refuse(
-                place,
-                format!("`mean` takes a value and a list of axes, as in `mean(s, [{axis}])`"),
-            );
+        if let Some(usage) = self.usage_of_nonlocal(name) {
+            return self.refuse(place, usage);
         }
         self.check_arity(name, 1 + usize::from(name == "outer"), values.len(), place)?;
-        if name == "strain" && self.guard != always {
-            values = self.guarded(always, |checker| checker.values(arguments))?;
+        if name == "strain" && self.graph[self.guard].op != Op::True {
+            values = self.unguarded(|checker| checker.values(arguments))?;
         }
         let last = values.pop()?;
         match name {
@@ -121,25 +113,6 @@ impl Checker<'_> {
             "trace" => self.trace(last),
             _ => self.transpose(last),
         }
-    }
-
-    fn mean(&mut self, operand: &Expr, axes: &[Expr], place: &Place) -> Option<Value> {
-        let mut along = [false; 3];
-        for item in axes {
-            let Form::Name(name) = &item.form else {
-                return self.refuse(&item.place, "the list of a `mean` holds the names of axes");
-            };
-            if std::mem::replace(&mut along[self.axis(name, &item.place)?], true) {
-                return self
-                    .refuse(&item.place, format!("the axis `{name}` is named twice; keep one"));
-            }
-        }
-        if axes.is_empty() {
-            let axis = &self.model.arguments.axes[0];
-            return self
-                .refuse(place, format!("a `mean` needs at least one axis, as in `[{axis}]`"));
-        }
-        self.each_component(operand, Op::Mean(along))
     }
 
     fn operator(

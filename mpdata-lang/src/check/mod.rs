@@ -5,6 +5,7 @@ mod foreign;
 mod functions;
 mod index;
 mod names;
+mod nonlocal;
 mod rules;
 mod tensors;
 mod typing;
@@ -14,7 +15,7 @@ use std::collections::HashMap;
 
 use crate::graph::{Graph, Op};
 use crate::mistakes::Mistakes;
-use crate::model::{Field, Model};
+use crate::model::Model;
 pub use definitions::Definition;
 pub use foreign::{Doubt, UserFunction};
 pub use rules::{Edge, GivenFlow, Rules, Term};
@@ -30,13 +31,13 @@ pub struct Equations {
 }
 
 pub fn equations(model: &Model, mistakes: &mut Mistakes) -> Equations {
-    let evolving = model.fields.iter().map(Field::evolves).collect();
-    let mut graph = Graph::new(model.dims(), model.arguments.coordinates.0, evolving);
+    let mut graph = Graph::new(model);
     let mut checker = Checker {
         model,
         guard: graph.leaf(Op::True),
         graph,
         is_term: false,
+        is_definition: false,
         definitions: HashMap::new(),
         functions: Vec::new(),
         origins: Vec::new(),

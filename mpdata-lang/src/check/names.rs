@@ -12,7 +12,7 @@ impl Checker<'_> {
     pub fn name(&mut self, name: &str, place: &Place) -> Option<Value> {
         let (model, axes) = (self.model, &self.model.arguments.axes);
         if let Some(field) = model.find(name) {
-            return self.field(field, place);
+            return self.field(field, place).and_then(|value| self.unless_for_output(value, place));
         }
         if let Some(axis) = axes.iter().position(|axis| axis == name) {
             return Some(Value::Scalar(self.graph.load(Array::Coordinate(axis))));
@@ -27,6 +27,14 @@ impl Checker<'_> {
         match name {
             "t" => Some(Value::Scalar(self.graph.constant(Constant::Time))),
             "pi" | "π" => Some(Value::Scalar(self.graph.number(std::f64::consts::PI))),
+            "pressure" if model.arguments.pressure.is_none() => self.refuse(
+                place,
+                "the model has no `pressure`; give it a `vip` and a `prs_scheme`, or declare a field of that name",
+            ),
+            "pressure" => {
+                let value = Value::Scalar(self.graph.load(Array::Pressure));
+                self.unless_for_output(value, place)
+            }
             _ if name.starts_with("e_") => {
                 let axis = self.axis(&name[2..], place)?;
                 Some(Value::Vector(
@@ -35,6 +43,18 @@ impl Checker<'_> {
             }
             _ => self.refuse(place, format!("unknown name `{name}`; {}", self.hint(name))),
         }
+    }
+
+    /// Refuses a `value` that is made of the pressure anywhere but in a definition.
+    fn unless_for_output(&mut self, value: Value, place: &Place) -> Option<Value> {
+        if self.is_definition || !self.graph.arrays(value.ids()).contains(&Array::Pressure) {
+            return Some(value);
+        }
+        self.refuse(
+            place,
+            "this needs the `pressure`, which is known only after a step; use it in a `Derived` that only \
+             sinks and `evaluate` read, or find a pressure of your own with `#[solve]`",
+        )
     }
 
     fn field(&mut self, field: usize, place: &Place) -> Option<Value> {

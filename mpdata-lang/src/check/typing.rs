@@ -60,6 +60,8 @@ pub struct Checker<'a> {
     pub guard: Id,
     /// Whether the expression is a term, whose functions are called anew at every point.
     pub is_term: bool,
+    /// Whether it is that of a `Derived`, which may be for output alone.
+    pub is_definition: bool,
     /// The value of each `Derived` that has been checked and has no mistake.
     pub definitions: HashMap<usize, Value>,
     pub functions: Vec<UserFunction>,
@@ -90,6 +92,15 @@ impl Checker<'_> {
             Form::Call(path, arguments) => self.call(&path.name, Some(path), arguments, place)?,
             Form::Builtin(name, arguments) => self.call(name, None, arguments, place)?,
             Form::If(parts) => self.conditional(parts, place)?,
+            Form::Setting(axis, _) => {
+                return self.refuse(place, format!("only `at` takes a coordinate by name, as in `at(s, {axis} = 0)`; to compare, write `==`"));
+            }
+            Form::Range(axis, _) => {
+                return self.refuse(
+                    place,
+                    format!("only `integral` takes a range, as in `integral(s, ..{axis})`"),
+                );
+            }
         };
         if self.model.arguments.is_sphere() && matches!(value, Value::Tensor(_)) {
             return self.refuse(place, TENSOR_ON_SPHERE);
@@ -191,6 +202,12 @@ impl Checker<'_> {
         let result = check(self);
         self.guard = outer;
         result
+    }
+
+    /// Runs `check` for an operand that is evaluated at other points, where the enclosing conditions say nothing.
+    pub fn unguarded<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let always = self.graph.leaf(Op::True);
+        self.guarded(always, check)
     }
 
     pub fn axis(&mut self, name: &str, place: &Place) -> Option<usize> {

@@ -31,6 +31,7 @@ impl Graph {
 
     pub(super) fn axes_of_metric(&self, metric: Metric) -> AxisSet {
         match (self.coordinates, metric) {
+            (_, Metric::Extent(_)) => [false; 3],
             (Coordinates::Sphere, Metric::Scale(LATITUDE) | Metric::Bulge(_)) => [false; 3],
             (Coordinates::Sphere, _) => self.axes_of_coordinate(LATITUDE),
             _ => self.axes_of_coordinate(self.last_axis()),
@@ -63,12 +64,17 @@ impl Graph {
     }
 
     /// The product of the scale factors of the axes that are `wanted`.
-    fn product_of_scales(&mut self, wanted: impl Fn(usize) -> bool) -> Id {
+    pub fn product_of_scales(&mut self, wanted: impl Fn(usize) -> bool) -> Id {
         let one = self.number(1.0);
         (0..self.dims).filter(|&axis| wanted(axis)).fold(one, |product, axis| {
             let scale = self.scale_factor(axis);
             self.mul(product, scale)
         })
+    }
+
+    /// ρ, the user's G factor.
+    pub fn density(&mut self) -> Id {
+        if self.has_density { self.load(Array::G) } else { self.number(1.0) }
     }
 
     /// J

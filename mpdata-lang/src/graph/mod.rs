@@ -8,10 +8,10 @@ use std::collections::{BTreeSet, HashMap};
 use std::ops::Index;
 
 use mpdata_ir::{
-    AxisSet, Constant, Coordinates, EdgeKind, Elementary, Metric, Offset, Side, Standard,
+    AxisSet, Constant, Coordinates, EdgeKind, Elementary, Metric, Nonlocal, Offset, Side, Standard,
 };
 
-use crate::model::Component;
+use crate::model::{Component, Field, Model};
 pub use variation::{Pace, Variation};
 
 /// A node. Its operands have smaller numbers.
@@ -38,6 +38,7 @@ pub enum Array {
     /// The first component of an advector that the user sets.
     Advector,
     PressureForce(usize),
+    Pressure,
     /// The values of a node, stored so that they get a halo or need not be computed again.
     Stored(Id),
     /// Likewise, for a node whose values lie half a step above the points. It has no halo.
@@ -45,8 +46,8 @@ pub enum Array {
     /// A node that is stored for every latitude, even if it varies with longitude alone. Across a
     /// pole it continues as a scalar, half a turn away.
     Spread(Id),
-    /// The mean of a node along some axes.
-    Mean(Id, AxisSet),
+    /// The result of a node that is an [`Op::Nonlocal`] of discrete operands.
+    Nonlocal(Id),
     /// A field with its explicit terms added, ready to be advected.
     Forced(Component),
     /// A field after its adjustment.
@@ -65,7 +66,7 @@ impl Array {
     /// The node that it is computed from.
     pub fn node(self) -> Option<Id> {
         match self {
-            Self::Stored(id) | Self::Staggered(id) | Self::Spread(id) | Self::Mean(id, _) => {
+            Self::Stored(id) | Self::Staggered(id) | Self::Spread(id) | Self::Nonlocal(id) => {
                 Some(id)
             }
             _ => None,
@@ -141,6 +142,12 @@ pub enum Op {
     Shift(Offset),
     /// The weighted mean along some axes.
     Mean(AxisSet),
+    /// The integral along some axes.
+    Integral(AxisSet),
+    /// The integral from this end to the point.
+    Cumulative(Side),
+    /// What a task of the core makes of the operands.
+    Nonlocal(Nonlocal),
     /// The operand, which is known to continue across a pole as a scalar.
     AsScalar,
     /// A scalar definition, which is a value on the points.
@@ -156,6 +163,9 @@ impl Op {
                 | Self::Divergence
                 | Self::Shift(_)
                 | Self::Mean(_)
+                | Self::Integral(_)
+                | Self::Cumulative(_)
+                | Self::Nonlocal(_)
                 | Self::AsScalar
         )
     }
@@ -179,6 +189,7 @@ pub struct Graph {
     variations: Vec<Variation>,
     dims: usize,
     coordinates: Coordinates,
+    has_density: bool,
     /// For each declaration, whether a step changes it.
     evolving: Vec<bool>,
 }
@@ -191,14 +202,15 @@ impl Index<Id> for Graph {
 }
 
 impl Graph {
-    pub fn new(dims: usize, coordinates: Coordinates, evolving: Vec<bool>) -> Self {
+    pub fn new(model: &Model) -> Self {
         Self {
             nodes: Vec::new(),
             ids: HashMap::new(),
             variations: Vec::new(),
-            dims,
-            coordinates,
-            evolving,
+            dims: model.dims(),
+            coordinates: model.arguments.coordinates.0,
+            has_density: model.arguments.options.nug,
+            evolving: model.fields.iter().map(Field::evolves).collect(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use mpdata_ir::{AxisSet, Constant};
+use mpdata_ir::{AxisSet, Constant, Location, Nonlocal};
 
 use super::{Array, Callee, Graph, Id, LATITUDE, Node, Op};
 
@@ -23,7 +23,8 @@ pub enum Pace {
 pub struct Variation {
     pub axes: AxisSet,
     pub pace: Pace,
-    pub has_mean: bool,
+    /// Whether a part of it has lost some axes, as a mean has.
+    pub is_reduced: bool,
     /// Whether it depends on what a solve is looking for.
     pub has_unknown: bool,
 }
@@ -33,7 +34,7 @@ impl Variation {
         Self {
             axes: [0, 1, 2].map(|d| self.axes[d] || other.axes[d]),
             pace: self.pace.max(other.pace),
-            has_mean: self.has_mean || other.has_mean,
+            is_reduced: self.is_reduced || other.is_reduced,
             has_unknown: self.has_unknown || other.has_unknown,
         }
     }
@@ -46,8 +47,8 @@ impl Variation {
         Self { pace, ..Self::default() }
     }
 
-    fn averaged(self, along: AxisSet) -> Self {
-        Self { axes: [0, 1, 2].map(|d| self.axes[d] && !along[d]), has_mean: true, ..self }
+    fn reduced(self, along: AxisSet) -> Self {
+        Self { axes: [0, 1, 2].map(|d| self.axes[d] && !along[d]), is_reduced: true, ..self }
     }
 }
 
@@ -66,17 +67,18 @@ impl Graph {
         Variation { axes: [0, 1, 2].map(|d| d < self.dims), ..Variation::at(pace) }
     }
 
+    fn like_coordinate(&self, axis: usize) -> Variation {
+        Variation { axes: self.axes_of_coordinate(axis), ..Variation::default() }
+    }
+
     pub fn variation_of_array(&self, array: Array) -> Variation {
         match array {
-            Array::Coordinate(axis) | Array::Midway(axis, _) => {
-                Variation { axes: self.axes_of_coordinate(axis), ..Variation::default() }
-            }
+            Array::Coordinate(axis) | Array::Midway(axis, _) => self.like_coordinate(axis),
             Array::Metric(metric) => {
                 Variation { axes: self.axes_of_metric(metric), ..Variation::default() }
             }
-            Array::Stored(id) | Array::Staggered(id) => self.variation(id),
+            Array::Stored(id) | Array::Staggered(id) | Array::Nonlocal(id) => self.variation(id),
             Array::Spread(id) => self.variation(id).with(Variation::along(LATITUDE)),
-            Array::Mean(id, along) => self.variation(id).averaged(along),
             Array::Field(component) if !self.evolving[component.field] => {
                 self.everywhere(Pace::Steady)
             }
@@ -90,7 +92,20 @@ impl Graph {
         let operands = node.operands.iter().map(|&operand| self.variation(operand));
         let inherited = operands.fold(Variation::default(), Variation::with);
         inherited.with(match node.op {
-            Op::Mean(along) => return inherited.averaged(along),
+            Op::Cumulative(side) | Op::Nonlocal(Nonlocal::RunningSum(side)) => {
+                Variation::along(side.axis)
+            }
+            Op::Nonlocal(Nonlocal::Share(axis)) => self.like_coordinate(axis),
+            // Over terrain, a height lies at another level in each column.
+            Op::Nonlocal(work @ Nonlocal::Sample(locations))
+                if locations[self.last_axis()] == Some(Location::Given) =>
+            {
+                return inherited
+                    .with(self.like_coordinate(self.last_axis()))
+                    .reduced(work.lost_axes());
+            }
+            Op::Nonlocal(work) => return inherited.reduced(work.lost_axes()),
+            Op::Mean(along) | Op::Integral(along) => return inherited.reduced(along),
             Op::Constant(Constant::Dt) => Variation::at(Pace::Step),
             Op::Constant(Constant::Time) => Variation::at(Pace::Time),
             Op::Load(array, _) => self.variation_of_array(array),

@@ -164,14 +164,17 @@ impl Table<'_> {
             return;
         }
         let (nth, is_staggered) = (self.program.tasks.len(), array.is_staggered());
-        let (work, operand) = match array {
-            Array::Coordinate(axis) => (Work::Coordinate(axis, [false; 3]), None),
-            Array::Midway(axis, shifted) => (Work::Coordinate(axis, shifted), None),
-            Array::Metric(metric) => (Work::Metric(metric), None),
-            Array::Mean(id, along) => match self.graph[id].op {
-                Op::Load(operand, [0, 0, 0]) => (Work::Mean(along), Some(operand)),
-                _ => (Work::Mean(along), Some(Array::Stored(id))),
-            },
+        let (work, operands) = match array {
+            Array::Coordinate(axis) => (Work::Coordinate(axis, [false; 3]), Vec::new()),
+            Array::Midway(axis, shifted) => (Work::Coordinate(axis, shifted), Vec::new()),
+            Array::Metric(metric) => (Work::Metric(metric), Vec::new()),
+            Array::Nonlocal(id) if let Op::Nonlocal(work) = self.graph[id].op => {
+                let array = |&operand: &Id| match self.graph[operand].op {
+                    Op::Load(array, [0, 0, 0]) => array,
+                    _ => Array::Stored(operand),
+                };
+                (Work::Nonlocal(work), self.graph[id].operands.iter().map(array).collect())
+            }
             Array::Stored(id) | Array::Staggered(id) | Array::Spread(id) => {
                 let variation = self.graph.variation_of_array(array);
                 let value = self.with_arrays(id, Some(array), variation, is_staggered);
@@ -182,7 +185,7 @@ impl Table<'_> {
             }
             _ => return,
         };
-        self.add(work, operand.as_slice(), &[array], is_staggered);
+        self.add(work, &operands, &[array], is_staggered);
         self.providers.insert(array, nth);
         self.complete(nth);
     }
@@ -301,6 +304,7 @@ impl Table<'_> {
             Array::Coefficient(nth) => Slot::Coefficient(nth),
             Array::Response(nth) => Slot::Response(nth),
             Array::G => Slot::G,
+            Array::Pressure => Slot::Pressure,
             Array::Advector => Slot::Advector,
             Array::PressureForce(axis) => Slot::PressureForce(axis),
             _ => Slot::Scratch(self.scratch_number(array)),

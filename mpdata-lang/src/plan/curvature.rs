@@ -65,7 +65,7 @@ impl Planner<'_> {
                 graph.mul(mean, speed)
             }
         };
-        let (density, radius) = (self.stencils.density(graph), graph.scale_factor(LATITUDE));
+        let (density, radius) = (graph.density(), graph.scale_factor(LATITUDE));
         let weight = graph.mul(density, radius);
         graph.div(flux, weight)
     }

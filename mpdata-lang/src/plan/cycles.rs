@@ -13,7 +13,7 @@ use crate::model::Component;
 /// A way to read a field that no pointwise solve can follow.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Way {
-    Mean,
+    Nonlocal,
     Neighbour,
     Function,
     /// The call of this number, of a standard function that may turn out to be the user's own.
@@ -28,7 +28,7 @@ pub fn entangled(graph: &Graph, root: Id, group: &[Component]) -> Vec<(Component
     let mut found = Vec::new();
     for id in graph.reachable(&[root]) {
         let way = match graph[id].op {
-            Op::Load(Array::Mean(..), _) => Way::Mean,
+            Op::Load(Array::Nonlocal(_), _) => Way::Nonlocal,
             Op::Load(_, offset) if offset != [0; 3] => Way::Neighbour,
             Op::Call(_, Callee::Impure | Callee::Pure) => Way::Function,
             Op::Call(nth, Callee::Standard(_)) => {
@@ -125,7 +125,7 @@ impl Planner<'_> {
             if term.side.is_some() { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
         let (name, other) = (model.name_of(component), model.name_of(field));
         let through = match way {
-            Way::Mean => "a mean",
+            Way::Nonlocal => "a mean, or another function that reaches along an axis",
             Way::Neighbour => "a derivative or a neighbour",
             Way::Function | Way::Standard { .. } => {
                 "a function that the macro cannot differentiate"

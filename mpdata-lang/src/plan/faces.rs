@@ -9,7 +9,7 @@ impl Stencils<'_> {
     /// (1/G) Σd ((G F)[i+½] − (G F)[i−½]) / Δx, where the flux beyond a wall mirrors the one inside,
     /// and that through a pole is 0. With metric terms, G F is ρ times the face's normal · F.
     pub(super) fn divergence(&mut self, graph: &mut Graph, flux: &[Id]) -> Id {
-        let density = self.density(graph);
+        let density = graph.density();
         let flux = Vec::from_iter(flux.iter().map(|&component| graph.mul(density, component)));
         let term = |axis: usize| {
             let mut normal = graph.normal(axis, Metric::SlopeOfFields);

@@ -46,7 +46,7 @@ impl Planner<'_> {
 
     /// C = Ḡ u Δt/Δx, with u taken on the face. With metric terms, G u is ρ times the face's normal · u.
     fn advector(&mut self, velocity: &[Id]) -> Vec<Id> {
-        let density = self.stencils.density(&mut self.graph);
+        let density = self.graph.density();
         let (is_prognosed, is_sphere) =
             (self.is_prognosed(velocity), self.model.arguments.is_sphere());
         let component = |axis: usize| {
@@ -96,7 +96,7 @@ impl Planner<'_> {
 
     /// G u on the points. As with `vip`, nothing crosses a wall.
     fn sample(&mut self, velocity: &[Id]) -> Vec<Id> {
-        let density = self.stencils.density(&mut self.graph);
+        let density = self.graph.density();
         let component = |axis: usize| {
             let (u, walls) = (self.through_faces(velocity, axis), self.graph.on_walls(axis));
             let stopped = self.graph.except_where(walls, u);
@@ -118,7 +118,7 @@ impl Planner<'_> {
                 outflows.push(self.graph.only_where(wall, outflow));
             }
         }
-        let (density, outflow) = (self.stencils.density(&mut self.graph), self.graph.sum(outflows));
+        let (density, outflow) = (self.graph.density(), self.graph.sum(outflows));
         self.graph.mul(density, outflow)
     }
 }

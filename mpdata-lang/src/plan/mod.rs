@@ -10,6 +10,7 @@ mod flow;
 mod foresight;
 mod heights;
 mod limits;
+mod nonlocal;
 mod order;
 mod predictor;
 mod response;
@@ -138,7 +139,7 @@ impl Planner<'_> {
 
     fn derived(&mut self, definition: Definition) -> (Definition, AxisSet) {
         let value = self.discretise(definition.value);
-        let shown = match self.graph.variation(definition.value).has_mean {
+        let shown = match self.graph.variation(definition.value).is_reduced {
             true => self.graph.variation(value),
             false => self.graph.everywhere(Pace::Steady),
         };

@@ -1,10 +1,11 @@
-//! Turns derivatives, indices and means into loads.
+//! Turns derivatives and indices into loads.
 
 use std::collections::{BTreeSet, HashMap};
 
 use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Offset, Parity, Side};
 
-use super::symmetry::{Mirror, Reflection, Symmetry};
+use super::nonlocal::nonlocal;
+use super::symmetry::{Mirror, Reflection, Symmetry, reflection_of};
 use crate::graph::{Array, Callee, Graph, Id, LATITUDE, Node, Op, Pace};
 
 /// Discretises expressions, each only once.
@@ -28,8 +29,15 @@ impl<'a> Stencils<'a> {
             Array::Metric(Metric::Scale(0)) if self.symmetry.model.arguments.is_sphere() => {
                 Reflection::Odd
             }
-            Array::Mean(_, along) if along[LATITUDE] => Reflection::Even,
-            Array::Stored(id) | Array::Mean(id, _) => self.parity_at_poles(graph, id),
+            Array::Nonlocal(id) => match graph[id].op {
+                Op::Nonlocal(work) => reflection_of(
+                    work,
+                    LATITUDE,
+                    self.parity_at_poles(graph, graph[id].operands[0]),
+                ),
+                _ => Reflection::Even,
+            },
+            Array::Stored(id) => self.parity_at_poles(graph, id),
             _ => Reflection::Even,
         };
         if reflection == Reflection::Odd { Parity::Odd } else { Parity::Even }
@@ -38,15 +46,6 @@ impl<'a> Stencils<'a> {
     fn parity_at_poles(&self, graph: &mut Graph, discrete: Id) -> Reflection {
         let origin = self.origins.get(&discrete);
         origin.map_or(Reflection::Even, |&origin| self.symmetry.of(graph, origin, Mirror::Pole))
-    }
-
-    /// ρ, the user's G factor.
-    pub fn density(&self, graph: &mut Graph) -> Id {
-        if self.symmetry.model.arguments.options.nug {
-            graph.load(Array::G)
-        } else {
-            graph.number(1.0)
-        }
     }
 
     /// `root` with no operator left in it.
@@ -63,6 +62,9 @@ impl<'a> Stencils<'a> {
                 Op::Shift(halves) => self.shifted(graph, operands[0], halves),
                 Op::Divergence => self.divergence(graph, &node.operands),
                 Op::Mean(along) => self.mean(graph, node.operands[0], along),
+                Op::Integral(along) => self.integral(graph, node.operands[0], along),
+                Op::Cumulative(side) => self.cumulative(graph, node.operands[0], side),
+                Op::Nonlocal(work) => nonlocal(graph, work, &operands),
                 Op::AsScalar => graph.load(Array::Spread(operands[0])),
                 op => graph.make(op, &operands),
             };
@@ -112,30 +114,6 @@ impl<'a> Stencils<'a> {
         let scale = one_sided.map_or(half, |one_sided| graph.select(one_sided, whole, half));
         let difference = graph.difference(sides[1], sides[0]);
         graph.mul(difference, scale)
-    }
-
-    /// Σ w G s / Σ w G. A Jacobian that does not vary along the mean cancels.
-    fn mean(&mut self, graph: &mut Graph, operand: Id, along: AxisSet) -> Id {
-        let varying =
-            |graph: &Graph, id| [0, 1, 2].map(|d| along[d] && graph.variation(id).axes[d]);
-        if varying(graph, self.done[&operand]) == [false; 3] {
-            return self.done[&operand];
-        }
-        let (density, jacobian) = (self.density(graph), graph.jacobian());
-        let g = if varying(graph, jacobian) == [false; 3] {
-            density
-        } else {
-            graph.mul(density, jacobian)
-        };
-        let [weighted, weight] = [graph.mul(g, operand), g].map(|id| {
-            let id = self.discretise(graph, id);
-            if graph.value(id).is_some() {
-                id
-            } else {
-                graph.load(Array::Mean(id, varying(graph, id)))
-            }
-        });
-        graph.div(weighted, weight)
     }
 
     /// The mean over the points around an offset in half steps.
@@ -236,7 +214,7 @@ pub fn read(graph: &mut Graph, array: Array, offset: Offset) -> Id {
 /// The array to read for `array` at `offset`, and the steps along the axes that it has.
 fn moving(graph: &mut Graph, mut array: Array, offset: Offset) -> (Array, Offset) {
     let variation = graph.variation_of_array(array);
-    let is_of_longitude = variation.axes[0] && !variation.axes[LATITUDE] && !variation.has_mean;
+    let is_of_longitude = variation.axes[0] && !variation.axes[LATITUDE] && !variation.is_reduced;
     if offset[LATITUDE] != 0 && is_of_longitude && !array.is_staggered() {
         array = Array::Spread(graph.load(array));
     }

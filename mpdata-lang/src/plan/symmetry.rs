@@ -1,6 +1,6 @@
 //! How an expression continues beyond a wall or across a pole.
 
-use mpdata_ir::{Elementary, Metric, Side};
+use mpdata_ir::{Elementary, Metric, Nonlocal, Side};
 
 use crate::check::VipComponents;
 use crate::graph::{Array, Graph, Id, LATITUDE, Op};
@@ -41,6 +41,16 @@ fn common(graph: &Graph, terms: impl IntoIterator<Item = (Id, Reflection)>) -> R
     let parities =
         terms.into_iter().filter(|&(id, _)| !graph.is_zero(id)).map(|(_, parity)| parity);
     parities.reduce(|a, b| if a == b { a } else { Mixed }).unwrap_or(Even)
+}
+
+/// What a mirror across the `normal` axis does to the result of some `work`, given what it does to the `operand`.
+pub fn reflection_of(work: Nonlocal, normal: usize, operand: Reflection) -> Reflection {
+    match work {
+        _ if work.lost_axes()[normal] => Even,
+        Nonlocal::RunningSum(Side { axis, .. }) if axis == normal => Mixed,
+        Nonlocal::Greatest(_) | Nonlocal::Least(_) if operand == Odd => Mixed,
+        _ => operand,
+    }
 }
 
 /// Knows which fields are components of vectors.
@@ -90,11 +100,26 @@ impl Symmetry<'_> {
                 (Op::Load(Array::Field(component) | Array::Column(component), _), _) => {
                     self.of_field(component, mirror)
                 }
-                (Op::Load(Array::Coordinate(_), _), _) if mirror != Mirror::Pole => Mixed,
+                (Op::Load(Array::Coordinate(_) | Array::Pressure, _), _)
+                    if mirror != Mirror::Pole =>
+                {
+                    Mixed
+                }
                 (Op::Load(Array::Metric(Metric::Scale(axis)), _), _) => scale(axis),
                 (Op::AsScalar, _) if mirror == Mirror::Pole => Even,
                 (Op::Shift(halves), _) if mirror != Mirror::Pole && halves[normal] != 0 => Mixed,
-                (Op::Mean(along), _) if along[normal] => Even,
+                (Op::Mean(along) | Op::Integral(along), _) if along[normal] => Even,
+                (Op::Integral(along), &[a]) => {
+                    if along[0] {
+                        a.times(scale(0))
+                    } else {
+                        a
+                    }
+                }
+                (Op::Cumulative(side), &[a]) => {
+                    reflection_of(Nonlocal::RunningSum(side), normal, a.times(scale(side.axis)))
+                }
+                (Op::Nonlocal(work), &[a, ..]) => reflection_of(work, normal, a),
                 (Op::Neg | Op::Named | Op::Shift(_) | Op::Mean(_), &[a]) => a,
                 (Op::Elementary(Elementary::Sin | Elementary::Tanh), &[a]) => a,
                 (Op::Abs | Op::Elementary(Elementary::Cos), &[Odd]) => Even,

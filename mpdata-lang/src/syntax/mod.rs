@@ -46,13 +46,17 @@ pub enum Form {
     Builtin(String, Vec<Expr>),
     /// The condition and the two branches.
     If(Box<[Expr; 3]>),
+    /// `x = 1200`, as an argument.
+    Setting(String, Box<Expr>),
+    /// `..z` or `z..`, as an argument: the name, and the end that is left open.
+    Range(String, usize),
 }
 
 impl Form {
     fn children(&self) -> Vec<&Expr> {
         match self {
-            Self::Number(_) | Self::Name(_) => Vec::new(),
-            Self::Prefix(_, a) | Self::Component(a, _) => vec![a],
+            Self::Number(_) | Self::Name(_) | Self::Range(..) => Vec::new(),
+            Self::Prefix(_, a) | Self::Component(a, _) | Self::Setting(_, a) => vec![a],
             Self::Infix(_, a, b) => vec![a, b],
             Self::Index(a, indices) => indices.iter().chain([&**a]).collect(),
             Self::Vector(all) | Self::Call(_, all) | Self::Builtin(_, all) => all.iter().collect(),

@@ -198,9 +198,7 @@ impl Parser<'_> {
         loop {
             let Token { place, spaced, .. } = self.peek().clone();
             expr = match self.sees(&["[", "."]).or_else(|| self.sees(raised)) {
-                Some("[") if !spaced => {
-                    node(Form::Index(Box::new(expr), self.list("[", "]")?), place)?
-                }
+                Some("[") if !spaced => node(Form::Index(Box::new(expr), self.list()?), place)?,
                 Some(".") => self.member(expr)?,
                 Some("ᵀ") => {
                     node(Form::Builtin("transpose".to_owned(), vec![expr]), self.take().place)?
@@ -234,7 +232,7 @@ impl Parser<'_> {
         if is_axis || self.sees(&["("]).is_none() {
             return node(Form::Component(Box::new(receiver), name), place);
         }
-        let arguments = [receiver].into_iter().chain(self.list("(", ")")?).collect();
+        let arguments = [receiver].into_iter().chain(self.arguments()?).collect();
         node(Form::Builtin(name, arguments), place)
     }
 
@@ -245,11 +243,47 @@ impl Parser<'_> {
         Ok((unraw(spelling).to_owned(), self.take().place))
     }
 
-    fn list(&mut self, open: &'static str, close: &'static str) -> Result<Vec<Expr>> {
+    fn list(&mut self) -> Result<Vec<Expr>> {
+        self.items(["[", "]"], |parser| parser.inner(false))
+    }
+
+    fn arguments(&mut self) -> Result<Vec<Expr>> {
+        self.items(["(", ")"], Self::argument)
+    }
+
+    /// An expression, `x = 1200`, `..z` or `z..`.
+    fn argument(&mut self) -> Result<Expr> {
+        if self.eat("..") {
+            let (axis, place) = self.name("an axis, as in `..z`")?;
+            return node(Form::Range(axis, 0), place);
+        }
+        let sign = match &self.tokens[..] {
+            [
+                ..,
+                Token { word: Word::Symbol(sign @ ("=" | "..")), .. },
+                Token { word: Word::Name(_), .. },
+            ] => *sign,
+            _ => return self.inner(false),
+        };
+        let (axis, place) = self.name("an axis")?;
+        self.take();
+        let form = if sign == "=" {
+            Form::Setting(axis, Box::new(self.inner(false)?))
+        } else {
+            Form::Range(axis, 1)
+        };
+        node(form, place)
+    }
+
+    fn items(
+        &mut self,
+        [open, close]: [&'static str; 2],
+        item: fn(&mut Self) -> Result<Expr>,
+    ) -> Result<Vec<Expr>> {
         self.expect(open)?;
         let mut items = Vec::new();
         while !self.eat(close) {
-            items.push(self.inner(false)?);
+            items.push(item(self)?);
             if !self.eat(",") {
                 self.expect(close)?;
                 break;
@@ -271,7 +305,7 @@ impl Parser<'_> {
             Word::Name(..) if self.sees_name("if") => self.conditional(),
             Word::Name(..) | Word::Symbol("::") => self.name_or_call(),
             Word::Symbol("(") => self.enclosed("(", ")"),
-            Word::Symbol("[") => node(Form::Vector(self.list("[", "]")?), place),
+            Word::Symbol("[") => node(Form::Vector(self.list()?), place),
             Word::Symbol("‖") => {
                 node(Form::Builtin("norm".to_owned(), vec![self.enclosed("‖", "‖")?]), place)
             }
@@ -340,6 +374,6 @@ impl Parser<'_> {
         if segments.iter().any(|(spelling, _)| KEYWORDS.split(' ').any(|it| it == spelling)) {
             return Err(place.error(format!("`{name}` cannot name a function")));
         }
-        node(Form::Call(Path { name, segments }, self.list("(", ")")?), place)
+        node(Form::Call(Path { name, segments }, self.arguments()?), place)
     }
 }

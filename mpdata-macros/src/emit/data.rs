@@ -100,11 +100,13 @@ enums! {
     Parity { Even, Odd }
     Slot {
         Field(f), Start(f), Forced(f), Deferred(f), Increment(f), Held(f), Adjusted(f), Coefficient(nth),
-        Response(nth), Scratch(nth), G, Advector, PressureForce(d)
+        Response(nth), Scratch(nth), G, Advector, PressureForce(d), Pressure
     }
     Input { Parameter(nth), Field(f), G, Dt, Time, State, Advector, Followed }
-    Work { Kernel(nth), Mean(along), Coordinate(d, shifted), Metric(metric) }
-    Metric { Scale(d), Slope(d), SlopeOfFields(d), SlopeOnFace(d), Bulge(d), Curvature }
+    Work { Kernel(nth), Nonlocal(work), Coordinate(d, shifted), Metric(metric) }
+    Nonlocal { Mean(along), Greatest(along), Least(along), RunningSum(side), Sample(locations), Share(d) }
+    Location { Edge(end), Given }
+    Metric { Scale(d), Slope(d), SlopeOfFields(d), SlopeOnFace(d), Bulge(d), Curvature, Extent(d) }
     Failure { Linear, Newton, Response }
     EdgeAction { Value(task), Inflow(task), HeldInflow(task), Flux }
     Solve { Columns(rule), Pointwise(task) }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::OnPoints;
-use crate::operators::{G, Sums};
+use crate::operators::{G, Reduce, Sums};
 use crate::pressure::operator::response::Matrix;
 use crate::pressure::transform::Transform;
 use crate::pressure::transform::columns::Level;
@@ -146,7 +146,7 @@ impl Means {
         values: &Block<T>,
         profile: &mut Block<T>,
     ) {
-        self.sums.mean(executor, values, self.along, self.levels, profile);
+        self.sums.reduce(Reduce::Mean, executor, values, self.along, self.levels, profile);
         if self.wraps {
             let sum: f64 = self.levels.indices().map(|at| profile.source()[at].into()).sum();
             self.fill(profile, T::of(sum / self.levels.cells() as f64));

@@ -119,39 +119,46 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let unchecked =
             changes.unchecked(&revisions(state.fields.iter().copied(), dynamics), ranks);
         let needed = program.needed_by(tasks);
-        // A field that was changed has no halos yet.
-        let needs_copy = |f: usize| {
+        let reads_around = |slot: Slot| {
             let mut tasks = program.tasks.iter().zip(&needed);
-            unchecked.fields[f]
-                && tasks.any(|(task, &needed)| needed && task.halos.contains(&Slot::Field(f)))
+            tasks.any(|(task, &needed)| needed && task.halos.contains(&slot))
         };
+        let pressure = dynamics.pressure().map(|pressure| &pressure.mean);
         let allocate = || {
             let mut memory = executor.memory();
             let workspace = Workspace::new(model, program, &needed, executor, &mut memory)?;
-            let geometry = dynamics.geometry.blank(executor, &mut memory)?;
-            let copy = |f| {
-                if needs_copy(f) { memory.block(executor.layout) } else { Ok(Block::default()) }
+            let geometry = unchecked
+                .g_factor
+                .then(|| dynamics.geometry.blank(executor, &mut memory))
+                .transpose()?;
+            let mut copy = |block: &Block<T>| {
+                memory.block(executor.layout).map(|mut copy| {
+                    copy.assign(block, own);
+                    copy
+                })
             };
-            Ok((
-                workspace,
-                geometry,
-                (0..model.fields.len()).map(copy).collect::<Result<Vec<_>>>()?,
-            ))
+            // Neither the pressure nor a field that was changed has its halos.
+            let pressure =
+                pressure.filter(|_| reads_around(Slot::Pressure)).map(&mut copy).transpose()?;
+            let copies = state.fields.iter().enumerate().map(|(f, field)| {
+                let is_needed = unchecked.fields[f] && reads_around(Slot::Field(f));
+                if is_needed { copy(&field.block) } else { Ok(Block::default()) }
+            });
+            Ok((workspace, geometry, pressure, copies.collect::<Result<Vec<_>>>()?))
         };
-        let (mut workspace, mut geometry, mut copies) = ranks.agree(allocate())?;
+        let (mut workspace, mut geometry, mut copy_of_pressure, mut copies) =
+            ranks.agree(allocate())?;
 
         workspace.vip_eps = dynamics.workspace.vip_eps;
         workspace.set_parameters(state.parameters.iter().copied());
-        if let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor) {
+        if let Some(geometry) = &mut geometry
+            && let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor)
+        {
             g.assign(given, own);
             executor.fill([Halo::scalar(g)]);
             geometry.renew(executor);
         }
-        for (copy, field) in
-            copies.iter_mut().zip(&state.fields).filter(|(copy, _)| !copy.is_empty())
-        {
-            copy.assign(&field.block, own);
-        }
+        copy_of_pressure.iter_mut().for_each(|copy| executor.fill([Halo::scalar(copy)]));
         let mut runner = Runner {
             model,
             executor,
@@ -161,8 +168,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
             workspace: &mut workspace,
             fields: state,
             next: &mut copies,
-            geometry: &geometry,
+            geometry: geometry.as_ref().unwrap_or(&dynamics.geometry),
             pressure_force: &[],
+            pressure: copy_of_pressure.as_ref().or(pressure),
         };
         let now = Moment { level: Level::Next, ..Moment::start(control.clock) };
         ranks.abort_on_panic(|| work(&mut runner, now))

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use mpdata_ir::Elementary;
+use mpdata_ir::{Elementary, Nonlocal};
 
 use super::symbol::Stencil;
 use crate::graph::{Array, Callee, Graph, Id, Node, Op, Pace};
@@ -95,10 +95,19 @@ impl Lineariser<'_> {
                 vec![Piece { field, weight, stencil, is_probed: false }]
             }
             (Op::Load(array, offset), _) => {
-                let along = if let Array::Mean(_, along) = array { along } else { [false; 3] };
                 let pieces = array.node().map(|node| self.of(node)).unwrap_or_default().into_iter();
-                let moved = |piece: &Piece| piece.stencil.smoothed(along).moved(1.0, offset);
-                pieces.map(|piece| Piece { stencil: moved(&piece), ..piece }).collect()
+                pieces
+                    .map(|piece| Piece { stencil: piece.stencil.moved(1.0, offset), ..piece })
+                    .collect()
+            }
+            // The one passes a change on in one direction only, and the other moves a source about.
+            (Op::Nonlocal(Nonlocal::RunningSum(_) | Nonlocal::Share(_)), _) => Vec::new(),
+            (Op::Nonlocal(work), &[a, ..]) => {
+                let smoothed = |piece: Piece| Piece {
+                    stencil: piece.stencil.smoothed(work.lost_axes()),
+                    ..piece
+                };
+                self.known(a).into_iter().map(smoothed).collect()
             }
             (Op::Named, &[a]) => self.known(a),
             (Op::Neg, &[a]) => self.times(a, -1.0),

@@ -1,15 +1,16 @@
-//! Means along some axes, with the same bits on any number of threads and ranks.
+//! Means and extremes along some axes, with the same bits on any number of threads and ranks.
 //!
 //! One thread sums each slab along the later axes. The slabs are then added in the order of the
 //! first axis, and each rank carries on from the sums of the one before.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mpdata_ir::AxisSet;
 
 use crate::domain::Domain;
 use crate::executor::Executor;
+use crate::kernel::larger;
 use crate::simd::Real;
 use crate::storage::{Block, Region, Source};
 
@@ -20,11 +21,50 @@ const STRANDS: usize = 8;
 #[derive(Default)]
 pub(crate) struct Sums(Mutex<Vec<f64>>);
 
-/// Which axes of a domain a mean sums along.
+/// What is made of the values along some axes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reduce {
+    Mean,
+    /// The greatest with the sign 1, and the least with −1. It is NaN if any value is.
+    Extreme(f64),
+}
+
+impl Reduce {
+    /// The sum of no values.
+    fn nothing(self) -> f64 {
+        if let Self::Extreme(sign) = self { -sign * f64::INFINITY } else { 0.0 }
+    }
+
+    /// Takes `values` into the `sums`, each with this `weight` if they are for a mean.
+    pub(super) fn add<T: Copy + Into<f64>>(self, sums: &mut [f64], weight: f64, values: &[T]) {
+        let pairs = sums.iter_mut().zip(values);
+        match self {
+            Self::Mean => pairs.for_each(|(sum, &value)| *sum += weight * value.into()),
+            Self::Extreme(sign) => pairs
+                .for_each(|(sum, &value)| *sum = sign * larger(sign * *sum, sign * value.into())),
+        }
+    }
+
+    /// The sum of a row whose first and last values have the weights `ends`.
+    fn of_row<T: Real>(self, row: &[T], ends: [f64; 2]) -> f64 {
+        let [first, inner @ .., last] = row else { return row[0].into() };
+        let (mut strands, mut sum) = ([self.nothing(); STRANDS], [self.nothing()]);
+        let (whole, rest) = inner.as_chunks::<STRANDS>();
+        whole.iter().for_each(|values| self.add(&mut strands, 1.0, values));
+        self.add(&mut strands, 1.0, rest);
+        strands.iter().for_each(|&strand| self.add(&mut sum, 1.0, &[strand]));
+        self.add(&mut sum, ends[0], &[*first]);
+        self.add(&mut sum, ends[1], &[*last]);
+        sum[0]
+    }
+}
+
+/// Which axes of a domain are reduced, and how.
 #[derive(Clone, Copy)]
 struct Reduction<'a> {
     domain: &'a Domain,
     along: AxisSet,
+    kind: Reduce,
 }
 
 impl Reduction<'_> {
@@ -42,13 +82,10 @@ impl Reduction<'_> {
         if self.along[axis] { self.domain.weight(axis, index) } else { 1.0 }
     }
 
-    /// The sum of all the weights that go into one mean.
+    /// The sum of all the weights that go into one result.
     fn volume(self) -> f64 {
-        let length = |d: usize| {
-            let last = self.domain.whole.hi[d] - 1;
-            last as f64 - 1.0 + self.weight(d, 0) + self.weight(d, last)
-        };
-        (0..3).filter(|&d| self.along[d]).map(length).product()
+        let axes = self.domain.axes.iter().zip(self.along).filter(|&(_, is_in)| is_in);
+        if self.kind == Reduce::Mean { axes.map(|(axis, _)| axis.cells()).product() } else { 1.0 }
     }
 
     /// Adds `weight` times what is left of a slab to `sums`.
@@ -63,26 +100,12 @@ impl Reduction<'_> {
             };
             if self.along[last] {
                 let ends = [0, own.hi[last] - 1].map(|index| self.weight(last, index));
-                sums[nth] += weight * row_sum(row, ends);
+                self.kind.add(&mut sums[nth..], weight, &[self.kind.of_row(row, ends)]);
             } else {
-                add(&mut sums[nth * row.len()..], weight, row);
+                self.kind.add(&mut sums[nth * row.len()..], weight, row);
             }
         }
     }
-}
-
-fn add<T: Copy + Into<f64>>(sums: &mut [f64], weight: f64, values: &[T]) {
-    sums.iter_mut().zip(values).for_each(|(sum, &value)| *sum += weight * value.into());
-}
-
-/// The sum of a row whose first and last values have the weights `ends`.
-fn row_sum<T: Real>(row: &[T], ends: [f64; 2]) -> f64 {
-    let [first, inner @ .., last] = row else { return row[0].into() };
-    let mut strands = [0.0; STRANDS];
-    let (whole, rest) = inner.as_chunks::<STRANDS>();
-    whole.iter().for_each(|values| add(&mut strands, 1.0, values));
-    add(&mut strands, 1.0, rest);
-    strands.iter().sum::<f64>() + ends[0] * (*first).into() + ends[1] * (*last).into()
 }
 
 /// Some slabs, and the room for their sums.
@@ -91,26 +114,36 @@ type Slabs<'a> = (Range<isize>, &'a mut [f64]);
 impl Sums {
     /// Makes room for the mean of an array on `domain`.
     pub fn make_room(&mut self, domain: &Domain, along: AxisSet) {
-        let (reduction, room) = (Reduction { domain, along }, self.0.get_mut());
-        let room = room.unwrap_or_else(PoisonError::into_inner);
-        room.resize(room.len().max((reduction.slabs() + 1) * reduction.per_slab()), 0.0);
+        let reduction = Reduction { domain, along, kind: Reduce::Mean };
+        self.make_room_for((reduction.slabs() + 1) * reduction.per_slab());
     }
 
-    /// Writes the mean of `values`, which belong to `executor`, on the `region` of `means`.
-    pub fn mean<T: Real, const N: usize>(
+    /// Makes room for so many sums.
+    pub fn make_room_for(&mut self, len: usize) {
+        let room = self.0.get_mut().unwrap_or_else(PoisonError::into_inner);
+        room.resize(room.len().max(len), 0.0);
+    }
+
+    pub fn room(&self) -> MutexGuard<'_, Vec<f64>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Writes the mean or an extreme of `values`, which belong to `executor`, on the `region` of `results`.
+    pub fn reduce<T: Real, const N: usize>(
         &self,
+        kind: Reduce,
         executor: &Executor<N>,
         values: &Block<T>,
         along: AxisSet,
         region: Region,
-        means: &mut Block<T>,
+        results: &mut Block<T>,
     ) {
         let (own, values) = (executor.domain.own, values.source());
-        let reduction = Reduction { domain: &executor.domain, along };
+        let reduction = Reduction { domain: &executor.domain, along, kind };
         let (per_slab, slabs) = (reduction.per_slab(), reduction.slabs());
-        let mut room = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut room = self.room();
         let room = &mut room[..(slabs + 1) * per_slab];
-        room.fill(0.0);
+        room.fill(kind.nothing());
         let (total, of_slabs) = room.split_at_mut(per_slab);
 
         let workers = executor.team.workers(own.cells()).min(slabs).max(1);
@@ -130,18 +163,18 @@ impl Sums {
             },
         );
         if along[0] {
-            executor.ranks.relay(total, |total| {
+            executor.ranks.relay(0, total, |total| {
                 for (nth, slab) in own.range(0).enumerate() {
                     let weight = reduction.weight(0, slab);
                     match of_slabs.get(nth * per_slab..(nth + 1) * per_slab) {
-                        Some(sums) => add(total, weight, sums),
+                        Some(sums) => kind.add(total, weight, sums),
                         None => reduction.add_slab(values, slab, weight, total),
                     }
                 }
             });
         }
         let (sums, volume) = (if along[0] { total } else { of_slabs }, reduction.volume());
-        let mut means = means.target();
-        region.indices().zip(sums).for_each(|(at, sum)| means[at] = T::of(*sum / volume));
+        let mut results = results.target();
+        region.indices().zip(sums).for_each(|(at, sum)| results[at] = T::of(*sum / volume));
     }
 }
