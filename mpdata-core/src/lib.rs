@@ -8,6 +8,7 @@ mod axes;
 mod boundaries;
 mod clock;
 mod domain;
+mod elliptic;
 mod error;
 mod executor;
 mod field;
@@ -32,6 +33,7 @@ mod tasks;
 mod transport;
 
 pub use clock::Clock;
+pub use elliptic::EllipticSolver;
 pub use error::{Error, Result, readable};
 pub use field::{Aux, Derived, Scalar, Vector};
 pub use flow::{EarlierStep, SharpenKernels, Trend};

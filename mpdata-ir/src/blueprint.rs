@@ -39,6 +39,8 @@ pub struct Needs {
     pub has_metric: bool,
     /// The number of fields in each solve per column.
     pub columns: Vec<usize>,
+    /// Whether it has solved fields, or `backward` terms along more than the last axis.
+    pub is_elliptic: bool,
     pub pressure: Option<PressureNeeds>,
 }
 
@@ -59,9 +61,10 @@ impl Blueprint {
         });
         Needs {
             transport: Options { nug: has_g, ..*options },
-            has_drifts: !program.drifts.is_empty(),
+            has_drifts: program.drifts().next().is_some(),
             has_metric,
             columns: program.columns().map(|rule| rule.members.len()).collect(),
+            is_elliptic: program.elliptic_rules().next().is_some(),
             pressure,
         }
     }

@@ -1,7 +1,7 @@
 //! A model's equations in LaTeX, for a notebook to show.
 
 use crate::mistakes::Mistakes;
-use crate::model::{Field, Model};
+use crate::model::{Field, FlowArgument, Model};
 use crate::parse;
 use crate::source::{Kind, Source};
 use crate::syntax::{Expr, Form};
@@ -34,14 +34,17 @@ struct Printer<'a>(&'a Model);
 impl Printer<'_> {
     fn flow(&self) -> Option<String> {
         let arguments = &self.0.arguments;
-        let (left, expr) = match &arguments.flow {
-            Some(flow) if flow.is_stream_function => {
-                (r"\text{stream function}", flow.expr.as_ref()?)
+        match &arguments.flow {
+            Some(flow) => self.given_flow(flow, ""),
+            None => {
+                Some(format!(r"\mathsf{{U}} &= {}", self.whole(arguments.vip.as_ref()?.as_ref()?)))
             }
-            Some(flow) => (r"\mathsf{U}", flow.expr.as_ref()?),
-            None => (r"\mathsf{U}", arguments.vip.as_ref()?.as_ref()?),
-        };
-        Some(format!("{left} &= {}", self.whole(expr)))
+        }
+    }
+
+    fn given_flow(&self, flow: &FlowArgument, subscript: &str) -> Option<String> {
+        let left = if flow.is_stream_function { r"\text{stream function}" } else { r"\mathsf{U}" };
+        Some(format!("{left}{subscript} &= {}", self.whole(flow.expr.as_ref()?)))
     }
 
     fn rows(&self, field: &Field) -> Vec<String> {
@@ -53,9 +56,10 @@ impl Printer<'_> {
         });
         terms.extend(has_pressure.then(|| r"-\nabla p".to_owned()));
         let right = if terms.is_empty() { "0".to_owned() } else { sum(terms) };
+        let subscript = field.flow.as_ref().map_or(String::new(), |_| format!("_{{{name}}}"));
         if field.is_transported() {
             let drifts = field.drifts.iter().map(|drift| self.at(Binding::Sum, drift));
-            let flow = sum([r"\mathsf{U}".to_owned()].into_iter().chain(drifts));
+            let flow = sum([format!(r"\mathsf{{U}}{subscript}")].into_iter().chain(drifts));
             let flow = if field.drifts.is_empty() { flow } else { bracketed(&flow) };
             let advection = match arguments.options.nug {
                 true => format!(r"\frac{{1}}{{G}} \nabla \cdot (G \, {flow} \, {name})"),
@@ -64,6 +68,10 @@ impl Printer<'_> {
             rows.push(format!(r"\partial_t {name} + {advection} &= {right}"));
         } else if !field.terms.is_empty() {
             rows.push(format!(r"\partial_t {name} &= {right}"));
+        }
+        rows.extend(field.flow.iter().filter_map(|flow| self.given_flow(flow, &subscript)));
+        if let Some(Expr { form: Form::Infix(_, left, right), .. }) = &field.equation {
+            rows.push(format!("{} &= {}", self.whole(left), self.whole(right)));
         }
         for edge in &field.edges {
             let sides =
@@ -138,7 +146,7 @@ impl Printer<'_> {
             "<=" => (r"\le", Comparison, Sum),
             ">=" => (r"\ge", Comparison, Sum),
             "!=" => (r"\ne", Comparison, Sum),
-            "==" => ("=", Comparison, Sum),
+            "==" | "=" => ("=", Comparison, Sum),
             "<" => (r"\lt", Comparison, Sum),
             ">" => (r"\gt", Comparison, Sum),
             "+" | "-" => (operator, Sum, Product),

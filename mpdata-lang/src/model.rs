@@ -11,12 +11,19 @@ use crate::syntax::Expr;
 /// The built-in names that stand for a number.
 pub const CONSTANTS: [&str; 3] = ["pi", "π", "t"];
 
-/// The argument `velocity` or `stream_function`.
+/// A `velocity` or a `stream_function`, of the model or in a `#[flow(..)]`.
 pub struct FlowArgument {
     pub is_stream_function: bool,
     pub place: Place,
     /// None if it could not be read.
     pub expr: Option<Expr>,
+}
+
+impl FlowArgument {
+    /// As messages quote it.
+    pub fn name(&self) -> &'static str {
+        if self.is_stream_function { "`stream_function`" } else { "`velocity`" }
+    }
 }
 
 /// The model's arguments. Each place is where one is named.
@@ -102,7 +109,12 @@ pub struct Field {
     pub terms: Vec<Term>,
     pub edges: Vec<Edge>,
     pub drifts: Vec<Expr>,
+    pub flow: Option<FlowArgument>,
     pub adjustment: Option<Expr>,
+    /// Whether it is an `Aux` with a `#[solve(..)]`.
+    pub is_solved: bool,
+    /// The equation in that, unless its mistake has been reported.
+    pub equation: Option<Expr>,
 }
 
 impl Field {
@@ -112,12 +124,19 @@ impl Field {
 
     /// Whether terms, edges or an adjustment change it.
     pub fn is_forced(&self) -> bool {
-        !self.terms.is_empty() || !self.edges.is_empty() || self.adjustment.is_some()
+        let has_rules =
+            !self.terms.is_empty() || !self.edges.is_empty() || self.adjustment.is_some();
+        has_rules && !self.is_solved
     }
 
-    /// Whether a step changes it.
+    /// Whether a step takes it from one value to the next.
     pub fn evolves(&self) -> bool {
         self.is_transported() || self.is_forced()
+    }
+
+    /// Whether a step changes it in any way.
+    pub fn changes(&self) -> bool {
+        self.evolves() || self.is_solved
     }
 }
 

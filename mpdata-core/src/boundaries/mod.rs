@@ -7,7 +7,7 @@
 mod values;
 mod walls;
 
-use mpdata_ir::{Blueprint, ColumnRule, Slot};
+use mpdata_ir::{Blueprint, Slot};
 
 use crate::domain::Domain;
 use crate::error::Result;
@@ -114,11 +114,14 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         Ok(())
     }
 
-    /// Before a solve per column, which must not diffuse a flow through the walls.
-    pub fn hold_for_columns(&self, runner: &mut Runner<T, N>, rule: &ColumnRule) {
-        for member in rule.members.iter().filter(|member| member.has_row()) {
-            self.walls.stop(runner, member.field);
-        }
+    /// Before a solve that diffuses a `field`, which must not diffuse a flow through the walls.
+    pub fn hold_for_diffusion(&self, runner: &mut Runner<T, N>, field: usize) {
+        self.walls.stop(runner, field);
+    }
+
+    /// Before the solve of a solved `field`, in its [`Slot::Solution`].
+    pub fn hold_solution(&self, runner: &mut Runner<T, N>, field: usize, at: Moment) -> Result<()> {
+        self.hold(runner, Slot::Solution, field, Extent::All, at)
     }
 
     /// Before a projection. It writes each [`Slot::Held`]: the edges of the model's velocity, with the

@@ -102,6 +102,22 @@ impl<const N: usize> Executor<N> {
         axes[..N].contains(&false).then(|| self.along::<T>(axes)).transpose()
     }
 
+    /// One for arrays whose second and third axis are swapped. It fills no halos.
+    pub fn transposed<T>(&self) -> Result<Self> {
+        let mut axes = self.domain.axes.clone();
+        axes.swap(1, 2);
+        let domain = Domain::new(&axes, 0, &self.ranks)?;
+        Ok(Self {
+            layout: Layout::new::<T>(domain.own, [0; 3], None),
+            halos: Halos::new(&domain, &domain.axes, 0),
+            team: self.team.clone(),
+            ranks: self.ranks.clone(),
+            simd: self.simd,
+            domain: Arc::new(domain),
+            memory_limit: self.memory_limit,
+        })
+    }
+
     /// An allocator that has handed out nothing yet.
     pub fn memory(&self) -> Memory {
         Memory::new(self.memory_limit)

@@ -173,6 +173,11 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         complete(executor, &mut self.before);
     }
 
+    /// Whether it is an expression of the fields, and no `vip`.
+    pub fn is_expression(&self) -> bool {
+        self.vip.is_none()
+    }
+
     pub fn is_predicted(&self) -> bool {
         self.predictor.is_some()
     }

@@ -37,11 +37,21 @@ kernel! {
 }
 
 kernel! {
-    /// A weighted mean of a and b. It is exactly one of them where the other has no share.
+    /// A weighted sum of a and b. It is exactly one of them where the other has no share.
     pub(crate) struct Blend {
         constants { weight_of_a: T, weight_of_b: T }
         reads { a: OnPoints, b: OnPoints } within 0
         writes { blend }
     }
     |_| blend = V::splat(weight_of_a) * a[HERE] + V::splat(weight_of_b) * b[HERE]
+}
+
+kernel! {
+    /// a b
+    pub(crate) struct Product {
+        constants {}
+        reads { a: OnPoints, b: OnPoints } within 0
+        writes { product }
+    }
+    |_| product = a[HERE] * b[HERE]
 }

@@ -8,7 +8,7 @@ mod g_factor;
 mod reduction;
 mod running;
 
-pub(crate) use algebra::{AddScaled, Blend, Mean, Scale};
+pub(crate) use algebra::{AddScaled, Blend, Mean, Product, Scale};
 pub(crate) use carrier::{Carrier, Carriers};
 pub(crate) use centred::Nabla;
 pub(crate) use faces::{Fluxes, divergence, fluxes, inflow, outflow};

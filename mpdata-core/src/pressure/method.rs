@@ -1,12 +1,12 @@
 //! The two ways to find the pressure: at once by transforms, or by iteration.
 
-use super::iteration::preconditioner::ScaledTransform;
-use super::iteration::tolerance::Tolerance;
-use super::iteration::{Iteration, Operator, Preconditioner, Stop, System};
+use super::operator::Projecting;
 use super::operator::laplacian::Laplacian;
+use super::operator::levels::level;
 use super::operator::response::Matrix;
-use super::transform::Transform;
-use super::transform::columns::Level;
+use super::preconditioner::ScaledTransform;
+use super::tolerance::Tolerance;
+use crate::elliptic::{Iteration, Preconditioner, Stop, System, Transform};
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::operators::AddScaled;
@@ -17,7 +17,7 @@ use crate::storage::Block;
 pub(super) struct Problem<'a, T, const N: usize> {
     pub laplacian: &'a Laplacian<T>,
     /// L, if it is not the `laplacian`.
-    pub operator: Option<&'a mut dyn Operator<T, N>>,
+    pub operator: Option<&'a mut dyn Projecting<T, N>>,
     pub tolerance: &'a Tolerance,
     /// Δt over the operator's unit of length.
     pub dt: f64,
@@ -55,7 +55,7 @@ pub(super) trait Method<T, const N: usize>: Send + Sync {
 /// By itself, for G ≡ 1 and M = I.
 impl<T: Real, const N: usize> Method<T, N> for Transform<T> {
     fn prepare(&mut self, executor: &Executor<N>, _: Coefficients<'_, T, N>) {
-        self.factorise(executor, &|_| Level { g: 1.0, m: [1.0; 3] });
+        self.factorise(executor, &|k| level(&executor.domain, k, &|_| (1.0, [1.0; 3])));
     }
 
     fn find_pressure(
@@ -122,12 +122,13 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
         // This turns a size of the right-hand side into a divergence per step.
         let per_step = dt * dt / 2.0;
         let courant = || dt * laplacian.crossing_rate(executor, v);
-        let tighten = |operator: &mut dyn Operator<T, N>, p: &mut Block<T>, residuals: [f64; 2]| {
-            let [first, residual] = residuals.map(|residual| per_step * residual);
-            let stretching = per_step * operator.stretching(executor, factor, v, p);
-            // A guess that is far off leaves the rounding of its own image.
-            tolerance.for_flow(stretching, residual, || courant().max(first)) / per_step
-        };
+        let tighten =
+            |operator: &mut (dyn Projecting<T, N> + '_), p: &mut Block<T>, residuals: [f64; 2]| {
+                let [first, residual] = residuals.map(|residual| per_step * residual);
+                let stretching = per_step * operator.stretching(executor, factor, v, p);
+                // A guess that is far off leaves the rounding of its own image.
+                tolerance.for_flow(stretching, residual, || courant().max(first)) / per_step
+            };
         let stop = Stop {
             tolerance: tolerance.prs_tol / per_step,
             tighten: &tighten,
@@ -135,7 +136,8 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
         };
         let (has_matrix, mut plain) = (operator.is_some(), laplacian);
         let system = System {
-            operator: operator.map_or(&mut plain as _, |operator| operator as _),
+            operator: operator
+                .map_or(&mut plain as &mut dyn Projecting<T, N>, |operator| operator as _),
             preconditioner: preconditioner.map(|preconditioner| preconditioner as _),
             inner: &laplacian.inner,
         };

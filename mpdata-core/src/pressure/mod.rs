@@ -1,18 +1,18 @@
 //! The projection v = v̂ − ½Δt M ∇p that makes ∇·(G v) = 0. M is the identity, unless implicit
 //! terms hold the velocity (`response`).
 //!
-//! The `projector` takes the steps of a projection, and a `method` finds the pressure. That has three
-//! parts: an `operator`, the direct solve by a `transform`, and an `iteration`, which knows the
-//! operator and its preconditioner only by traits.
+//! The `projector` takes the steps of a projection, and a `method` finds the pressure. That hands the
+//! `operator` to the transforms or the iteration of `elliptic`, with a `preconditioner` and a `tolerance`.
 
-mod iteration;
 mod method;
 mod operator;
+mod preconditioner;
 mod projector;
-mod transform;
+mod tolerance;
 
 use mpdata_ir::{Description, PressureMethod, PressureNeeds, PressureScheme};
 
+use crate::elliptic::{Iteration, Recurrence};
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
@@ -21,15 +21,14 @@ use crate::grid::Boundary;
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
-use iteration::preconditioner::ScaledTransform;
-use iteration::{Iteration, Recurrence};
 use method::{Method, Preconditioned};
 pub(crate) use operator::laplacian::HALO;
+use operator::levels::transform;
 use operator::response::is_diagonal;
 pub(crate) use operator::response::{Matrix, Pattern, Response};
+use preconditioner::ScaledTransform;
 use projector::Projector;
 use projector::mapped::Mapped;
-use transform::Transform;
 
 /// What the last projection left.
 pub(crate) struct Pressure<T, const N: usize> {
@@ -161,7 +160,7 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
     ) -> Self {
         Self(match method {
             PressureMethod::Direct => |setup, memory| {
-                let transform = Transform::new(setup.executor, memory)?;
+                let transform = transform(setup.executor, memory)?;
                 projection::<T, N, false, false>(transform, setup, memory)
             },
             PressureMethod::Preconditioned => |setup, memory| {

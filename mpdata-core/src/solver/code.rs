@@ -2,6 +2,7 @@
 
 use mpdata_ir::{Blueprint, Named, Work};
 
+use crate::elliptic::EllipticSolver;
 use crate::ensure;
 use crate::error::Result;
 use crate::flow::SharpenKernels;
@@ -20,6 +21,8 @@ pub struct Code<T: Real, const N: usize> {
     pub transport: TransportKernels<T, N>,
     /// One for each size of the solves per column.
     pub columns: Vec<ColumnSolver<T, N>>,
+    /// With solved fields, or `backward` terms along more than the last axis.
+    pub elliptic: Option<EllipticSolver<T, N>>,
     /// With `coordinates`.
     pub metric: Option<MetricKernel<T, N>>,
     /// With `div_3rd`.
@@ -37,6 +40,7 @@ impl<T: Real, const N: usize> Code<T, N> {
             formulas,
             transport: TransportKernels::general(needs.transport, fields, needs.has_drifts),
             columns: ColumnSolver::of_every_size().into(),
+            elliptic: needs.is_elliptic.then_some(EllipticSolver::COMPACT),
             metric: needs.has_metric.then_some(MetricKernel::COMBINE),
             sharpen: needs.transport.div_3rd.then_some(SharpenKernels::ALL),
             pressure: needs.pressure.map(PressureSolver::general),

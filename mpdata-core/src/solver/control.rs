@@ -29,7 +29,7 @@ pub(super) struct StepControl {
     pub history: History,
     pub adaptive: Option<Adaptive>,
     /// The builder's `dt`.
-    first_dt: f64,
+    pub first_dt: f64,
     /// Whether the Courant number is proportional to the step, as that of an advector that was set.
     is_proportional: bool,
     /// Whether the flow changes by itself.

@@ -7,6 +7,7 @@ use super::flow::Flow;
 use super::flow::sharpened::SharpenedAdvectors;
 use super::state::StateMut;
 use crate::boundaries::Boundaries;
+use crate::elliptic::EllipticSolver;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::flow::Advector;
@@ -31,6 +32,8 @@ pub(super) struct Dynamics<T: Real, const N: usize> {
     pub program: Program,
     pub formulas: Vec<Formula<T, N>>,
     pub columns: Vec<ColumnSolver<T, N>>,
+    /// With any elliptic equation, its code and the most iterations that it may take.
+    elliptic: Option<(EllipticSolver<T, N>, usize)>,
     pub workspace: Workspace<T, N>,
     pub transport: Transport<T, N>,
     /// For each field that a step changes, an array for it to write; free to use between steps.
@@ -54,23 +57,26 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         let flow = Flow::new(model, &program, boundaries, settings, executor, memory)?;
         let geometry = Geometry::new(model.options.nug, code.metric, executor, memory)?;
         let needed = program.needed_by(program.step_tasks());
-        let mut workspace = Workspace::new(model, &program, &needed, executor, memory)?;
+        let elliptic = code.elliptic.map(|solver| (solver, settings.prs_max_iters));
+        let mut workspace =
+            workspace(model, &program, &needed, elliptic, &geometry, executor, memory)?;
         workspace.vip_eps = settings.vip_eps;
         workspace.caution = f64::from(settings.adaptive.is_some());
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
-        let mut drifting = program.drifts.iter().flat_map(|drift| drift.fields.clone());
+        let has_terms = |f: usize| workspace.has_explicit_terms[f];
+        let leaks = program
+            .drifts()
+            .any(|(nth, _)| program.own_flows[nth - 1].fields.clone().any(has_terms));
         let terms = pressure::Terms {
             pattern: program.response.as_ref().map(Pattern::of),
             may_take_back: program.adjust.is_some()
                 || !program.after_projection.is_empty()
+                || !program.solved.is_empty()
                 || boundaries.has_values(),
         };
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,
-            leak: drifting
-                .any(|f| workspace.has_explicit_terms[f])
-                .then(|| memory.block(layout))
-                .transpose()?,
+            leak: leaks.then(|| memory.block(layout)).transpose()?,
             projection: (code.pressure)
                 .map(|solver| solver.allocate(model, &geometry, terms, settings, executor, memory))
                 .transpose()?,
@@ -81,11 +87,33 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
             stiffness: 0.0,
             formulas: code.formulas,
             columns: code.columns,
+            elliptic,
             geometry,
             flow,
             program,
             workspace,
         })
+    }
+
+    /// A further workspace, for the tasks that are `needed`.
+    pub fn spare_workspace(
+        &self,
+        model: &Description,
+        needed: &[bool],
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Workspace<T, N>> {
+        let mut spare = workspace(
+            model,
+            &self.program,
+            needed,
+            self.elliptic,
+            &self.geometry,
+            executor,
+            memory,
+        )?;
+        spare.vip_eps = self.workspace.vip_eps;
+        Ok(spare)
     }
 
     /// The program, ready to run on the model's `fields`, and the flow that it may write.
@@ -125,13 +153,32 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
     }
 }
 
-/// The advectors that transport a field with this `drift`: for the middle of the step, and the early one.
+/// One for the tasks that are `needed`, with the solvers of their `elliptic` equations.
+fn workspace<T: Real, const N: usize>(
+    model: &Description,
+    program: &Program,
+    needed: &[bool],
+    elliptic: Option<(EllipticSolver<T, N>, usize)>,
+    geometry: &Geometry<T, N>,
+    executor: &Executor<N>,
+    memory: &mut Memory,
+) -> Result<Workspace<T, N>> {
+    let mut workspace = Workspace::new(model, program, needed, executor, memory)?;
+    if let Some((solver, max_iterations)) = elliptic {
+        workspace.add_solvers(program, needed, executor, memory, |rule, memory| {
+            solver.allocate(rule, max_iterations, geometry, executor, memory)
+        })?;
+    }
+    Ok(workspace)
+}
+
+/// The forms of the `nth` advector that transport: for the middle of the step, and the early one.
 pub(super) fn transporting<'a, T: Real, const N: usize>(
     flow: &'a Flow<T, N>,
     sharpened: &'a Option<SharpenedAdvectors<T, N>>,
-    drift: Option<usize>,
+    nth: usize,
 ) -> [&'a Advector<T, N>; 2] {
-    let (nth, given) = drift.map_or((0, &flow.advector), |nth| (nth + 1, &flow.drifts[nth]));
+    let given = flow.advector(nth);
     sharpened.as_ref().map_or([given; 2], |sharpened| sharpened.advectors(nth, given))
 }
 

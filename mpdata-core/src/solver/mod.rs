@@ -8,6 +8,7 @@ mod flow;
 mod intake;
 mod monitor;
 mod snapshot;
+mod solved;
 mod state;
 mod step;
 
@@ -26,7 +27,7 @@ use crate::history::History;
 use crate::parallel::Host;
 use crate::settings::Settings;
 use crate::simd::Real;
-use crate::tasks::check_columns;
+use crate::tasks::{check_columns, check_elliptic};
 use crate::{pressure, transport};
 pub use access::Sampled;
 pub use code::Code;
@@ -102,8 +103,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
     ) -> Result<(Self, Vec<Scalar<T, N>>)> {
         code.check(&blueprint)?;
         let Blueprint { description, program } = &blueprint;
-        let is_dynamic =
-            program.has_terms || description.vip.is_some() || description.has_prognosed_expression;
+        let is_prognosed =
+            (0..=program.own_flows.len()).any(|nth| program.prognosed_task(nth).is_some());
+        let is_dynamic = program.has_terms || description.vip.is_some() || is_prognosed;
         grid::check(grid.axes(), &description.axes)?;
         settings.check(description, is_dynamic)?;
         for (nth, name) in description.parameters.iter().enumerate() {
@@ -122,6 +124,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let executor = Executor::new::<T>(description, &grid, halo, settings, host)?;
         let boundaries = Boundaries::new(&blueprint, &executor.domain)?;
         check_columns(&blueprint, &executor.domain)?;
+        check_elliptic(&blueprint, &executor.domain)?;
         let mut memory = executor.memory();
         let field = |block| Scalar {
             block,
@@ -217,8 +220,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// Fails if the run has made a value that is not finite.
     pub fn check_run(&mut self, state: &StateMut<'_, T, N>) -> Result<()> {
-        let outcome =
-            self.monitor.check_finite(&self.description, &self.executor, state, self.control.clock);
+        let model = (&self.description, &self.dynamics.program);
+        let outcome = self.monitor.check_finite(model, &self.executor, state, self.control.clock);
         if outcome.is_err() {
             // The next `advance` must refuse these fields too, or start afresh from mended ones.
             self.changes.forget();

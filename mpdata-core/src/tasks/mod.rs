@@ -5,6 +5,7 @@
 
 mod columns;
 mod coordinates;
+mod elliptic;
 mod followed;
 mod formula;
 mod implicit;
@@ -14,6 +15,7 @@ mod newton;
 mod nonlocal;
 mod places;
 pub mod routines;
+mod solved;
 mod workspace;
 
 use std::fmt::Display;
@@ -31,6 +33,7 @@ use crate::simd::Real;
 use crate::storage::{Block, Region, Source, Target};
 pub use columns::ColumnSolver;
 pub(crate) use columns::check_columns;
+pub(crate) use elliptic::check_elliptic;
 pub(crate) use followed::Followed;
 pub use followed::{Timeline, held_from, records_around};
 pub use formula::{Constants, Expressions, Formula, Mesh, Uniform, is_of_kind};
@@ -209,8 +212,17 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     /// Brings the arrays of `slots` up to date, apart from their halos.
     fn make_ready(&mut self, slots: &[Slot]) -> Result<()> {
         for &slot in slots {
-            if let Slot::Scratch(scratch) = slot {
-                self.update(scratch)?;
+            match slot {
+                Slot::Scratch(scratch) => self.update(scratch)?,
+                Slot::Field(f) => {
+                    let lead = self.workspace.lead();
+                    let solved =
+                        self.workspace.solved.iter_mut().filter(|solved| solved.field == f);
+                    solved.for_each(|solved| {
+                        solved.make_ready(self.executor, self.fields.block(f), lead)
+                    });
+                }
+                _ => {}
             }
         }
         Ok(())
@@ -243,6 +255,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         }
         self.mark_up_to_date(task);
         self.workspace.peaks[scratch] = None;
+        self.workspace.revisions[scratch] += 1;
         Ok(())
     }
 
@@ -338,11 +351,18 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         self.workspace.at.level == Level::Next && !self.next[field].is_empty()
     }
 
-    /// A field as the model's struct has it, or a followed one at the present moment.
+    /// A field as the model's struct has it, or a followed or solved one at the present moment.
     fn given(&self, field: usize) -> &Block<T> {
         let followed = self.workspace.followed.iter().find(|followed| followed.field == field);
         let ahead = followed.and_then(|followed| followed.ahead_at(self.workspace.at.time));
-        ahead.unwrap_or_else(|| self.fields.block(field))
+        let solved = || {
+            self.workspace
+                .solved
+                .iter()
+                .find(|solved| solved.field == field)?
+                .ahead(self.workspace.lead())
+        };
+        ahead.or_else(solved).unwrap_or_else(|| self.fields.block(field))
     }
 
     fn array(&self, slot: Slot) -> &Block<T> {
@@ -357,6 +377,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
             Slot::Scratch(s) => &self.workspace.scratch[s],
             Slot::G => self.geometry.g_factor.as_ref().expect("a task reads it only with `nug`"),
             Slot::Advector => &self.workspace.advector,
+            Slot::Solution(_) | Slot::RightSide => unreachable!("only a solver reads them"),
             Slot::PressureForce(d) => &self.pressure_force[d],
             Slot::Pressure => self.pressure.expect("a task reads it only with a `prs_scheme`"),
         }

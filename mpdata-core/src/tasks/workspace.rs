@@ -1,16 +1,19 @@
 //! The arrays of a program, and which of them are up to date.
 
-use mpdata_ir::{AxisSet, ColumnRule, Description, Input, Program, Slot};
+use mpdata_ir::{AxisSet, ColumnRule, Description, EllipticRule, Input, Program, Slot};
 
 use super::columns::Batches;
 use super::followed::Followed;
 use super::formula::Mesh;
 use super::moment::Moment;
 use super::nonlocal;
+use super::solved::Solved;
+use crate::elliptic::compact::Elliptic;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::Row;
 use crate::halo::Halo;
+use crate::history::History;
 use crate::operators::Sums;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
@@ -58,6 +61,14 @@ pub(crate) struct Workspace<T, const N: usize> {
     /// The array of [`Slot::Advector`].
     pub advector: Block<T>,
     pub followed: Vec<Followed<T>>,
+    pub solved: Vec<Solved<T>>,
+    /// Within a step, the time of its start and the history before it.
+    pub(super) step: Option<(f64, History)>,
+    /// For each field, the solver of any elliptic equation.
+    pub(super) solvers: Vec<Option<Box<dyn Elliptic<T, N>>>>,
+    pub(super) right_side: Block<T>,
+    /// For each scratch array, how often it has been computed.
+    pub(super) revisions: Vec<u64>,
     pub(super) batches: Option<Batches<T>>,
     /// One for each task.
     pub(super) status: Vec<Status>,
@@ -103,6 +114,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             ),
             advector: Block::default(),
             followed: Vec::new(),
+            solved: Vec::new(),
+            step: None,
+            solvers: (0..fields).map(|_| None).collect(),
+            right_side: Block::default(),
+            revisions: vec![0; program.scratch.len()],
             batches: None,
             status: vec![Status::Outdated; program.tasks.len()],
             mesh: Mesh::new(&executor.domain),
@@ -138,6 +154,41 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         Ok(workspace)
     }
 
+    /// Adds the solvers of the elliptic equations whose tasks are `needed`.
+    pub fn add_solvers(
+        &mut self,
+        program: &Program,
+        needed: &[bool],
+        executor: &Executor<N>,
+        memory: &mut Memory,
+        allocate: impl Fn(&EllipticRule, &mut Memory) -> Result<Box<dyn Elliptic<T, N>>>,
+    ) -> Result<()> {
+        for rule in program.elliptic_rules().filter(|rule| needed[rule.right_side]) {
+            self.solvers[rule.field] = Some(allocate(rule, memory)?);
+            if program.is_solved(rule.field) {
+                self.solved.push(Solved::new(rule.field, executor, memory)?);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn solved_mut(&mut self, field: usize) -> &mut Solved<T> {
+        self.solved.iter_mut().find(|solved| solved.field == field).expect("it is a solved field")
+    }
+
+    /// Has the solved fields start from their values on the struct. In a `step` from some time, after some history,
+    /// they go on along their lines.
+    pub fn begin(&mut self, step: Option<(f64, History)>) {
+        self.step = step;
+        self.solved.iter_mut().for_each(Solved::reset);
+    }
+
+    /// How many spans of the history the present moment is ahead of the start of the step.
+    pub(super) fn lead(&self) -> f64 {
+        let step = self.step.filter(|(_, history)| history.supports(self.at.dt));
+        step.map_or(0.0, |(start, history)| (self.at.time - start) / history.span)
+    }
+
     fn allocate(
         &mut self,
         slot: Slot,
@@ -165,6 +216,8 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
             Slot::Advector => Some(&mut self.advector),
+            Slot::Solution(f) => Some(&mut self.solved_mut(f).values),
+            Slot::RightSide => Some(&mut self.right_side),
             Slot::Field(_) | Slot::Start(_) | Slot::G | Slot::PressureForce(_) | Slot::Pressure => {
                 None
             }

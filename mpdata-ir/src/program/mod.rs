@@ -23,7 +23,7 @@ pub struct Program {
     pub predictor: Option<usize>,
     /// They evaluate the terms at the start of the step.
     pub explicit: Vec<usize>,
-    /// It gives the rows of all columns, from the start of the step.
+    /// It gives the rows of all columns, and what else the solves take from the start of the step.
     pub rows: Option<usize>,
     /// They add the `euler_a` terms after transport.
     pub deferred: Vec<usize>,
@@ -37,8 +37,10 @@ pub struct Program {
     pub adjust: Option<usize>,
     /// In the order of their attributes.
     pub edges: Vec<EdgeRule>,
-    /// One for each declaration that drifts.
-    pub drifts: Vec<DriftRule>,
+    /// The solved fields, each after those that it needs.
+    pub solved: Vec<EllipticRule>,
+    /// A drift comes after the flow that it is added to.
+    pub own_flows: Vec<OwnFlow>,
     /// The flow, if it is an expression.
     pub flow: Option<FlowRule>,
     /// The scratch array of each of the description's derived fields.

@@ -29,7 +29,7 @@ pub enum EdgeAction {
     Inflow(usize),
     /// The inflow of the velocity across the edge, where a pressure holds that like a value.
     HeldInflow(usize),
-    /// Nothing, since a flux is among the terms.
+    /// Nothing, since a flux is among the terms, or in the equation of a solved field.
     Flux,
 }
 
@@ -41,6 +41,17 @@ pub struct EdgeRule {
     pub fields: Range<usize>,
     pub side: Side,
     pub action: EdgeAction,
+}
+
+impl EdgeRule {
+    pub fn task(&self) -> Option<usize> {
+        match self.action {
+            EdgeAction::Value(task) | EdgeAction::Inflow(task) | EdgeAction::HeldInflow(task) => {
+                Some(task)
+            }
+            EdgeAction::Flux => None,
+        }
+    }
 }
 
 /// One field of a [`ColumnRule`]. Each number names a [`Slot::Coefficient`], and one that is absent is 0.
@@ -90,11 +101,54 @@ impl ColumnRule {
     }
 }
 
+/// An equation that ties each point of a field s to its neighbours along the axes:
+///
+/// ```text
+/// Σd (l (s[d−1] − s) + u (s[d+1] − s)) + g s = f
+/// ```
+///
+/// Its coefficients are scratch arrays that have the last axis. One that points out of the grid is 0, unless
+/// it crosses a pole.
+#[derive(Clone, Debug)]
+pub struct EllipticRule {
+    pub field: usize,
+    /// l and u of each axis.
+    pub neighbours: Vec<[usize; 2]>,
+    /// g
+    pub growth: usize,
+    /// The task that writes f, as the [`Slot::RightSide`].
+    pub right_side: usize,
+    /// The edges on which the field keeps the values that it has.
+    pub held: Vec<Side>,
+    /// Likewise, an axis whose walls it keeps its values on.
+    pub stopped: Option<usize>,
+    /// Whether it is known to be symmetric, with the weights of an integral.
+    pub is_symmetric: bool,
+}
+
+impl EllipticRule {
+    /// The scratch arrays of l and u along each axis, then that of g.
+    pub fn coefficients(&self) -> impl Iterator<Item = usize> {
+        self.neighbours.iter().flatten().copied().chain([self.growth])
+    }
+}
+
+/// The `backward` terms that couple the points of a field along more than the last axis.
+#[derive(Clone, Debug)]
+pub struct DiffusionRule {
+    /// Its l and u are from the start of the step, and the rest is from its end.
+    pub equation: EllipticRule,
+    /// If the field has a pointwise solve too, the solution goes into its [`Slot::Increment`]. This task
+    /// then makes an increment of it.
+    pub increment: Option<usize>,
+}
+
 /// A part of the solve for the `trapez` and `backward` terms.
 #[derive(Clone, Debug)]
 pub enum Solve {
     /// Of the terms that couple the points of a column.
     Columns(ColumnRule),
+    Diffusion(DiffusionRule),
     /// Of those of one group of fields at each point, by this task.
     Pointwise(usize),
 }
@@ -112,12 +166,35 @@ pub struct ResponseRule {
     pub rows: Vec<(usize, [Option<usize>; 3])>,
 }
 
-/// The `#[drift]` of one declaration.
+/// An advector besides the model's: the `#[flow]` or the `#[drift]` of one declaration.
 #[derive(Clone, Debug)]
-pub struct DriftRule {
+pub struct OwnFlow {
     /// The name of the declaration.
     pub name: String,
+    /// Those that it carries. A flow carries none if a drift is added to it.
     pub fields: Range<usize>,
+    pub motion: Motion,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Motion {
+    Flow(FlowRule),
+    Drift(DriftRule),
+}
+
+impl OwnFlow {
+    /// What messages call it.
+    pub fn title(&self) -> String {
+        let attribute = if let Motion::Flow(_) = self.motion { "flow" } else { "drift" };
+        format!("the `{attribute}` of `{}`", self.name)
+    }
+}
+
+/// A velocity that is added to a flow.
+#[derive(Clone, Copy, Debug)]
+pub struct DriftRule {
+    /// The number of that flow's advector. The model's is 0, and the own flows follow it.
+    pub base: usize,
     /// Gives Ḡ w Δt/Δx on the faces.
     pub faces: usize,
     /// Gives 2 G |w| Δt/Δx on the points of the walls that the drift leaves through.
@@ -126,7 +203,7 @@ pub struct DriftRule {
     pub is_prognosed: bool,
 }
 
-/// The argument `velocity` or `stream_function`, with the task that evaluates it.
+/// A `velocity` or a `stream_function`, with the task that evaluates it.
 #[derive(Clone, Copy, Debug)]
 pub enum FlowRule {
     /// The task gives the advector.
@@ -135,6 +212,13 @@ pub enum FlowRule {
     StreamFunction(usize),
     /// The velocity uses transported fields. The task gives G u on the points.
     Prognosed(usize),
+}
+
+impl FlowRule {
+    pub fn task(self) -> usize {
+        let (Self::Velocity(task) | Self::StreamFunction(task) | Self::Prognosed(task)) = self;
+        task
+    }
 }
 
 /// What the rate of a [`LimitRule`] stands for.

@@ -23,6 +23,10 @@ pub enum Slot {
     Held(usize),
     /// A field after its `#[adjust]`.
     Adjusted(usize),
+    /// A solved field, as it is being solved for.
+    Solution(usize),
+    /// The right side of the [`EllipticRule`](super::EllipticRule) that is being solved.
+    RightSide,
     /// A coefficient of the solve per column.
     Coefficient(usize),
     /// An entry of the [`ResponseRule`](super::ResponseRule).
@@ -44,9 +48,9 @@ impl Slot {
         use Slot::*;
         match self {
             Field(f) | Start(f) | Forced(f) | Deferred(f) | Increment(f) | Held(f)
-            | Adjusted(f) => Some(f),
-            Coefficient(_) | Response(_) | Scratch(_) | G | Advector | PressureForce(_)
-            | Pressure => None,
+            | Adjusted(f) | Solution(f) => Some(f),
+            RightSide | Coefficient(_) | Response(_) | Scratch(_) | G | Advector
+            | PressureForce(_) | Pressure => None,
         }
     }
 }

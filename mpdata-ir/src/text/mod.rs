@@ -8,7 +8,7 @@ use std::fmt::{self, Debug, Display, Formatter};
 use crate::Ir;
 use crate::description::{AxisSet, Description, Parity};
 use crate::named::Named;
-use crate::program::{DriftRule, EdgeRule, Input, LimitRule, Nonlocal, Program, Slot, Task, Work};
+use crate::program::{EdgeRule, Input, LimitRule, Nonlocal, Program, Slot, Task, Work};
 
 impl Display for Ir {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -91,8 +91,9 @@ impl Text<'_> {
             let (side, name) = (side.name(&model.axes), &model.fields[fields.start].name);
             self.lines.push(format!("edge {side} of {name}: {action:?}"));
         }
-        for DriftRule { name, faces, leak, .. } in &program.drifts {
-            self.lines.push(format!("drift of {name}: faces {faces}, leak {leak}"));
+        self.list("solved", each(&program.solved));
+        for own in &program.own_flows {
+            self.list(&own.title(), each([own.motion]));
         }
         for (derived, scratch) in model.derived.iter().zip(&program.derived) {
             let (name, axes) = (&derived.name, self.axes(derived.axes));

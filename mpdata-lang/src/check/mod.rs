@@ -18,7 +18,7 @@ use crate::mistakes::Mistakes;
 use crate::model::Model;
 pub use definitions::Definition;
 pub use foreign::{Doubt, UserFunction};
-pub use rules::{Edge, GivenFlow, Rules, Term};
+pub use rules::{Edge, Equation, GivenFlow, Rules, Term};
 use typing::Checker;
 pub use vip::{VipComponents, vip};
 

@@ -111,15 +111,14 @@ impl Checker<'_> {
     fn sample(&mut self, operand: &Expr, arguments: &[Expr]) -> Option<Value> {
         let (mut locations, mut coordinates) = ([None; 3], [None; 3]);
         for Expr { form, place, .. } in arguments {
-            let (axis, location) = match form {
-                Form::Setting(axis, coordinate) => {
+            let side = if let Form::Name(name) = form { self.side(name) } else { None };
+            let (axis, location) = match (form, side) {
+                (Form::Setting(axis, coordinate), _) => {
                     let axis = self.axis(axis, place)?;
                     coordinates[axis] = Some(self.coordinate(coordinate, "`at`")?);
                     (axis, Location::Given)
                 }
-                Form::Name(name) if let Some(side) = self.side(name) => {
-                    (side.axis, Location::Edge(side.end))
-                }
+                (_, Some(side)) => (side.axis, Location::Edge(side.end)),
                 _ => return self.refuse(place, self.usage_of_nonlocal("at")?),
             };
             if locations[axis].replace(location).is_some() {

@@ -3,11 +3,11 @@
 use mpdata_ir::{EdgeKind, Scheme, Side};
 
 use super::typing::{CONDITION_AS_VALUE, Checker, TENSOR_TO_VECTOR, Value};
-use crate::graph::{Array, Id, Op};
+use crate::graph::{Id, Op};
 use crate::mistakes::Place;
 use crate::model::{self, Component, Condition, FlowArgument};
 use crate::source::Kind;
-use crate::syntax::Expr;
+use crate::syntax::{Expr, Form};
 
 /// One `#[rhs(..)]`, or one end of a `flux`.
 pub struct Term {
@@ -34,7 +34,16 @@ pub struct Edge {
     pub value: Id,
 }
 
-/// The argument that gives the flow.
+/// One `#[solve(..)]`.
+pub struct Equation {
+    pub component: Component,
+    /// Its left side less its right.
+    pub residual: Id,
+    pub place: Place,
+}
+
+/// A `velocity` or a `stream_function`.
+#[derive(Clone)]
 pub enum GivenFlow {
     Velocity(Vec<Id>),
     StreamFunction(Id),
@@ -47,7 +56,20 @@ pub struct Rules {
     pub edges: Vec<Edge>,
     /// The sum of each declaration's drifts.
     pub drifts: Vec<(usize, Vec<Id>)>,
+    /// Each declaration that has a flow of its own, with that.
+    pub flows: Vec<(usize, GivenFlow)>,
     pub adjustments: Vec<(Component, Id)>,
+    pub equations: Vec<Equation>,
+}
+
+impl Rules {
+    pub fn drift_of(&self, field: usize) -> Option<&[Id]> {
+        self.drifts.iter().find(|(other, _)| *other == field).map(|(_, drift)| &drift[..])
+    }
+
+    pub fn flow_of(&self, field: usize) -> Option<&GivenFlow> {
+        self.flows.iter().find(|(other, _)| *other == field).map(|(_, flow)| flow)
+    }
 }
 
 impl Checker<'_> {
@@ -69,6 +91,19 @@ impl Checker<'_> {
         let adjusted =
             field.adjustment.as_ref().and_then(|expr| self.like_field(index, expr, "adjustment"));
         rules.adjustments.extend(adjusted.into_iter().flatten());
+        rules.flows.extend(self.own_flow(index).map(|flow| (index, flow)));
+        rules.equations.extend(self.equation(index));
+    }
+
+    fn equation(&mut self, field: usize) -> Option<Equation> {
+        let Expr { form: Form::Infix(_, left, right), place, .. } =
+            self.model.fields[field].equation.as_ref()?
+        else {
+            return None;
+        };
+        let [left, right] = [left, right].map(|side| self.scalar(side, "each side of an equation"));
+        let (component, residual) = (Component { field, axis: 0 }, self.graph.sub(left?, right?));
+        Some(Equation { component, residual, place: place.clone() })
     }
 
     fn term(
@@ -97,6 +132,7 @@ impl Checker<'_> {
         let (&model::Edge { condition, ref expr, .. }, on_edge) =
             (edge, self.graph.leaf(Op::On(EdgeKind::Any, side)));
         let values = self.guarded(on_edge, |checker| match condition {
+            _ if checker.model.fields[field].is_solved => checker.of_solved(field, expr, condition),
             Condition::Flux(scheme) => {
                 rules.terms.push(checker.term(field, (expr, &edge.text), scheme, Some(side))?);
                 rules.terms.last().map(|term| term.rates.clone())
@@ -112,26 +148,44 @@ impl Checker<'_> {
         Some(())
     }
 
+    /// What an edge gives a solved field. The solve comes after all else, so it can use any other field.
+    fn of_solved(
+        &mut self,
+        field: usize,
+        expr: &Expr,
+        condition: Condition,
+    ) -> Option<Vec<(Component, Id)>> {
+        let values = self.like_field(field, expr, condition.name())?;
+        let (component, value) = values[0];
+        if condition != Condition::Value || !self.graph.fields(value).contains(&component) {
+            return Some(values);
+        }
+        let name = &self.model.fields[field].name;
+        self.refuse(&expr.place, format!(
+            "the `value` of `{name}` cannot use `{name}` itself; give the edge a `flux`, which may be linear in it"
+        ))
+    }
+
     /// A `value` or an `inflow`, which does not depend on what the step finds.
     fn given(&mut self, field: usize, expr: &Expr, what: &str) -> Option<Vec<(Component, Id)>> {
         self.origins.clear();
         let values = self.like_field(field, expr, what)?;
-        let culprit = self
-            .origins
-            .iter()
-            .find_map(|(id, place)| Some((self.transported_in(*id)?, place.clone())));
+        let culprit =
+            self.origins.iter().find_map(|(id, place)| Some((self.found_in(*id)?, place.clone())));
         let Some((used, place)) = culprit else { return Some(values) };
-        let used = &self.model.fields[used.field].name;
+        let model::Field { name: used, is_solved, .. } = &self.model.fields[used.field];
+        let kind = if *is_solved { "solved" } else { "transported" };
         self.refuse(&place, format!(
             "an edge's `{what}` can use coordinates, time, parameters and `Aux` fields, but this needs \
-             the transported field `{used}`; give the edge a `flux`, which can use anything"
+             the {kind} field `{used}`; give the edge a `flux`, which can use anything"
         ))
     }
 
-    fn transported_in(&self, id: Id) -> Option<Component> {
-        self.graph.loads(&[id]).into_iter().find_map(|(array, _)| match array {
-            Array::Field(used) if self.model.fields[used.field].is_transported() => Some(used),
-            _ => None,
+    /// A field that an expression needs, and that the step has yet to find.
+    fn found_in(&self, id: Id) -> Option<Component> {
+        self.graph.fields(id).into_iter().find(|used| {
+            let field = &self.model.fields[used.field];
+            field.is_transported() || field.is_solved
         })
     }
 
@@ -188,17 +242,33 @@ impl Checker<'_> {
         }
     }
 
+    /// The model's flow, if it is an expression.
     pub fn flow(&mut self) -> Option<GivenFlow> {
-        let FlowArgument { is_stream_function, place, expr } =
-            self.model.arguments.flow.as_ref()?;
-        let name = if *is_stream_function { "`stream_function`" } else { "`velocity`" };
+        let flow = self.model.arguments.flow.as_ref()?;
         if self.model.arguments.vip.is_some() {
-            return self.refuse(place, format!("{name} and `vip` both give the flow; keep one, and add a velocity to one field with `#[drift]`"));
+            return self.refuse(&flow.place, format!("{} and `vip` both give the flow; keep one, and add a velocity to one field with `#[drift]`", flow.name()));
         }
-        match (is_stream_function, self.model.dims()) {
-            (false, _) => self.velocity(expr.as_ref()?, name).map(GivenFlow::Velocity),
-            (true, 2) => self.scalar(expr.as_ref()?, name).map(GivenFlow::StreamFunction),
-            (true, dims) => self.refuse(place, format!("a stream function needs two axes, and the model has {dims}; give a `velocity` instead")),
+        self.given_flow(flow)
+    }
+
+    fn own_flow(&mut self, field: usize) -> Option<GivenFlow> {
+        let model::Field { name, flow, .. } = &self.model.fields[field];
+        let (flow, mut vip) =
+            (flow.as_ref()?, self.model.arguments.vip.iter().flatten().flat_map(Expr::names));
+        if vip.any(|(used, _)| used == name) {
+            return self.refuse(&flow.place, format!(
+                "`{name}` is part of the `vip`, which must carry itself; remove its `#[flow]`, or give the model a `velocity` in place of the `vip`"
+            ));
+        }
+        self.given_flow(flow)
+    }
+
+    fn given_flow(&mut self, flow: &FlowArgument) -> Option<GivenFlow> {
+        let (expr, name) = (flow.expr.as_ref(), flow.name());
+        match (flow.is_stream_function, self.model.dims()) {
+            (false, _) => self.velocity(expr?, name).map(GivenFlow::Velocity),
+            (true, 2) => self.scalar(expr?, name).map(GivenFlow::StreamFunction),
+            (true, dims) => self.refuse(&flow.place, format!("a stream function needs two axes, and the model has {dims}; give a `velocity` instead")),
         }
     }
 }

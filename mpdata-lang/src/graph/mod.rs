@@ -27,8 +27,8 @@ pub enum Array {
     Field(Component),
     /// A field at the start of the step, for a task that reads the others at its end.
     Start(Component),
-    /// A field as the unknown of a solve per column.
-    Column(Component),
+    /// A field as the unknown of a solve that ties its points together.
+    Sought(Component),
     Coordinate(usize),
     /// A coordinate half a step above the points along some axes.
     Midway(usize, AxisSet),
@@ -46,6 +46,8 @@ pub enum Array {
     /// A node that is stored for every latitude, even if it varies with longitude alone. Across a
     /// pole it continues as a scalar, half a turn away.
     Spread(Id),
+    /// A node that is stored along the last axis, even if it does not vary there, for the core's kernels to read.
+    Rows(Id),
     /// The result of a node that is an [`Op::Nonlocal`] of discrete operands.
     Nonlocal(Id),
     /// A field with its explicit terms added, ready to be advected.
@@ -60,15 +62,19 @@ pub enum Array {
     Increment(Component),
     /// An entry of the response to the pressure's force.
     Response(usize),
+    /// The right side of an elliptic equation.
+    RightSide,
 }
 
 impl Array {
     /// The node that it is computed from.
     pub fn node(self) -> Option<Id> {
         match self {
-            Self::Stored(id) | Self::Staggered(id) | Self::Spread(id) | Self::Nonlocal(id) => {
-                Some(id)
-            }
+            Self::Stored(id)
+            | Self::Staggered(id)
+            | Self::Spread(id)
+            | Self::Rows(id)
+            | Self::Nonlocal(id) => Some(id),
             _ => None,
         }
     }
@@ -210,7 +216,7 @@ impl Graph {
             dims: model.dims(),
             coordinates: model.arguments.coordinates.0,
             has_density: model.arguments.options.nug,
-            evolving: model.fields.iter().map(Field::evolves).collect(),
+            evolving: model.fields.iter().map(Field::changes).collect(),
         }
     }
 

@@ -79,11 +79,12 @@ impl Graph {
             }
             Array::Stored(id) | Array::Staggered(id) | Array::Nonlocal(id) => self.variation(id),
             Array::Spread(id) => self.variation(id).with(Variation::along(LATITUDE)),
+            Array::Rows(id) => self.variation(id).with(Variation::along(self.last_axis())),
             Array::Field(component) if !self.evolving[component.field] => {
                 self.everywhere(Pace::Steady)
             }
             Array::G => self.everywhere(Pace::Steady),
-            Array::Column(_) => Variation { has_unknown: true, ..self.everywhere(Pace::Fields) },
+            Array::Sought(_) => Variation { has_unknown: true, ..self.everywhere(Pace::Fields) },
             _ => self.everywhere(Pace::Fields),
         }
     }

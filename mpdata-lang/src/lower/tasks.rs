@@ -18,8 +18,9 @@ use crate::source::Kind;
 
 /// The whole program of a `plan`, whose rules it takes, and its kernels.
 pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
-    let Plan { model, graph, stencils, program, requests, limits, derived, .. } = plan;
-    let mut stored = stored_nodes(graph, requests);
+    let Plan { model, graph, stencils, program, requests, coefficients, limits, derived, .. } =
+        plan;
+    let mut stored = stored_nodes(graph, requests, coefficients);
     // A limit sees the very draws that the step takes, and calls for no others.
     let rates = Vec::from_iter(limits.iter().flat_map(|it| it.choice.into_iter().chain([it.rate])));
     let is_draw = |&id: &Id| matches!(graph[id].op, Op::Call(_, Callee::Impure));
@@ -31,12 +32,13 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
         program: std::mem::take(program),
         kernels: Vec::new(),
         reads: Vec::new(),
-        scratch: Vec::new(),
+        scratch: coefficients.clone(),
         providers: BTreeMap::new(),
         purpose: Purpose::Step,
     };
     requests.iter().for_each(|request| table.requested(request));
     (0..requests.len()).for_each(|task| table.complete(task));
+    coefficients.iter().for_each(|&array| table.provide(array));
     table.purpose = Purpose::Limit;
     table.program.limits = limits.iter().map(|limit| table.limit(limit)).collect();
     table.purpose = Purpose::Output;
@@ -53,8 +55,9 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
 
 /// The nodes that have an array wherever they stand: those that are read at other points, and the
 /// costly definitions that several explicit terms or adjustments share.
-fn stored_nodes(graph: &Graph, requests: &[Request]) -> BTreeSet<Id> {
-    let roots: Vec<Id> = requests.iter().flat_map(|request| request.body.roots()).collect();
+fn stored_nodes(graph: &Graph, requests: &[Request], coefficients: &[Array]) -> BTreeSet<Id> {
+    let roots = requests.iter().flat_map(|request| request.body.roots());
+    let roots = Vec::from_iter(roots.chain(coefficients.iter().filter_map(|array| array.node())));
     let node = |array| if let Array::Stored(id) = array { Some(id) } else { None };
     let mut stored: BTreeSet<Id> = graph.arrays(&roots).into_iter().filter_map(node).collect();
     let mut users = BTreeMap::<Id, usize>::new();
@@ -168,17 +171,22 @@ impl Table<'_> {
             Array::Coordinate(axis) => (Work::Coordinate(axis, [false; 3]), Vec::new()),
             Array::Midway(axis, shifted) => (Work::Coordinate(axis, shifted), Vec::new()),
             Array::Metric(metric) => (Work::Metric(metric), Vec::new()),
-            Array::Nonlocal(id) if let Op::Nonlocal(work) = self.graph[id].op => {
+            Array::Nonlocal(id) => {
+                let Op::Nonlocal(work) = self.graph[id].op else {
+                    unreachable!("it names such a node")
+                };
                 let array = |&operand: &Id| match self.graph[operand].op {
                     Op::Load(array, [0, 0, 0]) => array,
                     _ => Array::Stored(operand),
                 };
                 (Work::Nonlocal(work), self.graph[id].operands.iter().map(array).collect())
             }
-            Array::Stored(id) | Array::Staggered(id) | Array::Spread(id) => {
+            Array::Stored(id) | Array::Staggered(id) | Array::Spread(id) | Array::Rows(id) => {
                 let variation = self.graph.variation_of_array(array);
                 let value = self.with_arrays(id, Some(array), variation, is_staggered);
-                let is_scalar = self.purpose == Purpose::Output || self.is_small(variation.axes);
+                let is_seldom = self.purpose == Purpose::Output
+                    || array == Array::Rows(id) && variation.pace == Pace::Steady;
+                let is_scalar = is_seldom || self.is_small(variation.axes);
                 self.add_kernel(&Body::Explicit(vec![value]), &[array], is_staggered, is_scalar);
                 self.providers.insert(array, nth);
                 return self.complete(nth);
@@ -205,7 +213,10 @@ impl Table<'_> {
                 (_, Some(&provider)) => inputs.extend(&self.program.tasks[provider].inputs),
                 (Array::Field(field), _) => {
                     inputs.insert(Input::Field(self.model.number(field)));
-                    inputs.extend(self.model.fields[field.field].evolves().then_some(Input::State));
+                    let declared = &self.model.fields[field.field];
+                    inputs.extend(declared.changes().then_some(Input::State));
+                    // Within a step, it follows a straight line.
+                    inputs.extend(declared.is_solved.then_some(Input::Time));
                 }
                 (Array::G, _) => inputs.extend([Input::G]),
                 _ => inputs.extend([Input::State]),
@@ -303,6 +314,7 @@ impl Table<'_> {
             Array::Adjusted(field) => Slot::Adjusted(model.number(field)),
             Array::Coefficient(nth) => Slot::Coefficient(nth),
             Array::Response(nth) => Slot::Response(nth),
+            Array::RightSide => Slot::RightSide,
             Array::G => Slot::G,
             Array::Pressure => Slot::Pressure,
             Array::Advector => Slot::Advector,

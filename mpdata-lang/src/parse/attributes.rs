@@ -5,12 +5,13 @@ use mpdata_ir::{Named, Scheme};
 use super::phrase::Phrase;
 use super::{Scope, edges};
 use crate::mistakes::{Mistakes, Place, Result, suggest};
-use crate::model::{Field, Term};
+use crate::model::{Field, FlowArgument, Term};
 use crate::source::{Attribute, Declaration, Kind};
-use crate::syntax::Expr;
+use crate::syntax::Root;
 
 /// The attributes that the compiler reads. It refuses any other.
-pub const ATTRIBUTES: [&str; 7] = ["rhs", "edge", "drift", "adjust", "define", "unit", "default"];
+pub const ATTRIBUTES: [&str; 9] =
+    ["rhs", "edge", "drift", "flow", "adjust", "solve", "define", "unit", "default"];
 
 /// Reads a declaration with its attributes.
 pub fn field(declaration: &Declaration, scope: &Scope, mistakes: &mut Mistakes) -> Field {
@@ -25,7 +26,10 @@ pub fn field(declaration: &Declaration, scope: &Scope, mistakes: &mut Mistakes) 
         terms: Vec::new(),
         edges: Vec::new(),
         drifts: Vec::new(),
+        flow: None,
         adjustment: None,
+        is_solved: matches!(kind, Kind::Aux) && attributes.iter().any(|it| it.name == "solve"),
+        equation: None,
     };
     match kind {
         Kind::Faulty(mistake) => {
@@ -52,6 +56,19 @@ fn misfit(name: &str, field: &Field) -> Option<&'static str> {
         ("rhs" | "adjust", Kind::Tracers) => {
             "an array holds passive tracers; declare a forced one as its own `Scalar`"
         }
+        ("rhs" | "adjust", _) if field.is_solved => {
+            "a solved field has its values from its equation alone; put this into that, or on a field that it uses"
+        }
+        ("solve", _) if !field.is_solved => {
+            "only an `Aux` has a `#[solve]`; give this field that type"
+        }
+        ("solve", _) if field.equation.is_some() => "this field already has a `#[solve]`; keep one",
+        ("flow", _) if !field.is_transported() => {
+            "only a transported field has a `#[flow]`; make this one a `Scalar` or `Vector`"
+        }
+        ("flow", _) if field.flow.is_some() => {
+            "this field already has a `#[flow]`; keep one, and add a velocity to it with `#[drift]`"
+        }
         ("rhs", _) if !is_changeable => {
             "only a `Scalar`, `Vector` or `Aux` has a right-hand side; make this field one of those"
         }
@@ -61,8 +78,8 @@ fn misfit(name: &str, field: &Field) -> Option<&'static str> {
         ("adjust", _) if field.adjustment.is_some() => {
             "this field already has an `#[adjust]`; join the two in one expression"
         }
-        ("edge", _) if !field.is_transported() => {
-            "only a transported field has an `#[edge]`; make this one a `Scalar` or `Vector`"
+        ("edge", _) if !field.is_transported() && !field.is_solved => {
+            "only a transported or a solved field has an `#[edge]`; make this one a `Scalar` or `Vector`"
         }
         ("drift", _) if !field.is_transported() => {
             "only a transported field has a `#[drift]`; make this one a `Scalar` or `Vector`"
@@ -93,11 +110,16 @@ fn apply(field: &mut Field, attribute: &Attribute, scope: &Scope) -> Result<()> 
         return Err(place.error(problem));
     }
     let unknown = || format!("unknown attribute `{name}`; {}", suggest(name, &ATTRIBUTES));
-    let expression = |example| expression(&parts, &place, example, scope);
+    let expression = |example| only(&parts, &place, example)?.expr(&scope.vocabulary);
     match name {
         "rhs" => field.terms.push(term(&parts, &place, scope)?),
-        "edge" => field.edges.push(edges::parse(&parts, &place, &field.edges, scope)?),
+        "edge" => field.edges.push(edges::parse(&parts, &place, field, scope)?),
         "drift" => field.drifts.push(expression("#[drift(-w * e_z)]")?),
+        "flow" => field.flow = Some(flow(&parts, &place, scope)?),
+        "solve" => {
+            let equation = only(&parts, &place, "#[solve(laplace(psi) = q)]")?;
+            field.equation = Some(equation.parse(Root::Equation, &scope.vocabulary)?);
+        }
         "adjust" => field.adjustment = Some(expression("#[adjust(max(q, 0))]")?),
         "define" => field.definition = Some(expression("#[define(h + b)]")?),
         "unit" => {
@@ -139,10 +161,23 @@ fn term(parts: &[Phrase], place: &Place, scope: &Scope) -> Result<Term> {
     Ok(Term { expr: expr.expr(&scope.vocabulary)?, text: expr.quoted(), scheme })
 }
 
+fn flow(parts: &[Phrase], place: &Place, scope: &Scope) -> Result<FlowArgument> {
+    let usage = || {
+        place.error(
+            "give either a `velocity` or a `stream_function`, as in `#[flow(velocity = u * e_x)]`",
+        )
+    };
+    let [given] = parts else { return Err(usage()) };
+    let expr = given.value().filter(|value| !value.is_missing()).ok_or_else(usage)?;
+    let kind = given.key().word("kind of flow", &["velocity", "stream_function"])?;
+    let expr = Some(expr.expr(&scope.vocabulary)?);
+    Ok(FlowArgument { is_stream_function: kind == "stream_function", place: given.place(), expr })
+}
+
 /// The one expression of an attribute, which is written like `example`.
-fn expression(parts: &[Phrase], place: &Place, example: &str, scope: &Scope) -> Result<Expr> {
+fn only<'p, 'a>(parts: &'p [Phrase<'a>], place: &Place, example: &str) -> Result<&'p Phrase<'a>> {
     let (place, problem) = match parts {
-        [expr] => return expr.expr(&scope.vocabulary),
+        [expr] => return Ok(expr),
         [] => (place.clone(), "write the expression in parentheses"),
         [_, further, ..] => (further.place(), "nothing can follow the expression; write only that"),
     };

@@ -6,10 +6,10 @@ use super::Scope;
 use super::attributes::scheme;
 use super::phrase::Phrase;
 use crate::mistakes::{Place, Result, list, suggest};
-use crate::model::{Condition, Edge};
+use crate::model::{Condition, Edge, Field};
 
-/// Reads the `parts` of an edge of a field that has the `earlier` ones.
-pub fn parse(parts: &[Phrase], place: &Place, earlier: &[Edge], scope: &Scope) -> Result<Edge> {
+/// Reads the `parts` of a further edge of a `field`.
+pub fn parse(parts: &[Phrase], place: &Place, field: &Field, scope: &Scope) -> Result<Edge> {
     let axes = &scope.arguments.axes;
     let usage = || {
         let example = format!("#[edge({}_min, value = 0)]", axes[axes.len() - 1]);
@@ -27,13 +27,21 @@ pub fn parse(parts: &[Phrase], place: &Place, earlier: &[Edge], scope: &Scope) -
     let problem = "only a `flux` can be followed by anything, and only by `scheme = ..`; give each \
                    further condition its own `#[edge(..)]`, and write a vector as `[a, b]`";
     let condition = match (kind, rest) {
+        ("inflow", _) if field.is_solved => {
+            return Err(given
+                .place()
+                .error("no flow carries a solved field; give its edge a `value` or a `flux`"));
+        }
+        ("flux", [further, ..]) if field.is_solved => {
+            return Err(further.place().error("the `flux` of a solved field is part of its equation, and has no scheme; remove this"));
+        }
         ("flux", _) => Condition::Flux(scheme(rest, problem, scope)?),
         ("value", []) => Condition::Value,
         (_, []) => Condition::Inflow,
         (_, [further, ..]) => return Err(further.place().error(problem)),
     };
     let edge = Edge { sides, condition, expr: expr.expr(&scope.vocabulary)?, text: expr.quoted() };
-    match earlier.iter().find_map(|other| clash(other, &edge)) {
+    match field.edges.iter().find_map(|other| clash(other, &edge)) {
         Some(problem) => Err(name.place().error(problem)),
         None => Ok(edge),
     }

@@ -7,7 +7,7 @@ use mpdata_ir::Named;
 
 use crate::mistakes::{Mark, Place, Result, suggest};
 use crate::source::{Item, RustToken, RustTokenKind};
-use crate::syntax::{self, Expr, Vocabulary};
+use crate::syntax::{self, Expr, Root, Vocabulary};
 
 /// An [`Item`], or a part of one.
 #[derive(Clone)]
@@ -143,9 +143,13 @@ impl<'a> Phrase<'a> {
     }
 
     pub fn expr(&self, vocabulary: &Vocabulary) -> Result<Expr> {
+        self.parse(Root::Expression, vocabulary)
+    }
+
+    pub fn parse(&self, root: Root, vocabulary: &Vocabulary) -> Result<Expr> {
         match (self.as_string(), self) {
-            (Some((text, mark)), _) => syntax::parse_string(text, mark, vocabulary),
-            (None, Self::Rust(tokens, _)) => syntax::parse_tokens(tokens),
+            (Some((text, mark)), _) => syntax::parse_string(text, mark, root, vocabulary),
+            (None, Self::Rust(tokens, _)) => syntax::parse_tokens(tokens, root),
             _ => Err(self.place().error("expected an expression; give that before any `key = ..`")),
         }
     }

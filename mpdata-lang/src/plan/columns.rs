@@ -1,29 +1,24 @@
-//! The `backward` terms that couple the points of a column, as the rows of a tridiagonal system.
+//! The `backward` terms that tie the points of a field together, as rows. Most reach along a column alone.
 
 use std::collections::BTreeMap;
 
-use mpdata_ir::{Constant, Scheme, Side};
+use mpdata_ir::{Constant, Offset, Scheme, Side};
 
 use super::cycles::{Way, entangled};
+use super::row::{HERE, Misfit, Row, is_symmetric, marked};
 use super::terms::Part;
 use super::{Planner, calculus};
-use crate::graph::{Array, Graph, Id, Op};
+use crate::graph::{Array, Id, Op};
 use crate::mistakes::Mistakes;
 use crate::model::{Component, Field};
 use crate::source::Kind;
 
-/// l, u, g and c in s = ŝ + l (s[k−1] − s) + u (s[k+1] − s) + g s + c, for each field that has a column.
-pub type Rows = BTreeMap<Component, [Id; 4]>;
-
-/// Why a term makes no row.
-enum Misfit {
-    Reach,
-    Nonlinear,
-}
+/// Δt times those terms, for each field that has any: s = ŝ + the row.
+pub type Rows = BTreeMap<Component, Row>;
 
 impl Planner<'_> {
-    /// Splits `parts` into those that a solve per column takes, and the others. It takes the terms
-    /// that couple the points of a column, and their fields' fluxes at its ends.
+    /// Splits `parts` into those that the rows take, and the others. They take the terms that couple the
+    /// points, and their fields' fluxes: at the ends of a column, or all if the terms reach beyond that.
     ///
     /// There, all other fields are from the start of the step. So what one field trades with another
     /// is left to their pointwise solve, in which one gains what the other loses.
@@ -33,16 +28,26 @@ impl Planner<'_> {
     }
 
     fn split<'t>(&mut self, parts: &[Part<'t>], spares_trades: bool) -> [Vec<Part<'t>>; 2] {
-        let coupling = parts.iter().filter(|part| self.couples_points(part));
-        let fields = Vec::from_iter(coupling.map(|part| part.component));
+        let (last, mut fields, mut wide) = (self.graph.last_axis(), Vec::new(), Vec::new());
+        for part in parts {
+            let neighbours = self.neighbours(part);
+            fields.extend(neighbours.first().map(|_| part.component));
+            wide.extend(
+                neighbours
+                    .iter()
+                    .find(|offset| offset[..last] != [0; 3][..last])
+                    .map(|_| part.component),
+            );
+        }
         let (mut taken, mut others) = (Vec::new(), Vec::new());
         for &part @ Part { term, component, written } in parts {
-            let is_at_end = term.side.is_some_and(|side| side.axis == self.graph.last_axis());
+            let is_at_end =
+                term.side.is_some_and(|side| side.axis == last || wide.contains(&component));
             if is_at_end && fields.contains(&component) {
                 let is_left =
                     self.calls_function_of_itself(part) || spares_trades && self.trades(part);
                 if is_left { &mut others } else { &mut taken }.push(part);
-            } else if self.couples_points(&part) {
+            } else if !self.neighbours(&part).is_empty() {
                 let summands = self.graph.summands(written).into_iter();
                 let (trades, rest): (Vec<Id>, Vec<Id>) = summands
                     .partition(|&written| spares_trades && self.trades(Part { written, ..part }));
@@ -86,10 +91,10 @@ impl Planner<'_> {
 
     /// The rows of the `parts` that the columns have taken.
     pub(super) fn rows(&mut self, parts: &[Part], mistakes: &mut Mistakes) -> Rows {
-        let (mut rates, mut faulty) = (BTreeMap::<Component, Vec<Id>>::new(), Vec::new());
+        let (mut rates, mut faulty) = (BTreeMap::<Component, Vec<(Id, bool)>>::new(), Vec::new());
         for &part in parts {
             let rate = match part.term.side {
-                Some(side) => Ok(self.column_flux(&part, side)),
+                Some(side) => Ok((self.column_flux(&part, side), true)),
                 None => self.column_rate(part),
             };
             match rate {
@@ -105,41 +110,34 @@ impl Planner<'_> {
         let rows =
             rates.into_iter().map(|(component, rates)| (component, self.row(component, rates)));
         let mut rows = Rows::from_iter(rows);
-        rows.retain(|_, row| !row.iter().all(|&entry| self.graph.is_zero(entry)));
+        rows.retain(|_, row| {
+            row.is_wide(&self.graph)
+                || !row.in_column().iter().all(|&entry| self.graph.is_zero(entry))
+        });
         rows
     }
 
-    fn couples_points(&mut self, &Part { term, component, written }: &Part) -> bool {
-        term.scheme == Scheme::Backward && term.side.is_none() && {
-            let marked = marked(&mut self.graph, component, written)[0];
-            let discrete = self.discretise(marked);
-            reads_neighbours(&self.graph, discrete)
+    /// The offsets of the other points that a `backward` term reads its own field at.
+    fn neighbours(&mut self, &Part { term, component, written }: &Part) -> Vec<Offset> {
+        if term.scheme != Scheme::Backward || term.side.is_some() {
+            return Vec::new();
         }
+        let marked = marked(&mut self.graph, component, written)[0];
+        Vec::from_iter(self.offsets(marked).into_iter().filter(|&offset| offset != [0; 3]))
     }
 
-    /// The term, with the unknowns 0, 1 and 2 for its field below, at and above the point.
-    fn column_rate(&mut self, Part { component, written, .. }: Part) -> Result<Id, Misfit> {
+    /// The term in the unknowns, and whether it is symmetric.
+    fn column_rate(&mut self, Part { component, written, .. }: Part) -> Result<(Id, bool), Misfit> {
         let [whole, with_coefficients] = marked(&mut self.graph, component, written);
         self.linear_rate(whole)
             .or_else(|misfit| self.linear_rate(with_coefficients).map_err(|_| misfit))
     }
 
-    fn linear_rate(&mut self, marked: Id) -> Result<Id, Misfit> {
-        let (discrete, last) = (self.discretise(marked), self.model.dims() - 1);
-        let rate = self.graph.rewrite(discrete, |op| match op {
-            Op::Load(Array::Column(_), offset)
-                if offset[..last].iter().all(|&steps| steps == 0) =>
-            {
-                [-1, 0, 1].iter().position(|&steps| steps == offset[last]).map_or(op, Op::Unknown)
-            }
-            _ => op,
-        });
-        let graph = &mut self.graph;
-        let is_left = |(array, _): &(Array, _)| graph.variation_of_array(*array).has_unknown;
-        if graph.loads(&[rate]).iter().any(is_left) || !reads_neighbours(graph, discrete) {
+    fn linear_rate(&mut self, marked: Id) -> Result<(Id, bool), Misfit> {
+        if self.offsets(marked).iter().all(|&offset| offset == [0; 3]) {
             return Err(Misfit::Reach);
         }
-        if calculus::is_linear(graph, rate) { Ok(rate) } else { Err(Misfit::Nonlinear) }
+        Ok((self.in_unknowns(marked)?, is_symmetric(&mut self.graph, marked)))
     }
 
     fn explain(&self, misfit: Misfit, component: Component) -> String {
@@ -147,16 +145,23 @@ impl Planner<'_> {
             (self.model.name_of(component), &self.model.arguments.axes[self.model.dims() - 1]);
         let Field { name: whole, kind, .. } = &self.model.fields[component.field];
         let flux = match kind {
-            Kind::Vector if self.model.arguments.is_sphere() => {
-                let part = &self.model.arguments.axes[component.axis];
-                format!("d_{axis}({whole}.{part}) * e_{axis}) * e_{part}")
-            }
             Kind::Vector => format!("outer(e_{axis}, d_{axis}({whole})))"),
             _ => format!("d_{axis}({whole}) * e_{axis})"),
         };
+        let diffusion = match kind {
+            Kind::Vector if self.model.arguments.is_sphere() => {
+                let part = &self.model.arguments.axes[component.axis];
+                format!("div(k * grad({whole}.{part})) * e_{part}")
+            }
+            _ => format!("div(k * grad({whole}))"),
+        };
         let problem = match misfit {
+            Misfit::Reach if self.graph.sloping_axes().is_empty() => format!(
+                "this term reads it beyond the nearest points along the axes; keep only diffusion in it, as in \
+                 `{diffusion}`, and give the rest `scheme = euler_b`"
+            ),
             Misfit::Reach => format!(
-                "this term reaches beyond its two neighbours along `{axis}`; keep only diffusion along that axis \
+                "over `terrain`, this term reaches beyond its two neighbours along `{axis}`; keep only diffusion along that axis \
                  in it, as in `div(k * {flux}`, and give the rest `scheme = euler_b`"
             ),
             Misfit::Nonlinear => format!(
@@ -178,7 +183,7 @@ impl Planner<'_> {
         let (before, after) = (self.discretise(written), self.discretise(later));
 
         let graph = &mut self.graph;
-        let (old, new) = (graph.load(Array::Field(component)), graph.leaf(Op::Unknown(1)));
+        let (old, new) = (graph.load(Array::Field(component)), graph.leaf(Op::Unknown(HERE)));
         let (slope, change) =
             (calculus::slope_by_field(graph, after, component), graph.sub(new, old));
         let correction = graph.mul(slope, change);
@@ -190,42 +195,16 @@ impl Planner<'_> {
         self.flux_term(side, flux)
     }
 
-    fn row(&mut self, component: Component, rates: Vec<Id>) -> [Id; 4] {
-        let sum = self.graph.sum(rates);
-        let rate = self.off_values(component, sum);
-        let rate = self.off_walls(component, rate);
-        let graph = &mut self.graph;
-        // Diffusion does nothing to a uniform column, so it drops out of the growth exactly.
-        let uniform =
-            graph.rewrite(rate, |op| if let Op::Unknown(_) = op { Op::Unknown(1) } else { op });
-        let [lower, upper, growth] = [(rate, 0), (rate, 2), (uniform, 1)]
-            .map(|(rate, nth)| calculus::slope(graph, rate, nth));
-        [lower, upper, growth, calculus::at_zero(graph, rate)].map(|rate| self.over_step(1.0, rate))
-    }
-}
-
-/// `root` with its field as the unknown of the solve. The second form leaves out each definition
-/// that no derivative is taken of, which makes it a coefficient from the start of the step.
-fn marked(graph: &mut Graph, component: Component, root: Id) -> [Id; 2] {
-    graph.fold(root, |graph, id, operands: &[[Id; 2]]| {
-        let op = match graph[id].op {
-            Op::Load(Array::Field(field), offset) if field == component => {
-                Op::Load(Array::Column(field), offset)
-            }
-            op => op,
-        };
-        let forms = [0, 1]
-            .map(|nth| graph.make(op, &Vec::from_iter(operands.iter().map(|forms| forms[nth]))));
-        match op {
-            Op::Named => [forms[0], id],
-            Op::Derivative(_) => [forms[0]; 2],
-            _ => forms,
+    fn row(&mut self, component: Component, rates: Vec<(Id, bool)>) -> Row {
+        let is_symmetric = rates.iter().all(|&(_, is_symmetric)| is_symmetric);
+        let sum = self.graph.sum(rates.into_iter().map(|(rate, _)| rate));
+        let mut row = Row::of(&mut self.graph, sum, is_symmetric);
+        // The elliptic solver holds the edges by itself.
+        if !row.is_wide(&self.graph) {
+            let rate = self.off_values(component, sum);
+            let rate = self.off_walls(component, rate);
+            row = Row::of(&mut self.graph, rate, is_symmetric);
         }
-    })
-}
-
-/// Whether a discretised expression reads the unknown at another point.
-fn reads_neighbours(graph: &Graph, id: Id) -> bool {
-    let is_unknown = |array| graph.variation_of_array(array).has_unknown;
-    graph.loads(&[id]).into_iter().any(|(array, offset)| offset != [0; 3] && is_unknown(array))
+        row.map(|rate| self.over_step(1.0, rate))
+    }
 }

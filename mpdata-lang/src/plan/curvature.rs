@@ -26,9 +26,10 @@ impl Planner<'_> {
         let vectors = Vec::from_iter(vectors.chain(of_scalars));
 
         let term = |[east, north]: [Component; 2]| {
-            let (wind, graph) = (self.eastward(flow), &mut self.graph);
-            let drift = rules.drifts.iter().find(|(field, _)| *field == east.field);
-            let u = graph.sum([wind].into_iter().chain(drift.map(|(_, drift)| drift[0])));
+            let (wind, graph) =
+                (self.eastward(rules.flow_of(east.field).or(flow)), &mut self.graph);
+            let drift = rules.drift_of(east.field);
+            let u = graph.sum([wind].into_iter().chain(drift.map(|drift| drift[0])));
             let curvature = graph.metric(Metric::Curvature);
             let turning = graph.mul(u, curvature);
             let [to_east, to_north] = [north, east].map(|component| {
@@ -45,10 +46,10 @@ impl Planner<'_> {
         vectors.into_iter().map(term).collect()
     }
 
-    /// The eastward velocity of the model's flow on the points, however that is given.
+    /// The eastward velocity on the points of a `flow` that is an expression, or else of the model's.
     fn eastward(&mut self, flow: Option<&GivenFlow>) -> Id {
         let graph = &mut self.graph;
-        if let Some(vip) = self.vip {
+        if let (Some(vip), None) = (self.vip, flow) {
             let (q, eps) =
                 (graph.load(Array::Field(vip.components[0])), graph.constant(Constant::VipEps));
             return vip.velocity(graph, q, eps);

@@ -73,7 +73,7 @@ impl Planner<'_> {
         rate
     }
 
-    fn sides_with_values(&self, component: Component) -> Vec<Side> {
+    pub(super) fn sides_with_values(&self, component: Component) -> Vec<Side> {
         let edges = self.edges.iter().filter(|edge| edge.component == component);
         edges.filter(|edge| edge.condition == Condition::Value).map(|edge| edge.side).collect()
     }

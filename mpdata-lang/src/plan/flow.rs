@@ -1,11 +1,12 @@
-//! The advectors of a flow that is an expression, and of the drifts.
+//! The advectors of a flow that is an expression, and of the own flows and drifts of fields.
 
-use mpdata_ir::{Body, Constant, DriftRule, EdgeKind, FlowRule, Metric};
+use mpdata_ir::{Body, Constant, DriftRule, EdgeKind, FlowRule, Metric, Motion, OwnFlow};
 
 use super::stencil::{along, inverse_width, read};
 use super::{Planner, Site};
-use crate::check::GivenFlow;
+use crate::check::{GivenFlow, Rules};
 use crate::graph::{Array, Id, LATITUDE, Op};
+use crate::model::Field;
 
 impl Planner<'_> {
     pub(super) fn flow(&mut self, flow: GivenFlow) -> FlowRule {
@@ -21,11 +22,31 @@ impl Planner<'_> {
         rule(self.request(site, Vec::new(), Body::Explicit(values)))
     }
 
-    pub(super) fn drift(&mut self, field: usize, w: &[Id]) -> DriftRule {
+    pub(super) fn own_flows(&mut self, rules: &Rules) -> Vec<OwnFlow> {
+        let mut all = Vec::new();
+        for (field, Field { name, .. }) in self.model.fields.iter().enumerate() {
+            let (drift, mut base) = (rules.drift_of(field), 0);
+            if let Some(flow) = rules.flow_of(field) {
+                let fields = if drift.is_some() { 0..0 } else { self.model.numbers(field) };
+                all.push(OwnFlow {
+                    name: name.clone(),
+                    fields,
+                    motion: Motion::Flow(self.flow(flow.clone())),
+                });
+                base = all.len();
+            }
+            if let Some(w) = drift {
+                let motion = Motion::Drift(self.drift(w, base));
+                all.push(OwnFlow { name: name.clone(), fields: self.model.numbers(field), motion });
+            }
+        }
+        all
+    }
+
+    fn drift(&mut self, w: &[Id], base: usize) -> DriftRule {
         let (advector, leak) = (self.advector(w), self.leak(w));
         DriftRule {
-            name: self.model.fields[field].name.clone(),
-            fields: self.model.numbers(field),
+            base,
             faces: self.request(Site::DriftFaces, Vec::new(), Body::Explicit(advector)),
             leak: self.request(Site::Edge, Vec::new(), Body::Explicit(vec![leak])),
             is_prognosed: self.is_prognosed(w),

@@ -1,6 +1,6 @@
-//! Joins each solve per column to the pointwise solve that comes right after it.
+//! Joins each solve of rows to the pointwise solve that comes right after it.
 //!
-//! With D the column's terms, h = ½Δt, and R what h multiplies at the end of the step:
+//! With D the terms in the rows, h = ½Δt, and R what h multiplies at the end of the step:
 //!
 //! ```text
 //! s = ψ̂ + Δt D s + r          r = h R(ψⁿ) + h A (s − ψⁿ), which foresees the pointwise terms
@@ -12,13 +12,14 @@
 
 use std::collections::BTreeMap;
 
-use mpdata_ir::{ColumnMember, ColumnRule, Constant};
+use mpdata_ir::{Body, ColumnMember, ColumnRule, Constant, DiffusionRule, Solve};
 
 use super::columns::Rows;
 use super::order::{Order, groups};
+use super::row::Row;
 use super::terms::{Part, Rates};
-use super::{Planner, calculus};
-use crate::graph::{Array, Callee, Graph, Id, Op};
+use super::{Planner, Site, calculus};
+use crate::graph::{Array, Callee, Graph, Id, Op, Pace};
 use crate::model::Component;
 use crate::source::Kind;
 
@@ -45,20 +46,40 @@ impl Coefficients {
     }
 }
 
+/// The solve of the rows of a field, and of any others that are solved for with it.
+pub struct RowSolve {
+    pub first: Component,
+    /// Whether that field has a pointwise solve too, which must follow.
+    pub has_increment: bool,
+    pub solve: Solve,
+}
+
 impl Planner<'_> {
-    /// The task that gives all the `rows`, and their solves. `parts` are the other terms. What a column
+    /// The task that gives all the `rows`, and their solves. `parts` are the other terms. What a row
     /// adds to a field with a pointwise solve joins its rate `at_end`.
     pub(super) fn columns(
         &mut self,
         rows: &Rows,
         parts: &[Part],
         at_end: &mut Rates,
-    ) -> (Option<usize>, Vec<ColumnRule>) {
+    ) -> (Option<usize>, Vec<RowSolve>) {
         let mut coefficients = Coefficients::default();
-        let numbers = |(&component, row): (&Component, &[Id; 4])| {
-            (component, row.map(|value| coefficients.add(&self.graph, value)))
+        let (mut wide, rows): (Rows, Rows) =
+            rows.clone().into_iter().partition(|(_, row)| row.is_wide(&self.graph));
+        let numbers = |(component, row): (Component, Row)| {
+            (component, row.in_column().map(|value| coefficients.add(&self.graph, value)))
         };
-        let rows = BTreeMap::from_iter(rows.iter().map(numbers));
+        let rows = BTreeMap::from_iter(rows.into_iter().map(numbers));
+        // These are read at the end of the step, and must keep their values from its start.
+        for value in wide.values_mut().flat_map(|row| [&mut row.growth, &mut row.constant]) {
+            if self.graph.variation(*value).pace >= Pace::Time
+                || !self.graph.fields(*value).is_empty()
+            {
+                *value = coefficients
+                    .add(&self.graph, *value)
+                    .map_or(*value, |nth| self.graph.load(Array::Coefficient(nth)));
+            }
+        }
         let task = self.assign(std::mem::take(&mut coefficients.pending));
         let (order, foreseen) = (self.order(at_end), self.foreseeable(parts, at_end));
         let (groups, mut rules) = (self.free_groups(&foreseen), Vec::<ColumnRule>::new());
@@ -71,26 +92,38 @@ impl Planner<'_> {
                 continue;
             }
             let others = groups.iter().filter(|group| group.contains(&first)).flatten().copied();
-            let block = Vec::from_iter([first].into_iter().chain(others.filter(|&it| it != first)));
+            let others = others.filter(|it| *it != first && !wide.contains_key(it));
+            let block = Vec::from_iter([first].into_iter().chain(others));
             // These arrays are used up by the next solve.
             let mut own = Coefficients { count: coefficients.count, pending: Vec::new() };
             let member = |&component: &Component| {
-                let (constant, slopes) = self.foreseen(component, &block, &foreseen, &order);
-                let has_solve =
-                    at_end.contains_key(&component) || self.projected_axis(component).is_some();
+                let (constant, slopes) = self.foreseen(component, &block, &foreseen, &order, true);
                 ColumnMember {
                     field: self.model.number(component),
                     row: rows.get(&component).copied().unwrap_or_default(),
                     foreseen: own.add(&self.graph, constant),
                     slopes: slopes.into_iter().map(|slope| own.add(&self.graph, slope)).collect(),
-                    has_increment: has_solve && rows.contains_key(&component),
+                    has_increment: self.has_pointwise_solve(component, at_end)
+                        && rows.contains_key(&component),
                 }
             };
             let members = block.iter().map(member).collect();
             rules.push(ColumnRule { members, foresight: self.assign(own.pending) });
         }
-        for member in rules.iter().flat_map(|rule| &rule.members).filter(|it| it.has_increment) {
-            let (graph, component) = (&mut self.graph, self.model.component(member.field));
+        let mut solves = Vec::from_iter(rules.into_iter().map(|rule| RowSolve {
+            first: self.model.component(rule.members[0].field),
+            has_increment: rule.members[0].has_increment,
+            solve: Solve::Columns(rule),
+        }));
+        for (&first, row) in &wide {
+            let has_increment = self.has_pointwise_solve(first, at_end);
+            let (constant, slopes) = self.foreseen(first, &[first], &foreseen, &order, false);
+            let rule = self.diffusion(first, row, has_increment.then_some([constant, slopes[0]]));
+            solves.push(RowSolve { first, has_increment, solve: Solve::Diffusion(rule) });
+        }
+        let fields = rows.keys().chain(wide.keys()).copied();
+        for component in Vec::from_iter(fields.filter(|&it| self.has_pointwise_solve(it, at_end))) {
+            let graph = &mut self.graph;
             let (added, dt) =
                 (graph.load(Array::Increment(component)), graph.constant(Constant::Dt));
             let half_step = graph.scale(0.5, dt);
@@ -100,7 +133,45 @@ impl Planner<'_> {
                 graph.sum(at_end.get(&component).copied().into_iter().chain([rate])),
             );
         }
-        (task, rules)
+        (task, solves)
+    }
+
+    fn has_pointwise_solve(&self, component: Component, at_end: &Rates) -> bool {
+        at_end.contains_key(&component) || self.projected_axis(component).is_some()
+    }
+
+    /// The solve of ŝ + the `row` + r₀ + A s − s = 0, given r₀ and A for a field with a pointwise solve.
+    fn diffusion(
+        &mut self,
+        component: Component,
+        row: &Row,
+        foreseen: Option<[Id; 2]>,
+    ) -> DiffusionRule {
+        let graph = &mut self.graph;
+        let (zero, one, before) =
+            (graph.number(0.0), graph.number(1.0), graph.load(Array::Field(component)));
+        let [constant, slope] = foreseen.unwrap_or([zero; 2]);
+        let growth = graph.add(row.growth, slope);
+        let whole = Row {
+            growth: graph.sub(growth, one),
+            constant: graph.sum([before, row.constant, constant]),
+            ..row.clone()
+        };
+        let increment = foreseen.map(|_| {
+            let graph = &mut self.graph;
+            let solution = graph.leaf(Op::Old(0));
+            let (change, part) = (graph.sub(solution, before), graph.mul(slope, solution));
+            let foreseen = graph.add(constant, part);
+            let added = graph.sub(change, foreseen);
+            let added = self.off_values(component, added);
+            let added = self.off_walls(component, added);
+            self.request(
+                Site::Points,
+                vec![Array::Increment(component)],
+                Body::Explicit(vec![added]),
+            )
+        });
+        DiffusionRule { equation: self.elliptic(component, &whole), increment }
     }
 
     /// The fields that depend on one another by their `rates`. The pressure couples a projected velocity
@@ -137,13 +208,15 @@ impl Planner<'_> {
         rates
     }
 
-    /// r₀ and a row of A in r = r₀ + A s, where s are the fields of the `block`.
+    /// r₀ and a row of A in r = r₀ + A s, where s are the fields of the `block`. They are 0 on the edges
+    /// that are held, if the solve `is_per_column`.
     fn foreseen(
         &mut self,
         component: Component,
         block: &[Component],
         rates: &Rates,
         order: &Order,
+        is_per_column: bool,
     ) -> (Id, Vec<Id>) {
         let force =
             self.projected_axis(component).map(|d| self.graph.load(Array::PressureForce(d)));
@@ -177,9 +250,11 @@ impl Planner<'_> {
             }
             let change = self.over_step(0.5, rate);
             let change = self.graph.div(change, divisor);
-            let change = self.graph.finite_or_zero(change);
-            let change = self.off_values(component, change);
-            let change = self.off_walls(component, change);
+            let mut change = self.graph.finite_or_zero(change);
+            if is_per_column {
+                change = self.off_values(component, change);
+                change = self.off_walls(component, change);
+            }
             self.graph.rewrite(change, |op| match op {
                 Op::Load(Array::Field(field), offset) if unfinished.contains(&field) => {
                     Op::Load(Array::Start(field), offset)

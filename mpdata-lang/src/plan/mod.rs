@@ -5,6 +5,7 @@ mod columns;
 mod curvature;
 mod cycles;
 mod edges;
+mod elliptic;
 mod faces;
 mod flow;
 mod foresight;
@@ -14,6 +15,8 @@ mod nonlocal;
 mod order;
 mod predictor;
 mod response;
+mod row;
+mod solved;
 mod stagger;
 mod stencil;
 mod symmetry;
@@ -41,6 +44,8 @@ pub struct Plan<'a> {
     /// It has its rules, which name the `requests` by their place, and nothing that needs an array.
     pub program: Program,
     pub requests: Vec<Request>,
+    /// The coefficients of its elliptic equations, which are the first scratch arrays.
+    pub coefficients: Vec<Array>,
     pub limits: Vec<Limit>,
     /// With discrete values, and the axes along which users get them.
     pub derived: Vec<(Definition, AxisSet)>,
@@ -54,7 +59,7 @@ pub enum Site {
     Points,
     Edge,
     Faces,
-    /// The solver adds the model's advector to the result.
+    /// The solver adds the advector of a flow to the result.
     DriftFaces,
     /// On the points of arrays that vary like this, and are kept until an input or the step changes.
     Kept(Variation),
@@ -77,6 +82,7 @@ struct Planner<'a> {
     functions: Vec<UserFunction>,
     stencils: Stencils<'a>,
     requests: Vec<Request>,
+    coefficients: Vec<Array>,
 }
 
 pub fn step<'a>(
@@ -95,18 +101,31 @@ pub fn step<'a>(
         functions,
         stencils,
         requests: Vec::new(),
+        coefficients: Vec::new(),
     };
     let curvature = planner.curvature_terms(&rules, flow.as_ref());
     let turning = curvature.iter().flat_map(|term| &term.rates).map(|&(field, _)| field).collect();
     rules.terms.extend(curvature);
     let (mut program, limits) = planner.stages(&rules, flow.as_ref(), mistakes);
     program.edges = rules.edges.iter().map(|edge| planner.edge_rule(edge)).collect();
-    program.drifts =
-        rules.drifts.iter().map(|(field, drift)| planner.drift(*field, drift)).collect();
+    program.solved = planner.solved(&rules.equations, mistakes);
+    program.own_flows = planner.own_flows(&rules);
     program.flow = flow.map(|flow| planner.flow(flow));
     let derived = derived.into_iter().map(|named| planner.derived(named)).collect();
-    let Planner { graph, functions, stencils, requests, .. } = planner;
-    Plan { model, vip, graph, stencils, functions, program, requests, limits, derived, turning }
+    let Planner { graph, functions, stencils, requests, coefficients, .. } = planner;
+    Plan {
+        model,
+        vip,
+        graph,
+        stencils,
+        functions,
+        program,
+        requests,
+        coefficients,
+        limits,
+        derived,
+        turning,
+    }
 }
 
 impl Planner<'_> {

@@ -53,7 +53,7 @@ impl Planner<'_> {
 
     /// ∇·(w q), for a field with the drift w.
     fn drifting(&mut self, component: Component, rules: &Rules) -> Option<Id> {
-        let (_, drift) = rules.drifts.iter().find(|(field, _)| *field == component.field)?;
+        let drift = rules.drift_of(component.field)?;
         let value = self.graph.load(Array::Field(component));
         let flux = Vec::from_iter(drift.iter().map(|&w| self.graph.mul(w, value)));
         Some(self.divergence(&flux))

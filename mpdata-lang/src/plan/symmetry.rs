@@ -97,7 +97,7 @@ impl Symmetry<'_> {
         graph.fold(root, |graph, id, parities: &[Reflection]| {
             let operands = graph[id].operands.iter().copied().zip(parities.iter().copied());
             match (graph[id].op, parities) {
-                (Op::Load(Array::Field(component) | Array::Column(component), _), _) => {
+                (Op::Load(Array::Field(component) | Array::Sought(component), _), _) => {
                     self.of_field(component, mirror)
                 }
                 (Op::Load(Array::Coordinate(_) | Array::Pressure, _), _)

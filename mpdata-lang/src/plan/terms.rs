@@ -7,8 +7,9 @@
 
 use std::collections::BTreeMap;
 
-use mpdata_ir::{Body, ColumnRule, Program, Scheme, Solve};
+use mpdata_ir::{Body, Program, Scheme, Solve};
 
+use super::foresight::RowSolve;
 use super::limits::Limit;
 use super::order::Order;
 use super::{Planner, Site, calculus};
@@ -60,8 +61,7 @@ impl Planner<'_> {
         if !self.check_cycles(&parts, &order, mistakes) {
             order = Order::default();
         }
-        let alone =
-            columns.extract_if(.., |rule| !rule.members[0].has_increment).map(Solve::Columns);
+        let alone = columns.extract_if(.., |it| !it.has_increment).map(|it| it.solve);
         let mut implicit = Vec::from_iter(alone);
         implicit.extend(self.implicit(&order.before_projection, &at_end, &mut columns));
         let fields = 0..self.model.fields.len();
@@ -159,14 +159,12 @@ impl Planner<'_> {
         &mut self,
         groups: &[Vec<Component>],
         rates: &Rates,
-        columns: &mut Vec<ColumnRule>,
+        columns: &mut Vec<RowSolve>,
     ) -> Vec<Solve> {
         let mut solves = Vec::new();
         for group in groups {
-            let own = columns.extract_if(.., |rule| {
-                group.contains(&self.model.component(rule.members[0].field))
-            });
-            solves.extend(own.map(Solve::Columns));
+            solves
+                .extend(columns.extract_if(.., |it| group.contains(&it.first)).map(|it| it.solve));
             let (body, writes) =
                 (self.solve(group, rates), group.iter().copied().map(Array::Field));
             solves.push(Solve::Pointwise(self.request(Site::Points, writes.collect(), body)));

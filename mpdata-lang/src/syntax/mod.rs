@@ -107,11 +107,19 @@ impl Vocabulary {
     }
 }
 
-/// Parses a string in blackboard notation.
-pub fn parse_string(text: &str, mark: Mark, vocabulary: &Vocabulary) -> Result<Expr> {
-    parser::parse(blackboard::lex(text, mark, vocabulary)?, Some(vocabulary))
+/// What a whole text is to be.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Root {
+    Expression,
+    /// `a = b`, which becomes a [`Form::Infix`].
+    Equation,
 }
 
-pub fn parse_tokens(tokens: &[RustToken]) -> Result<Expr> {
-    parser::parse(tokens::lex(tokens)?, None)
+/// Parses a string in blackboard notation.
+pub fn parse_string(text: &str, mark: Mark, root: Root, vocabulary: &Vocabulary) -> Result<Expr> {
+    parser::parse(blackboard::lex(text, mark, vocabulary)?, root, Some(vocabulary))
+}
+
+pub fn parse_tokens(tokens: &[RustToken], root: Root) -> Result<Expr> {
+    parser::parse(tokens::lex(tokens)?, root, None)
 }

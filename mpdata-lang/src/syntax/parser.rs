@@ -1,7 +1,7 @@
 //! From tokens to a tree, by precedence climbing.
 
 use super::tokens::{Token, Word};
-use super::{Expr, Form, Path, Vocabulary};
+use super::{Expr, Form, Path, Root, Vocabulary};
 use crate::mistakes::{Diagnostic, Place, Result};
 
 /// The deepest that brackets, calls, signs and operators such as ∇ can nest.
@@ -33,10 +33,10 @@ struct Parser<'a> {
     is_in_norm: bool,
 }
 
-pub fn parse(mut tokens: Vec<Token>, blackboard: Option<&Vocabulary>) -> Result<Expr> {
+pub fn parse(mut tokens: Vec<Token>, root: Root, blackboard: Option<&Vocabulary>) -> Result<Expr> {
     tokens.reverse();
     let mut parser = Parser { tokens, blackboard, nesting: 0, is_in_norm: false };
-    let expr = parser.choice()?;
+    let expr = if root == Root::Equation { parser.equation()? } else { parser.choice()? };
     if parser.peek().word == Word::End { Ok(expr) } else { Err(parser.unexpected("an operator")) }
 }
 
@@ -109,7 +109,7 @@ impl Parser<'_> {
         for Token { word, .. } in self.tokens.iter().rev() {
             match word {
                 Word::Symbol("{") if depth == 0 => return false,
-                Word::Symbol(")" | "]" | "}" | ",") if depth == 0 => break,
+                Word::Symbol(")" | "]" | "}" | "," | "=") if depth == 0 => break,
                 Word::Name(name) if depth == 0 && name == "else" => break,
                 Word::Symbol("(" | "[" | "{") => depth += 1,
                 Word::Symbol(")" | "]" | "}") => depth -= 1,
@@ -117,6 +117,21 @@ impl Parser<'_> {
             }
         }
         true
+    }
+
+    fn equation(&mut self) -> Result<Expr> {
+        let left = self.choice()?;
+        match self.peek().word {
+            Word::Symbol("=") => {}
+            Word::End => {
+                return Err(left
+                    .place
+                    .error("an equation has two sides and one `=`, as in `laplace(psi) = q`"));
+            }
+            _ => return Err(self.unexpected("an operator")),
+        }
+        let place = self.take().place;
+        node(Form::Infix("=", Box::new(left), Box::new(self.choice()?)), place)
     }
 
     /// A whole expression. As in Python, `a if c else b` binds more loosely than any operator.

@@ -78,7 +78,7 @@ structs! {
     Vip { components, denominator, is_predicted }
     Program {
         scratch, tasks, reach, has_terms, predictor, explicit, rows, deferred, implicit, response,
-        after_projection, adjust, edges, drifts, flow, derived, limits
+        after_projection, adjust, edges, solved, own_flows, flow, derived, limits
     }
     Scratch { axes, parity, task }
     Task { work, reads, halos, writes, inputs, is_staggered, tracers, failure }
@@ -87,7 +87,10 @@ structs! {
     ColumnRule { members, foresight }
     ColumnMember { field, row, foreseen, slopes, has_increment }
     ResponseRule { task, axes, rows }
-    DriftRule { name, fields, faces, leak, is_prognosed }
+    EllipticRule { field, neighbours, growth, right_side, held, stopped, is_symmetric }
+    DiffusionRule { equation, increment }
+    OwnFlow { name, fields, motion }
+    DriftRule { base, faces, leak, is_prognosed }
     LimitRule { kind, rate, causes, choice }
 }
 
@@ -99,8 +102,8 @@ enums! {
     PressureMethod { Direct, Preconditioned, Iterative }
     Parity { Even, Odd }
     Slot {
-        Field(f), Start(f), Forced(f), Deferred(f), Increment(f), Held(f), Adjusted(f), Coefficient(nth),
-        Response(nth), Scratch(nth), G, Advector, PressureForce(d), Pressure
+        Field(f), Start(f), Forced(f), Deferred(f), Increment(f), Held(f), Adjusted(f), Solution(f), RightSide,
+        Coefficient(nth), Response(nth), Scratch(nth), G, Advector, PressureForce(d), Pressure
     }
     Input { Parameter(nth), Field(f), G, Dt, Time, State, Advector, Followed }
     Work { Kernel(nth), Nonlocal(work), Coordinate(d, shifted), Metric(metric) }
@@ -109,7 +112,8 @@ enums! {
     Metric { Scale(d), Slope(d), SlopeOfFields(d), SlopeOnFace(d), Bulge(d), Curvature, Extent(d) }
     Failure { Linear, Newton, Response }
     EdgeAction { Value(task), Inflow(task), HeldInflow(task), Flux }
-    Solve { Columns(rule), Pointwise(task) }
+    Solve { Columns(rule), Diffusion(rule), Pointwise(task) }
+    Motion { Flow(rule), Drift(rule) }
     FlowRule { Velocity(task), StreamFunction(task), Prognosed(task) }
     LimitKind { Stability, StabilityInFlow, Growth, Resolution, Oscillation, Gain, GainOfCorrections }
 }

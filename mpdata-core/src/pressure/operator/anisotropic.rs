@@ -1,12 +1,13 @@
 //! The elliptic operator of a velocity that has implicit terms.
 
+use super::Projecting;
 use super::laplacian::Laplacian;
 use super::response::{Matrix, row_times_gradient};
+use crate::elliptic::Operator;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{G, Nabla};
-use crate::pressure::iteration::Operator;
 use crate::pressure::projector::edges::Reactions;
 use crate::simd::Real;
 use crate::storage::Block;
@@ -61,7 +62,9 @@ impl<T: Real, const N: usize> Operator<T, N> for Anisotropic<'_, T, N> {
         self.laplacian.divergence(executor, T::one(), self.flux.each_ref(), image);
         self.laplacian.inner.of(executor, z, image, sums)
     }
+}
 
+impl<T: Real, const N: usize> Projecting<T, N> for Anisotropic<'_, T, N> {
     fn stretching(
         &mut self,
         executor: &Executor<N>,

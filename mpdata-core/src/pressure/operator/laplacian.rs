@@ -7,7 +7,9 @@
 //! user's units cannot take a product out of the range of `f32`. Both units are powers of two, and
 //! so change no digit.
 
+use super::Projecting;
 use crate::domain::Domain;
+use crate::elliptic::{InnerProduct, Operator};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
@@ -15,9 +17,7 @@ use crate::grid::Axis;
 use crate::halo::{Halo, Halos};
 use crate::index::Point;
 use crate::kernel::OnPoints;
-use crate::operators::{G, Nabla, Scale};
-use crate::pressure::iteration::Operator;
-use crate::pressure::iteration::inner_product::{InnerProduct, total};
+use crate::operators::{G, Nabla};
 use crate::simd::{Real, power_of_two};
 use crate::storage::{Block, Memory};
 
@@ -55,7 +55,7 @@ impl<T: Real> Laplacian<T> {
         Ok(Self {
             nabla: Nabla::new(domain.axes.iter().map(|axis| axis.step / unit)),
             halos: mirroring(domain),
-            inner: InnerProduct::new(geometry, executor, memory)?,
+            inner: InnerProduct::new(true, geometry, executor, memory)?,
             g_unit: 1.0,
         })
     }
@@ -65,12 +65,10 @@ impl<T: Real> Laplacian<T> {
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
     ) {
-        let (Some(mirrored), Some(g)) = (&mut self.inner.g, geometry.g()) else { return };
-        let executor = geometry.executor(executor);
-        // A power of four, since the preconditioner takes the root.
-        self.g_unit = power_of_two(executor.greatest(g, executor.domain.own).sqrt()).powi(2);
-        mirrored.assign(g, executor.domain.own);
-        executor.sweep(Scale { factor: 1.0 / self.g_unit, y: mirrored });
+        self.g_unit = self.inner.set_g(executor, geometry);
+        let (Some(mirrored), executor) = (&mut self.inner.g, geometry.executor(executor)) else {
+            return;
+        };
         mirroring(&executor.domain).fill(&executor.team, &executor.ranks, [Halo::scalar(mirrored)]);
     }
 
@@ -144,9 +142,11 @@ impl<T: Real, const N: usize> Operator<T, N> for &Laplacian<T> {
         self.fill(executor, [&mut *z]);
         let (nabla, g, weights) = (self.nabla, self.inner.g.as_ref(), &self.inner.weights);
         executor.sum_slabs(Apply { nabla, g, weights, z, image }, sums);
-        total(executor, sums)
+        self.inner.total(executor, sums)
     }
+}
 
+impl<T: Real, const N: usize> Projecting<T, N> for &Laplacian<T> {
     fn stretching(
         &mut self,
         executor: &Executor<N>,

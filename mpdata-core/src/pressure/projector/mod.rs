@@ -4,11 +4,11 @@ mod balance;
 pub(super) mod edges;
 pub(super) mod mapped;
 
-use super::iteration::tolerance::Tolerance;
 use super::method::{Coefficients, Method, Problem};
 use super::operator::anisotropic::Anisotropic;
 use super::operator::laplacian::{Laplacian, length_unit};
 use super::operator::response::{Response, respond, row_times_gradient};
+use super::tolerance::Tolerance;
 use super::{FirstPressure, Pressure, Projection, Setup, Unprojected};
 use crate::domain::Stagger;
 use crate::error::Result;

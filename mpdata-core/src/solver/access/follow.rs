@@ -22,7 +22,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let (model, clock) = (&self.description, self.control.clock);
         self.executor.ranks.agree(checks::owners(model, &self.executor, state.each_field()))?;
         ensure!(
-            !model.evolves(field),
+            !model.evolves(field) && !self.dynamics.program.is_solved(field),
             "`{}` has an equation of its own, so it cannot follow a file; follow with an `Aux` \
              field that has no terms or `adjust`, and use that in a term or an `#[edge]`",
             model.fields[field].name

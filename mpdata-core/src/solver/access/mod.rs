@@ -220,7 +220,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             let unchecked = self.changes.unchecked(&present, self.ranks());
             unchecked.g_factor || unchecked.advector
         };
-        let steps_make_it = !flow.is_set || !flow.drifts.is_empty();
+        let steps_make_it = !flow.is_set || !flow.own.is_empty();
         if steps_make_it && self.control.clock.timestep == 0 || flow.is_set && is_edited() {
             return self.foreseen_courant(state).unwrap_or(f64::NAN);
         }

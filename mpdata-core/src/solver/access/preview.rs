@@ -1,6 +1,6 @@
 //! What the solver works out between steps, on copies, since users may have changed any array.
 
-use mpdata_ir::{LimitKind, Slot};
+use mpdata_ir::{Input, LimitKind, Slot};
 use ndarray::ArrayD;
 
 use crate::domain::Stagger;
@@ -9,13 +9,13 @@ use crate::error::{Error, GUARD_IT, Result};
 use crate::halo::Halo;
 use crate::simd::Real;
 use crate::solver::flow::{Flow, Trial};
-use crate::solver::intake::changes::revisions;
+use crate::solver::intake::changes::{Edits, revisions};
 use crate::solver::intake::checks;
 use crate::solver::monitor::limit::{self, StepLimit};
 use crate::solver::snapshot::widened;
-use crate::solver::{Part, Solver, State};
+use crate::solver::{Part, Solver, State, solved};
 use crate::storage::Block;
-use crate::tasks::{Level, Moment, Runner, Workspace};
+use crate::tasks::{Level, Moment, Runner};
 
 impl<T: Real, const N: usize> Solver<T, N> {
     /// This rank's part of the derived field of this number.
@@ -91,10 +91,11 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let flow = velocity.transpose().and_then(|v| Flow::with(v, program, executor, &mut memory));
         let mut flow = executor.ranks.agree(flow)?;
         self.preview(state, program.flow_tasks().chain(tasks), |runner, now| {
-            flow.stage_expression(runner, now)?;
-            if let Some(velocity) = &mut flow.velocity {
-                velocity.start(executor, runner.geometry, &|f| &state.fields[f].block);
-            } else if flow.is_set {
+            flow.stage_expressions(runner, now)?;
+            flow.velocities_mut().for_each(|velocity| {
+                velocity.start(executor, runner.geometry, &|f| &state.fields[f].block)
+            });
+            if flow.is_set {
                 let components =
                     flow.advector.components.iter_mut().zip(&given.advector.components);
                 components.for_each(|(to, from)| to.assign(from, executor.domain.own));
@@ -118,7 +119,22 @@ impl<T: Real, const N: usize> Solver<T, N> {
         ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
         let unchecked =
             changes.unchecked(&revisions(state.fields.iter().copied(), dynamics), ranks);
-        let needed = program.needed_by(tasks);
+        let (mut needed, parameters) = (
+            program.needed_by(tasks),
+            changes.changed_parameters(state.parameters.iter().copied(), ranks),
+        );
+        let outdated =
+            solved::outdated(program, Edits { arrays: &unchecked, parameters: &parameters });
+        // Those that come later may need the earlier ones.
+        for rule in program.solved.iter().rev().filter(|rule| outdated[rule.field]) {
+            let mut tasks = program.tasks.iter().zip(&needed);
+            if tasks
+                .any(|(task, &needed)| needed && task.inputs.contains(&Input::Field(rule.field)))
+            {
+                let further = program.needed_by(program.elliptic_tasks(rule));
+                needed.iter_mut().zip(further).for_each(|(needed, further)| *needed |= further);
+            }
+        }
         let reads_around = |slot: Slot| {
             let mut tasks = program.tasks.iter().zip(&needed);
             tasks.any(|(task, &needed)| needed && task.halos.contains(&slot))
@@ -126,7 +142,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let pressure = dynamics.pressure().map(|pressure| &pressure.mean);
         let allocate = || {
             let mut memory = executor.memory();
-            let workspace = Workspace::new(model, program, &needed, executor, &mut memory)?;
+            let workspace = dynamics.spare_workspace(model, &needed, executor, &mut memory)?;
             let geometry = unchecked
                 .g_factor
                 .then(|| dynamics.geometry.blank(executor, &mut memory))
@@ -141,7 +157,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             let pressure =
                 pressure.filter(|_| reads_around(Slot::Pressure)).map(&mut copy).transpose()?;
             let copies = state.fields.iter().enumerate().map(|(f, field)| {
-                let is_needed = unchecked.fields[f] && reads_around(Slot::Field(f));
+                let is_needed = unchecked.fields[f] && !outdated[f] && reads_around(Slot::Field(f));
                 if is_needed { copy(&field.block) } else { Ok(Block::default()) }
             });
             Ok((workspace, geometry, pressure, copies.collect::<Result<Vec<_>>>()?))
@@ -149,7 +165,6 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let (mut workspace, mut geometry, mut copy_of_pressure, mut copies) =
             ranks.agree(allocate())?;
 
-        workspace.vip_eps = dynamics.workspace.vip_eps;
         workspace.set_parameters(state.parameters.iter().copied());
         if let Some(geometry) = &mut geometry
             && let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor)
@@ -173,6 +188,10 @@ impl<T: Real, const N: usize> Solver<T, N> {
             pressure: copy_of_pressure.as_ref().or(pressure),
         };
         let now = Moment { level: Level::Next, ..Moment::start(control.clock) };
-        ranks.abort_on_panic(|| work(&mut runner, now))
+        let rules = program.solved.iter().filter(|rule| needed[rule.right_side]);
+        ranks.abort_on_panic(|| {
+            solved::solve(rules, &mut runner, &self.boundaries, now, None)
+                .and_then(|()| work(&mut runner, now))
+        })
     }
 }

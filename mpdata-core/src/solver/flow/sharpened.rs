@@ -1,4 +1,4 @@
-//! Keeps the advectors of `div_3rd` in step with the model's flow and its drifts.
+//! Keeps the advectors of `div_3rd` in step with the model's flow and the own ones.
 
 use mpdata_ir::{Description, Input, Program};
 
@@ -9,27 +9,8 @@ use crate::flow::{Advector, FaceValue, Given, Past, SharpenKernels, SharpenedAdv
 use crate::geometry::Geometry;
 use crate::history::History;
 use crate::simd::Real;
-use crate::solver::intake::changes::PerArray;
+use crate::solver::intake::changes::Edits;
 use crate::storage::Memory;
-
-/// What users have changed since the last step.
-#[derive(Clone, Copy)]
-pub(crate) struct Edits<'a> {
-    pub arrays: &'a PerArray<bool>,
-    pub parameters: &'a [bool],
-}
-
-impl Edits<'_> {
-    /// Whether they may change the `nth` of the [`Flow::advectors`], or its Courant number.
-    fn reach(self, program: &Program, nth: usize) -> bool {
-        let is_edited = |input| match input {
-            Input::Field(f) => self.arrays.fields[f],
-            Input::Parameter(p) => self.parameters[p],
-            _ => false,
-        };
-        self.arrays.advector || self.arrays.g_factor || program.advector_inputs(nth).any(is_edited)
-    }
-}
 
 pub(crate) struct SharpenedAdvectors<T, const N: usize> {
     kernels: SharpenKernels<T, N>,
@@ -49,11 +30,9 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let drifts = program.drifts.iter().map(|drift| drift.is_prognosed);
-        let parts =
-            flow.advectors().zip([false].into_iter().chain(drifts)).map(|(given, drifts)| {
-                SharpenedAdvector::new(given, drifts || flow.velocity.is_some(), executor, memory)
-            });
+        let parts = flow.advectors().enumerate().map(|(nth, given)| {
+            SharpenedAdvector::new(given, flow.is_prognosed(program, nth), executor, memory)
+        });
         let parts = parts.collect::<Result<_>>()?;
         Ok(Self { kernels, parts, built: memory.clone(), memory: memory.clone() })
     }
@@ -67,7 +46,7 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
 
     pub fn take_in(&mut self, program: &Program, edits: Edits<'_>) {
         for (nth, part) in self.parts.iter_mut().enumerate() {
-            part.past.trend.is_changed |= edits.reach(program, nth);
+            part.past.trend.is_changed |= edits.reach_advector(program, nth);
         }
     }
 
@@ -81,8 +60,8 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
         for (nth, (SharpenedAdvector { past, .. }, given)) in
             self.parts.iter_mut().zip(flow.advectors()).enumerate()
         {
-            past.trend.is_changed |=
-                flow.velocity.is_some() || program.advector_inputs(nth).any(Input::is_unsteady);
+            past.trend.is_changed |= flow.is_prognosed(program, nth)
+                || program.advector_inputs(nth).any(Input::is_unsteady);
             if !past.trend.is_changed {
                 past.trend.steps.clear();
             }
@@ -98,7 +77,7 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
     /// Makes the advectors of a step of `dt`, once the `flow` has its own.
     pub fn make(
         &mut self,
-        model: &Description,
+        (model, program): (&Description, &Program),
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
         flow: &Flow<T, N>,
@@ -106,11 +85,11 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
         dt: f64,
     ) {
         let value = if model.options.dfl { FaceValue::Centre } else { FaceValue::Mean };
-        for (part, advector) in self.parts.iter_mut().zip(flow.advectors()) {
+        for (nth, (part, advector)) in self.parts.iter_mut().zip(flow.advectors()).enumerate() {
             if !history.supports(dt) {
                 part.past.trend.steps.clear();
             }
-            let (flow, is_limited) = (&flow.advector, model.options.fct);
+            let (flow, is_limited) = (flow.advector(program.base_of(nth)), model.options.fct);
             let given = Given { executor, geometry, advector, flow, value, is_limited, dt };
             (self.kernels.make)(part, given);
         }
@@ -137,7 +116,7 @@ impl<T: Real, const N: usize> SharpenedAdvectors<T, N> {
     /// The trends as they will be once the `edits` are taken in.
     pub fn trends(&self, program: &Program, edits: Edits<'_>) -> Vec<Trend> {
         let trend = |(nth, Past { trend, .. }): (usize, &Past<T, N>)| Trend {
-            is_changed: trend.is_changed || edits.reach(program, nth),
+            is_changed: trend.is_changed || edits.reach_advector(program, nth),
             ..trend.clone()
         };
         self.pasts().enumerate().map(trend).collect()

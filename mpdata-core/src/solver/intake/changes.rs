@@ -1,5 +1,6 @@
 //! Tells which arrays users may have changed, so that only those are checked again.
 
+use mpdata_ir::{Input, Program};
 use smallvec::{SmallVec, smallvec};
 
 use crate::field::{Revision, Scalar};
@@ -54,6 +55,30 @@ impl PerArray<bool> {
         let mut flags: Vec<u8> = self.iter().map(u8::from).collect();
         ranks.reduce(&mut flags, u8::max);
         Self::from_values(flags.into_iter().map(|flag| flag == 1)).unwrap_or(self)
+    }
+}
+
+/// What users have changed since the last step.
+#[derive(Clone, Copy)]
+pub(crate) struct Edits<'a> {
+    pub arrays: &'a PerArray<bool>,
+    pub parameters: &'a [bool],
+}
+
+impl Edits<'_> {
+    /// Whether they change any of these `inputs`.
+    pub fn reach(self, mut inputs: impl Iterator<Item = Input>) -> bool {
+        inputs.any(|input| match input {
+            Input::Field(f) => self.arrays.fields[f],
+            Input::Parameter(p) => self.parameters[p],
+            Input::G => self.arrays.g_factor,
+            _ => false,
+        })
+    }
+
+    /// Whether they may change the `nth` advector, or its Courant number.
+    pub fn reach_advector(self, program: &Program, nth: usize) -> bool {
+        self.arrays.advector || self.arrays.g_factor || self.reach(program.advector_inputs(nth))
     }
 }
 

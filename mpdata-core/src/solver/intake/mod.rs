@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::control::StepControl;
 use super::dynamics::{Dynamics, components};
-use super::flow::sharpened::Edits;
 use super::monitor::Monitor;
+use super::solved;
 use super::state::StateMut;
 use crate::boundaries::Boundaries;
 use crate::domain::Stagger;
@@ -20,7 +20,7 @@ use crate::halo::Halo;
 use crate::pressure::{FirstPressure, Unprojected};
 use crate::simd::Real;
 use crate::tasks::{Moment, Runner};
-use changes::{Changes, PerArray, revisions};
+use changes::{Changes, Edits, PerArray, revisions};
 
 /// All that the intake works on.
 pub(super) struct Intake<'a, 's, T: Real, const N: usize> {
@@ -41,6 +41,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         let (model, ranks) = (self.model, &self.executor.ranks);
         let owned = checks::owners(model, self.executor, self.state.each_field());
         ranks.agree(owned.and_then(|()| checks::parameters(model, self.state.each_parameter())))?;
+        self.dynamics.workspace.begin(None);
         self.renew_followed(changes)?;
 
         let present = revisions(self.state.each_field(), self.dynamics);
@@ -70,9 +71,10 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             unchecked.fields[f] = true;
         }
         self.fill_halos(|f| unchecked.fields[f]);
-        self.follow_velocity(&edited)?;
+        let parameters = changes.edited_parameters(self.state.each_parameter(), ranks);
+        self.solve_fields(&mut edited, &parameters)?;
+        self.follow_velocities(&edited)?;
         if let Dynamics { sharpened: Some(sharpened), program, .. } = self.dynamics {
-            let parameters = changes.edited_parameters(self.state.each_parameter(), ranks);
             sharpened.take_in(program, Edits { arrays: &edited, parameters: &parameters });
         }
         changes
@@ -225,23 +227,44 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         ));
     }
 
-    /// Has a prognosed velocity follow the `edited` arrays.
-    fn follow_velocity(&mut self, edited: &PerArray<bool>) -> Result<()> {
+    /// Solves for the fields that depend on what was `edited`, which then count as edited too.
+    fn solve_fields(&mut self, edited: &mut PerArray<bool>, parameters: &[bool]) -> Result<()> {
+        let (mut runner, _) = self.dynamics.split(self.model, self.executor, self.state);
+        runner.forget_fields();
+        let outdated = solved::outdated(runner.program, Edits { arrays: edited, parameters });
+        let rules = runner.program.solved.iter().filter(|rule| outdated[rule.field]);
+        solved::solve(
+            rules,
+            &mut runner,
+            self.boundaries,
+            Moment::start(self.control.clock),
+            Some(self.monitor),
+        )?;
+        for solved in &mut self.dynamics.workspace.solved {
+            let field = &mut *self.state.fields[solved.field];
+            if solved.swap_in(&mut field.block) {
+                (field.revision, edited.fields[solved.field]) = (Revision::new(), true);
+            }
+        }
+        Ok(())
+    }
+
+    /// Has the prognosed velocities follow the `edited` arrays.
+    fn follow_velocities(&mut self, edited: &PerArray<bool>) -> Result<()> {
         let (mut runner, flow) = self.dynamics.split(self.model, self.executor, self.state);
         runner.forget_fields();
-        flow.stage_expression(&mut runner, Moment::start(self.control.clock))?;
-        let is_expression = self.model.has_prognosed_expression;
-        if let Some(velocity) = &mut flow.velocity
-            && (is_expression || !velocity.is_sampled || edited.touches(velocity))
-        {
-            let Runner { geometry, fields, next, .. } = runner;
-            velocity.follow_edit(
-                self.executor,
-                geometry,
-                &|f| fields.block(f),
-                self.control.history,
-                next,
-            );
+        flow.stage_expressions(&mut runner, Moment::start(self.control.clock))?;
+        let Runner { geometry, fields, next, .. } = runner;
+        for velocity in flow.velocities_mut() {
+            if velocity.is_expression() || !velocity.is_sampled || edited.touches(velocity) {
+                velocity.follow_edit(
+                    self.executor,
+                    geometry,
+                    &|f| fields.block(f),
+                    self.control.history,
+                    next,
+                );
+            }
         }
         Ok(())
     }

@@ -103,18 +103,21 @@ impl Bound {
                 return Ok(StepLimit { dt: self.dt, cause: format!("{cause}{place}") });
             }
         };
-        let advector = flow.advectors().nth(nth).expect("the bound is of this flow");
+        let advector = flow.advector(nth);
         let courant = diagonal.map(|it| it.courant);
         let point = advector.fastest_point(runner.executor, runner.geometry, courant, spare);
-        let drift = nth.checked_sub(1).map(|nth| &runner.program.drifts[nth].name);
-        let drift = drift.map_or(String::new(), |name| format!(" with the `drift` of `{name}`"));
+        let name = match nth.checked_sub(1).map(|own| runner.program.own_flows[own].title()) {
+            Some(own) if advector.leak.is_none() => own,
+            Some(drift) => format!("the flow with {drift}"),
+            None => "the flow".to_owned(),
+        };
         let oblique = diagonal.map_or(String::new(), |Diagonal { courant, reason }| {
             format!(
                 ", which is oblique to the axes ({reason}, transport along a diagonal is unstable above \
                  {courant} in {N}D)"
             )
         });
-        Ok(StepLimit { dt: self.dt, cause: format!("the flow{drift} at {point:?}{oblique}") })
+        Ok(StepLimit { dt: self.dt, cause: format!("{name} at {point:?}{oblique}") })
     }
 }
 
@@ -142,7 +145,7 @@ pub(crate) fn of_flow<T: Real, const N: usize>(
     diagonal: Option<Diagonal>,
 ) -> Bounds {
     let (executor, geometry, mut bounds) = (runner.executor, runner.geometry, Bounds::new());
-    for (nth, advector) in [&mut flow.advector].into_iter().chain(&mut flow.drifts).enumerate() {
+    for (nth, advector) in flow.advectors_mut().enumerate() {
         let straight = dt / advector.measure_courant(executor, geometry);
         bounds.push(Bound { dt: straight, source: Source::Flow(nth) });
         if let Some(diagonal) = diagonal.filter(|it| it.courant * straight < relevant_dt) {

@@ -24,6 +24,7 @@ const SIGN_ROUNDING: f64 = 64.0;
 pub(super) enum Warning {
     Signs,
     EdgeNoise,
+    NoSolution,
 }
 
 pub(super) struct Monitor {
@@ -41,7 +42,7 @@ pub(super) struct Monitor {
     /// Whether a step was taken since the fields were last found finite.
     pub has_stepped: bool,
     /// Each kind of warning is given once.
-    given: [bool; 2],
+    given: [bool; 3],
     pub pending_warnings: Vec<String>,
 }
 
@@ -57,7 +58,7 @@ impl Monitor {
             watch: Watch::new(program, settings.tuning.watches_limits),
             dry_cells: DryCells::new(model, settings.vip_eps),
             has_stepped: false,
-            given: [false; 2],
+            given: [false; 3],
             pending_warnings: Vec::new(),
         }
     }
@@ -112,7 +113,7 @@ impl Monitor {
     /// Fails if the steps up to `clock` have made a value that is not finite.
     pub fn check_finite<T: Real, const N: usize>(
         &mut self,
-        model: &Description,
+        (model, program): (&Description, &Program),
         executor: &Executor<N>,
         state: &StateMut<'_, T, N>,
         Clock { timestep, dt, .. }: Clock,
@@ -120,12 +121,15 @@ impl Monitor {
         if !std::mem::take(&mut self.has_stepped) {
             return Ok(());
         }
-        let found = (0..model.fields.len()).filter(|&f| model.evolves(f)).find_map(|f| {
-            let (point, value) =
-                executor.non_finite(&state.fields[f].block, executor.domain.own)?;
-            let (field, remedy) = (model.fields[f].name.to_owned(), self.remedy_for_blow_up(dt));
-            Some(Error::BlowUp { field, point, value, timestep, remedy })
-        });
+        let found = (0..model.fields.len())
+            .filter(|&f| model.evolves(f) || program.is_solved(f))
+            .find_map(|f| {
+                let (point, value) =
+                    executor.non_finite(&state.fields[f].block, executor.domain.own)?;
+                let (field, remedy) =
+                    (model.fields[f].name.to_owned(), self.remedy_for_blow_up(dt));
+                Some(Error::BlowUp { field, point, value, timestep, remedy })
+            });
         executor.ranks.agree(found.map_or(Ok(()), Err)).inspect_err(|_| {
             self.dry_cells.iter_mut().for_each(DryCells::forget);
         })

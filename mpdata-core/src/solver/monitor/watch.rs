@@ -136,7 +136,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let (mut runner, flow) = self.dynamics.split(self.model, self.executor, self.state);
         let (watch, mut bounds) = (&mut self.monitor.watch, Bounds::new());
         let is_new =
-            std::mem::take(&mut watch.has_new_flow) || !flow.is_set || !flow.drifts.is_empty();
+            std::mem::take(&mut watch.has_new_flow) || !flow.is_set || !flow.own.is_empty();
         if is_new && !watch.has_warned_of_flow {
             bounds = limit::of_flow(&runner, flow, (dt, dt), diagonal);
         }

@@ -13,9 +13,9 @@ use crate::flow::Advector;
 use crate::simd::Real;
 use crate::solver::control::StepControl;
 use crate::solver::dynamics::Dynamics;
-use crate::solver::flow::sharpened::Edits;
-use crate::solver::intake::changes::{Changes, revisions};
+use crate::solver::intake::changes::{Changes, Edits, revisions};
 use crate::solver::intake::checks;
+use crate::solver::solved;
 use crate::solver::state::{State, StateMut};
 use crate::storage::Block;
 
@@ -43,6 +43,17 @@ macro_rules! solver_arrays {
                     add(format!("unedited_velocity_{axis}"), block);
                 }
             }
+        }
+        for (nth, own) in ($($borrow)+ $dynamics.flow.own).into_iter().enumerate() {
+            let Some(velocity) = $($borrow)+ own.velocity else { continue };
+            for (name, sample) in [("last", $($borrow)+ velocity.before), ("unedited", $($borrow)+ velocity.now)] {
+                for (axis, block) in $model.axes.iter().zip(sample) {
+                    add(format!("flow_{nth}_{name}_velocity_{axis}"), block);
+                }
+            }
+        }
+        for solved in $($borrow)+ $dynamics.workspace.solved {
+            add(format!("change_of_{}", $model.fields[solved.field].name), $($borrow)+ solved.change);
         }
         if let Some(projection) = $($borrow)+ $dynamics.projection {
             let pressure = projection.$pressure();
@@ -116,13 +127,21 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
     fn metadata(&self, state: &State<'_, T, N>) -> Metadata {
         let Self { executor, dynamics, control, .. } = *self;
         let present = revisions(state.fields.iter().copied(), dynamics);
-        let (edited, velocity) =
+        let (mut edited, velocity) =
             (self.changes.edited(&present, &executor.ranks), dynamics.flow.velocity.as_ref());
-        let trends = dynamics.sharpened.as_ref().map(|sharpened| {
-            let values = state.parameters.iter().copied();
-            let parameters = self.changes.edited_parameters(values, &executor.ranks);
-            sharpened.trends(&dynamics.program, Edits { arrays: &edited, parameters: &parameters })
-        });
+        let parameters =
+            self.changes.edited_parameters(state.parameters.iter().copied(), &executor.ranks);
+        // A checkpoint does not tell which parameters were edited.
+        let outdated =
+            solved::outdated(&dynamics.program, Edits { arrays: &edited, parameters: &parameters });
+        edited
+            .fields
+            .iter_mut()
+            .zip(outdated)
+            .for_each(|(is_edited, is_outdated)| *is_edited |= is_outdated);
+        let edits = Edits { arrays: &edited, parameters: &parameters };
+        let trends =
+            dynamics.sharpened.as_ref().map(|sharpened| sharpened.trends(&dynamics.program, edits));
         Metadata {
             clock: control.clock,
             history: control.history,
@@ -174,7 +193,13 @@ impl<T: Real, const N: usize> Restore<'_, '_, T, N> {
         changes.restore(&present, &metadata.edited, &metadata.parameters);
         (control.clock, control.history) = (metadata.clock, metadata.history);
         dynamics.flow.advector.known_courant = Some(metadata.courant);
-        dynamics.flow.drifts.iter_mut().for_each(|drift| drift.known_courant = None);
+        for own in &mut dynamics.flow.own {
+            own.advector.known_courant = None;
+            if let Some(velocity) = &mut own.velocity {
+                velocity.is_sampled = true;
+                velocity.complete(executor);
+            }
+        }
         dynamics.geometry.renew(executor);
         if let Some(velocity) = &mut dynamics.flow.velocity {
             velocity.is_sampled = metadata.has_unedited_velocity;

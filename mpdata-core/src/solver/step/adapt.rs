@@ -11,6 +11,7 @@ use crate::settings::Adaptive;
 use crate::simd::Real;
 use crate::solver::flow::{Flow, Trial};
 use crate::solver::monitor::limit::{self, Bound, tightest};
+use crate::solver::solved;
 use crate::tasks::{Moment, Runner};
 
 /// An oblique flow keeps to this share of its limit. Along an axis the limit is exact, and needs no margin.
@@ -89,7 +90,13 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let diagonal = diagonal_if(diagonal_if(true).is_some() && runner.oscillates(start)?);
         let safe =
             tightest(terms.iter().map(|&bound| Bound { dt: bound.safe_dt(&runner), ..bound }));
-        let allowed = safe.map_or(f64::INFINITY, |bound| bound.dt);
+        let mut allowed = safe.map_or(f64::INFINITY, |bound| bound.dt);
+        if adaptive.max_dt.is_none() {
+            // A field that passes through 0 would ask for ever shorter steps.
+            allowed = allowed.min(
+                solved::longest_step(&runner, self.control.history.span).max(self.control.first_dt),
+            );
+        }
         let longest = adaptive.max_dt.map_or(allowed, |dt| dt.min(allowed));
         let demands = Demands {
             boundaries: self.boundaries,

@@ -54,7 +54,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             Boundaries::evaluate_inflow(given, &mut self.runner(), middle)?;
             let Dynamics { program, workspace, flow, sharpened, transport, next, .. } =
                 &mut *self.dynamics;
-            let [advector, _] = transporting(flow, sharpened, program.drift_of(fields.start));
+            let [advector, _] = transporting(flow, sharpened, program.advector_of(fields.start));
             for equation in fields.clone() {
                 let start = workspace.start_mut(equation, &mut self.state.fields[equation].block);
                 let inflow = &next[fields.start];
@@ -72,30 +72,26 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     fn advect_all(&mut self) {
         let mut first = 0;
         while first < self.model.equations {
-            let Dynamics { program, workspace, .. } = &*self.dynamics;
-            let drift = program.drift_of(first);
+            let Dynamics { program, workspace, flow, .. } = &*self.dynamics;
+            let nth = program.advector_of(first);
             // What a drift takes out of a field with terms depends on that field.
-            let most = if drift.is_some() && workspace.has_explicit_terms[first] {
-                1
-            } else {
-                FIELDS_PER_SWEEP
-            };
+            let has_own_leak =
+                flow.advector(nth).leak.is_some() && workspace.has_explicit_terms[first];
+            let most = if has_own_leak { 1 } else { FIELDS_PER_SWEEP };
             let rest = (first..self.model.equations).take(most);
-            let count = rest.take_while(|&equation| program.drift_of(equation) == drift).count();
-            self.advect(first..first + count, drift);
+            let count = rest.take_while(|&equation| program.advector_of(equation) == nth).count();
+            self.advect(first..first + count, nth, has_own_leak);
             first += count;
         }
     }
 
-    fn advect(&mut self, equations: Range<usize>, drift: Option<usize>) {
+    fn advect(&mut self, equations: Range<usize>, nth: usize, has_own_leak: bool) {
         let Dynamics { flow, sharpened, geometry, workspace, transport, next, leak, .. } =
             &mut *self.dynamics;
-        let [advector, early] = transporting(flow, sharpened, drift);
+        let [advector, early] = transporting(flow, sharpened, nth);
         let field = |equation: usize| &self.state.fields[equation].block;
         let (first, mut carrier) = (equations.start, advector.carrier(geometry));
-        if let Some(leak) =
-            leak.as_mut().filter(|_| drift.is_some() && workspace.has_explicit_terms[first])
-        {
+        if let Some(leak) = leak.as_mut().filter(|_| has_own_leak) {
             let values = [field(first), workspace.start(first, field(first))];
             advector.leak_after_terms(self.executor, geometry, values, leak);
             carrier.leak = Some(leak.source());

@@ -17,6 +17,7 @@ use super::flow::Trial;
 use super::intake::changes::Changes;
 use super::monitor::{Monitor, Warning};
 use super::state::StateMut;
+use super::{CHECK_EVERY, solved};
 use crate::boundaries::Boundaries;
 use crate::clock::Clock;
 use crate::error::Result;
@@ -44,7 +45,7 @@ pub(super) struct Step<'a, 's, T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Step<'_, '_, T, N> {
-    const STAGES: [fn(&mut Self) -> Result<()>; 17] = [
+    const STAGES: [fn(&mut Self) -> Result<()>; 19] = [
         Self::preserve_advectors,
         Self::choose_dt,
         Self::check_followed_reach,
@@ -61,11 +62,14 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Self::project,
         Self::solve_remaining_terms,
         Self::adjust,
+        Self::solve_fields,
+        Self::sample_velocities,
         Self::commit,
     ];
 
     pub fn run(mut self) -> Result<()> {
         let clock = self.control.clock;
+        self.dynamics.workspace.begin(Some((clock.time(), self.control.history)));
         self.runner().forget_fields();
         let stages = || Self::STAGES.iter().try_for_each(|stage| stage(&mut self));
         let outcome = catch_unwind(AssertUnwindSafe(stages));
@@ -138,8 +142,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
         // Choosing an adaptive step has made them all, unless it then rescaled the user's advector.
         if !is_adaptive || flow.is_set {
-            flow.evaluate(&mut runner, trial)?;
-            flow.make_drifts(&mut runner, trial, 1.0)?;
+            flow.evaluate(&mut runner, trial, 1.0)?;
         }
         flow.check(&mut runner, self.monitor)?;
         if let Some(dry_cells) = &mut self.monitor.dry_cells {
@@ -150,8 +153,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
     fn sharpen_advectors(&mut self) -> Result<()> {
         let StepControl { clock, history, .. } = *self.control;
-        if let Dynamics { sharpened: Some(sharpened), geometry, flow, .. } = self.dynamics {
-            sharpened.make(self.model, self.executor, geometry, flow, history, clock.dt);
+        if let Dynamics { sharpened: Some(sharpened), geometry, flow, program, .. } = self.dynamics
+        {
+            sharpened.make((self.model, program), self.executor, geometry, flow, history, clock.dt);
         }
         Ok(())
     }
@@ -180,10 +184,12 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Ok(())
     }
 
-    /// The coefficients of the columns are from the start of the step.
+    /// The coefficients of the columns and of diffusion are from the start of the step.
     fn make_rows(&mut self) -> Result<()> {
         let (start, mut runner) = (self.start(), self.runner());
-        runner.program.rows.map_or(Ok(()), |task| runner.run(&[task], start))
+        let program = runner.program;
+        program.diffusions().try_for_each(|rule| runner.make_neighbours(&rule.equation, start))?;
+        program.rows.map_or(Ok(()), |task| runner.run(&[task], start))
     }
 
     fn solve_implicit_terms(&mut self) -> Result<()> {
@@ -208,7 +214,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     /// Applies the adjustments. The edges have their values before and after them.
     fn adjust(&mut self) -> Result<()> {
         let end = self.end();
-        let (mut runner, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        let (mut runner, _) = self.dynamics.split(self.model, self.executor, self.state);
         let program = runner.program;
         self.boundaries.hold_all(&mut runner, end)?;
         if let Some(task) = program.adjust {
@@ -217,7 +223,21 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             adjusted.for_each(|field| runner.take_as_next(Slot::Adjusted, field));
             self.boundaries.hold_all(&mut runner, end)?;
         }
-        flow.stage_expression(&mut runner, end)
+        Ok(())
+    }
+
+    fn solve_fields(&mut self) -> Result<()> {
+        let end = self.end();
+        let (mut runner, _) = self.dynamics.split(self.model, self.executor, self.state);
+        let monitor = end.timestep.is_multiple_of(CHECK_EVERY).then_some(&mut *self.monitor);
+        solved::solve(runner.program.solved.iter(), &mut runner, self.boundaries, end, monitor)
+    }
+
+    /// Takes the velocities that are expressions of the fields from the finished ones.
+    fn sample_velocities(&mut self) -> Result<()> {
+        let end = self.end();
+        let (mut runner, flow) = self.dynamics.split(self.model, self.executor, self.state);
+        flow.stage_expressions(&mut runner, end)
     }
 
     /// Makes the new values the model's. This cannot fail.
@@ -238,7 +258,16 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                 self.changes.renew(followed.field, field);
             }
         }
-        if let Some(velocity) = &mut flow.velocity {
+        for solved in &mut workspace.solved {
+            let field = &mut *self.state.fields[solved.field];
+            solved.end_step(
+                self.executor,
+                &mut field.block,
+                self.control.history.is_sliver(self.control.clock.dt),
+            );
+            self.changes.renew(solved.field, field);
+        }
+        for velocity in flow.velocities_mut() {
             let field = |f: usize| &self.state.fields[f].block;
             velocity.follow_step(
                 self.executor,
@@ -266,8 +295,13 @@ fn solve<T: Real, const N: usize>(
 ) -> Result<()> {
     solves.iter().try_for_each(|solve| match solve {
         Solve::Columns(rule) => {
-            boundaries.hold_for_columns(runner, rule);
+            let diffused = rule.members.iter().filter(|member| member.has_row());
+            diffused.for_each(|member| boundaries.hold_for_diffusion(runner, member.field));
             runner.solve_columns(rule, end)
+        }
+        Solve::Diffusion(rule) => {
+            boundaries.hold_for_diffusion(runner, rule.equation.field);
+            runner.solve_diffusion(rule, end)
         }
         Solve::Pointwise(task) => runner.run(&[*task], end),
     })

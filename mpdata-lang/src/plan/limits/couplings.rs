@@ -11,6 +11,7 @@ use crate::graph::{Array, Callee, Graph, Id, Op};
 use crate::model::Component;
 use crate::plan::Planner;
 use crate::plan::columns::Rows;
+use crate::plan::row::Row;
 use crate::plan::terms::Part;
 use crate::source::Kind;
 
@@ -171,6 +172,8 @@ impl Planner<'_> {
             let couplings = self.of_term(part).into_iter();
             all.extend(couplings.map(|coupling| self.in_column(coupling, rows)));
         }
+        // A solved field changes with all the points of the others, which no stencil describes.
+        all.retain(|it| !self.model.fields[it.from.field].is_solved);
         // A step calls such a function for a `backward` term only at its end.
         all.retain(|it| it.timing != Timing::Term(Scheme::Backward) || !self.draws(it.weight));
         all.extend(self.of_transport(rules, flow));
@@ -221,8 +224,9 @@ impl Planner<'_> {
         if coupling.from != coupling.to || is_flux && !coupling.stencil.is_pointwise() {
             coupling.timing = Timing::Term(Scheme::EulerB);
         }
-        if let Some(&[lower, upper, ..]) = rows.get(&coupling.to)
-            && is_flux
+        if let Some(Row { neighbours, .. }) = rows.get(&coupling.to)
+            && let Some(side) = coupling.side()
+            && let [lower, upper] = neighbours[side.axis]
             && coupling.timing.implicitness() == 0.0
             && !self.draws(lower)
             && !self.draws(upper)
@@ -246,7 +250,7 @@ impl Planner<'_> {
         let mut all = Vec::new();
         for to in Vec::from_iter(self.model.all_components().filter(is_carried)) {
             let name = &self.model.fields[to.field].name;
-            if let Some((_, drift)) = rules.drifts.iter().find(|(field, _)| *field == to.field) {
+            if let Some(drift) = rules.drift_of(to.field) {
                 all.extend(self.squeezing(
                     to,
                     drift,
@@ -254,13 +258,14 @@ impl Planner<'_> {
                     format!("the `drift` of `{name}`"),
                 ));
             }
-            if let Some(GivenFlow::Velocity(u)) = flow {
+            let own = rules.flow_of(to.field);
+            if let Some(GivenFlow::Velocity(u)) = own.or(flow) {
                 // It is taken on the points, like a definition.
                 let u = Vec::from_iter(u.iter().map(|&id| self.graph.make(Op::Named, &[id])));
                 let cause = format!("the `velocity` that carries `{name}`");
                 all.extend(self.squeezing(to, &u, Timing::Extrapolated, cause));
             }
-            if self.velocity_axis(to).is_none() {
+            if self.velocity_axis(to).is_none() && own.is_none() {
                 all.extend(self.by_vip(to));
             }
         }

@@ -2,12 +2,13 @@
 
 use ndarray::{ArrayViewMut2, Axis};
 
-use super::lines::Lines;
+use super::lines::{Direction, Lines};
 use crate::simd::{Across, Real, Room};
 
 /// One worker's batch of lines.
 pub(super) struct Batch<T> {
     points: Vec<Across>,
+    spare: Vec<Across>,
     room: Room<T>,
 }
 
@@ -41,12 +42,18 @@ impl<T: Real> Batch<T> {
         let most = |len: &dyn Fn(&Lines<T>) -> usize| axes.iter().map(len).max().unwrap_or(0);
         Self {
             points: vec![Across::default(); most(&|lines| lines.eigenvalues.len())],
+            spare: vec![Across::default(); most(&Lines::spare)],
             room: Room::new([0, 1].map(|nth| most(&|lines| lines.transform.room()[nth]))),
         }
     }
 
     /// Transforms each row of `plane`.
-    pub fn along_rows(&mut self, lines: &Lines<T>, mut plane: ArrayViewMut2<'_, T>) {
+    pub fn along_rows(
+        &mut self,
+        lines: &Lines<T>,
+        direction: Direction,
+        mut plane: ArrayViewMut2<'_, T>,
+    ) {
         let points = &mut self.points[..plane.ncols()];
         for mut batch in plane.axis_chunks_iter_mut(Axis(0), Self::LINES) {
             let pairs = batch.nrows().div_ceil(2);
@@ -56,7 +63,7 @@ impl<T: Real> Batch<T> {
             for (nth, row) in rows(&mut batch).enumerate() {
                 points.iter_mut().zip(row).for_each(|(to, from)| *place(to, nth, pairs) = *from);
             }
-            lines.transform.apply(points, pairs, &mut self.room);
+            lines.apply(direction, points, pairs, &mut self.spare, &mut self.room);
             for (nth, row) in rows(&mut batch).enumerate() {
                 points.iter_mut().zip(row).for_each(|(from, to)| *to = *place(from, nth, pairs));
             }
@@ -67,6 +74,7 @@ impl<T: Real> Batch<T> {
     pub fn along_columns(
         &mut self,
         lines: &Lines<T>,
+        direction: Direction,
         mut plane: ArrayViewMut2<'_, T>,
         division: Option<Division<'_, T>>,
     ) {
@@ -74,12 +82,12 @@ impl<T: Real> Batch<T> {
         for (nth, mut batch) in plane.axis_chunks_iter_mut(Axis(1), Self::LINES).enumerate() {
             let (count, pairs) = (batch.ncols(), batch.ncols().div_ceil(2));
             points.iter_mut().zip(rows(&mut batch)).for_each(|(point, row)| pack(row, point));
-            lines.transform.apply(points, pairs, &mut self.room);
+            lines.apply(direction, points, pairs, &mut self.spare, &mut self.room);
             if let Some(Division { across, factor }) = division {
                 let mut sums = Across::default();
                 pack(&across[nth * Self::LINES..][..count], &mut sums);
                 divide(points, &lines.eigenvalues, &sums, factor);
-                lines.transform.apply(points, pairs, &mut self.room);
+                lines.apply(Direction::ToPoints, points, pairs, &mut self.spare, &mut self.room);
             }
             points.iter_mut().zip(rows(&mut batch)).for_each(|(point, row)| unpack(point, row));
         }

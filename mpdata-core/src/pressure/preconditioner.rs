@@ -6,16 +6,14 @@
 
 use mpdata_ir::AxisSet;
 
-use super::Preconditioner;
-use super::inner_product::InnerProduct;
+use super::operator::levels::{level, transform};
+use crate::elliptic::{InnerProduct, Preconditioner, Transform};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{G, Reduce, Sums};
 use crate::pressure::operator::response::Matrix;
-use crate::pressure::transform::Transform;
-use crate::pressure::transform::columns::Level;
 use crate::simd::{Real, by_precision};
 use crate::storage::{Block, Memory, Region, moved};
 
@@ -51,7 +49,7 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
         means.fill(&mut g, T::one());
         Ok(Self {
             work: memory.block(executor.layout)?,
-            transform: Transform::new(executor, memory)?,
+            transform: transform(executor, memory)?,
             means,
             g,
             diagonal: memory.vector(profile.layout)?,
@@ -79,10 +77,11 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
             }
         }
         self.is_exact = self.has_level_g && matrix.is_none_or(|m| self.stands_for(executor, m));
-        self.transform.factorise(executor, &|k| {
+        let coefficients = |k: usize| {
             let at = |profile: &Block<T>| profile.source()[moved([0; 3], N - 1, k as isize)].into();
-            Level { g: at(&self.g), m: [0, 1, 2].map(|d| self.diagonal.get(d).map_or(0.0, at)) }
-        });
+            (at(&self.g), [0, 1, 2].map(|d| self.diagonal.get(d).map_or(0.0, at)))
+        };
+        self.transform.factorise(executor, &|k| level(&executor.domain, k, &coefficients));
     }
 
     /// Whether the diagonal of M̄ gives the same operator as M. Between axes that wrap, an

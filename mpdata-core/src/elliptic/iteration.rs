@@ -3,10 +3,7 @@
 //! Each step minimises ⟨r, Q r⟩ along a direction whose image is orthogonal to those that are kept.
 //! That size never grows, whether L is symmetric or not.
 
-pub(super) mod inner_product;
-pub(super) mod preconditioner;
-pub(super) mod tolerance;
-
+use super::inner_product::{InnerProduct, slab_sums};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::index::Point;
@@ -14,15 +11,14 @@ use crate::kernel::OnPoints;
 use crate::operators::{AddScaled, G, Scale};
 use crate::simd::{Real, power_of_two};
 use crate::storage::{Block, Memory};
-use inner_product::{InnerProduct, slab_sums, total};
 
 const HERE: Point = Point::HERE;
 
 /// The earlier directions that are kept if the operator is not symmetric.
 const GCR_DEPTH: usize = 4;
 
-/// A linear operator L p = ∇·(G M ∇p) / G. It fills the halos of its argument itself.
-pub(super) trait Operator<T, const N: usize> {
+/// A linear operator L. It fills the halos of its argument itself.
+pub(crate) trait Operator<T, const N: usize> {
     /// r ← r − L p. Returns the largest |r| on any rank.
     fn subtract_image(&mut self, executor: &Executor<N>, p: &mut Block<T>, r: &mut Block<T>)
     -> f64;
@@ -35,20 +31,10 @@ pub(super) trait Operator<T, const N: usize> {
         image: &mut Block<T>,
         sums: &mut [f64],
     ) -> f64;
-
-    /// The largest Σd |∂d(G u)| / G, for u = `factor` v − M ∇p: the size of the terms that must
-    /// cancel in the divergence of the projected flow. `v` has the halos of its divergence.
-    fn stretching(
-        &mut self,
-        executor: &Executor<N>,
-        factor: T,
-        v: [&Block<T>; N],
-        p: &mut Block<T>,
-    ) -> f64;
 }
 
 /// An approximate inverse Q of an operator, symmetric under the `inner` product.
-pub(super) trait Preconditioner<T, const N: usize> {
+pub(crate) trait Preconditioner<T, const N: usize> {
     /// `result` ← Q x
     fn apply(
         &mut self,
@@ -60,28 +46,27 @@ pub(super) trait Preconditioner<T, const N: usize> {
 }
 
 /// What an iteration knows of its problem.
-pub(super) struct System<'a, T, const N: usize> {
-    pub operator: &'a mut dyn Operator<T, N>,
+pub(crate) struct System<'a, T, O: ?Sized, const N: usize> {
+    pub operator: &'a mut O,
     pub preconditioner: Option<&'a mut dyn Preconditioner<T, N>>,
     pub inner: &'a InnerProduct<T>,
 }
 
 /// The tolerance for the solution at hand, given that and the largest |r| at first and now.
-type Tighten<'a, T, const N: usize> =
-    dyn Fn(&mut dyn Operator<T, N>, &mut Block<T>, [f64; 2]) -> f64 + 'a;
+type Tighten<'a, T, O> = dyn Fn(&mut O, &mut Block<T>, [f64; 2]) -> f64 + 'a;
 
 /// When to stop.
-pub(super) struct Stop<'a, T, const N: usize> {
+pub(crate) struct Stop<'a, T, O: ?Sized> {
     /// A largest |r| above this is never enough.
     pub tolerance: f64,
     /// It is asked each time that the last tolerance is met.
-    pub tighten: &'a Tighten<'a, T, N>,
+    pub tighten: &'a Tighten<'a, T, O>,
     pub max_iterations: usize,
 }
 
 /// How far an iteration came. It has converged if the residual is within the tolerance.
 #[derive(Clone, Copy)]
-pub(super) struct Progress {
+pub(crate) struct Progress {
     pub iterations: usize,
     /// The largest |r|.
     pub residual: f64,
@@ -96,7 +81,7 @@ impl Progress {
 
 /// What an iteration keeps of its earlier directions.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Recurrence {
+pub(crate) enum Recurrence {
     /// Nothing, which makes it the minimal-residual iteration.
     Minimal,
     /// The last one. With a symmetric operator, that keeps all images orthogonal.
@@ -123,7 +108,7 @@ impl<T> Direction<T> {
     }
 }
 
-pub(super) struct Iteration<T> {
+pub(crate) struct Iteration<T> {
     recurrence: Recurrence,
     /// z = Q r, with a preconditioner. Without one, z is r.
     preconditioned: Option<Block<T>>,
@@ -157,11 +142,11 @@ impl<T: Real> Iteration<T> {
     }
 
     /// Improves `p`. `r` comes in as the right-hand side, and is overwritten.
-    pub fn solve<const N: usize>(
+    pub fn solve<O: Operator<T, N> + ?Sized, const N: usize>(
         &mut self,
         executor: &Executor<N>,
-        mut system: System<'_, T, N>,
-        stop: Stop<'_, T, N>,
+        mut system: System<'_, T, O, N>,
+        stop: Stop<'_, T, O>,
         p: &mut Block<T>,
         r: &mut Block<T>,
     ) -> Progress {
@@ -204,10 +189,10 @@ impl<T: Real> Iteration<T> {
     }
 
     /// Replaces the oldest direction by z + Σ β d, after so many `iterations`. Returns ⟨z, L z⟩.
-    fn next_direction<const N: usize>(
+    fn next_direction<O: Operator<T, N> + ?Sized, const N: usize>(
         &mut self,
         executor: &Executor<N>,
-        System { operator, preconditioner, inner }: &mut System<'_, T, N>,
+        System { operator, preconditioner, inner }: &mut System<'_, T, O, N>,
         r: &mut Block<T>,
         iterations: usize,
         last_alignment: f64,
@@ -241,7 +226,7 @@ impl<T: Real> Iteration<T> {
                 q.apply(executor, inner, &new.image, dual);
                 inner.of(executor, &new.image, dual, sums)
             }
-            _ if others.is_empty() => total(executor, sums),
+            _ if others.is_empty() => inner.total(executor, sums),
             _ => inner.of(executor, &new.image, &new.image, sums),
         };
         alignment

@@ -1,10 +1,10 @@
-//! The direct solve of L p = r, for a G and a diagonal M that vary along the last axis alone.
+//! The direct solve of L p = r, for coefficients that vary along the last axis alone.
 //!
-//! Transforms along the other axes leave one tridiagonal problem per column. If the last axis wraps,
-//! the coefficients are constants, and a transform along it leaves a division.
+//! Transforms along the other axes leave one tridiagonal problem per column. With centred differences and a
+//! last axis that wraps, the coefficients are constants, and a transform along it leaves a division.
 
 mod batch;
-pub(super) mod columns;
+mod columns;
 mod lines;
 mod parts;
 mod transpose;
@@ -13,17 +13,41 @@ use std::sync::{Mutex, PoisonError};
 
 use ndarray::{ArrayViewMut3, Axis, Ix3};
 
-use super::operator::laplacian::length_unit;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::parallel::Team;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
 use batch::{Batch, Division};
-use columns::{Columns, Level};
+use columns::Columns;
+use lines::Direction::{self, ToModes, ToPoints};
 use lines::Lines;
 use parts::{WHOLE, for_each_part};
 use transpose::Transpose;
+
+/// The second differences that L is made of.
+#[derive(Clone, Copy)]
+pub(crate) enum Differences {
+    /// Centred ones taken twice, with a mirror on each edge. Lengths are counted in a `unit`.
+    Centred { unit: f64 },
+    /// s[j−1] − 2 s[j] + s[j+1]. For each axis, the ends whose points are `held` at 0.
+    Compact { held: [[bool; 2]; 3] },
+}
+
+/// The coefficients of L at one index of the last axis.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Level {
+    /// The factor of the second difference along each axis that is transformed.
+    pub across: [f64; 3],
+    /// The factors of the differences to the neighbours below and above in the column.
+    pub neighbours: [f64; 2],
+    /// c in the term −c p.
+    pub damping: f64,
+    /// The weight of the level in a mean.
+    pub mass: f64,
+    /// Whether p is held at 0 there.
+    pub is_held: bool,
+}
 
 /// What is done with the modes.
 enum Inverse<T> {
@@ -36,7 +60,7 @@ enum Inverse<T> {
     },
 }
 
-pub(super) struct Transform<T> {
+pub(crate) struct Transform<T> {
     /// The axes that are transformed.
     axes: Vec<Lines<T>>,
     inverse: Inverse<T>,
@@ -54,14 +78,23 @@ type OnLines<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, usize) + 'a;
 type Part<'a, T> = dyn Fn(ArrayViewMut3<'_, T>, [usize; 3], &mut Batch<T>) + Sync + 'a;
 
 impl<T: Real> Transform<T> {
-    pub fn new<const N: usize>(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+    pub fn new<const N: usize>(
+        differences: Differences,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
         let domain = &executor.domain;
-        let has_columns = !domain.axes[N - 1].wraps();
+        let stride = if let Differences::Centred { .. } = differences { 2 } else { 1 };
+        let wraps = domain.axes[N - 1].wraps();
+        let has_columns = stride == 1 || !wraps;
         let transpose =
             (domain.ranks > 1).then(|| Transpose::new(domain, has_columns, memory)).transpose()?;
         let transformed = &domain.axes[..N - usize::from(has_columns)];
-        let lines = |axis| Lines::new(axis, length_unit(domain), executor.simd);
-        let axes: Vec<Lines<T>> = transformed.iter().map(lines).collect();
+        let axes =
+            Vec::from_iter(transformed.iter().enumerate().map(|(d, axis)| match differences {
+                Differences::Centred { unit } => Lines::centred(axis, unit, executor.simd),
+                Differences::Compact { held } => Lines::compact(axis, held[d], executor.simd),
+            }));
         let inverse = if has_columns {
             let modes = match transpose.as_ref().filter(|transpose| transpose.keeps_columns) {
                 Some(transpose) => {
@@ -71,7 +104,7 @@ impl<T: Real> Transform<T> {
                 }
                 None => domain.own,
             };
-            Inverse::Columns(Box::new(Columns::new(domain, modes, &axes, memory)?))
+            Inverse::Columns(Box::new(Columns::new(stride, wraps, modes, &axes, memory)?))
         } else {
             let transverse = vec![T::zero(); domain.whole.len(1) * domain.whole.len(2)];
             Inverse::Division { transverse, unit: 1.0 }
@@ -94,7 +127,7 @@ impl<T: Real> Transform<T> {
         match &mut self.inverse {
             Inverse::Columns(columns) => columns.factorise(&executor.team, level),
             Inverse::Division { transverse, unit } => {
-                let m = level(0).m;
+                let m = level(0).across;
                 *unit = m[0];
                 for (sum, at) in transverse.iter_mut().zip(executor.domain.whole.lines(0)) {
                     let term =
@@ -108,10 +141,11 @@ impl<T: Real> Transform<T> {
     /// Replaces r by p, whose null modes are 0.
     pub fn solve<const N: usize>(&mut self, executor: &Executor<N>, block: &mut Block<T>) {
         let (team, mut values) = (&executor.team, block.view_mut::<Ix3>(executor.domain.own));
-        if N == 2 {
-            values.swap_axes(1, 2);
+        values.swap_axes(N - 1, 2);
+        if let (1, Inverse::Columns(columns)) = (N, &self.inverse) {
+            return self.solve_columns(team, columns, values);
         }
-        self.along_later_axes::<N>(team, values.view_mut());
+        self.along_later_axes::<N>(team, ToModes, values.view_mut());
         let mut transpose = self.transpose.take();
         let keeps_columns = transpose.as_ref().is_none_or(|transpose| transpose.keeps_columns);
         let mut with_whole_lines =
@@ -119,13 +153,12 @@ impl<T: Real> Transform<T> {
                 Some(transpose) => transpose.with_whole_lines(executor, values, work),
                 None => work(values, 0),
             };
-        let transform: &OnLines<T> = &|lines, _| self.along_first_axis(team, lines, None);
         match &self.inverse {
             Inverse::Division { transverse, unit } => {
                 let factor = T::of(self.normalisation / unit);
                 with_whole_lines(values.view_mut(), &|lines, first| {
                     let division = Division { across: &transverse[first..], factor };
-                    self.along_first_axis(team, lines, Some(division));
+                    self.along_first_axis(team, ToModes, lines, Some(division));
                 });
             }
             Inverse::Columns(columns) if keeps_columns => {
@@ -134,30 +167,39 @@ impl<T: Real> Transform<T> {
                 });
             }
             Inverse::Columns(columns) => {
-                with_whole_lines(values.view_mut(), transform);
+                with_whole_lines(values.view_mut(), &|lines, _| {
+                    self.along_first_axis(team, ToModes, lines, None)
+                });
                 self.solve_columns(team, columns, values.view_mut());
-                with_whole_lines(values.view_mut(), transform);
+                with_whole_lines(values.view_mut(), &|lines, _| {
+                    self.along_first_axis(team, ToPoints, lines, None)
+                });
             }
         }
         self.transpose = transpose;
-        self.along_later_axes::<N>(team, values);
+        self.along_later_axes::<N>(team, ToPoints, values);
     }
 
     /// `values` has slabs, rows and contiguous lanes; a 2D grid has one row.
-    fn along_later_axes<const N: usize>(&self, team: &Team, mut values: ArrayViewMut3<'_, T>) {
+    fn along_later_axes<const N: usize>(
+        &self,
+        team: &Team,
+        direction: Direction,
+        mut values: ArrayViewMut3<'_, T>,
+    ) {
         let batched = Batch::<T>::LINES;
         if let Some(last) = self.axes.get(N - 1) {
             // The slabs of a 2D grid are single rows, so they are batched with each other.
             let pieces = if N == 2 { [batched, 1, WHOLE] } else { [1, batched, WHOLE] };
             self.for_each_part(team, values.view_mut(), pieces, &|mut values, _, batch| {
                 let planes = values.axis_iter_mut(Axis(usize::from(N == 2)));
-                planes.for_each(|plane| batch.along_rows(last, plane));
+                planes.for_each(|plane| batch.along_rows(last, direction, plane));
             });
         }
         if N == 3 {
             self.for_each_part(team, values, [1, WHOLE, batched], &|mut values, _, batch| {
                 let planes = values.outer_iter_mut();
-                planes.for_each(|plane| batch.along_columns(&self.axes[1], plane, None));
+                planes.for_each(|plane| batch.along_columns(&self.axes[1], direction, plane, None));
             });
         }
     }
@@ -165,6 +207,7 @@ impl<T: Real> Transform<T> {
     fn along_first_axis(
         &self,
         team: &Team,
+        direction: Direction,
         values: ArrayViewMut3<'_, T>,
         division: Option<Division<'_, T>>,
     ) {
@@ -175,7 +218,7 @@ impl<T: Real> Transform<T> {
                     across: &across[row * lanes + lane..],
                     factor,
                 });
-                batch.along_columns(&self.axes[0], plane, division);
+                batch.along_columns(&self.axes[0], direction, plane, division);
             }
         });
     }
@@ -183,16 +226,16 @@ impl<T: Real> Transform<T> {
     /// Transforms along the first axis, solves the columns, and transforms back.
     fn through_columns(&self, team: &Team, columns: &Columns<T>, mut values: ArrayViewMut3<'_, T>) {
         if values.len_of(Axis(1)) < team.workers(values.len()) {
-            self.along_first_axis(team, values.view_mut(), None);
+            self.along_first_axis(team, ToModes, values.view_mut(), None);
             self.solve_columns(team, columns, values.view_mut());
-            return self.along_first_axis(team, values, None);
+            return self.along_first_axis(team, ToPoints, values, None);
         }
         // A plane stays in cache through all three.
         self.for_each_part(team, values, [WHOLE, 1, WHOLE], &|mut values, first, batch| {
             for (row, mut plane) in (first[1]..).zip(values.axis_iter_mut(Axis(1))) {
-                batch.along_columns(&self.axes[0], plane.view_mut(), None);
+                batch.along_columns(&self.axes[0], ToModes, plane.view_mut(), None);
                 columns.solve(plane.view_mut(), [0, row], self.normalisation);
-                batch.along_columns(&self.axes[0], plane, None);
+                batch.along_columns(&self.axes[0], ToPoints, plane, None);
             }
         });
     }

@@ -44,7 +44,7 @@ impl<T: Real> Transpose<T> {
         let bytes = lens[0].max(lens[1]) * size_of::<T>();
         ensure!(
             bytes / 4 <= i32::MAX as usize,
-            "`prs_scheme = fft` can transpose at most 8 GiB per rank; use more ranks"
+            "the transforms of a pressure or a solve can transpose at most 8 GiB per rank; use more ranks"
         );
         memory.check(2.0 * bytes as f64)?;
         let [slabs, lines] = lens.map(|len| vec![T::zero(); len]);
