@@ -5,9 +5,10 @@ use std::path::Path;
 
 use mpdata_core::{Real, Result, Snapshot, Solver, State, StateMut};
 
-use crate::checkpoint::{Saved, classic, notes};
+use crate::checkpoint::{Extras, Saved, classic};
 #[cfg(feature = "netcdf")]
 pub use crate::input::store::{Attribute, Dimension, Header, Kind, Store};
+pub use crate::output::average::{Sample, sample};
 pub use crate::output::netcdf::{Contents, Value, Variable};
 use crate::output::{Record, netcdf};
 pub use crate::run::Observer;
@@ -28,7 +29,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
 
     /// Drops the sink that was attached last.
     pub fn detach(&mut self) {
-        self.outputs.detach();
+        self.outputs.detach(&mut self.run);
     }
 
     /// Hands the present state to `take`, as a sink would get it.
@@ -37,7 +38,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
         state: &State<'_, T, N>,
         take: &mut dyn FnMut(&Record<'_>) -> Result<()>,
     ) -> Result<()> {
-        take(&Record { snapshot: &self.solver.snapshot(state)?, run: &self.run })
+        take(&Record::new(&self.solver.snapshot(state)?, &self.run))
     }
 
     /// Makes this model a copy of the one that [`to_bytes`] took. Unlike a restore, that does not let its
@@ -60,9 +61,9 @@ impl<T: Real, const N: usize> Simulation<T, N> {
 }
 
 /// The checkpoint of a model on one rank.
-pub fn to_bytes(Record { snapshot, run }: &Record<'_>) -> Result<Vec<u8>> {
+pub fn to_bytes(Record { snapshot, run, .. }: &Record<'_>) -> Result<Vec<u8>> {
     let (path, mut bytes) = (Path::new(IN_MEMORY), Vec::new());
-    classic::write(snapshot, &notes::of(snapshot, run, path)?, path, &mut bytes).map(|()| bytes)
+    classic::write(snapshot, &Extras::of(snapshot, run, path)?, path, &mut bytes).map(|()| bytes)
 }
 
 /// All of a record.

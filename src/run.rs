@@ -6,6 +6,7 @@ use std::sync::Arc;
 use mpdata_core::Clock;
 
 use crate::date::Origin;
+use crate::output::average::Average;
 
 /// A front end that shows warnings itself, and may end a run.
 pub trait Observer: std::fmt::Debug + Send + Sync {
@@ -28,6 +29,8 @@ pub(crate) struct Run {
     pub observer: Option<Arc<dyn Observer>>,
     /// The first dated file that the model follows fixes it.
     pub origin: Option<Origin>,
+    /// Those of the sinks, and any from a checkpoint that none has claimed.
+    pub averages: Vec<Average>,
     #[cfg(any(feature = "hdf5", feature = "netcdf"))]
     pub sources: crate::input::Sources,
 }
@@ -39,6 +42,7 @@ impl Run {
             warns,
             observer,
             origin: None,
+            averages: Vec::new(),
             #[cfg(any(feature = "hdf5", feature = "netcdf"))]
             sources: crate::input::Sources::default(),
         }

@@ -15,15 +15,22 @@ class Collector:
     """A sink. Under MPI, only that of rank 0 keeps anything."""
 
     def __init__(self, fields: list[str] | None, start_date: str | None) -> None:
-        self._fields, self._start_date = fields, start_date
+        self.fields, self._start_date = fields, start_date
         self._contents: _native.Contents | None = None
         self._names: list[str] = []
         self._records: list[tuple[float, dict[str, Array]]] = []
 
+    @property
+    def has_been_called(self) -> bool:
+        return bool(self._names)
+
     def __call__(self, record: _native.Record) -> None:
         if not self._names:
-            self._names, self._contents = record.contents(self._fields, self._start_date)
+            self._names, self._contents = record.contents(self.fields, self._start_date)
         fields = {name: np.asarray(record.field(name, True)) for name in self._names}
+        if (bounds := record.time_bounds()) is not None:
+            is_backwards = self._contents is not None and self._contents[2]
+            fields["time_bounds"] = 0.0 - np.array(bounds) if is_backwards else np.array(bounds)
         if self._contents is not None:
             self._records.append((record.numbers()[0], fields))
 
@@ -35,7 +42,7 @@ class Collector:
             return None
         attributes, described, is_backwards = self._contents
         times = np.array([time for time, _ in self._records])
-        sizes, variables = {"time": len(times)}, {}
+        sizes, variables = {"time": len(times), "bounds": 2}, {}
         for name, dimensions, texts, given in described:
             if name == "time":
                 values = 0.0 - times if is_backwards else times

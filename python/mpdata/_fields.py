@@ -120,6 +120,21 @@ class Field(Declaration[T]):
         """Adds a velocity of this field alone to the flow, such as the fall of rain."""
         return self._add("drift", [(None, spelled("velocity", velocity))])
 
+    def flow(
+        self,
+        *,
+        velocity: Expression | None = None,
+        stream_function: Expression | None = None,
+        **unknown: object,
+    ) -> Self:
+        """Gives this field a `velocity` or a `stream_function` of its own, in place of the model's flow."""
+        given = settings(velocity=velocity, stream_function=stream_function)
+        return self._add("flow", given + [(key, str(value)) for key, value in unknown.items()])
+
+    def solve(self, equation: str) -> Self:
+        """Has an `Aux` satisfy an equation that is linear in it, such as `"∇²psi = q"`."""
+        return self._add("solve", [(None, _checks.text("equation", equation))])
+
     def adjust(self, value: Expression) -> Self:
         """Replaces the field at the end of each step, as `"max(q, 0)"` does."""
         return self._add("adjust", [(None, spelled("value", value))])
@@ -127,7 +142,8 @@ class Field(Declaration[T]):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            hint = _checks.suggestion(name, ["rhs", "edge", "drift", "adjust", "unit"])
+            known = ["rhs", "edge", "drift", "flow", "solve", "adjust", "unit"]
+            hint = _checks.suggestion(name, known)
             raise UnknownAttributeError(f"a field has no attribute `{name}`; {hint}")
 
 

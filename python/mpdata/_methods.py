@@ -47,13 +47,15 @@ class Methods:
         interval: float | None = None,
         every: int | None = None,
         fields: Iterable[str] | None = None,
+        average: bool = False,
         start_date: str | None = None,
     ) -> "xr.Dataset":
         """Advances `until` a time or by so many `steps`, and returns the dataset that `Netcdf` would write.
 
         That has the present state, and a record at each multiple of the time `interval` or of `every`
         steps. The default is every step. `fields` takes the place of all transported scalars, and
-        `start_date` is the date of time 0.
+        `start_date` is the date of time 0. With `average`, each record is the mean over the steps since
+        the last, and the present state makes none.
 
         If the run fails, its exception has the records so far as `dataset`. Under MPI, rank 0 gets the
         whole dataset, and the others get `None`.
@@ -62,12 +64,19 @@ class Methods:
             raise ArgumentError("`run` needs to know where to end; give either `until` or `steps`")
         goal = _checks.optional(_checks.count, "steps", steps), _checks.real("until", until or 0.0)
         collector = _collector(fields, start_date)
-        sink = {"kind": "function", "function": collector, **_sinks.schedule(every, interval)}
+        names = list(self._solver.blueprint.advectees) if fields is None else collector.fields
+        sink = {"kind": "function", "function": collector, "fields": names}
+        sink.update(_sinks.schedule(every, interval), average=_checks.flag("average", average))
         try:
             self._solver.advance(*goal, sink)
         except BaseException as error:
             vars(error)["dataset"] = collector.dataset()
             raise
+        if average and not collector.has_been_called:
+            raise InvalidError(
+                "the run has ended before its first record was due, and so has no mean; the model has "
+                "advanced, so next time run for longer, or give a shorter `every` or `interval`"
+            )
         return cast("xr.Dataset", collector.dataset())
 
     def to_xarray(
@@ -97,13 +106,16 @@ class Methods:
         *,
         every: int | None = None,
         interval: float | None = None,
+        average: bool | None = None,
     ) -> None:
         """Sends records to a built-in `sink`, or to a function. The first is the next run's start.
 
         A function gets one at each multiple of `every` steps or of the time `interval`. Its exception
-        ends `advance`, and the next `advance` offers the same record again.
+        ends `advance`, and the next `advance` offers the same record again. With `average`, the
+        fields of each record are means over the steps since the last.
         """
-        self._solver.output(sink, _sinks.schedule(every, interval))
+        average = _checks.optional(_checks.flag, "average", average)
+        self._solver.output(sink, {**_sinks.schedule(every, interval), "average": average})
 
     @property
     def time(self) -> float:

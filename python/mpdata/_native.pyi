@@ -66,6 +66,7 @@ class Record:
 
     def numbers(self) -> tuple[float, int, float, bool, list[float]]:
         """The time, the number of steps, the last step, whether it is restored, and the parameters."""
+    def time_bounds(self) -> tuple[float, float] | None: ...
     def field(self, name: str, whole: bool) -> Buffer | None:
         """This rank's part, or if it is to be `whole`, all of it on rank 0."""
     def contents(

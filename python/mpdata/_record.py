@@ -25,6 +25,8 @@ class Record:
 
     time: float
     """The time."""
+    time_bounds: tuple[float, float] | None
+    """If its fields are means over time, the times from which and up to which they are taken."""
     timestep: int
     """The number of steps taken."""
     dt: float
@@ -40,6 +42,7 @@ class Record:
         self._lent, self._blueprint = lent, blueprint
         self._kept: dict[str, Array] | None = None
         self.time, self.timestep, self.dt, self.is_restored, self._parameters = lent.numbers()
+        self.time_bounds = lent.time_bounds()
         self.axes, self.advectees = dict(zip(blueprint.axes, grid)), blueprint.advectees
 
     def field(self, name: str) -> Array:

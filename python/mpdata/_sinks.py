@@ -78,7 +78,12 @@ class _Series(Sink):
     fields: Iterable[str] | None = None
     """Writes these in place of all transported scalars. `Record.field` tells the names."""
     derive: Mapping[str, Formula | tuple[str, Formula]] | None = None
-    """Further fields by their names: each a function of a record, or a unit and such a function."""
+    """Further fields by their names: each a function of a record, or a unit and such a function.
+
+    A result may have fewer axes than the model, or length 1 along some, as a profile does.
+    """
+    average: bool = False
+    """Whether each record is the mean over the steps since the last, weighted by their lengths."""
     overwrite: bool = False
     """Whether a fresh run removes the records of an earlier one, in place of refusing the path."""
 
@@ -92,6 +97,7 @@ class _Series(Sink):
             **super()._options(),
             "fields": self.fields,
             "derive": [_derivation(name, given) for name, given in derive.items()],
+            "average": _checks.flag("average", self.average),
             "overwrite": _checks.flag("overwrite", self.overwrite),
         }
 

@@ -221,13 +221,14 @@ class Solver:
         if isinstance(sink, _sinks.Sink):
             if any(value is not None for value in schedule.values()):
                 raise InvalidError(
-                    f"give `every` or `interval` to `mp.{type(sink).__name__}` itself"
+                    f"give `every`, `interval` or `average` to `mp.{type(sink).__name__}` itself"
                 )
             options = sink._options()
             derive = options.get("derive", [])
             options["derive"] = [(name, unit, self._formula(name, it)) for name, unit, it in derive]
         elif callable(sink) and not isinstance(sink, type):
             options = {"kind": "function", "function": self._keep(sink), **schedule}
+            options["average"] = bool(schedule["average"])
         else:
             raise _checks.wrong(
                 "sink", sink, "a function of a record, or one like `mp.Netcdf(path)`"

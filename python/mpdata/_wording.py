@@ -13,6 +13,8 @@ def _attribute(match: re.Match[str]) -> str:
     name, items = match[1], match[2]
     if name == "define":
         return "`mp.Derived(..)`"
+    if name == "solve" and items is not None:
+        return f'`.solve("{items}")`'
     if items in (None, ".."):
         return f"`.{name}(..)`"
     edge = re.match(r"(\w+), ", items) if name == "edge" else None

@@ -14,8 +14,8 @@ use mpdata_core::{Array, Error, Result, Snapshot};
 use ndarray::ArrayD;
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
-use super::notes::{Note, Notes};
-use super::{Stored, finite_values};
+use super::notes::Note;
+use super::{Extras, Stored, finite_values};
 use crate::classic::{BUFFER_BYTES, COUNT, Classic, MAX_BYTES, size, write_values};
 use crate::file::{Draft, cannot_write};
 use crate::format::{Format, MARK, Reading, VERSION, check_identity, identity};
@@ -28,9 +28,12 @@ fn spelled(path: &str) -> String {
 }
 
 /// Each array with the type of its values. Heights are in `f64` whatever the model computes in.
-fn arrays<'a>(model: &'a Snapshot<'a>) -> impl Iterator<Item = (&'a Array<'a>, &'static str)> {
+fn arrays<'a>(
+    model: &'a Snapshot<'a>,
+    extras: &'a Extras<'a>,
+) -> impl Iterator<Item = (&'a Array<'a>, &'static str)> {
     let heights = model.heights.iter().map(|heights| (heights, "f64"));
-    model.arrays.iter().map(|array| (array, model.real)).chain(heights)
+    extras.with_model(model).chain(heights)
 }
 
 fn attribute(note: &Note) -> NcAttrValue {
@@ -45,7 +48,7 @@ fn attribute(note: &Note) -> NcAttrValue {
     }
 }
 
-fn header(model: &Snapshot<'_>, notes: &Notes) -> netcdf_writer::Result<Vec<u8>> {
+fn header(model: &Snapshot<'_>, extras: &Extras<'_>) -> netcdf_writer::Result<Vec<u8>> {
     let (mut file, Format { kind, version }) = (NcFileBuilder::new(), Format::CHECKPOINT);
     file.add_attribute(MARK, NcAttrValue::Chars(kind.into()))?;
     file.add_attribute(VERSION, NcAttrValue::Ints(vec![version as i32]))?;
@@ -62,12 +65,12 @@ fn header(model: &Snapshot<'_>, notes: &Notes) -> netcdf_writer::Result<Vec<u8>>
     for (name, value) in of_run.into_iter().chain(names.zip(model.metadata.parameters.clone())) {
         file.add_attribute(name, attribute(&Note::Number(value)))?;
     }
-    for (path, note) in notes {
+    for (path, note) in &extras.notes {
         file.add_attribute(spelled(path), attribute(note))?;
     }
 
     let (record, mut dimensions) = (file.add_unlimited_dimension(RECORD)?, Vec::new());
-    for (Array { name, part, .. }, real) in arrays(model) {
+    for (Array { name, part, .. }, real) in arrays(model, extras) {
         let mut along = vec![record];
         for d in part.kept_axes() {
             let (axis, len) = (&model.description.axes[d], part.shape[d]);
@@ -106,24 +109,24 @@ impl<W: Write> Write for Summed<W> {
 /// the others' parts, so that none is left waiting.
 pub(crate) fn write(
     model: &Snapshot<'_>,
-    notes: &Notes,
+    extras: &Extras<'_>,
     path: &Path,
     target: impl Write,
 ) -> Result<()> {
     let is_large = |(array, real): &(&Array<'_>, &str)| size(&array.part.shape, real) > MAX_BYTES;
-    if let Some((Array { name, .. }, _)) = arrays(model).find(is_large) {
+    if let Some((Array { name, .. }, _)) = arrays(model, extras).find(is_large) {
         let remedy = "give it a name that ends in `.h5`, with Rust's feature `hdf5`";
         return Err(Error::file(
             path,
             format!("`{name}` has over 4 GiB, too much for it; {remedy}"),
         ));
     }
-    let header = model.ranks.agree(header(model, notes).map_err(|error| {
+    let header = model.ranks.agree(header(model, extras).map_err(|error| {
         Error::file(path, format!("netCDF cannot hold this model ({error}); rename what clashes"))
     }))?;
     let mut target = BufWriter::with_capacity(BUFFER_BYTES, Summed(target, Hasher::new()));
     let mut written = target.write_all(&header);
-    for (array, real) in arrays(model) {
+    for (array, real) in arrays(model, extras) {
         let values = finite_values(model, array, path)?;
         let mut write = |part| {
             if written.is_ok() {
@@ -139,17 +142,17 @@ pub(crate) fn write(
     model.ranks.agree(finished.map_err(|error| cannot_write(path, error)))
 }
 
-pub(super) fn write_file(model: &Snapshot<'_>, notes: &Notes, path: &Path) -> Result<()> {
+pub(super) fn write_file(model: &Snapshot<'_>, extras: &Extras<'_>, path: &Path) -> Result<()> {
     let create = || {
         let draft = Draft::of(path)?;
         Ok((File::create(&draft.path).map_err(|error| draft.error(error))?, draft))
     };
     match model.ranks.agree((model.ranks.rank() == 0).then(create).transpose())? {
         Some((file, draft)) => {
-            write(model, notes, path, file)?;
+            write(model, extras, path, file)?;
             model.ranks.agree(draft.publish())
         }
-        None => write(model, notes, path, io::sink()).and_then(|()| model.ranks.agree(Ok(()))),
+        None => write(model, extras, path, io::sink()).and_then(|()| model.ranks.agree(Ok(()))),
     }
 }
 

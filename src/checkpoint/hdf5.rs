@@ -7,8 +7,8 @@ use hdf5_metno::{File, Group};
 use mpdata_core::{Error, Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::notes::{Note, Notes};
-use super::{HEIGHTS, Stored, finite_values};
+use super::notes::Note;
+use super::{Extras, HEIGHTS, Stored, finite_values};
 use crate::format::{Format, Reading};
 use crate::hdf5::attributes::{check_header, write_header, write_number};
 use crate::hdf5::writer::{Storage, Writer};
@@ -70,16 +70,16 @@ fn read_note(file: &File, path: &str) -> hdf5_metno::Result<Option<Vec<f64>>> {
     is_dataset.then(|| group.dataset(name)?.read_raw()).transpose()
 }
 
-pub(super) fn write(snapshot: &Snapshot<'_>, notes: &Notes, path: &Path) -> Result<()> {
+pub(super) fn write(snapshot: &Snapshot<'_>, extras: &Extras<'_>, path: &Path) -> Result<()> {
     let mut writer = Writer::create(snapshot, path, Format::CHECKPOINT)?;
     writer.edit(|file| {
         write_header(file, Format::CHECKPOINT, snapshot)?;
         subgroup(file, "fields")?;
-        notes.iter().try_for_each(|(path, note)| write_note(file, path, note))
+        extras.notes.iter().try_for_each(|(path, note)| write_note(file, path, note))
     });
-    for array in &snapshot.arrays {
+    for (array, real) in extras.with_model(snapshot) {
         let (name, values) = (address(&array.name), finite_values(snapshot, array, path)?);
-        writer.array(&name, &array.part, values, snapshot.real, Storage::Checksummed);
+        writer.array(&name, &array.part, values, real, Storage::Checksummed);
     }
     heights::write(&mut writer, snapshot, HEIGHTS, Storage::Checksummed)?;
     writer.finish()

@@ -1,5 +1,6 @@
 //! Checkpoints. What they hold is the same in both containers: classic netCDF, and with `hdf5` also HDF5.
 
+mod averages;
 pub(crate) mod classic;
 mod followed;
 #[cfg(feature = "hdf5")]
@@ -17,11 +18,40 @@ use ndarray::{ArrayD, Dimension};
 use crate::classic::{SIGNATURE, bytes_at};
 use crate::file::open_to_read;
 use crate::format::{Format, Reading, check_stored_heights, damaged_as};
+use crate::output::average::Average;
 use crate::run::Run;
 use followed::Followed;
 pub use sink::Checkpoint;
 
 const HEIGHTS: &str = "solver/heights";
+
+/// All that a checkpoint holds besides its header and the arrays of the snapshot.
+pub(crate) struct Extras<'a> {
+    notes: notes::Notes,
+    /// They are in `f64`, whatever the model computes in.
+    arrays: Vec<Array<'a>>,
+}
+
+impl<'a> Extras<'a> {
+    /// Those of a checkpoint at `path`.
+    pub fn of(snapshot: &Snapshot<'_>, run: &'a Run, path: &Path) -> Result<Self> {
+        let mut extras = Self { notes: notes::of(snapshot, run, path)?, arrays: Vec::new() };
+        averages::add(&mut extras, snapshot, &run.averages);
+        Ok(extras)
+    }
+
+    /// The arrays of the `model` and these, each with the type of its values.
+    fn with_model<'s>(
+        &'s self,
+        model: &'s Snapshot<'s>,
+    ) -> impl Iterator<Item = (&'s Array<'s>, &'static str)> {
+        model
+            .arrays
+            .iter()
+            .map(|array| (array, model.real))
+            .chain(self.arrays.iter().map(|array| (array, "f64")))
+    }
+}
 
 /// An open checkpoint whose header is that of the model.
 pub(crate) trait Stored {
@@ -47,13 +77,13 @@ fn is_classic(path: &Path) -> Result<bool> {
 
 pub(crate) fn write(snapshot: &Snapshot<'_>, run: &Run, path: &Path) -> Result<()> {
     let is_classic = snapshot.ranks.agree(is_classic(path))?;
-    let notes = notes::of(snapshot, run, path)?;
+    let extras = Extras::of(snapshot, run, path)?;
     #[cfg(feature = "hdf5")]
     if !is_classic {
-        return hdf5::write(snapshot, &notes, path);
+        return hdf5::write(snapshot, &extras, path);
     }
     debug_assert!(is_classic);
-    classic::write_file(snapshot, &notes, path)
+    classic::write_file(snapshot, &extras, path)
 }
 
 fn not_finite(path: &Path, what: String) -> Error {
@@ -88,6 +118,7 @@ pub(crate) struct Saved<'a> {
     stored: Box<dyn Stored + 'a>,
     pub metadata: Metadata,
     pub followed: Followed,
+    pub averages: Vec<Average>,
     pub warnings: Vec<String>,
 }
 
@@ -122,7 +153,8 @@ impl<'a> Saved<'a> {
             check_stored_heights(Format::CHECKPOINT.kind, model, heights)?;
             let metadata = notes::metadata(&*stored, model).map_err(damaged)?;
             let followed = Followed::read(&*stored, model)?;
-            Ok(Self { path, stored, metadata, followed, warnings: Vec::new() })
+            let averages = averages::read(&*stored, model).map_err(damaged)?;
+            Ok(Self { path, stored, metadata, followed, averages, warnings: Vec::new() })
         };
         let saved =
             stored.and_then(|stored| read(stored).map_err(|cause| Error::file(path, cause)));

@@ -16,7 +16,6 @@ pub(crate) enum Note {
     Numbers(Vec<f64>),
     Bytes(Vec<u8>),
     /// More than HDF5 has a checksum for in an attribute.
-    #[cfg_attr(not(any(feature = "hdf5", feature = "netcdf")), expect(dead_code))]
     ManyBytes(Vec<u8>),
 }
 

@@ -11,7 +11,8 @@ use super::writer::{Storage, Writer};
 use super::xdmf::Index;
 use super::{ffi, heights};
 use crate::format::Format;
-use crate::output::cf::{self, HEIGHTS, TIME};
+use crate::output::average::Sample;
+use crate::output::cf::{self, BOUNDS, HEIGHTS, TIME, TIME_BOUNDS};
 use crate::output::ruler::Ruler;
 use crate::output::series::{Series, series_options};
 use crate::output::{Record, Schedule, Sink};
@@ -115,12 +116,22 @@ impl Hdf5 {
             let values = self.series.options.selection.values(record, name)?;
             let part = self.series.options.selection.part(record, name);
             if let Some((dataset, axes)) =
-                writer.array(name, part, values, snapshot.real, storage).zip(axes.as_ref())
+                writer.array(name, &part, values, snapshot.real, storage).zip(axes.as_ref())
             {
                 writer.edit(|_| {
                     let mut kept = part.kept_axes().enumerate();
                     kept.try_for_each(|(nth, d)| ffi::attach_scale(&dataset, &axes[d], nth))?;
-                    write_texts(&dataset, &cf::of_field(snapshot, name, unit, part, &[TIME]))
+                    write_texts(
+                        &dataset,
+                        &cf::of_field(
+                            snapshot,
+                            name,
+                            unit,
+                            &part,
+                            &[TIME],
+                            record.time_bounds().is_some(),
+                        ),
+                    )
                 });
             }
         }
@@ -136,7 +147,13 @@ fn coordinates(file: &File, record: &Record<'_>) -> hdf5_metno::Result<Vec<Datas
     write_text(file, cf::CONVENTIONS.0, cf::CONVENTIONS.1)?;
     let time = dataset().create(TIME)?;
     time.write_scalar(&record.time())?;
-    write_texts(&time, &cf::of_time(None))?;
+    write_texts(&time, &cf::of_time(None, record.time_bounds().is_some()))?;
+    if let Some(times) = record.time_bounds() {
+        let (ends, bounds) =
+            (dataset().shape(2).create(BOUNDS)?, dataset().shape(2).create(TIME_BOUNDS)?);
+        ends.write(&[0.0, 1.0]).and_then(|()| ffi::declare_scale(&ends, BOUNDS))?;
+        bounds.write(&times).and_then(|()| ffi::attach_scale(&bounds, &ends, 0))?;
+    }
     let scale = |(d, ruler): (usize, Ruler)| {
         let scale = dataset().shape(ruler.points.len()).create(ruler.name.as_str())?;
         scale.write(&ruler.points)?;
@@ -154,7 +171,10 @@ impl Sink for Hdf5 {
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
         cf::check_compression(self.compression)?;
         let fields = self.series.options.selection.fields(record)?;
-        cf::check_names(record, &fields)?;
+        cf::check_names(record, &fields, self.schedule().is_averaged)?;
+        if record.is_restored() {
+            self.series.options.selection.find_axes(record, false)?;
+        }
         for (name, _) in &fields {
             ensure!(
                 !name.contains(':'),
@@ -175,6 +195,7 @@ impl Sink for Hdf5 {
         let _claims = self.series.claim(record)?;
         self.index.begin(snapshot, &self.series.folder)?;
         if self.series.admit(record)? {
+            self.series.options.selection.find_axes(record, true)?;
             let fields = self.series.options.selection.fields(record)?;
             self.write_file(record, &fields)?;
             let names = self.on_mesh(record, &fields).into_iter();
@@ -187,5 +208,9 @@ impl Sink for Hdf5 {
             );
         }
         self.index.write(snapshot, &self.series.folder)
+    }
+
+    fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        self.series.options.selection.sample(record, &[])
     }
 }

@@ -7,6 +7,9 @@ use crate::date::Calendar;
 use crate::direction::{Direction, is_length, points_down};
 
 pub(crate) const TIME: &str = "time";
+/// The times from which and up to which a record is a mean, and the dimension of those two.
+pub(crate) const TIME_BOUNDS: &str = "time_bounds";
+pub(crate) const BOUNDS: &str = "bounds";
 /// The auxiliary coordinate of terrain.
 pub(crate) const HEIGHTS: &str = "heights";
 
@@ -39,7 +42,7 @@ pub(crate) fn of_parameter(model: &Snapshot<'_>, name: &str) -> String {
 }
 
 /// Without a `date` to count from, readers leave the times as numbers.
-pub(crate) fn of_time(date: Option<(&str, Calendar)>) -> Attributes {
+pub(crate) fn of_time(date: Option<(&str, Calendar)>, is_averaged: bool) -> Attributes {
     let units = date.map_or("s".to_owned(), |(date, _)| format!("seconds since {date}"));
     attributes([
         ("standard_name", TIME),
@@ -47,6 +50,7 @@ pub(crate) fn of_time(date: Option<(&str, Calendar)>) -> Attributes {
         ("units", &units),
         ("calendar", date.map_or("", |(_, calendar)| calendar.name())),
         ("axis", Direction::Time.letter()),
+        ("bounds", if is_averaged { TIME_BOUNDS } else { "" }),
     ])
 }
 
@@ -107,10 +111,17 @@ pub(crate) fn of_field(
     unit: &str,
     part: &Part,
     scalars: &[&str],
+    is_averaged: bool,
 ) -> Attributes {
     let has_heights = model.terrain().is_some() && !part.axes.contains(&false);
     let coordinates = [scalars, has_heights.then_some(HEIGHTS).as_slice()].concat().join(" ");
-    attributes([("long_name", name), ("units", unit), ("coordinates", &coordinates)])
+    let methods = if is_averaged { "time: mean" } else { "" };
+    attributes([
+        ("long_name", name),
+        ("units", unit),
+        ("coordinates", &coordinates),
+        ("cell_methods", methods),
+    ])
 }
 
 /// The variable that holds any heights. Stretched levels are the coordinates of the last axis.
@@ -120,8 +131,12 @@ pub(crate) fn heights_name<'a>(model: &Snapshot<'a>) -> &'a str {
 }
 
 /// Refuses axes and `fields` whose names netCDF forbids, or that clash.
-pub(crate) fn check_names(record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
-    let mut taken = vec![TIME];
+pub(crate) fn check_names(
+    record: &Record<'_>,
+    fields: &[(String, String)],
+    is_averaged: bool,
+) -> Result<()> {
+    let mut taken = if is_averaged { vec![TIME, TIME_BOUNDS, BOUNDS] } else { vec![TIME] };
     taken.extend(record.snapshot.terrain().map(|_| HEIGHTS));
     let fields = fields.iter().map(|(name, _)| name.as_str());
     for name in record.axes().map(|(name, _)| name).chain(fields) {

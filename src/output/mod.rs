@@ -1,5 +1,6 @@
 //! Output: the sinks of a model, and when each gets a record.
 
+pub(crate) mod average;
 pub(crate) mod cf;
 mod gnuplot;
 pub(crate) mod netcdf;
@@ -8,10 +9,12 @@ mod plot;
 mod record;
 pub(crate) mod ruler;
 mod schedule;
+pub(crate) mod selection;
 pub(crate) mod series;
 
 use std::sync::{Mutex, PoisonError};
 
+use average::{Average, Sample};
 pub use gnuplot::Gnuplot;
 use mpdata_core::{Clock, Result, Snapshot};
 pub use netcdf::Netcdf;
@@ -58,11 +61,18 @@ pub trait Sink: Send {
         Ok(())
     }
 
-    /// Takes a record, whose fields are finite. The first is the initial or the restored state.
+    /// Takes a record, whose fields are finite. The first is the initial or the restored state, unless the
+    /// schedule is an [`average`](Schedule::average).
     ///
     /// # Errors
     /// An error ends `advance`, and the next `advance` offers the same record again.
     fn write(&mut self, record: &Record<'_>) -> Result<()>;
+
+    /// The fields whose means over time it needs, at one moment.
+    #[doc(hidden)]
+    fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        average::sample(record, None)
+    }
 }
 
 struct Attached {
@@ -109,13 +119,14 @@ impl Outputs {
         snapshot.ranks.agree(schedule.check())?;
         let mut attached =
             Attached { sink: Mutex::new(sink), schedule, started: false, written: None };
-        attached.start(&Record { snapshot, run })?;
+        attached.start(&Record::new(snapshot, run))?;
         self.sinks.push(attached);
         Ok(())
     }
 
-    pub fn detach(&mut self) {
+    pub fn detach(&mut self, run: &mut Run) {
         self.sinks.pop();
+        run.averages.retain(|average| average.owner != Some(self.sinks.len()));
     }
 
     /// After a `restore`, every sink continues from the restored state.
@@ -134,12 +145,58 @@ impl Outputs {
         self.sinks.iter().filter_map(move |attached| attached.schedule.next_time(now))
     }
 
-    pub fn write(&mut self, snapshot: &Snapshot<'_>, run: &Run) -> Result<()> {
-        let (record, now) = (Record { snapshot, run }, snapshot.metadata.clock);
-        for attached in self.sinks.iter_mut().filter(|attached| attached.is_due(now)) {
+    /// Whether any sink has to see every step.
+    pub fn has_averages(&self) -> bool {
+        self.sinks.iter().any(|attached| attached.schedule.is_averaged)
+    }
+
+    /// Takes the model as it is now into the means over time.
+    pub fn sum(&mut self, snapshot: &Snapshot<'_>, run: &mut Run) -> Result<()> {
+        let now = snapshot.metadata.clock;
+        for (nth, attached) in
+            self.sinks.iter_mut().enumerate().filter(|(_, it)| it.schedule.is_averaged)
+        {
+            let record = Record::new(snapshot, run);
             attached.start(&record)?;
-            snapshot.ranks.agree(attached.sink().write(&record))?;
-            attached.written = Some(now);
+            let (samples, all) =
+                (snapshot.ranks.agree(attached.sink().__sample(&record))?, &mut run.averages);
+            let place =
+                all.iter().position(|average| average.owner == Some(nth)).unwrap_or_else(|| {
+                    attached.written = Some(now);
+                    let key = format!(
+                        "{}: {}",
+                        attached.schedule.text(),
+                        Vec::from_iter(samples.iter().map(|it| &*it.name)).join("/")
+                    );
+                    all.iter()
+                        .position(|average| average.suits(&key, now.time(), &samples))
+                        .unwrap_or_else(|| {
+                            all.push(Average::starting(key, now.time(), &samples));
+                            all.len() - 1
+                        })
+                });
+            all[place].owner = Some(nth);
+            all[place].add(now.time(), samples);
+        }
+        Ok(())
+    }
+
+    /// The means go first, so that a checkpoint of the same step does not hold them again.
+    pub fn write(&mut self, snapshot: &Snapshot<'_>, run: &mut Run) -> Result<()> {
+        let now = snapshot.metadata.clock;
+        for is_averaged in [true, false] {
+            let due = self.sinks.iter_mut().enumerate();
+            for (nth, attached) in
+                due.filter(|(_, it)| it.schedule.is_averaged == is_averaged && it.is_due(now))
+            {
+                let place = run.averages.iter().position(|average| average.owner == Some(nth));
+                let record =
+                    Record { snapshot, run, average: place.map(|place| &run.averages[place]) };
+                attached.start(&record)?;
+                snapshot.ranks.agree(attached.sink().write(&record))?;
+                attached.written = Some(now);
+                place.into_iter().for_each(|place| run.averages[place].clear());
+            }
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use mpdata_core::{Axis, Result, Snapshot};
 use ndarray::ArrayD;
 
+use super::average::Average;
 use crate::run::Run;
 use crate::text::missing;
 
@@ -13,12 +14,24 @@ const DIAGNOSTICS: [&str; 3] = ["pressure", "g_factor", "heights"];
 pub struct Record<'a> {
     pub(crate) snapshot: &'a Snapshot<'a>,
     pub(crate) run: &'a Run,
+    /// If its fields are means over time.
+    pub(super) average: Option<&'a Average>,
 }
 
-impl Record<'_> {
+impl<'a> Record<'a> {
+    pub(crate) fn new(snapshot: &'a Snapshot<'a>, run: &'a Run) -> Self {
+        Self { snapshot, run, average: None }
+    }
+
     /// The time.
     pub fn time(&self) -> f64 {
         self.snapshot.metadata.clock.time()
+    }
+
+    /// If its fields are [means over time](super::Schedule::average), the times from which and up to which they
+    /// are taken. The latter is its [`time`](Self::time).
+    pub fn time_bounds(&self) -> Option<[f64; 2]> {
+        self.average.map(|average| average.bounds)
     }
 
     /// The number of steps taken.
@@ -55,7 +68,7 @@ impl Record<'_> {
     /// # Errors
     /// If the model has no such field, or a `Derived` is not finite.
     pub fn field(&self, name: &str) -> Result<ArrayD<f64>> {
-        (self.array(name)?.values)()
+        self.mean(name).map_or_else(|| (self.array(name)?.values)(), Ok)
     }
 
     /// The `#[unit]` of a field, or an empty string.
@@ -87,21 +100,28 @@ impl Record<'_> {
         Ok(self.snapshot.gather(self.field(name)?, self.array(name)?.part.axes))
     }
 
-    pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
+    /// The mean over time of a field, if it is one of those that were summed.
+    pub(super) fn mean(&self, name: &str) -> Option<ArrayD<f64>> {
+        self.average?.mean(name)
+    }
+
+    /// All that it offers, by name. Of two with one name, the first counts.
+    pub(super) fn arrays(&self) -> impl Iterator<Item = (&str, &mpdata_core::Array<'_>)> {
         let Snapshot { description, arrays, derived, heights, .. } = self.snapshot;
         let (fields, solver) = arrays.split_at(description.fields.len());
-        let offered = || {
-            fields.iter().chain(derived).chain(solver).chain(heights).filter_map(
-                |array| match array.name.strip_prefix("solver/") {
-                    Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
-                    None => Some((array.name.as_str(), array)),
-                },
-            )
-        };
-        let found = offered().find(|(offered, _)| *offered == name);
+        fields.iter().chain(derived).chain(solver).chain(heights).filter_map(|array| {
+            match array.name.strip_prefix("solver/") {
+                Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
+                None => Some((array.name.as_str(), array)),
+            }
+        })
+    }
+
+    pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
+        let found = self.arrays().find(|(offered, _)| *offered == name);
         found
             .map(|(_, array)| array)
-            .ok_or_else(|| missing("field", name, offered().map(|(name, _)| name)))
+            .ok_or_else(|| missing("field", name, self.arrays().map(|(name, _)| name)))
     }
 
     /// Whether this is the rank that writes files.

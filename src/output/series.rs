@@ -4,83 +4,11 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
-use mpdata_core::{Error, Part, Result, ensure};
-use ndarray::ArrayD;
+use mpdata_core::{Error, Result};
 
+use super::selection::Selection;
 use super::{Record, Schedule};
 use crate::file::{self, Claim};
-
-type Formula = dyn Fn(&Record<'_>) -> Result<ArrayD<f64>> + Send;
-
-pub(crate) struct Derivation {
-    pub name: String,
-    pub unit: String,
-    pub formula: Box<Formula>,
-}
-
-/// The fields that a sink writes.
-#[derive(Default)]
-pub(crate) struct Selection {
-    /// `None` for all transported scalars.
-    pub chosen: Option<Vec<String>>,
-    pub derived: Vec<Derivation>,
-}
-
-impl Selection {
-    /// Each name with its unit.
-    pub fn fields(&self, record: &Record<'_>) -> Result<Vec<(String, String)>> {
-        let chosen =
-            self.chosen.clone().unwrap_or_else(|| record.advectees().map(String::from).collect());
-        let mut fields: Vec<_> =
-            self.derived.iter().map(|field| (field.name.clone(), field.unit.clone())).collect();
-        let is_derived = |name: &String| self.derived.iter().any(|field| field.name == *name);
-        for (nth, name) in
-            chosen.into_iter().filter(|name| self.chosen.is_none() || !is_derived(name)).enumerate()
-        {
-            record.array(&name)?;
-            fields.insert(nth, (name.clone(), record.unit(&name).to_owned()));
-        }
-        ensure!(
-            !fields.is_empty(),
-            "the output has no fields; name some in `fields`, or `derive` one"
-        );
-        for (nth, (name, _)) in fields.iter().enumerate() {
-            ensure!(!name.is_empty(), "a derived field has an empty name; give it one");
-            ensure!(
-                fields[..nth].iter().all(|(other, _)| other != name),
-                "the output has two fields named `{name}`; rename or drop one"
-            );
-        }
-        Ok(fields)
-    }
-
-    /// The unit of a field that is derived or the model's. Any other name is an error.
-    pub fn unit(&self, record: &Record<'_>, name: &str) -> Result<String> {
-        match self.derived.iter().find(|field| field.name == name) {
-            Some(derived) => Ok(derived.unit.clone()),
-            None => record.array(name).map(|_| record.unit(name).to_owned()),
-        }
-    }
-
-    /// The shape and axes of one of the [`fields`](Self::fields).
-    pub fn part<'a>(&self, record: &'a Record<'_>, name: &str) -> &'a Part {
-        let is_derived = self.derived.iter().any(|field| field.name == name);
-        &record.array(name).ok().filter(|_| !is_derived).unwrap_or(&record.snapshot.arrays[0]).part
-    }
-
-    /// This rank's part of a field. A failure on any rank is one on all.
-    pub fn values(&self, record: &Record<'_>, name: &str) -> Result<ArrayD<f64>> {
-        let Some(derived) = self.derived.iter().find(|field| field.name == name) else {
-            return record.field(name);
-        };
-        let shape = self.part(record, name).local_shape();
-        record.snapshot.ranks.agree((derived.formula)(record).and_then(|values| {
-            let found = values.shape();
-            ensure!(found == shape, "the derived field `{name}` has shape {found:?}; it must have the fields' shape, {shape:?}");
-            Ok(values)
-        }))
-    }
-}
 
 /// The options that all built-in sinks of records have.
 pub(crate) struct Options {
@@ -219,7 +147,8 @@ impl Series {
         ranks.agree(cleared)?;
         self.outdated.retain(|&timestep| timestep >= passed && timestep != now);
 
-        let continues = !std::mem::replace(&mut self.begun, true) && !self.kept.is_empty();
+        let is_start = !std::mem::replace(&mut self.begun, true) && record.time_bounds().is_none();
+        let continues = is_start && !self.kept.is_empty();
         let has_it = || (0..self.prefixes.len()).all(|prefix| self.path(prefix, now).exists());
         Ok(!ranks.any(
             continues
@@ -234,14 +163,22 @@ macro_rules! series_options {
         /// Writes at each multiple of `steps`. The default is every step.
         #[must_use]
         pub fn every(mut self, steps: usize) -> Self {
-            self.$($series).+.schedule = $crate::Schedule::every(steps);
+            self.$($series).+.schedule = self.$($series).+.schedule.timed_like($crate::Schedule::every(steps));
             self
         }
 
         /// Writes at the first step that reaches each multiple of `time`.
         #[must_use]
         pub fn interval(mut self, time: impl Into<f64>) -> Self {
-            self.$($series).+.schedule = $crate::Schedule::interval(time);
+            self.$($series).+.schedule = self.$($series).+.schedule.timed_like($crate::Schedule::interval(time));
+            self
+        }
+
+        /// Makes each record the mean over the steps since the last, weighted by their lengths. The state
+        /// that a run starts from then makes no record. A checkpoint keeps what has been summed.
+        #[must_use]
+        pub fn average(mut self) -> Self {
+            self.$($series).+.schedule = self.$($series).+.schedule.average();
             self
         }
 
@@ -253,7 +190,8 @@ macro_rules! series_options {
             self
         }
 
-        /// Also writes a field that `formula` computes from each record.
+        /// Also writes a field that `formula` computes from each record. It may have fewer axes than the
+        /// model, or length 1 along some, as a profile does.
         #[must_use]
         pub fn derive<D: ndarray::Dimension>(
             mut self,
@@ -261,11 +199,8 @@ macro_rules! series_options {
             unit: &str,
             formula: impl Fn(&$crate::Record<'_>) -> $crate::Result<ndarray::Array<f64, D>> + Send + 'static,
         ) -> Self {
-            self.$($series).+.selection.derived.push($crate::output::series::Derivation {
-                name: name.to_owned(),
-                unit: unit.to_owned(),
-                formula: Box::new(move |record| Ok(formula(record)?.into_dyn())),
-            });
+            let formula = Box::new(move |record: &$crate::Record<'_>| Ok(formula(record)?.into_dyn()));
+            self.$($series).+.selection.derive(name, unit, formula);
             self
         }
 

@@ -73,7 +73,7 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     ) -> Result<()> {
         self.solver.resume(state, &saved.metadata, &|name, part| saved.read(name, part))?;
         saved.warnings.iter().for_each(|warning| self.run.warn(warning));
-        self.run.is_restored = true;
+        (self.run.is_restored, self.run.averages) = (true, saved.averages);
         saved.followed.give_to(&mut self.run, self.solver.clock().time());
         self.outputs.restart();
         Ok(())
@@ -117,9 +117,15 @@ impl<T: Real, const N: usize> Simulation<T, N> {
     fn take_steps(&mut self, state: &mut StateMut<'_, T, N>, course: Course) -> Result<Outcome> {
         loop {
             let now = self.solver.clock();
+            if self.outputs.has_averages() {
+                let summed =
+                    self.outputs.sum(&self.solver.snapshot(&state.shared())?, &mut self.run);
+                // A `Derived` of fields that have blown up is not the cause.
+                summed.or_else(|error| self.solver.check_run(state).and(Err(error)))?;
+            }
             if self.outputs.any_due(now) {
                 self.solver.check_run(state)?;
-                self.outputs.write(&self.solver.snapshot(&state.shared())?, &self.run)?;
+                self.outputs.write(&self.solver.snapshot(&state.shared())?, &mut self.run)?;
             }
             let observer = self.run.observer.as_ref();
             let is_ended =
@@ -136,7 +142,12 @@ impl<T: Real, const N: usize> Simulation<T, N> {
             let Self { solver, stop, outputs, run, .. } = self;
             let is_asked =
                 || stop.is_asked() || run.observer.as_ref().is_some_and(|it| it.is_due());
-            let go_on = |now| !(is_asked() || outputs.any_due(now) || course.is_finished(now));
+            let go_on = |now| {
+                !(is_asked()
+                    || outputs.has_averages()
+                    || outputs.any_due(now)
+                    || course.is_finished(now))
+            };
             let landing = course.landing(now, outputs.next_times(now).reduce(f64::min));
             solver.steps(state, course.steps_left(now), landing, &go_on, &|warning| {
                 run.warn(warning)

@@ -124,9 +124,9 @@ impl Ranks {
         all
     }
 
-    /// Whether every rank gives the same `text`.
-    pub(crate) fn all_have(&self, text: &str) -> bool {
-        let mine = digest(text);
+    /// Whether every rank gives the same `value`.
+    pub fn all_have(&self, value: &impl Hash) -> bool {
+        let mine = digest(value);
         self.all_gather(&[mine]).iter().all(|&other| other == mine)
     }
 

@@ -80,6 +80,10 @@ impl Record {
         })
     }
 
+    fn time_bounds(&self, py: Python<'_>) -> PyResult<Option<(f64, f64)>> {
+        self.read(py, |record| Ok(record.time_bounds().map(Into::into)))
+    }
+
     /// This rank's part, or if it is to be `whole`, all of it on rank 0.
     fn field(&self, py: Python<'_>, name: &str, whole: bool) -> PyResult<Option<Buffer>> {
         self.read(py, |record| {

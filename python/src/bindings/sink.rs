@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
+use mpdata::__private::embed::{Sample, sample};
 use mpdata::ndarray::ArrayD;
 use mpdata::{Checkpoint, Error, Gnuplot, Netcdf, Plot, Result, Schedule};
 use pyo3::prelude::*;
@@ -33,15 +34,24 @@ impl Function {
     }
 }
 
-struct Scheduled(Function, Schedule);
+struct Scheduled {
+    function: Function,
+    schedule: Schedule,
+    /// Those that it reads, if that is known.
+    fields: Option<Vec<String>>,
+}
 
 impl mpdata::Sink for Scheduled {
     fn schedule(&self) -> Schedule {
-        self.1
+        self.schedule
     }
 
     fn write(&mut self, record: &mpdata::Record<'_>) -> Result<()> {
-        self.0.call(record).map(drop)
+        self.function.call(record).map(drop)
+    }
+
+    fn __sample(&mut self, record: &mpdata::Record<'_>) -> Result<Vec<Sample>> {
+        sample(record, self.fields.as_deref())
     }
 }
 
@@ -56,6 +66,8 @@ pub struct Sink {
     function: Option<Py<PyAny>>,
     every: Option<usize>,
     interval: Option<f64>,
+    #[pyo3(default)]
+    average: bool,
     #[pyo3(default)]
     fields: Option<Vec<String>>,
     /// Each with its name and its unit.
@@ -104,6 +116,7 @@ impl Sink {
         macro_rules! series {
             ($kind:ident) => {{
                 let sink = scheduled!($kind).overwrite(self.overwrite);
+                let sink = if self.average { sink.average() } else { sink };
                 let sink = with(sink, self.fields, |sink, all| {
                     sink.fields(all.iter().map(String::as_str))
                 });
@@ -129,7 +142,8 @@ impl Sink {
                 let schedule = self
                     .interval
                     .map_or(Schedule::every(self.every.unwrap_or(1)), Schedule::interval);
-                Box::new(Scheduled(function(write), schedule))
+                let schedule = if self.average { schedule.average() } else { schedule };
+                Box::new(Scheduled { function: function(write), schedule, fields: self.fields })
             }
             ("Netcdf", _) => {
                 let sink = series!(Netcdf).compress(self.compress);

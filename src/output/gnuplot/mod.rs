@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 
 use mpdata_core::{Error, Result, ensure};
 
+use super::average::Sample;
 use super::picture::{Pictures, picture_options};
 use super::{Record, Schedule, Sink};
 
@@ -42,6 +43,10 @@ impl Gnuplot {
 impl Sink for Gnuplot {
     fn schedule(&self) -> Schedule {
         self.pictures.series.options.schedule
+    }
+
+    fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        self.pictures.sample(record)
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {

@@ -3,7 +3,7 @@
 
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
-use crate::output::cf::{Attributes, TIME};
+use crate::output::cf::{Attributes, BOUNDS, TIME, TIME_BOUNDS};
 
 /// That of an attribute of the whole file.
 pub enum Value {
@@ -48,6 +48,12 @@ impl Contents {
                 }
                 Some(points) if dimensions == [name.as_str()] => {
                     known.push((name.clone(), file.add_dimension(&name, points.len() as u64)?));
+                }
+                _ if name == TIME_BOUNDS
+                    && dimensions == [TIME, BOUNDS]
+                    && known.iter().all(|it| it.0 != BOUNDS) =>
+                {
+                    known.push((BOUNDS.to_owned(), file.add_dimension(BOUNDS, 2)?));
                 }
                 _ => {}
             }

@@ -42,8 +42,13 @@ impl Growing {
         self.start + u64::from(self.kept) * self.record_size
     }
 
-    /// Starts the record of `time`.
-    pub fn begin<'a>(&'a mut self, path: &'a Path, time: f64) -> Result<Draft<'a>> {
+    /// Starts the record of `time`, with any `bounds` of that.
+    pub fn begin<'a>(
+        &'a mut self,
+        path: &'a Path,
+        time: f64,
+        bounds: Option<[f64; 2]>,
+    ) -> Result<Draft<'a>> {
         let failed = |error| cannot_write(path, error);
         let mut file = File::options().read(true).write(true).open(path).map_err(failed)?;
         let mut header = vec![0; self.header.len()];
@@ -64,8 +69,11 @@ impl Growing {
         }
         file.seek(SeekFrom::Start(self.end())).map_err(failed)?;
         let mut file = BufWriter::with_capacity(BUFFER_BYTES.min(self.record_size as usize), file);
-        let stored = if self.is_backwards { 0.0 - time } else { time };
-        let file = file.write_all(&stored.to_be_bytes()).map(|()| file);
+        let mut stored = [time]
+            .into_iter()
+            .chain(bounds.into_iter().flatten())
+            .map(|it| if self.is_backwards { 0.0 - it } else { it });
+        let file = stored.try_for_each(|time| file.write_all(&time.to_be_bytes())).map(|()| file);
         Ok(Draft { series: self, path, time, file })
     }
 

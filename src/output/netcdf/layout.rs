@@ -9,15 +9,17 @@ use crate::classic::{MAX_BYTES, size};
 use crate::direction::names_depth_or_pressure;
 use crate::format::{Format, MARK, VERSION, identity};
 use crate::output::Record;
-use crate::output::cf::{self, Attributes, HEIGHTS, TIME};
+use crate::output::cf::{self, Attributes, BOUNDS, HEIGHTS, TIME, TIME_BOUNDS};
 use crate::output::ruler::Ruler;
-use crate::output::series::Selection;
+use crate::output::series::Options;
 
 #[derive(Clone)]
 pub(super) struct Layout<'a> {
     model: &'a Snapshot<'a>,
     /// Each with its unit.
-    fields: Vec<(String, String, &'a Part)>,
+    fields: Vec<(String, String, Part)>,
+    /// Whether each record is a mean over time.
+    is_averaged: bool,
     pub dating: Option<Dating>,
     /// All of them, if the model has any.
     pub heights: Option<ArrayD<f64>>,
@@ -31,11 +33,11 @@ impl<'a> Layout<'a> {
     /// On rank 0. All ranks must call it together.
     pub fn of(
         record: &'a Record<'_>,
-        selection: &Selection,
+        Options { selection, schedule, .. }: &Options,
         dating: Option<Dating>,
     ) -> Result<Option<Self>> {
         let (model, fields) = (record.snapshot, selection.fields(record)?);
-        cf::check_names(record, &fields)?;
+        cf::check_names(record, &fields, schedule.is_averaged)?;
         let fields = Vec::from_iter(fields.into_iter().map(|(name, unit)| {
             let part = selection.part(record, &name);
             (name, unit, part)
@@ -63,6 +65,7 @@ impl<'a> Layout<'a> {
         Ok(record.writes().then_some(Self {
             model,
             fields,
+            is_averaged: schedule.is_averaged,
             dating,
             heights,
             numbers,
@@ -79,10 +82,11 @@ impl<'a> Layout<'a> {
         parameters.for_each(|((attribute, _), name)| name.clone_into(attribute));
     }
 
-    /// The bytes of a record: its time, and then each field.
+    /// The bytes of a record: its time, any bounds of that, and then each field.
     pub fn record_size(&self) -> u64 {
         let fields = self.fields.iter().map(|(_, _, part)| size(&part.shape, self.model.real));
-        (size_of::<f64>() + fields.sum::<usize>()) as u64
+        let times = if self.is_averaged { 3 } else { 1 };
+        (times * size_of::<f64>() + fields.sum::<usize>()) as u64
     }
 
     /// A file with no records, and the length of its header.
@@ -106,7 +110,16 @@ impl<'a> Layout<'a> {
             values,
         };
         let date = self.dating.as_ref().map(|it| (it.start.as_str(), it.calendar));
-        let mut variables = vec![variable(TIME, vec![TIME.to_owned()], cf::of_time(date), None)];
+        let mut variables =
+            vec![variable(TIME, vec![TIME.to_owned()], cf::of_time(date, self.is_averaged), None)];
+        if self.is_averaged {
+            variables.push(variable(
+                TIME_BOUNDS,
+                [TIME, BOUNDS].map(String::from).into(),
+                Vec::new(),
+                None,
+            ));
+        }
         for (d, Ruler { name, points, .. }) in Ruler::all(model).into_iter().enumerate() {
             variables.push(variable(&name, vec![name.clone()], self.of_axis(d), Some(points)));
         }
@@ -117,7 +130,7 @@ impl<'a> Layout<'a> {
         for (name, unit, part) in &self.fields {
             let along =
                 [TIME.to_owned()].into_iter().chain(part.kept_axes().map(|d| axes[d].clone()));
-            let attributes = cf::of_field(model, name, unit, part, &[]);
+            let attributes = cf::of_field(model, name, unit, part, &[], self.is_averaged);
             variables.push(Variable {
                 real: model.real,
                 ..variable(name, along.collect(), attributes, None)

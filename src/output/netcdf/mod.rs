@@ -14,7 +14,9 @@ use growing::Growing;
 use layout::Layout;
 use mpdata_core::{Error, Result};
 
-use super::series::{Options, Selection, series_options};
+use super::average::Sample;
+use super::selection::Selection;
+use super::series::{Options, series_options};
 use super::{Record, Schedule, Sink, cf};
 use crate::file;
 
@@ -65,7 +67,7 @@ impl Netcdf {
     /// On rank 0, what the file holds. All ranks must call it together.
     fn layout<'a>(&self, record: &'a Record<'_>) -> Result<Option<Layout<'a>>> {
         let dating = Dating::new(self.date.as_deref(), record.run.origin)?;
-        Layout::of(record, &self.options.selection, dating)
+        Layout::of(record, &self.options, dating)
     }
 
     fn warn_of_another_calendar(&self, layout: &Layout<'_>, record: &Record<'_>) {
@@ -113,7 +115,11 @@ impl Netcdf {
 
     /// A restored run skips a first record that the file already has, or would not have had.
     fn skips(&self, record: &Record<'_>) -> bool {
-        let last = self.file.as_ref().and_then(|file| file.last_time).filter(|_| !self.begun);
+        let last = self
+            .file
+            .as_ref()
+            .and_then(|file| file.last_time)
+            .filter(|_| !self.begun && record.time_bounds().is_none());
         let is_due = self.options.schedule.includes(record.snapshot.metadata.clock);
         record.snapshot.ranks.any(last.is_some_and(|last| last == record.time() || !is_due))
     }
@@ -121,7 +127,10 @@ impl Netcdf {
     /// After an error, rank 0 still takes the other ranks' parts, so that none is left waiting.
     fn append(&mut self, record: &Record<'_>) -> Result<()> {
         let (snapshot, selection) = (record.snapshot, &self.options.selection);
-        let draft = self.file.as_mut().map(|file| file.begin(&self.path, record.time()));
+        let draft = self
+            .file
+            .as_mut()
+            .map(|file| file.begin(&self.path, record.time(), record.time_bounds()));
         let mut draft = snapshot.ranks.agree(draft.transpose())?;
         for (name, _) in selection.fields(record)? {
             let values = selection.values(record, &name)?;
@@ -145,6 +154,9 @@ impl Sink for Netcdf {
     fn start(&mut self, record: &Record<'_>) -> Result<()> {
         (self.file, self.begun) = (None, false);
         cf::check_compression(self.compression)?;
+        if record.is_restored() {
+            self.options.selection.find_axes(record, false)?;
+        }
         let Some(layout) = self.layout(record)? else { return Ok(()) };
         layout.encode()?;
         file::make_folder_for(&self.path)?;
@@ -168,12 +180,17 @@ impl Sink for Netcdf {
     }
 
     fn write(&mut self, record: &Record<'_>) -> Result<()> {
+        self.options.selection.find_axes(record, true)?;
         self.create(record)?;
         if !self.skips(record) {
             self.append(record)?;
         }
         self.begun = true;
         Ok(())
+    }
+
+    fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        self.options.selection.sample(record, &[])
     }
 }
 
@@ -183,8 +200,9 @@ pub(crate) fn contents(
     chosen: Option<Vec<String>>,
     start_date: Option<&str>,
 ) -> Result<(Vec<String>, Option<Contents>)> {
-    let selection = Selection { chosen, derived: Vec::new() };
-    let layout = Layout::of(record, &selection, Dating::new(start_date, record.run.origin)?)?;
-    let names = selection.fields(record)?.into_iter().map(|(name, _)| name).collect();
+    let mut options = Options { selection: Selection::of(chosen), ..Options::default() };
+    options.schedule.is_averaged = record.time_bounds().is_some();
+    let layout = Layout::of(record, &options, Dating::new(start_date, record.run.origin)?)?;
+    let names = options.selection.fields(record)?.into_iter().map(|(name, _)| name).collect();
     Ok((names, layout.map(|layout| layout.contents())))
 }

@@ -10,6 +10,7 @@ use super::frame::ASPECTS;
 use super::{Picture, Style};
 use crate::file;
 use crate::output::Record;
+use crate::output::average::Sample;
 use crate::output::ruler::Ruler;
 use crate::output::series::Series;
 use crate::text::{file_stem, missing, printable, readable};
@@ -68,7 +69,15 @@ impl Pictures {
             );
         }
         let fields = self.series.options.selection.fields(record)?;
-        for (name, _) in &fields {
+        self.check_views(record, &fields)?;
+        let stems: Vec<String> = fields.iter().map(|(name, _)| file_stem(name)).collect();
+        let prefixes = stems.iter().map(|stem| format!("{stem}_")).collect();
+        self.series.start(record, prefixes, if self.svg { "svg" } else { "png" }).map(|()| stems)
+    }
+
+    /// Refuses `fields` and arrows that make no picture.
+    fn check_views(&self, record: &Record<'_>, fields: &[(String, String)]) -> Result<()> {
+        for (name, _) in fields {
             ensure!(
                 !self.view(record, name)?.axes.is_empty(),
                 "`{name}` is one number, which makes no picture; leave it out of `fields`, and read it with `evaluate`"
@@ -86,9 +95,14 @@ impl Pictures {
                  other fields or another `slice`, or leave them out"
             );
         }
-        let stems: Vec<String> = fields.iter().map(|(name, _)| file_stem(name)).collect();
-        let prefixes = stems.iter().map(|stem| format!("{stem}_")).collect();
-        self.series.start(record, prefixes, if self.svg { "svg" } else { "png" }).map(|()| stems)
+        Ok(())
+    }
+
+    pub fn sample(&self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        self.series
+            .options
+            .selection
+            .sample(record, self.arrows.as_ref().map_or(&[], |names| names))
     }
 
     /// The axis and index to cut the grid at. A 3D grid is cut by default halfway along its second axis.
@@ -109,7 +123,7 @@ impl Pictures {
         Ok(Some((axis, *index)))
     }
 
-    fn part<'a>(&self, record: &'a Record<'_>, name: &str) -> &'a Part {
+    fn part(&self, record: &Record<'_>, name: &str) -> Part {
         self.series.options.selection.part(record, name)
     }
 
@@ -157,12 +171,13 @@ impl Pictures {
         if !self.series.admit(record)? {
             return Ok(());
         }
+        let fields = self.series.options.selection.fields(record)?;
+        self.series.options.selection.find_axes(record, true)?;
+        self.check_views(record, &fields)?;
         let terrain = record.snapshot.terrain().map(|heights| (heights.values)()).transpose()?;
         let terrain = terrain.and_then(|heights| record.snapshot.gather(heights, [true; 3]));
         let flow = self.flow(record)?;
-        for (field, (name, unit)) in
-            self.series.options.selection.fields(record)?.iter().enumerate()
-        {
+        for (field, (name, unit)) in fields.iter().enumerate() {
             let (part, view) = (self.part(record, name), self.view(record, name)?);
             let written = self.shown(record, name)?.map_or(Ok(()), |values| {
                 let label = printable(&if unit.is_empty() {
@@ -170,12 +185,8 @@ impl Pictures {
                 } else {
                     format!("{name} [{unit}]")
                 });
-                let title = format!(
-                    "{label} at t = {}{}",
-                    readable(record.time(), 7),
-                    place(record, &view)
-                );
-                let (axes, heights) = positions(record, part, &view, terrain.as_ref());
+                let title = format!("{label}{}{}", moment(record), place(record, &view));
+                let (axes, heights) = positions(record, &part, &view, terrain.as_ref());
                 let flow = flow
                     .as_ref()
                     .filter(|(_, axes)| *axes == view.axes)
@@ -199,6 +210,15 @@ impl Pictures {
             record.snapshot.ranks.agree(written)?;
         }
         Ok(())
+    }
+}
+
+/// The part of a title that says when.
+fn moment(record: &Record<'_>) -> String {
+    let end = readable(record.time(), 7);
+    match record.time_bounds() {
+        Some([start, _]) => format!(", mean from t = {} to {end}", readable(start, 7)),
+        None => format!(" at t = {end}"),
     }
 }
 

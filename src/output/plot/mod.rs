@@ -15,6 +15,7 @@ use figure::Figure;
 use mpdata_core::{Result, ensure};
 use ndarray::ArrayD;
 
+use super::average::Sample;
 use super::picture::frame::Frame;
 use super::picture::{Pictures, picture_options};
 use super::{Record, Schedule, Sink};
@@ -81,6 +82,10 @@ impl Plot {
 impl Sink for Plot {
     fn schedule(&self) -> Schedule {
         self.pictures.series.options.schedule
+    }
+
+    fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
+        self.pictures.sample(record)
     }
 
     fn start(&mut self, record: &Record<'_>) -> Result<()> {

@@ -42,9 +42,18 @@ impl Part {
 
     /// Of an array on the points that has length 1 along all but `axes`.
     pub(super) fn along(domain: &Domain, axes: AxisSet) -> Self {
-        let Self { shape, slabs, .. } = Self::of(domain, Stagger::Points);
-        let shape = shape.into_iter().zip(axes).map(|(len, varies)| if varies { len } else { 1 });
-        Self { shape: shape.collect(), slabs: if axes[0] { slabs } else { 0..1 }, axes }
+        Self::of(domain, Stagger::Points).narrowed(axes)
+    }
+
+    /// The same with length 1 along all but `axes`.
+    #[must_use]
+    pub fn narrowed(&self, axes: AxisSet) -> Self {
+        let shape = self.shape.iter().zip(axes).map(|(&len, varies)| if varies { len } else { 1 });
+        Self {
+            shape: shape.collect(),
+            slabs: if axes[0] { self.slabs.clone() } else { 0..1 },
+            axes,
+        }
     }
 
     /// The numbers of the axes along which it varies.
