@@ -14,8 +14,8 @@ where
 {
     /// Computes a `Derived` field, or a component such as `"flux_x"`, from the model as it is now.
     ///
-    /// The array has as many axes as the model. If the definition holds a `mean`, it has length 1
-    /// on each axis along which it cannot vary. Under MPI it is this rank's part, and all ranks
+    /// The array has as many axes as the model. If the definition holds a `mean` or the like, it has
+    /// length 1 on each axis along which it cannot vary. Under MPI it is this rank's part, and all ranks
     /// must call this together.
     ///
     /// ```

@@ -13,6 +13,7 @@ pages! {
     #[cfg(feature = "netcdf")]
     tutorial: "../docs/tutorial.md",
     choosing: "../docs/choosing.md",
+    nonlocal: "../docs/nonlocal.md",
     coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",

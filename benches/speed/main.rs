@@ -15,6 +15,7 @@ mod peer;
 mod processes;
 #[path = "../../tests/common/research.rs"]
 mod research;
+mod solved;
 mod timing;
 
 /// `crates` builds these. They are named here so that the linters read them.
@@ -284,6 +285,15 @@ fn dynamics(table: &Table) {
     });
 }
 
+fn solves(table: &Table) {
+    for (grid, cases) in solved::GRIDS {
+        table.row(&format!("a direct `#[solve]`, {grid}"), "one field", AtMost(2.5), || {
+            let [with, without] = best(cases());
+            (with - without, without, f64::NAN)
+        });
+    }
+}
+
 fn geometry(table: &Table) {
     for (name, [boxed, stretched, terrain]) in coordinates::MODELS {
         table.pair(&format!("{name}, `stretched`"), "a box", AtMost(1.25), || {
@@ -322,6 +332,7 @@ fn resources(table: &Table) {
             stepping(research::shaft(|builder| builder)),
             stepping(research::estuary(|builder| builder)),
             stepping(research::lake(|builder| builder)),
+            stepping(research::lagoon(|builder| builder)),
             stepping(boundary_layer::at_rest(boundary_layer::layer(16).threads(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
@@ -331,7 +342,7 @@ fn resources(table: &Table) {
         let count = region.change().allocations;
         println!(
             "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, of the boundary layer, \
-             and of ten models that use all the language: {count}."
+             and of eleven models that use all the language: {count}."
         );
     }
 }
@@ -363,7 +374,8 @@ fn main() {
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
     timing::on_one_core(|| boxes(&table));
-    for section in [scaling, third_order, edges, dynamics, geometry, resources, many_ranks] {
+    for section in [scaling, third_order, edges, dynamics, solves, geometry, resources, many_ranks]
+    {
         section(&table);
     }
 }

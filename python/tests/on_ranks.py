@@ -10,6 +10,7 @@ from mpi4py import MPI
 
 import mpdata as mp
 from common import bits, pond, refused
+from grids import GEOMETRIES
 
 WORLD = MPI.COMM_WORLD
 
@@ -115,3 +116,71 @@ def test_an_exception_in_one_ranks_sink_fails_all_and_a_stop_stops_all():
     if WORLD.size > 1:
         with refused(ValueError, "use `checkpoint`"):
             copy.deepcopy(model)
+
+
+def smooth(*at):
+    return 2 + np.round(np.cos(sum(at) + at[0] * at[-1]), 3)
+
+
+@pytest.mark.parametrize("name", ["ring", "plane", "globe", "ridge", "hills"])
+def test_functions_along_axes_give_the_bits_of_one_process(name):
+    geometry, x = GEOMETRIES[name], GEOMETRIES[name].names[0]
+    last = "0.3" if name == "globe" else "2.7"
+    calls = [f"integral(s, {way})" for way in (f"..{x}", f"{x}..", f"[{x}]")] + [f"min(s, [{x}])"]
+    for first in (1.9, 2.8, 5.9):
+        place = dict(zip(geometry.names, [first, last, last]))
+        calls += [f"at(s², {', '.join(f'{axis} = {it}' for axis, it in place.items())})"]
+        calls += [f"at(s, {x} = {first})", f"delta([{', '.join(map(str, place.values()))}])"]
+    fields = {f"d{nth}": mp.Derived(call) for nth, call in enumerate(calls)}
+    split, serial = (geometry.model(fields, comm=comm) for comm in (WORLD, None))
+    split.s = serial.s = smooth
+    found, expected = (model.to_xarray(fields) for model in (split, serial))
+    assert found is None if WORLD.rank else found.identical(expected)
+
+
+@pytest.mark.parametrize("name", ["plane", "basin", "box", "globe", "shell"])
+@pytest.mark.parametrize("k", ["1", "s"])
+def test_solved_fields_and_diffusion_agree_to_rounding(name, k):
+    psi = mp.Aux().solve("div(k grad(psi)) = s - mean(s, [" + GEOMETRIES[name].dims.replace(" ", ", ") + "])")
+    if name == "basin":
+        psi.edge("x_max", value="s").edge("y_min", value=1)
+    s = mp.Scalar().rhs("div(k grad(s))", scheme="backward").rhs("psi / 9")
+    fields = {"s": s, "psi": psi, "k": mp.Derived(k)}
+    split, serial = (GEOMETRIES[name].model(fields, comm=comm) for comm in (WORLD, None))
+    split.s = serial.s = smooth
+    run, expected = (model.run(steps=3, fields=["s", "psi"]) for model in (split, serial))
+    if WORLD.rank == 0:
+        xr.testing.assert_allclose(run, expected, rtol=0, atol=1e-9)
+        assert run.psi.std() > 0.01
+
+
+def test_what_ranks_cannot_do_is_refused_on_all():
+    if WORLD.size == 1:
+        return
+    with refused(mp.Error, "1D model", "one rank"):
+        GEOMETRIES["ring"].model({"psi": mp.Aux().solve("∇²psi = s")}, comm=WORLD)
+    with refused(mp.Error, "`at` is given `z` = 1"):
+        GEOMETRIES["ridge"].model({"d": mp.Derived("at(s, z = 1)")}, comm=WORLD).evaluate("d")
+    model = pond(comm=WORLD)
+    model.output(mp.Netcdf("partial.nc", derive={"sum": lambda record: record.h.sum()}))
+    with refused(mp.Error, "differs from rank to rank"):
+        model.advance(1)
+
+
+def test_means_over_time_continue_from_a_checkpoint_of_one_process():
+    def attach(model, name):
+        fields, derive = ["h", "level"], {"time_squared": lambda record: record.time**2}
+        model.output(mp.Netcdf(name, every=4, fields=fields, derive=derive, average=True))
+
+    serial, split, mine = pond(), pond(comm=WORLD), f"means{WORLD.rank}.nc"
+    attach(serial, mine)
+    serial.advance(2)
+    serial.checkpoint(f"half{WORLD.rank}.nc")
+    serial.advance(6)
+    split.restore(f"half{WORLD.rank}.nc")
+    attach(split, "means.nc")
+    split.advance(1)
+    split.checkpoint("later.nc")
+    split.restore("later.nc")
+    split.advance(5)
+    assert Path("means.nc").read_bytes() == Path(mine).read_bytes()

@@ -34,6 +34,12 @@ FIGURES = {
     # Conduction alone carries 1, and does so up to Ra = 1708. Above that, convection adds more and more.
     "sweep": [pytest.approx(1, abs=1e-3)] * 2
     + [between(1.1, 1.8), between(1.8, 2.4), between(2.4, 3)],
+    # k U √((2F − K²) / (2F + K²))
+    "two_layers": [pytest.approx(3 * (51 / 77) ** 0.5, rel=0.02)],
+    # ω − 2 (Ω + ω) / 30
+    "rossby_haurwitz": [pytest.approx(12.195, rel=0.02)],
+    # A thick cloud loses 70 − 22 W/m². Over 840 m, that drives eddies with w* near 1 m/s.
+    "stratocumulus": [between(46, 48)] * 2 + [between(0.2, 1.5)],
     "fit": pytest.approx([3, 4e-4], rel=0.01),
     # The road gives 0.05 × 500 √π / 3. Some ozone is lost.
     "mechanism": [pytest.approx(14.770, rel=1e-3)] * 2 + [between(15, 30)],
@@ -51,7 +57,7 @@ def test_an_example_prints_its_figures(name, tmp_path):
     assert figures == FIGURES[name]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/migration.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/migration.md"])
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     snippets = re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, flags=re.DOTALL)

@@ -254,8 +254,46 @@ pub fn lake(place: impl FnOnce(LakeBuilder) -> LakeBuilder) -> Lake {
     model
 }
 
+/// Fields that are solved for at once and by an iteration, flows of single fields, diffusion along all axes,
+/// and the functions along axes.
+#[mpdata_model(dims(x, z), opts(iga, fct, dfl), stream_function = "0.2 psi")]
+pub struct Lagoon {
+    #[rhs("∇·((1 + heat) ∇q)", scheme = backward)]
+    #[rhs("−0.1 ∂x(psi) − 0.1 q + delta([3 + t, 2.5])")]
+    #[edge(x_max, flux = "−0.1 q")]
+    pub q: Scalar,
+    #[flow(velocity = "[0.2 heat, 0.1 potential]")]
+    #[drift("−0.1 e_z")]
+    #[rhs("exp(−integral(heat, z..)) − 0.1 at(heat², x = 7.5) / max(heat, [x, z])", scheme = euler_b)]
+    pub heat: Scalar,
+    #[solve("∇·((2 + sin(x + t)) ∇potential) − potential = psi + integral(q, ..x) / 19")]
+    #[edge(z_min, flux = "0.1 − potential")]
+    potential: Aux,
+    #[solve("∇²psi = q")]
+    #[edge(z, value = 0)]
+    #[edge(x_min, value = "0.01 z (8 − z) cos(t)")]
+    psi: Aux,
+}
+
+pub fn lagoon(place: impl FnOnce(LagoonBuilder) -> LagoonBuilder) -> Lagoon {
+    let builder = place(Lagoon::builder(Grid::new([Axis::open(19), Axis::rigid(9)])));
+    let mut model = builder.dt(0.1).warnings(false).build().unwrap();
+    model.q.set(|at| noise(1, &at) - 0.5);
+    model.heat.set(|at| noise(2, &at));
+    model
+}
+
 /// Runs `$check!(function, Type)` for each of the models.
 macro_rules! each_research_model {
+    ($check:ident) => {{
+        $crate::research::each_model_without_transforms!($check);
+        $check!($crate::research::lagoon, $crate::research::Lagoon);
+    }};
+}
+pub(crate) use each_research_model;
+
+/// Likewise for those that have the same bits on any number of ranks.
+macro_rules! each_model_without_transforms {
     ($check:ident) => {{
         $check!($crate::research::storm, $crate::research::Storm);
         $check!($crate::research::stirred, $crate::research::Stirred);
@@ -269,7 +307,7 @@ macro_rules! each_research_model {
         $check!($crate::research::lake, $crate::research::Lake);
     }};
 }
-pub(crate) use each_research_model;
+pub(crate) use each_model_without_transforms;
 
 /// The model after some steps.
 pub fn advanced<M: Model<T, N>, T: Real, const N: usize>(mut model: M, steps: usize) -> M

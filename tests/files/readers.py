@@ -98,6 +98,17 @@ def check_means(folder):
     assert "heat_flux" not in (folder / "series.xmf").read_text()
 
 
+def check_means_over_time(folder):
+    steps = [xr.open_dataset(path) for path in sorted(folder.glob("steps/*.h5"))]
+    exact = xr.concat(steps, "time").integrate("time") / 0.8
+    (means,) = [xr.open_dataset(path) for path in folder.glob("means/*.h5")]
+    assert means.time.bounds == "time_bounds" and list(means.time_bounds) == [0, 0.8]
+    assert means.top.dims == ("x", "y")
+    for name in ["tht", "heat_flux", "all_rain", "top"]:
+        np.testing.assert_allclose(means[name], exact[name], rtol=0, atol=1e-14)
+        assert means[name].cell_methods == "time: mean"
+
+
 def check_coordinates(folder):
     def record(name):
         return xr.open_dataset(folder / name / "timestep0000000000.h5")

@@ -2,6 +2,7 @@
 
 use std::process::Command;
 
+use mpdata::ndarray::s;
 use mpdata::prelude::*;
 use tempfile::tempdir;
 
@@ -98,4 +99,32 @@ fn a_mean_is_written_with_the_axes_that_remain() {
     model.output(Hdf5::new(folder.path()).every(2).compress(1).fields(fields)).unwrap();
     model.advance(2).unwrap();
     python("check_means", folder.path());
+}
+
+#[test]
+#[ignore = "needs xarray"]
+fn a_mean_over_time_has_its_bounds_also_after_a_restart() {
+    let folder = tempdir().unwrap();
+    let (path, fields) = (folder.path().join("state.h5"), ["tht", "heat_flux", "all_rain"]);
+    let sink = |name| {
+        let top = |record: &mpdata::Record| Ok(record.field("tht")?.slice_move(s![.., .., -1]));
+        Hdf5::new(folder.path().join(name)).fields(fields).derive("top", "K", top)
+    };
+    let (mut killed, mut restored) = (storm(|builder| builder), storm(|builder| builder));
+    killed
+        .output(sink("steps"))
+        .and_then(|()| killed.output(sink("means").every(4).average()))
+        .unwrap();
+    killed
+        .advance(2)
+        .and_then(|_| killed.checkpoint(&path))
+        .and_then(|()| killed.advance(2))
+        .unwrap();
+    std::fs::remove_file(folder.path().join("means/timestep0000000004.h5")).unwrap();
+    restored
+        .restore(&path)
+        .and_then(|()| restored.output(sink("means").every(4).average()))
+        .unwrap();
+    restored.advance(2).unwrap();
+    python("check_means_over_time", folder.path());
 }

@@ -8,7 +8,7 @@ use mpdata::prelude::*;
 use mpdata::{Model, Real};
 
 use crate::common::{largest, noise};
-use crate::research::{advanced, each_research_model};
+use crate::research::{Lagoon, advanced, each_model_without_transforms, lagoon};
 use crate::{World, placed};
 
 const MIXED: Axis = Axis::new(29, Boundary::Rigid, Boundary::Open);
@@ -161,7 +161,10 @@ pub fn all_the_language_has_the_serial_bits(world: &SimpleCommunicator, _: &Path
             assert_eq!(difference(&split, &serial, <$model>::ADVECTEES), 0.0, stringify!($model));
         };
     }
-    each_research_model!(check);
+    each_model_without_transforms!(check);
+    let [split, serial] =
+        [Some(world), None].map(|world| advanced(lagoon(|builder| placed(builder, world)), 6));
+    assert!(difference(&split, &serial, Lagoon::ADVECTEES) < 1e-10);
 }
 
 pub fn pressure_agrees_with_a_serial_run(world: &SimpleCommunicator, _: &Path) {

@@ -7,7 +7,7 @@ use mpdata::prelude::*;
 
 use crate::agreement::difference;
 use crate::common::{assert_near, assert_refused, noise};
-use crate::research::{advanced, each_research_model};
+use crate::research::{advanced, each_model_without_transforms};
 use crate::{World, placed};
 
 #[mpdata_model(dims(x, y), opts(iga, dfl), velocity = [u, u], rhs_scheme = euler_b)]
@@ -50,5 +50,5 @@ pub fn all_ranks_find_the_serial_limit_and_keep_to_it(world: &SimpleCommunicator
             assert_eq!(split, serial, stringify!($model));
         };
     }
-    each_research_model!(check);
+    each_model_without_transforms!(check);
 }

@@ -111,3 +111,29 @@ fn a_model_moves_to_another_thread_and_keeps_its_own_methods() {
         std::thread::spawn(move || model.advance(3).map(|_| model)).join().unwrap().unwrap();
     assert_eq!(model.time(), "3 steps");
 }
+
+#[test]
+fn a_program_keeps_its_own_integral_at_delta_and_pressure() {
+    fn integral(a: f64, b: f64) -> f64 {
+        a + 2.0 * b
+    }
+    fn at(a: f64, b: f64) -> f64 {
+        a * b
+    }
+    fn delta(a: f64) -> f64 {
+        1000.0 * a
+    }
+    #[mpdata_model(dims(x))]
+    struct Older {
+        #[rhs(integral(pressure, x) + at(10 * pressure, x_min))]
+        #[rhs("delta(x) + at(x, 1e5)")]
+        s: Scalar,
+        #[default(3)]
+        pressure: f64,
+        #[default(5)]
+        x_min: f64,
+    }
+    let mut model = Older::builder(LINE).dt(1).build().unwrap();
+    model.advance(1).unwrap();
+    assert_eq!(model.s.view()[2], 202_157.0);
+}

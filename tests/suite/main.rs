@@ -19,6 +19,7 @@ mod inflow;
 mod inputs;
 mod layers;
 mod limits;
+mod nonlocal;
 mod notation;
 mod operators;
 mod output;

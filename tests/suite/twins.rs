@@ -4,6 +4,7 @@
 use mpdata::prelude::*;
 
 use crate::coordinates::problems::{ekman_layer, globe, mountain_waves};
+use crate::nonlocal::{rossby_haurwitz, stratocumulus, two_layers};
 use crate::published::harmonic_oscillator;
 use crate::research::{advanced, each_research_model, valley_floor};
 use crate::standard::{
@@ -51,9 +52,12 @@ fn the_models_of_the_examples() {
     rough!(plume, plume::Plume, [THROUGH, UP]);
     rough!(rayleigh_benard, rayleigh_benard::Layer, [AROUND, UP], rayleigh(2000.0));
     rough!(reaction, reaction::Reactor, [UP; 2]);
+    rough!(rossby_haurwitz, rossby_haurwitz::Barotropic, *Grid::sphere(18, 6).axes());
     rough!(seamount, seamount::Channel, [AROUND, UP]);
     rough!(shoreline, shoreline::Basin, [THROUGH], dry(1.05));
     rough!(solid_body, solid_body::Wake, [THROUGH.origin(-9.0), UP.origin(-5.0)]);
+    rough!(stratocumulus, stratocumulus::Deck, [AROUND, UP]);
+    rough!(two_layers, two_layers::Layers, [AROUND; 2]);
     rough!(thermal, thermal::Thermal, [AROUND, AROUND, UP], sponge(6.0), top(10.0), tau(2.0));
     let layer = boundary_layer::at_rest(boundary_layer::layer(8).warnings(false));
     record("boundary_layer", advanced(layer.unwrap(), 50));

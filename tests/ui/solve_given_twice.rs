@@ -1,0 +1,11 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, z))]
+struct Model {
+    s: Scalar,
+    #[solve(laplace(psi) = s)]
+    #[solve(psi = s)]
+    psi: Aux,
+}
+
+fn main() {}

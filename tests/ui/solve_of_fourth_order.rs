@@ -1,0 +1,10 @@
+use mpdata::prelude::*;
+
+#[mpdata_model(dims(x, z))]
+struct Model {
+    s: Scalar,
+    #[solve(laplace(laplace(psi)) = s)]
+    psi: Aux,
+}
+
+fn main() {}
