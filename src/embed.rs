@@ -5,11 +5,12 @@ use std::path::Path;
 
 use mpdata_core::{Real, Result, Snapshot, Solver, State, StateMut};
 
+pub use crate::average::Sample;
 use crate::checkpoint::{Extras, Saved, classic};
 #[cfg(feature = "netcdf")]
 pub use crate::input::store::{Attribute, Dimension, Header, Kind, Store};
-pub use crate::output::average::{Sample, sample};
 pub use crate::output::netcdf::{Contents, Value, Variable};
+pub use crate::output::selection::sample;
 use crate::output::{Record, netcdf};
 pub use crate::run::Observer;
 use crate::simulation::Simulation;

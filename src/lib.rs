@@ -29,6 +29,7 @@
 //! The feature `netcdf` adds input files, `hdf5` adds netCDF-4 output and checkpoints in HDF5, and `mpi`
 //! splits a model over ranks. The manual is in the `docs` folder of the package.
 
+mod average;
 mod builder;
 mod checkpoint;
 mod classic;

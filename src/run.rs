@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use mpdata_core::Clock;
 
+use crate::average::Average;
 use crate::date::Origin;
-use crate::output::average::Average;
 
 /// A front end that shows warnings itself, and may end a run.
 pub trait Observer: std::fmt::Debug + Send + Sync {

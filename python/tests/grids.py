@@ -32,8 +32,7 @@ class Geometry:
         body["__annotations__"] = {k: float for k, v in body.items() if isinstance(v, float)}
         arguments = {"dims": self.dims, "coordinates": self.coordinates, **(keywords or {})}
         kind = type("Trial", (mp.Model,), body, **arguments)
-        steps = {} if "adaptive" in settings else {"dt": 0.1}
-        return kind(self.axes, **{**steps, **self.settings, **settings})
+        return kind(self.axes, **{"dt": 0.1, **self.settings, **settings})
 
     @property
     def names(self):
@@ -103,7 +102,11 @@ def diffusion(geometry, model, k, density=1.0):
         conductance = on_faces(area) * on_faces(density) * on_faces(k) / gap
         if ends(described)[0] != "periodic":
             np.moveaxis(conductance, axis, 0)[-1] = 0
-        here, there, conductance = number.ravel(), np.roll(number, -1, axis).ravel(), conductance.ravel()
+        here, there, conductance = (
+            number.ravel(),
+            np.roll(number, -1, axis).ravel(),
+            conductance.ravel(),
+        )
         for a, b in [(here, there), (there, here)]:
             np.add.at(matrix, (a, b), conductance)
             np.add.at(matrix, (a, a), -conductance)

@@ -141,7 +141,9 @@ def test_functions_along_axes_give_the_bits_of_one_process(name):
 @pytest.mark.parametrize("name", ["plane", "basin", "box", "globe", "shell"])
 @pytest.mark.parametrize("k", ["1", "s"])
 def test_solved_fields_and_diffusion_agree_to_rounding(name, k):
-    psi = mp.Aux().solve("div(k grad(psi)) = s - mean(s, [" + GEOMETRIES[name].dims.replace(" ", ", ") + "])")
+    psi = mp.Aux().solve(
+        "div(k grad(psi)) = s - mean(s, [" + GEOMETRIES[name].dims.replace(" ", ", ") + "])"
+    )
     if name == "basin":
         psi.edge("x_max", value="s").edge("y_min", value=1)
     s = mp.Scalar().rhs("div(k grad(s))", scheme="backward").rhs("psi / 9")

@@ -37,13 +37,17 @@ def assert_means(run, bounds):
     assert_allclose(run.time, run.time_bounds[:, 1])
     middle = run.time_bounds.mean("bounds")
     for name, rate in [("s", run.x + run.z), ("profile", 2.5 + run.z), ("probe", 2.5)]:
-        xr.testing.assert_allclose(run[name], (middle * rate).transpose(*run[name].dims), rtol=1e-13)
+        xr.testing.assert_allclose(
+            run[name], (middle * rate).transpose(*run[name].dims), rtol=1e-13
+        )
         assert run[name].cell_methods == "time: mean"
 
 
 def test_a_mean_over_uneven_steps_is_exact_in_a_file_a_dataset_and_a_function(tmp_path):
     model, seen, steps = warming(), [], []
-    model.output(mp.Netcdf(tmp_path / "means.nc", interval=1, fields=FIELDS, derive=TOP, average=True))
+    model.output(
+        mp.Netcdf(tmp_path / "means.nc", interval=1, fields=FIELDS, derive=TOP, average=True)
+    )
     model.output(lambda it: seen.append((it.time_bounds, it.probe.item())), every=5, average=True)
     model.output(lambda it: steps.append(it.dt))
     model.advance_to(0.7)
@@ -63,8 +67,12 @@ def test_a_mean_over_uneven_steps_is_exact_in_a_file_a_dataset_and_a_function(tm
 @pytest.mark.parametrize("attaches_first", [False, True])
 def test_a_restart_writes_the_same_file(kind, every, attaches_first, tmp_path):
     def attach(model, name):
-        model.output(mp.Netcdf(tmp_path / f"{name}_other.nc", every=4, fields=["probe"], average=True))
-        model.output(mp.Netcdf(tmp_path / f"{name}.nc", every=5, fields=FIELDS, derive=TOP, average=True))
+        model.output(
+            mp.Netcdf(tmp_path / f"{name}_other.nc", every=4, fields=["probe"], average=True)
+        )
+        model.output(
+            mp.Netcdf(tmp_path / f"{name}.nc", every=5, fields=FIELDS, derive=TOP, average=True)
+        )
 
     whole, killed, restored = warming(kind), warming(kind), warming(kind)
     attach(whole, "whole")
@@ -80,7 +88,9 @@ def test_a_restart_writes_the_same_file(kind, every, attaches_first, tmp_path):
         step()
     restored.advance(20 - every)
     for suffix in (".nc", "_other.nc"):
-        assert (tmp_path / f"parts{suffix}").read_bytes() == (tmp_path / f"whole{suffix}").read_bytes()
+        assert (tmp_path / f"parts{suffix}").read_bytes() == (
+            tmp_path / f"whole{suffix}"
+        ).read_bytes()
 
 
 def test_a_sink_that_the_checkpoint_lacks_starts_there_and_a_copy_keeps_the_sums():
@@ -89,14 +99,20 @@ def test_a_sink_that_the_checkpoint_lacks_starts_there_and_a_copy_keeps_the_sums
     model.advance_to(0.5)
     twin, seen = copy.deepcopy(copy.deepcopy(model)), []
     for interval in (1, 2):
-        twin.output(lambda it: seen.append((*it.time_bounds, it.probe.item())), interval=interval, average=True)
+        twin.output(
+            lambda it: seen.append((*it.time_bounds, it.probe.item())),
+            interval=interval,
+            average=True,
+        )
     twin.advance_to(2)
     assert_allclose(seen, [(0.5, 1, 1.875), (1, 2, 3.75), (0, 2, 2.5)])
 
 
 def test_an_edit_counts_from_its_moment_and_a_failed_record_is_offered_again():
     model, seen = warming(), []
-    model.output(lambda it: seen.append(it.probe.item()) or 1 / (len(seen) - 1), interval=2, average=True)
+    model.output(
+        lambda it: seen.append(it.probe.item()) or 1 / (len(seen) - 1), interval=2, average=True
+    )
     model.advance_to(0.5)
     model.s = model.s + 4
     with pytest.raises(ZeroDivisionError):

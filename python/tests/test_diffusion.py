@@ -21,7 +21,9 @@ def diffusing(term="div(k grad(s))"):
 def test_each_mode_decays_by_its_discrete_factor_without_an_iteration(name):
     geometry = GEOMETRIES[name]
     model = geometry.model({"s": diffusing(), "k": 1.0}, prs_max_iters=1)
-    model.k = 100 * min(geometry.scale(model, d).max() for d in range(len(geometry.axes))) ** 2 / model.dt
+    model.k = (
+        100 * min(geometry.scale(model, d).max() for d in range(len(geometry.axes))) ** 2 / model.dt
+    )
     matrix, masses = diffusion(geometry, model, model.k)
     roots = np.sqrt(masses)
     rates, modes = np.linalg.eigh(roots[:, None] * matrix / roots)
@@ -39,10 +41,10 @@ def test_each_mode_decays_by_its_discrete_factor_without_an_iteration(name):
 def test_a_coefficient_of_the_field_is_taken_from_the_start_of_the_step(name, real, tolerance):
     geometry, fields = GEOMETRIES[name], {"s": diffusing(), "k": mp.Derived("20 s² (1 + t)")}
     model = geometry.model(fields, {"real": real, "opts": "iga fct nug"})
-    model.s, model.g_factor[...] = rough(model), rough(model, 1)
+    model.s, model.g_factor()[...] = rough(model), rough(model, 1)
     total = model.integral(model.s)
     for _ in range(3):
-        matrix, _ = diffusion(geometry, model, model.k, model.g_factor)
+        matrix, _ = diffusion(geometry, model, model.k, model.g_factor())
         exact = np.linalg.solve(np.eye(len(matrix)) - model.dt * matrix, model.s.ravel())
         model.advance(1)
         assert_allclose(model.s.ravel(), exact, rtol=tolerance)
@@ -69,7 +71,9 @@ def test_a_steady_state_with_edges_and_other_terms_does_not_depend_on_the_step(d
     sources = 0.02 * z + 4 * (x == 0) + 0.6 * (z == 0)
     top = (z == 8).ravel()
     matrix[top] = -np.eye(top.size)[top]
-    assert_allclose(model.s.ravel(), np.linalg.solve(matrix, -np.where(z == 8, x, sources).ravel()), atol=1e-9)
+    assert_allclose(
+        model.s.ravel(), np.linalg.solve(matrix, -np.where(z == 8, x, sources).ravel()), atol=1e-9
+    )
 
 
 def test_viscosity_beside_a_pressure_gives_poiseuilles_flow_at_any_step():
@@ -94,12 +98,16 @@ def test_a_vortex_between_free_walls_decays_at_its_rate():
 
 def test_a_cloud_in_a_current_spreads_as_it_should_over_adaptive_steps():
     plane = Geometry("x y", [mp.Axis.periodic(96, origin=-48)] * 2)
-    model = plane.model({"s": diffusing("2 ∇²s")}, {"velocity": "[0.1, 0]"}, adaptive=mp.Adaptive(0.4))
+    model = plane.model(
+        {"s": diffusing("2 ∇²s")}, {"velocity": "[0.1, 0]"}, adaptive=mp.Adaptive(0.4), dt=1
+    )
     x, y = model.coordinates()
     model.s = np.exp(-(x**2 + y**2) / 18) / (18 * math.pi)
     model.advance_to(12)
     assert model.timestep < 6
-    assert [(model.s * it).sum() for it in (1, x, y**2)] == pytest.approx([1, 1.2, 9 + 48], rel=2e-3)
+    assert [(model.s * it).sum() for it in (1, x, y**2)] == pytest.approx(
+        [1, 1.2, 9 + 48], rel=2e-3
+    )
 
 
 def test_what_cannot_be_solved_is_refused():

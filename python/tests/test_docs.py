@@ -57,7 +57,9 @@ def test_an_example_prints_its_figures(name, tmp_path):
     assert figures == FIGURES[name]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/migration.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/migration.md"]
+)
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")
     snippets = re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, flags=re.DOTALL)

@@ -29,11 +29,13 @@ def test_integrals_and_extremes_along_any_axes(geometry, real, rtol):
     lists = [", ".join(geometry.names[d] for d in axes) for axes in sets]
     calls = [f"{name}(s, [{axes}])" for axes in lists for name in ("integral", "max", "min")]
     model = defined(geometry, calls, {"opts": "iga fct nug", "real": real})
-    model.s, model.g_factor[...] = rough(model, low=-1), rough(model, 1)
+    model.s, model.g_factor()[...] = rough(model, low=-1), rough(model, 1)
     for nth, axes in enumerate(sets):
         total, most, least = (model.evaluate(f"d{3 * nth + n}") for n in range(3))
-        weights = math.prod(geometry.widths(model, d) for d in axes) * model.g_factor
-        assert_allclose(total, (weights * model.s).sum(axes, keepdims=True), atol=20 * rtol, rtol=rtol)
+        weights = math.prod(geometry.widths(model, d) for d in axes) * model.g_factor()
+        assert_allclose(
+            total, (weights * model.s).sum(axes, keepdims=True), atol=20 * rtol, rtol=rtol
+        )
         assert_array_equal(most, model.s.max(axes, keepdims=True))
         assert_array_equal(least, model.s.min(axes, keepdims=True))
     assert total.item() == pytest.approx(model.integral(model.s), rel=rtol)
@@ -80,7 +82,9 @@ def test_a_probe_is_exact_for_a_field_that_is_linear(geometry, real, rtol):
     names, place, count = geometry.names, inside(geometry), len(geometry.axes)
     sets = [it for n in range(count) for it in itertools.combinations(range(count), n + 1)]
     lists = [", ".join(f"{names[d]} = {place[d]}" for d in axes) for axes in sets]
-    model = defined(geometry, [f"at({s}, {it})" for it in lists for s in ("s", "2 s + 1")], {"real": real})
+    model = defined(
+        geometry, [f"at({s}, {it})" for it in lists for s in ("s", "2 s + 1")], {"real": real}
+    )
     at = model.coordinates()
     # Along a level of terrain, the height is not linear.
     slopes = [0.5, -0.3, 2.0][-count:]
@@ -89,13 +93,20 @@ def test_a_probe_is_exact_for_a_field_that_is_linear(geometry, real, rtol):
         if geometry.coordinates == "terrain" and count - 1 not in axes:
             continue
         kept = tuple(slice(1) if d in axes else slice(None) for d in range(count))
-        exact = 9 + sum(a * (place[d] if d in axes else at[d]) + 0 * at[0] for d, a in enumerate(slopes))
+        exact = 9 + sum(
+            a * (place[d] if d in axes else at[d]) + 0 * at[0] for d, a in enumerate(slopes)
+        )
         assert_allclose(model.evaluate(f"d{2 * nth}"), exact[kept], rtol=rtol)
         assert_allclose(model.evaluate(f"d{2 * nth + 1}"), 2 * exact[kept] + 1, rtol=rtol)
 
 
 def test_a_probe_reads_edges_crosses_a_seam_and_takes_derivatives():
-    calls = ["at(s, z_min)", "at(s, z_max, x = -0.125)", "at(d_x(s), x = 17.75, z = 8)", "at([s, 1], x_max)"]
+    calls = [
+        "at(s, z_min)",
+        "at(s, z_max, x = -0.125)",
+        "at(d_x(s), x = 17.75, z = 8)",
+        "at([s, 1], x_max)",
+    ]
     model = defined(GEOMETRIES["ridge"], calls[:2] + calls[3:])
     model.s = s = rough(model)
     assert_array_equal(model.d0, s[:, :1])
@@ -123,9 +134,12 @@ def test_a_source_adds_its_strength_inside_on_walls_and_across_seams(geometry, r
     source = mp.Scalar().rhs(f"3 delta([{', '.join(names)}])", scheme="euler_b")
     fields = {"s": source, **dict.fromkeys(names, 0.0)}
     model = geometry.model(fields, {"opts": "iga fct nug", "real": real})
-    model.g_factor[...], at = rough(model), model.coordinates()
+    model.g_factor()[...], at = rough(model), model.coordinates()
     corners = [[x.flat[index] for x in at] for index in (0, -1)]
-    beyond = [x + (axis.step / 3) * (ends(axis)[1] != "rigid") for x, axis in zip(corners[1], geometry.axes)]
+    beyond = [
+        x + (axis.step / 3) * (ends(axis)[1] != "rigid")
+        for x, axis in zip(corners[1], geometry.axes)
+    ]
     for place in [inside(geometry), *corners, beyond]:
         model.s = 0
         for name, x in zip(names, place):
@@ -139,9 +153,14 @@ def test_a_source_adds_its_strength_inside_on_walls_and_across_seams(geometry, r
 def test_a_source_that_moves_is_centred_on_its_place(geometry):
     place = inside(geometry)
     source = f"delta([{', '.join(f'{x} + t' for x in place)}])"
-    model = defined(geometry, [f"integral({x} * {source}, [{', '.join(geometry.names)}])" for x in geometry.names])
+    model = defined(
+        geometry,
+        [f"integral({x} * {source}, [{', '.join(geometry.names)}])" for x in geometry.names],
+    )
     model.advance(3)
-    assert [model.evaluate(f"d{d}").item() for d in range(len(place))] == pytest.approx([x + 0.3 for x in place])
+    assert [model.evaluate(f"d{d}").item() for d in range(len(place))] == pytest.approx(
+        [x + 0.3 for x in place]
+    )
 
 
 def test_a_source_and_a_probe_are_refused_off_the_grid_and_the_step_is_not_taken():
@@ -157,7 +176,11 @@ def test_a_source_and_a_probe_are_refused_off_the_grid_and_the_step_is_not_taken
     calls = ["at(s, z = 1)", "at(s, x = 4.5, z = 1)", "at(s, x = 1 / (t - t))", "delta([1.5, 1])"]
     model = defined(GEOMETRIES["ridge"], calls)
     assert model.d1.shape == (1, 1) and ground(4.5) < 1 < ground(1.5)
-    for name, phrase in [("d0", "`at` is given `z` = 1"), ("d2", "`x` = inf"), ("d3", "from 1.4 to 8")]:
+    for name, phrase in [
+        ("d0", "`at` is given `z` = 1"),
+        ("d2", "`x` = inf"),
+        ("d3", "from 1.4 to 8"),
+    ]:
         with refused(mp.InvalidError, phrase):
             model.evaluate(name)
 
@@ -172,7 +195,11 @@ def test_terms_use_them_and_their_damping_limits_the_step():
     model.s = 1
     assert model.step_limit().dt == pytest.approx(1)
     model.advance(3)
-    for found, exact in [(model.s, 0.8**3), (model.peak, 0.8), (model.gauge, 0.1 * (1 + 0.8 + 0.64))]:
+    for found, exact in [
+        (model.s, 0.8**3),
+        (model.peak, 0.8),
+        (model.gauge, 0.1 * (1 + 0.8 + 0.64)),
+    ]:
         assert_allclose(found, exact)
 
 
@@ -186,7 +213,7 @@ def test_the_pressure_is_that_of_the_model_and_has_derivatives():
     model = Geometry("x z", [AROUND, WALLS]).model(fields, {"vip": "v", "prs_scheme": "fft"})
     model.s = rough(model)
     model.advance(3)
-    p = np.array(model.pressure)
+    p = np.array(model.pressure())
     assert p.std() > 1
     assert_array_equal(model.p, p)
     assert_array_equal(model.floor, p[:, :1])

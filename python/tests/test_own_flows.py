@@ -49,7 +49,10 @@ def test_it_gives_the_bits_of_the_models_flow_also_after_a_copy(name, flow, opts
 
 
 def test_it_sets_the_step_and_is_checked_like_the_models():
-    plane, fast = GEOMETRIES["plane"], {"s": mp.Scalar().flow(velocity="[u, w y]"), "u": 2.0, "w": 0.0}
+    plane, fast = (
+        GEOMETRIES["plane"],
+        {"s": mp.Scalar().flow(velocity="[u, w y]"), "u": 2.0, "w": 0.0},
+    )
     model = plane.model(fast, adaptive=mp.Adaptive(0.5))
     assert "the `flow` of `s`" in model.step_limit().cause
     model.advance(2)
@@ -74,4 +77,6 @@ def test_two_layers_are_unstable_at_the_rate_of_the_theory(k, m):
     model.upper = lambda x, y: 1e-9 * np.sin(k * x + m * y)
     early, late = (model.advance_to(time) and model.mean.std() for time in (10, 14))
     size = k * k + m * m
-    assert math.log(late / early) / 4 == pytest.approx(k * 0.5 * math.sqrt((8 - size) / (8 + size)), rel=0.02)
+    assert math.log(late / early) / 4 == pytest.approx(
+        k * 0.5 * math.sqrt((8 - size) / (8 + size)), rel=0.02
+    )

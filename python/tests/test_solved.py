@@ -43,15 +43,23 @@ def without_warnings(geometry, fields, keywords=None, **settings):
 @pytest.mark.parametrize("has_values", [False, True])
 def test_coefficients_that_vary_and_change(name, real, tolerance, has_values):
     geometry, psi = GEOMETRIES[name], mp.Aux().solve("div(k grad(psi)) - c psi = s")
-    bounded = [d for d, it in enumerate(geometry.axes) if ends(it)[0] in ("rigid", "open")] * has_values
+    bounded = [
+        d for d, it in enumerate(geometry.axes) if ends(it)[0] in ("rigid", "open")
+    ] * has_values
     for axis in bounded:
         psi.edge(f"{geometry.names[axis]}_max", value="k + s")
     fields = {"psi": psi, "k": mp.Aux(), "c": mp.Aux()}
     model = without_warnings(geometry, fields, {"real": real, "opts": "iga fct nug"})
     model.s, last = rough(model, low=-1), model.coordinates()[-1]
     level, uneven = 2 + np.sin(last), rough(model, 1, 0.5, 5)
-    for k, c, density in [(1, 0, 1), (level, 0.3, 1), (uneven, 0, 1), (2, uneven, level), (level, 0, uneven)]:
-        model.k, model.c, model.g_factor[...] = k, c, density
+    for k, c, density in [
+        (1, 0, 1),
+        (level, 0.3, 1),
+        (uneven, 0, 1),
+        (2, uneven, level),
+        (level, 0, uneven),
+    ]:
+        model.k, model.c, model.g_factor()[...] = k, c, density
         held = [(edge(axis, 1), model.k + model.s) for axis in bounded]
         exact = solution(geometry, model, k, c, model.s, held, density)
         for steps in (0, 2):
@@ -62,13 +70,15 @@ def test_coefficients_that_vary_and_change(name, real, tolerance, has_values):
 KINDS = [("rigid", False), ("rigid", True), ("open", False), ("open", True)]
 
 
-@pytest.mark.parametrize("lower, upper", itertools.product(KINDS, repeat=2))
+@pytest.mark.parametrize("lower, upper", list(itertools.product(KINDS, repeat=2)))
 @pytest.mark.parametrize("dims", ["x y", "x y z"])
 def test_every_pair_of_ends_is_solved_without_an_iteration(lower, upper, dims):
     names = dims.split()
     axes = [mp.Axis(n, lower[0], upper[0], step) for n, step in [(9, 0.5), (6, 1.0), (5, 0.3)]]
     geometry, psi = Geometry(dims, axes[: len(names)]), mp.Aux().solve("s = -∇²psi")
-    held = [(d, end) for d in range(len(names)) for end, kind in enumerate([lower, upper]) if kind[1]]
+    held = [
+        (d, end) for d in range(len(names)) for end, kind in enumerate([lower, upper]) if kind[1]
+    ]
     for axis, end in held:
         psi.edge(f"{names[axis]}_{['min', 'max'][end]}", value="2 s")
     model = without_warnings(geometry, {"psi": psi}, prs_max_iters=1)
@@ -92,8 +102,15 @@ def test_axes_that_wrap_may_have_any_length_and_a_profile_needs_no_iteration(poi
 
 @pytest.mark.parametrize("dims", ["x", "x y", "y x"])
 def test_a_flux_is_what_enters_and_may_be_linear_in_the_field(dims):
-    psi = mp.Aux().solve("0 = -3 div(2 ∇psi)").edge("x_min", flux="4").edge("x_max", flux="-(psi - 1) / 2")
-    model = Geometry(dims, [WALLS if it == "x" else AROUND for it in dims.split()]).model({"psi": psi})
+    psi = (
+        mp.Aux()
+        .solve("0 = -3 div(2 ∇psi)")
+        .edge("x_min", flux="4")
+        .edge("x_max", flux="-(psi - 1) / 2")
+    )
+    model = Geometry(dims, [WALLS if it == "x" else AROUND for it in dims.split()]).model(
+        {"psi": psi}
+    )
     model.advance(0)
     x = model.coordinates()[dims.split().index("x")]
     assert_allclose(model.psi, 9 + 2 * (8 - x))
@@ -115,11 +132,19 @@ def test_fields_are_solved_in_the_order_of_their_needs_and_after_each_edit():
     model.s = wave
     assert_allclose(model.twice, 2 * np.roll(exact(), -1, 0), atol=1e-14)
     assert not model.psi.any()
-    for name, value, steps in [("c", 1, 0), ("c", 3, 0), ("psi", 7, 0), ("zeta", 7, 0), ("c", 2, 3)]:
+    for name, value, steps in [
+        ("c", 1, 0),
+        ("c", 3, 0),
+        ("psi", 7, 0),
+        ("zeta", 7, 0),
+        ("c", 2, 3),
+    ]:
         setattr(model, name, value)
         for each in (copy.deepcopy(model), model):
             each.advance(steps)
-            assert_allclose(each.psi, wave * math.cos(each.time) / size / (size + each.c), atol=1e-14)
+            assert_allclose(
+                each.psi, wave * math.cos(each.time) / size / (size + each.c), atol=1e-14
+            )
 
 
 class Rossby(mp.Model, dims="x y", stream_function="-psi"):
@@ -188,12 +213,21 @@ def test_stommels_gyre_converges_at_second_order(form):
     a, b = np.linalg.solve([[1, 1], np.exp(roots)], [-1, -1])
 
     def error(n):
-        psi = mp.Aux().solve(f"{form} = {wind}" if form else "∇²psi = s").edge("x", value=0).edge("y", value=0)
+        psi = (
+            mp.Aux()
+            .solve(f"{form} = {wind}" if form else "∇²psi = s")
+            .edge("x", value=0)
+            .edge("y", value=0)
+        )
         fields = {"s": mp.Scalar().rhs(f"{wind} - β ∂x(psi) - r s"), "psi": psi, "β": 1.0, "r": r}
         model = Geometry("x y", [mp.Axis.rigid(n + 1, step=1 / n)] * 2).model(fields, dt=0.5)
         model.advance(0 if form else 400)
         x, y = model.coordinates()
-        exact = np.sin(math.pi * y) / (r * math.pi**2) * (1 + a * np.exp(roots[0] * x) + b * np.exp(roots[1] * x))
+        exact = (
+            np.sin(math.pi * y)
+            / (r * math.pi**2)
+            * (1 + a * np.exp(roots[0] * x) + b * np.exp(roots[1] * x))
+        )
         return np.abs(model.psi - exact).max() / exact.max()
 
     errors = [error(n) for n in (16, 32, 64)]
@@ -249,7 +283,9 @@ def test_an_equation_without_a_solution_is_refused_and_nothing_is_lost(k, c, phr
     model.s, model.k = rough(model), 1
     model.advance(1)
     before, model.k, model.c = model.psi.copy(), k, c
-    with refused(mp.InvalidError, "the `#[solve]` of `psi` failed".replace("#[solve]", ".solve(..)"), phrase):
+    with refused(
+        mp.InvalidError, "the `#[solve]` of `psi` failed".replace("#[solve]", ".solve(..)"), phrase
+    ):
         model.advance(1)
     assert_array_equal(model.psi, before)
     # Waves away from a resonance have a solution.
@@ -259,7 +295,10 @@ def test_an_equation_without_a_solution_is_refused_and_nothing_is_lost(k, c, phr
 
 
 def test_a_step_whose_solve_fails_is_not_taken_and_more_iterations_mend_it():
-    fields = {"s": mp.Scalar().rhs("psi"), "psi": mp.Aux().solve("div(exp(t sin(x)) grad(psi)) - psi = s")}
+    fields = {
+        "s": mp.Scalar().rhs("psi"),
+        "psi": mp.Aux().solve("div(exp(t sin(x)) grad(psi)) - psi = s"),
+    }
     slow, patient = (PLANE.model(fields, prs_max_iters=most) for most in (2, 100))
     slow.s = patient.s = before = rough(slow)
     with refused(mp.InvalidError, "2 iterations left", "`prs_max_iters`"):
@@ -273,6 +312,8 @@ def test_over_terrain_only_a_column_is_solved():
     ridge = GEOMETRIES["ridge"]
     with refused(mp.ModelError, "over `terrain`"):
         ridge.model({"psi": mp.Aux().solve("∇²psi = s")})
-    model = ridge.model({"psi": mp.Aux().solve("∂z(psi) + psi = z")} | {"psi": mp.Aux().solve("2 psi = z")})
+    model = ridge.model(
+        {"psi": mp.Aux().solve("∂z(psi) + psi = z")} | {"psi": mp.Aux().solve("2 psi = z")}
+    )
     model.advance(0)
     assert_allclose(model.psi, model.coordinates()[1] / 2)

@@ -8,8 +8,8 @@ use ndarray::ArrayD;
 
 use super::notes::Note;
 use super::{Extras, Stored};
+use crate::average::{Average, Sample};
 use crate::format::Reading;
-use crate::output::average::{Average, Sample};
 
 fn path(nth: usize, name: impl std::fmt::Display) -> String {
     format!("solver/average_{nth}_{name}")

@@ -15,10 +15,10 @@ use std::path::Path;
 use mpdata_core::{Array, Error, Metadata, Part, Result, Snapshot};
 use ndarray::{ArrayD, Dimension};
 
+use crate::average::Average;
 use crate::classic::{SIGNATURE, bytes_at};
 use crate::file::open_to_read;
 use crate::format::{Format, Reading, check_stored_heights, damaged_as};
-use crate::output::average::Average;
 use crate::run::Run;
 use followed::Followed;
 pub use sink::Checkpoint;

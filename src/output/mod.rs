@@ -1,6 +1,5 @@
 //! Output: the sinks of a model, and when each gets a record.
 
-pub(crate) mod average;
 pub(crate) mod cf;
 mod gnuplot;
 pub(crate) mod netcdf;
@@ -14,7 +13,6 @@ pub(crate) mod series;
 
 use std::sync::{Mutex, PoisonError};
 
-use average::{Average, Sample};
 pub use gnuplot::Gnuplot;
 use mpdata_core::{Clock, Result, Snapshot};
 pub use netcdf::Netcdf;
@@ -22,6 +20,7 @@ pub use plot::Plot;
 pub use record::Record;
 pub use schedule::Schedule;
 
+use crate::average::{Average, Sample};
 use crate::run::Run;
 
 /// Takes the records of a run. Attach one with [`Model::output`](crate::Model::output).
@@ -71,7 +70,7 @@ pub trait Sink: Send {
     /// The fields whose means over time it needs, at one moment.
     #[doc(hidden)]
     fn __sample(&mut self, record: &Record<'_>) -> Result<Vec<Sample>> {
-        average::sample(record, None)
+        selection::sample(record, None)
     }
 }
 

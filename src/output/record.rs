@@ -3,7 +3,7 @@
 use mpdata_core::{Axis, Result, Snapshot};
 use ndarray::ArrayD;
 
-use super::average::Average;
+use crate::average::Average;
 use crate::run::Run;
 use crate::text::missing;
 

@@ -6,7 +6,7 @@ use mpdata_core::{Error, Part, Result, ensure};
 use ndarray::ArrayD;
 
 use super::Record;
-use super::average::Sample;
+use crate::average::Sample;
 
 type Formula = dyn Fn(&Record<'_>) -> Result<ArrayD<f64>> + Send;
 
@@ -169,4 +169,19 @@ impl Selection {
         };
         fields.chain(others.iter().cloned()).map(one).collect()
     }
+}
+
+/// The values of the fields of these `names`, or of all that a record has, for their means over time.
+pub fn sample(record: &Record<'_>, names: Option<&[String]>) -> Result<Vec<Sample>> {
+    let all = || record.arrays().map(|(name, _)| name);
+    let names = names
+        .map_or_else(|| Vec::from_iter(all()), |names| names.iter().map(String::as_str).collect());
+    let one = |name: &str| {
+        Ok(Sample {
+            name: name.to_owned(),
+            part: record.array(name)?.part.clone(),
+            values: record.field(name)?,
+        })
+    };
+    names.into_iter().map(one).collect()
 }

@@ -17,7 +17,7 @@ const HERE: Point = Point::HERE;
 pub(crate) struct InnerProduct<T> {
     /// Unless G is 1.
     pub g: Option<Block<T>>,
-    /// The factors of w from all axes but the first: a ring of one slab.
+    /// The factors of w from all axes but the first: a ring of one slab. A 1D grid is one slab, with all of w.
     pub weights: Block<T>,
     /// Whether the cells on an open edge count by half, like those on a wall.
     halves_open_edges: bool,
@@ -32,11 +32,11 @@ impl<T: Real> InnerProduct<T> {
         memory: &mut Memory,
     ) -> Result<Self> {
         let domain = &executor.domain;
-        let weights = memory.block(Layout::new::<T>(domain.own, [0; 3], Some(1)))?;
+        let weights = memory.block(Layout::new::<T>(domain.own, [0; 3], (N > 1).then_some(1)))?;
         let g = geometry.g().map(|_| memory.block(geometry.executor(executor).layout));
         let mut inner = Self { g: g.transpose()?, weights, halves_open_edges };
-        for at in domain.own.lines(0) {
-            let weight = (1..N).map(|d| inner.weight(domain, d, at[d])).product();
+        for at in if N > 1 { domain.own.plane(0, domain.own.lo[0]) } else { domain.own }.indices() {
+            let weight = (usize::from(N > 1)..N).map(|d| inner.weight(domain, d, at[d])).product();
             inner.weights.target()[at] = T::of(weight);
         }
         Ok(inner)
@@ -104,6 +104,9 @@ impl<T: Real> InnerProduct<T> {
 
     /// Adds the per-slab sums of all ranks in order of slab, so that the split does not matter.
     pub fn total<const N: usize>(&self, executor: &Executor<N>, sums: &[f64]) -> f64 {
+        if N == 1 {
+            return sums[0];
+        }
         let domain = &executor.domain;
         let gathered = (domain.ranks > 1).then(|| executor.ranks.all_gather(sums));
         let by_rank = gathered.as_deref().unwrap_or(sums).chunks(sums.len()).enumerate();

@@ -62,6 +62,9 @@ pub(crate) struct Stop<'a, T, O: ?Sized> {
     /// It is asked each time that the last tolerance is met.
     pub tighten: &'a Tighten<'a, T, O>,
     pub max_iterations: usize,
+    /// It starts afresh from the residual once ⟨z, L z⟩ has fallen to this share. z is kept up by updates, and so
+    /// holds the rounding of its first size, which L magnifies. Without a fresh start, the residual stays above that.
+    pub afresh_below: f64,
 }
 
 /// How far an iteration came. It has converged if the residual is within the tolerance.
@@ -154,7 +157,8 @@ impl<T: Real> Iteration<T> {
         let mut progress = Progress { iterations: 0, residual, tolerance: stop.tolerance };
         // r is counted in units of its first size, so that its square cannot leave the range of `T`.
         let unit = power_of_two(residual.clamp(T::TINY, 1.0 / T::TINY));
-        let mut last_alignment = f64::INFINITY;
+        // The iterations since it last started afresh, and ⟨z, L z⟩ in the first and the last of those.
+        let (mut in_a_row, mut first_alignment, mut last_alignment) = (0, 0.0_f64, f64::INFINITY);
         loop {
             if progress.has_converged() {
                 progress.tolerance =
@@ -167,12 +171,19 @@ impl<T: Real> Iteration<T> {
             }
             if progress.iterations == 0 {
                 executor.sweep(Scale { factor: 1.0 / unit, y: r });
-                if let (Some(q), Some(z)) = (&mut system.preconditioner, &mut self.preconditioned) {
-                    q.apply(executor, system.inner, r, z);
-                }
             }
-            let alignment =
-                self.next_direction(executor, &mut system, r, progress.iterations, last_alignment);
+            if last_alignment.abs() < stop.afresh_below * first_alignment.abs() {
+                in_a_row = 0;
+            }
+            if let (0, Some(q), Some(z)) =
+                (in_a_row, &mut system.preconditioner, &mut self.preconditioned)
+            {
+                q.apply(executor, system.inner, r, z);
+            }
+            let alignment = self.next_direction(executor, &mut system, r, in_a_row, last_alignment);
+            if in_a_row == 0 {
+                first_alignment = alignment;
+            }
             let newest @ Direction { d: direction, image, norm, .. } = &self.directions[0];
             let alpha = T::of(alignment / norm);
             if !alpha.is_normal() {
@@ -184,7 +195,8 @@ impl<T: Real> Iteration<T> {
                 executor.sweep(AddScaled { factor: -alpha, x: newest.dual(), y: z });
             }
             progress.residual = unit * executor.ranks.peak(peak);
-            (progress.iterations, last_alignment) = (progress.iterations + 1, alignment);
+            (progress.iterations, in_a_row, last_alignment) =
+                (progress.iterations + 1, in_a_row + 1, alignment);
         }
     }
 

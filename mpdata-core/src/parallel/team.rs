@@ -167,9 +167,10 @@ impl Team {
     }
 
     fn workers_on<T: Real>(&self, chunk: &Chunk<'_, T>) -> usize {
-        self.workers(chunk.region.cells())
-            .min(most_parts(chunk.region, chunk.has_free_rows()))
-            .max(1)
+        // A 1D grid has one sum, whose terms must keep their order.
+        let is_one_sum = chunk.region.dims == 1 && !chunk.sums.is_empty();
+        let most = if is_one_sum { 1 } else { most_parts(chunk.region, chunk.has_free_rows()) };
+        self.workers(chunk.region.cells()).min(most).max(1)
     }
 
     fn run<P: Send, R: Send>(&self, workers: usize, whole: P, fork: &Fork<'_, P, R>) -> R {

@@ -133,6 +133,7 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
             tolerance: tolerance.prs_tol / per_step,
             tighten: &tighten,
             max_iterations: tolerance.max_iterations,
+            afresh_below: 0.0,
         };
         let (has_matrix, mut plain) = (operator.is_some(), laplacian);
         let system = System {

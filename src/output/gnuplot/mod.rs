@@ -8,9 +8,9 @@ use std::process::{Command, Stdio};
 
 use mpdata_core::{Error, Result, ensure};
 
-use super::average::Sample;
 use super::picture::{Pictures, picture_options};
 use super::{Record, Schedule, Sink};
+use crate::average::Sample;
 
 /// Pipes each record to gnuplot, with no data files, and saves `{field}_{timestep:010}.png`.
 ///

@@ -14,10 +14,10 @@ use growing::Growing;
 use layout::Layout;
 use mpdata_core::{Error, Result};
 
-use super::average::Sample;
 use super::selection::Selection;
 use super::series::{Options, series_options};
 use super::{Record, Schedule, Sink, cf};
+use crate::average::Sample;
 use crate::file;
 
 /// Writes all records into one netCDF file that grows along `time` and has CF attributes. It is

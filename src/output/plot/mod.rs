@@ -15,10 +15,10 @@ use figure::Figure;
 use mpdata_core::{Result, ensure};
 use ndarray::ArrayD;
 
-use super::average::Sample;
 use super::picture::frame::Frame;
 use super::picture::{Pictures, picture_options};
 use super::{Record, Schedule, Sink};
+use crate::average::Sample;
 
 /// More contour lines would hide the map.
 const MAX_CONTOURS: usize = 100;

@@ -223,6 +223,7 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
             tolerance: f64::INFINITY,
             tighten: &tighten,
             max_iterations: self.max_iterations,
+            afresh_below: T::EPS,
         };
         let system = System { operator: &mut stencil, preconditioner: Some(separable), inner };
         let progress = self.iteration.solve(executor, system, stop, s, f);

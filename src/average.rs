@@ -1,9 +1,7 @@
 //! Means over time, by the trapezoidal rule.
 
-use mpdata_core::{Part, Result};
+use mpdata_core::Part;
 use ndarray::{ArrayD, Zip};
-
-use super::Record;
 
 /// This rank's part of a field at one moment, or of its integral over time.
 #[doc(hidden)]
@@ -11,21 +9,6 @@ pub struct Sample {
     pub(crate) name: String,
     pub(crate) part: Part,
     pub(crate) values: ArrayD<f64>,
-}
-
-/// Those of the fields of these `names`, or of all that a record has.
-pub fn sample(record: &Record<'_>, names: Option<&[String]>) -> Result<Vec<Sample>> {
-    let all = || record.arrays().map(|(name, _)| name);
-    let names = names
-        .map_or_else(|| Vec::from_iter(all()), |names| names.iter().map(String::as_str).collect());
-    let one = |name: &str| {
-        Ok(Sample {
-            name: name.to_owned(),
-            part: record.array(name)?.part.clone(),
-            values: record.field(name)?,
-        })
-    };
-    names.into_iter().map(one).collect()
 }
 
 /// What one sink has summed since its last record.
