@@ -134,7 +134,7 @@ def test_functions_along_axes_give_the_bits_of_one_process(name):
     fields = {f"d{nth}": mp.Derived(call) for nth, call in enumerate(calls)}
     split, serial = (geometry.model(fields, comm=comm) for comm in (WORLD, None))
     split.s = serial.s = smooth
-    found, expected = (model.to_xarray(fields) for model in (split, serial))
+    found, expected = (model.to_xarray(list(fields)) for model in (split, serial))
     assert found is None if WORLD.rank else found.identical(expected)
 
 

@@ -172,8 +172,8 @@ def test_netcdf_derives_fields_and_keeps_an_earlier_file(tmp_path):
     with refused(OSError, "add `overwrite=True`"):
         shifting().output(mp.Netcdf(path))
     again = shifting()
-    again.output(mp.Netcdf(path, overwrite=True, derive={"one": lambda record: 1}))
-    with refused(ValueError, "`one` has shape []"):
+    again.output(mp.Netcdf(path, overwrite=True, derive={"one": lambda record: [1, 1, 1]}))
+    with refused(ValueError, "`one` has shape [3]"):
         again.advance(1)
 
 

@@ -206,6 +206,31 @@ def test_the_limit_of_the_step_knows_the_flow_before_the_first():
     assert (model.step_limit().dt, model.courant()) == before
 
 
+@pytest.mark.parametrize("opts", ["iga fct", "iga div_3rd fct"])
+def test_a_rough_flow_over_the_poles_keeps_a_constant_and_a_sum(opts):
+    fields = {"one": mp.Scalar(), "psi": mp.Aux().solve("∇²psi = s - mean(s, [lon, lat])")}
+    fields["total"] = mp.Derived("integral(s, [lon, lat])")
+    model = GEOMETRIES["globe"].model(fields, {"stream_function": "psi", "opts": opts}, dt=0.5)
+    model.one, model.s = 1, rough(model)
+    before, total = model.s.copy(), model.total
+    model.advance(200)
+    assert_allclose(model.one, 1, rtol=1e-12)
+    assert_allclose(model.total, total, rtol=1e-13)
+    assert np.abs(model.s - before)[:, [0, -1]].mean() > 0.1
+
+
+def test_a_stream_function_on_the_points_turns_the_globe_up_to_its_poles():
+    def turned(chi):
+        geometry = Geometry("lon lat", list(mp.Grid.sphere(64, 32)), "sphere", {"radius": 1.0})
+        model = geometry.model({"chi": mp.Aux()}, {"stream_function": chi}, dt=0.01)
+        model.chi = lambda lon, lat: np.sin(lat) + np.cos(lat) * np.cos(lon) / 4
+        model.s = lambda lon, lat: 2 + np.cos(lat) * np.sin(lon)
+        model.advance(100)
+        return model.s
+
+    assert_allclose(turned("chi"), turned("sin(lat) + cos(lat) cos(lon) / 4"), atol=5e-3, rtol=0)
+
+
 @pytest.mark.parametrize("form", ["β ∂x(psi) + r ∇²psi", None])
 def test_stommels_gyre_converges_at_second_order(form):
     wind, r = "-sin(π y)", 0.1

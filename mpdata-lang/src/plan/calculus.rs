@@ -246,9 +246,10 @@ pub fn size(graph: &mut Graph, root: Id) -> Id {
 
 #[cfg(test)]
 mod tests {
-    use mpdata_ir::{Coordinates, Named};
+    use mpdata_ir::Named;
 
     use super::*;
+    use crate::{Source, parse};
 
     /// The value of `id` for the unknowns `x`, by the standard library. A condition is 1 or 0.
     fn evaluate(graph: &Graph, id: Id, x: [f64; 2]) -> f64 {
@@ -301,7 +302,8 @@ mod tests {
 
     #[test]
     fn every_derivative_matches_finite_differences() {
-        let mut graph = Graph::new(1, Coordinates::Box, Vec::new());
+        let empty = parse::model(&Source::new("Empty", [], []), &mut Default::default());
+        let mut graph = Graph::new(&empty);
         // Both operands depend on both unknowns, so the chain rule is checked too.
         let [x, y] = [0, 1].map(|nth| graph.leaf(Op::Unknown(nth)));
         let (a, b) = (graph.mul(x, y), graph.add(x, y));

@@ -18,7 +18,7 @@ fn varying(graph: &Graph, id: Id, axes: AxisSet) -> AxisSet {
 
 impl Stencils<'_> {
     /// Σ w s / Σ w
-    fn plain_mean(&mut self, graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
+    pub(super) fn plain_mean(&mut self, graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
         let discrete = self.discretise(graph, operand);
         match varying(graph, discrete, axes) {
             [false, false, false] => discrete,

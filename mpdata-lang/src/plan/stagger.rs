@@ -3,7 +3,7 @@
 use mpdata_ir::{EdgeKind, Offset};
 
 use super::stencil::{Stencils, along};
-use crate::graph::{Array, Graph, Id, Op};
+use crate::graph::{Array, Graph, Id, LATITUDE, Op};
 
 impl Stencils<'_> {
     /// `root` half a step above the points along each of `axes`. Whatever is known only on the
@@ -20,9 +20,24 @@ impl Stencils<'_> {
             (_, &[axis]) => self.on_face(graph, id, axis, 1),
             _ => {
                 let discrete = self.discretise(graph, id);
-                self.on_corner(graph, discrete, axes, [0; 3])
+                let corner = self.on_corner(graph, discrete, axes, [0; 3]);
+                self.with_one_value_at_poles(graph, id, corner)
             }
         })
+    }
+
+    /// All the corners at a pole of the sphere are one place, so they take the mean of the points round it.
+    fn with_one_value_at_poles(&mut self, graph: &mut Graph, operand: Id, mut corner: Id) -> Id {
+        if !self.is_sphere() {
+            return corner;
+        }
+        let ring = self.plain_mean(graph, operand, [true, false, false]);
+        for (end, steps) in [(0, 1), (1, 0)] {
+            let pole = corner_on(graph, EdgeKind::Pole, LATITUDE, end);
+            let nearest = self.at(graph, ring, along(LATITUDE, steps));
+            corner = graph.select(pole, nearest, corner);
+        }
+        corner
     }
 
     /// The mean of the points around a corner. A cell on a wall ends at the wall, and beyond an
@@ -42,14 +57,15 @@ impl Stencils<'_> {
             for (kind, value) in
                 [(EdgeKind::Any, outside), (EdgeKind::Pole, middle), (EdgeKind::Wall, on_edge)]
             {
-                let is_there = if end == 0 {
-                    graph.leaf(Op::Below(kind, axis))
-                } else {
-                    graph.on(kind, axis, end)
-                };
+                let is_there = corner_on(graph, kind, axis, end);
                 corner = graph.select(is_there, value, corner);
             }
         }
         corner
     }
+}
+
+/// Whether the corner above the point lies on this `end` of an axis, if that is of this `kind`.
+fn corner_on(graph: &mut Graph, kind: EdgeKind, axis: usize, end: usize) -> Id {
+    if end == 0 { graph.leaf(Op::Below(kind, axis)) } else { graph.on(kind, axis, end) }
 }

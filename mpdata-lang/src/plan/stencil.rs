@@ -22,13 +22,15 @@ impl<'a> Stencils<'a> {
         Self { symmetry, done: HashMap::new(), origins: HashMap::new() }
     }
 
+    pub(super) fn is_sphere(&self) -> bool {
+        self.symmetry.model.arguments.is_sphere()
+    }
+
     /// How an array continues across a pole: as a scalar does, unless it is known to change its sign.
     pub fn parity_of_array(&self, graph: &mut Graph, array: Array) -> Parity {
         let reflection = match array {
             Array::Field(component) => self.symmetry.of_field(component, Mirror::Pole),
-            Array::Metric(Metric::Scale(0)) if self.symmetry.model.arguments.is_sphere() => {
-                Reflection::Odd
-            }
+            Array::Metric(Metric::Scale(0)) if self.is_sphere() => Reflection::Odd,
             Array::Nonlocal(id) => match graph[id].op {
                 Op::Nonlocal(work) => reflection_of(
                     work,
