@@ -11,7 +11,10 @@ DAY = 86_400
 ROTATION = 7.848e-6
 
 
-class Barotropic(mp.Model, dims="lon lat", coordinates="sphere", stream_function="-psi"):
+# Third order keeps the wave's shape, and so its speed, for longer.
+class Barotropic(
+    mp.Model, dims="lon lat", coordinates="sphere", opts="iga fct div_3rd", stream_function="-psi"
+):
     q = mp.Scalar(unit="1/s")
     psi = mp.Aux(unit="m²/s").solve("∇²psi = q - 2 omega sin(lat)")
     along_45_north = mp.Derived("at(psi, lat = π / 4)", unit="m²/s")

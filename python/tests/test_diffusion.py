@@ -38,8 +38,9 @@ def test_each_mode_decays_by_its_discrete_factor_without_an_iteration(name):
 
 @pytest.mark.parametrize("name", FLAT)
 @pytest.mark.parametrize("real, tolerance", [("f64", 1e-9), ("f32", 3e-5)])
-def test_a_coefficient_of_the_field_is_taken_from_the_start_of_the_step(name, real, tolerance):
-    geometry, fields = GEOMETRIES[name], {"s": diffusing(), "k": mp.Derived("20 s² (1 + t)")}
+@pytest.mark.parametrize("k", ["20 s² (1 + t)", "s"])
+def test_a_coefficient_of_the_field_is_taken_from_the_start_of_the_step(name, real, tolerance, k):
+    geometry, fields = GEOMETRIES[name], {"s": diffusing(), "k": mp.Derived(k)}
     model = geometry.model(fields, {"real": real, "opts": "iga fct nug"})
     model.s, model.g_factor()[...] = rough(model), rough(model, 1)
     total = model.integral(model.s)

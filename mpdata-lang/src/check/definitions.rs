@@ -1,8 +1,10 @@
 //! The `Derived` fields, each checked after those that it uses.
 
+use mpdata_ir::Scheme;
+
 use super::typing::{CONDITION_AS_VALUE, Checker, Value};
-use crate::graph::{Id, Op};
-use crate::model::Field;
+use crate::graph::{Array, Id, Op};
+use crate::model::{Field, Term};
 
 /// A scalar definition, or one component of another.
 pub struct Definition {
@@ -79,10 +81,23 @@ impl Checker<'_> {
         }
         path.pop();
         let value = match self.value(expr) {
-            Some(Value::Scalar(id)) => Some(Value::Scalar(self.graph.make(Op::Named, &[id]))),
+            Some(Value::Scalar(id)) => Some(Value::Scalar(self.named(id))),
             Some(Value::Condition(_)) => self.refuse(&expr.place, CONDITION_AS_VALUE),
             value => value,
         };
         self.definitions.extend(value.map(|value| (field, value)));
+    }
+
+    /// Another name for a field is that field, unless it may be the coefficient of its `backward` diffusion.
+    fn named(&mut self, id: Id) -> Id {
+        let is_backward = |term: &Term| term.scheme == Scheme::Backward;
+        match self.graph[id].op {
+            Op::Load(Array::Field(it), _)
+                if self.model.fields[it.field].terms.iter().any(is_backward) =>
+            {
+                self.graph.make_as_written(Op::Named, &[id])
+            }
+            _ => self.graph.make(Op::Named, &[id]),
+        }
     }
 }

@@ -242,6 +242,11 @@ impl Graph {
             (Op::And, &[always, a]) if self[always].op == Op::True => return a,
             _ => {}
         }
+        self.make_as_written(op, operands)
+    }
+
+    /// The node for `op`, with nothing dropped.
+    pub fn make_as_written(&mut self, op: Op, operands: &[Id]) -> Id {
         let node = Node { op, operands: operands.to_vec() };
         if let Some(&id) = self.ids.get(&node) {
             return id;
