@@ -9,6 +9,7 @@ use mpdata::{Record, Result, Schedule, Sink};
 #[mpdata_model(dims(x, z), vip = v, prs_scheme = fft)]
 pub(crate) struct Deck {
     #[rhs("(lightness − mean(lightness, [x])) 9.81 e_z")]
+    #[rhs("viscosity ∇²v", scheme = euler_b)]
     #[unit("m/s")]
     v: Vector,
     /// The potential temperature that the air would have if its cloud evaporated.
@@ -34,7 +35,8 @@ pub(crate) struct Deck {
     #[define(mean(at(radiation, z_max) - at(radiation, z_min), [x]))]
     #[unit("W/m²")]
     heat_loss: Derived,
-    #[define(mean(cloud, [x]))]
+    #[define(1000 * mean(cloud, [x]))]
+    #[unit("g/kg")]
     cloud_profile: Derived,
     #[define("mean(v.z², [x])")]
     #[unit("m²/s²")]
@@ -46,6 +48,9 @@ pub(crate) struct Deck {
     /// 85 m² per kilogram of cloud, times the density.
     #[default(97.75)]
     opacity: f64,
+    /// That of the eddies which are too small for the grid, in m²/s.
+    #[default(2)]
+    viscosity: f64,
 }
 
 /// A mixed layer, 840 m deep, under warm and dry air.

@@ -10,7 +10,11 @@ import mpdata as mp
 class Deck(mp.Model, dims="x z", vip="v", prs_scheme="fft"):
     """`tht` is the potential temperature with the cloud evaporated. The density is 1.15 kg/m³."""
 
-    v = mp.Vector(unit="m/s").rhs("(lightness - mean(lightness, [x])) 9.81 e_z")
+    v = (
+        mp.Vector(unit="m/s")
+        .rhs("(lightness - mean(lightness, [x])) 9.81 e_z")
+        .rhs("viscosity ∇²v", scheme="euler_b")
+    )
     tht = mp.Scalar(unit="K").rhs("-∂z(radiation) / (1.15 * 1004)", scheme="euler_b")
     water = mp.Scalar()
 
@@ -22,10 +26,11 @@ class Deck(mp.Model, dims="x z", vip="v", prs_scheme="fft"):
     )
 
     heat_loss = mp.Derived("mean(at(radiation, z_max) - at(radiation, z_min), [x])", unit="W/m²")
-    cloud_profile = mp.Derived("mean(cloud, [x])")
+    cloud_profile = mp.Derived("1000 mean(cloud, [x])", unit="g/kg")
     w_variance = mp.Derived("mean(v.z², [x])", unit="m²/s²")
     mast = mp.Derived("at(v.z, x = 1600)", unit="m/s")
     opacity: float = 85 * 1.15
+    viscosity: float = 2
 
 
 def main() -> None:

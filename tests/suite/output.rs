@@ -103,9 +103,13 @@ fn bad_output_options_are_refused_when_the_sink_is_attached() {
     fs::write(folder.path().join("file"), "").unwrap();
     assert_refused(line().output(Plot::new(folder.path().join("file"))), &["file", "folder"]);
 
-    let mut model = line();
-    model.output(plot().derive("short", "", |_| Ok(mpdata::ndarray::array![1.0]))).unwrap();
-    assert_refused(model.advance(0), &["`short`", "[1]", "[8]"]);
+    for (length, phrases) in
+        [(2, ["`short`", "[2]", "[8]"]), (1, ["`short`", "one number", "Netcdf"])]
+    {
+        let (mut model, short) = (line(), mpdata::ndarray::Array1::ones(length));
+        model.output(plot().derive("short", "", move |_| Ok(short.clone()))).unwrap();
+        assert_refused(model.advance(0), &phrases);
+    }
 }
 
 #[test]

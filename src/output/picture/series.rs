@@ -80,7 +80,7 @@ impl Pictures {
         for (name, _) in fields {
             ensure!(
                 !self.view(record, name)?.axes.is_empty(),
-                "`{name}` is one number, which makes no picture; leave it out of `fields`, and read it with `evaluate`"
+                "`{name}` is one number, which makes no picture; leave it out of this sink, and give it to a `Netcdf`, which writes it as a time series"
             );
         }
         if let Some([across, up]) = &self.arrows {
