@@ -44,8 +44,9 @@ pub enum Error {
     /// A prescribed advector that diverges, without `dfl`.
     #[error(
         "the advector's divergence is {value:.3e} at {point:?}, above `max_divergence` = \
-         {limit:e}; make the flow non-divergent (`set_stream_function` or `stream_function =` \
-         does so in 2D), or add `dfl` to `opts(..)`"
+         {limit:e}; make the flow non-divergent, or add `dfl` to `opts(..)`. In 2D, \
+         `set_stream_function` or `stream_function =` does the first if it is constant along each wall, \
+         so give a solved one a `value` there"
     )]
     #[non_exhaustive]
     Divergence { point: Vec<usize>, value: f64, limit: f64 },

@@ -206,6 +206,17 @@ def test_the_limit_of_the_step_knows_the_flow_before_the_first():
     assert (model.step_limit().dt, model.courant()) == before
 
 
+def test_a_stream_function_that_crosses_a_wall_is_refused_until_it_has_a_value_there():
+    def advance(psi):
+        model = Geometry("x y", [AROUND, WALLS]).model({"psi": psi}, {"stream_function": "psi"})
+        model.s = lambda x, y: np.sin(x * math.tau / 6)
+        model.advance(5)
+
+    with refused(mp.DivergenceError, "give a solved one a `value`"):
+        advance(mp.Aux().solve("∇²psi = s"))
+    advance(mp.Aux().solve("∇²psi = s").edge("y", value=0))
+
+
 @pytest.mark.parametrize("opts", ["iga fct", "iga div_3rd fct"])
 def test_a_rough_flow_over_the_poles_keeps_a_constant_and_a_sum(opts):
     fields = {"one": mp.Scalar(), "psi": mp.Aux().solve("∇²psi = s - mean(s, [lon, lat])")}
