@@ -62,10 +62,10 @@ fn main() -> Result<()> {
     println!("a faint wave grows at the rate {found:.3}; theory has {exact:.3}");
 
     let steps = Adaptive::courant(0.5).max_dt(0.01);
-    let mut model = Layers::builder(square(256)).beta(16.0).drag(4.0).adaptive(steps).build()?;
+    let mut model = Layers::builder(square(192)).beta(16.0).drag(4.0).adaptive(steps).build()?;
     model.upper.set(|[x, y]| (5.0 * x + (3.0 * y).sin()).sin() + (4.0 * x - y + x.cos()).cos());
     let plot = support::plot("two_layers").interval(0.5).fields(["upper", "lower"]).gif();
-    support::run(&mut model, Some(plot), |model| model.advance_to(15.0))?;
+    support::run(&mut model, Some(plot), |model| model.advance_to(9.0))?;
     println!("energy of the eddies: {:.1}", model.evaluate("energy")?[[0, 0]]);
     println!("Pictures: output/two_layers");
     Ok(())
