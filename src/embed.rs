@@ -7,6 +7,7 @@ use mpdata_core::{Real, Result, Snapshot, Solver, State, StateMut};
 
 pub use crate::average::Sample;
 use crate::checkpoint::{Extras, Saved, classic};
+pub use crate::goal::Goal;
 #[cfg(feature = "netcdf")]
 pub use crate::input::store::{Attribute, Dimension, Header, Kind, Store};
 pub use crate::output::netcdf::{Contents, Value, Variable};

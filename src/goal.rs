@@ -4,8 +4,10 @@ use mpdata_core::{Clock, Result, ensure};
 
 /// Where a run ends.
 #[derive(Clone, Copy)]
-pub(crate) enum Goal {
+pub enum Goal {
+    /// After so many more steps.
     Steps(usize),
+    /// At this time.
     Time(f64),
 }
 

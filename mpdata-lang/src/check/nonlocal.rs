@@ -81,8 +81,7 @@ impl Checker<'_> {
                 );
             };
             if std::mem::replace(&mut along[self.axis(name, &item.place)?], true) {
-                return self
-                    .refuse(&item.place, format!("the axis `{name}` is named twice; keep one"));
+                return self.refuse(&item.place, named_twice(name));
             }
         }
         if axes.is_empty() {
@@ -123,7 +122,7 @@ impl Checker<'_> {
             };
             if locations[axis].replace(location).is_some() {
                 let axis = &self.model.arguments.axes[axis];
-                return self.refuse(place, format!("the axis `{axis}` is named twice; keep one"));
+                return self.refuse(place, named_twice(axis));
             }
         }
         let value = self.value(operand)?;
@@ -153,4 +152,8 @@ impl Checker<'_> {
         let density = graph.density();
         Some(Value::Scalar(graph.div(product, density)))
     }
+}
+
+fn named_twice(axis: &str) -> String {
+    format!("the axis `{axis}` is named twice; keep one")
 }

@@ -7,6 +7,7 @@ mod typed;
 use std::ops::Range;
 use std::path::Path;
 
+pub use mpdata::__private::embed::Goal;
 use mpdata::ndarray::ArrayD;
 use mpdata::{Input, Outcome, Record, Result, Sink, StepLimit, StopHandle};
 use mpdata_core::{Clock, Sampled};
@@ -22,13 +23,6 @@ pub enum Array {
     Advector(usize),
     GFactor,
     Pressure,
-}
-
-/// Where a run ends.
-#[derive(Clone, Copy)]
-pub enum Goal {
-    Steps(usize),
-    Time(f64),
 }
 
 /// The methods without a comment are those of `mpdata::Model`.
