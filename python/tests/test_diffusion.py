@@ -52,6 +52,19 @@ def test_a_coefficient_of_the_field_is_taken_from_the_start_of_the_step(name, re
     assert model.integral(model.s) == pytest.approx(total, rel=tolerance)
 
 
+@pytest.mark.parametrize("name", ["plane", "box", "stretched", "globe", "shell"])
+@pytest.mark.parametrize("real, tolerance", [("f64", 1e-14), ("f32", 2e-6)])
+@pytest.mark.parametrize("k", ["1e9", "1e9 (2 + sin(3 {}))"])
+def test_a_huge_step_mixes_a_rough_field_to_its_mean(name, real, tolerance, k):
+    geometry = GEOMETRIES[name]
+    fields = {"s": diffusing(), "k": mp.Derived(k.format(geometry.names[0]))}
+    model = geometry.model(fields, {"real": real})
+    model.s = rough(model)
+    mean = np.average(model.s.ravel(), weights=diffusion(geometry, model, 1)[1])
+    model.advance(3)
+    assert_allclose(model.s, mean, rtol=tolerance)
+
+
 def test_a_faint_change_of_a_large_value_is_not_lost_in_single_precision():
     model = CHANNEL.model({"s": diffusing("div(0.02 (2 + sin(x)) grad(s))")}, {"real": "f32"})
     model.s = lambda x, z: 300 + np.cos(z * math.pi / 8)

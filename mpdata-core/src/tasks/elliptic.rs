@@ -148,13 +148,12 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         DiffusionRule { equation, increment }: &DiffusionRule,
         at: Moment,
     ) -> Result<()> {
-        let field = equation.field;
-        self.make_equation(equation, at)?;
+        let (field, start) = (equation.field, Start::Earlier(self.make_equation(equation, at)?));
         let Some(task) = *increment else {
-            return self.solve_for(equation, Slot::Field(field), Start::Earlier);
+            return self.solve_for(equation, Slot::Field(field), start);
         };
         self.workspace.increments[field].assign(&self.next[field], self.executor.domain.own);
-        self.solve_for(equation, Slot::Increment(field), Start::Earlier)?;
+        self.solve_for(equation, Slot::Increment(field), start)?;
         self.run(&[task], at)
     }
 }

@@ -37,15 +37,15 @@ pub(crate) enum Failure {
     Slow { iterations: usize, left: f64 },
 }
 
-/// What the free points of s hold before a solve.
+/// What the free points of s hold before a solve. The number is the largest |f|.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Start {
     /// Anything, which only a [direct](Elliptic::is_direct) solve allows.
     Unknown,
-    /// A guess. The iteration ends when the residual is small beside the largest |f|, which this has.
+    /// A guess. The iteration ends when the residual is small beside that number.
     Guess(f64),
     /// A value whose change matters, however small. The iteration ends when the residual is small beside the first.
-    Earlier,
+    Earlier(f64),
 }
 
 /// The solver of one equation. It is behind a pointer, so that a model without one does not compile it.
@@ -116,7 +116,7 @@ struct Compact<T, const N: usize> {
     /// The memory of its arrays is not touched unless it runs.
     iteration: Iteration<T>,
     max_iterations: usize,
-    /// A copy of f, to check a solution that is in doubt.
+    /// Room for L s, or for a copy of f that checks a solution which is in doubt.
     kept: Block<T>,
     sums: Vec<f64>,
 }
@@ -157,6 +157,25 @@ impl<T: Real, const N: usize> Compact<T, N> {
     fn is_floating(&self) -> bool {
         self.held.is_empty() && self.separable.is_undamped()
     }
+
+    /// Replaces `s` by its mean, if L s is far larger than the `largest` |f|. A long step makes it so where s
+    /// is rough. Unless an edge is held, the rounding of that residual would stay in the mean of the solution.
+    fn flatten_if_rough(
+        &mut self,
+        executor: &Executor<N>,
+        rows: Rows<'_, T, N>,
+        largest: f64,
+        s: &mut Block<T>,
+    ) {
+        let (Self { held, inner, kept, sums, .. }, own) = (self, executor.domain.own);
+        if held.is_empty() {
+            Stencil { rows, held, inner, floating: None }.image(executor, false, s, kept);
+            if executor.ranks.peak(executor.magnitude(kept, own)) > 2.0 * largest {
+                let mean = inner.mean(executor, s, sums);
+                s.target().set::<N>(own, |_| mean);
+            }
+        }
+    }
 }
 
 impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
@@ -194,6 +213,9 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
         s: &mut Block<T>,
         f: &mut Block<T>,
     ) -> Result<(), Failure> {
+        if let Start::Earlier(largest) = start {
+            self.flatten_if_rough(executor, rows, largest, s);
+        }
         let (is_direct, is_floating) = (self.is_direct(), self.is_floating());
         let Self { held, inner, separable, sums, kept, .. } = self;
         let mut stencil = Stencil { rows, held, inner, floating: is_floating.then_some(sums) };
