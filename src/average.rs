@@ -29,8 +29,32 @@ impl Average {
         Self { owner: None, key, bounds, integrals, last: Vec::new() }
     }
 
+    /// The place among `all` of that of a `sink`.
+    pub fn owned_by(all: &[Self], sink: usize) -> Option<usize> {
+        all.iter().position(|average| average.owner == Some(sink))
+    }
+
+    /// Gives a `sink` the one that a checkpoint has kept for it, or else a new one. Returns its place among `all`.
+    pub fn claim(
+        all: &mut Vec<Self>,
+        sink: usize,
+        rhythm: &str,
+        time: f64,
+        samples: &[Sample],
+    ) -> usize {
+        let names = Vec::from_iter(samples.iter().map(|it| &*it.name));
+        let key = format!("{rhythm}: {}", names.join("/"));
+        let kept = all.iter().position(|average| average.suits(&key, time, samples));
+        let place = kept.unwrap_or_else(|| {
+            all.push(Self::starting(key, time, samples));
+            all.len() - 1
+        });
+        all[place].owner = Some(sink);
+        place
+    }
+
     /// One that starts at `time`, for fields like these `samples`.
-    pub fn starting(key: String, time: f64, samples: &[Sample]) -> Self {
+    fn starting(key: String, time: f64, samples: &[Sample]) -> Self {
         let zero = |it: &Sample| Sample {
             name: it.name.clone(),
             part: it.part.clone(),
@@ -40,7 +64,7 @@ impl Average {
     }
 
     /// Whether a sink of this `key`, with these `samples` at this `time`, can go on from it.
-    pub fn suits(&self, key: &str, time: f64, samples: &[Sample]) -> bool {
+    fn suits(&self, key: &str, time: f64, samples: &[Sample]) -> bool {
         let is_alike = self
             .integrals
             .iter()

@@ -146,7 +146,7 @@ impl Printer<'_> {
             "<=" => (r"\le", Comparison, Sum),
             ">=" => (r"\ge", Comparison, Sum),
             "!=" => (r"\ne", Comparison, Sum),
-            "==" | "=" => ("=", Comparison, Sum),
+            "==" => ("=", Comparison, Sum),
             "<" => (r"\lt", Comparison, Sum),
             ">" => (r"\gt", Comparison, Sum),
             "+" | "-" => (operator, Sum, Product),

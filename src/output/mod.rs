@@ -159,22 +159,10 @@ impl Outputs {
             attached.start(&record)?;
             let (samples, all) =
                 (snapshot.ranks.agree(attached.sink().__sample(&record))?, &mut run.averages);
-            let place =
-                all.iter().position(|average| average.owner == Some(nth)).unwrap_or_else(|| {
-                    attached.written = Some(now);
-                    let key = format!(
-                        "{}: {}",
-                        attached.schedule.text(),
-                        Vec::from_iter(samples.iter().map(|it| &*it.name)).join("/")
-                    );
-                    all.iter()
-                        .position(|average| average.suits(&key, now.time(), &samples))
-                        .unwrap_or_else(|| {
-                            all.push(Average::starting(key, now.time(), &samples));
-                            all.len() - 1
-                        })
-                });
-            all[place].owner = Some(nth);
+            let place = Average::owned_by(all, nth).unwrap_or_else(|| {
+                attached.written = Some(now);
+                Average::claim(all, nth, &attached.schedule.text(), now.time(), &samples)
+            });
             all[place].add(now.time(), samples);
         }
         Ok(())
@@ -188,7 +176,7 @@ impl Outputs {
             for (nth, attached) in
                 due.filter(|(_, it)| it.schedule.is_averaged == is_averaged && it.is_due(now))
             {
-                let place = run.averages.iter().position(|average| average.owner == Some(nth));
+                let place = Average::owned_by(&run.averages, nth);
                 let record =
                     Record { snapshot, run, average: place.map(|place| &run.averages[place]) };
                 attached.start(&record)?;

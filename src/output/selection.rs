@@ -163,25 +163,18 @@ impl Selection {
     /// The values of its fields and of some `others`, for their means over time.
     pub fn sample(&self, record: &Record<'_>, others: &[String]) -> Result<Vec<Sample>> {
         let fields = self.fields(record)?.into_iter().map(|(name, _)| name);
-        let one = |name: String| {
-            let values = self.values(record, &name)?;
-            Ok(Sample { part: self.part(record, &name), values, name })
-        };
-        fields.chain(others.iter().cloned()).map(one).collect()
+        fields.chain(others.iter().cloned()).map(|name| self.sample_one(record, name)).collect()
+    }
+
+    fn sample_one(&self, record: &Record<'_>, name: String) -> Result<Sample> {
+        let values = self.values(record, &name)?;
+        Ok(Sample { part: self.part(record, &name), values, name })
     }
 }
 
 /// The values of the fields of these `names`, or of all that a record has, for their means over time.
 pub fn sample(record: &Record<'_>, names: Option<&[String]>) -> Result<Vec<Sample>> {
-    let all = || record.arrays().map(|(name, _)| name);
-    let names = names
-        .map_or_else(|| Vec::from_iter(all()), |names| names.iter().map(String::as_str).collect());
-    let one = |name: &str| {
-        Ok(Sample {
-            name: name.to_owned(),
-            part: record.array(name)?.part.clone(),
-            values: record.field(name)?,
-        })
-    };
-    names.into_iter().map(one).collect()
+    let all = || record.arrays().map(|(name, _)| name.to_owned()).collect();
+    let (names, underived) = (names.map_or_else(all, <[String]>::to_vec), Selection::default());
+    names.into_iter().map(|name| underived.sample_one(record, name)).collect()
 }

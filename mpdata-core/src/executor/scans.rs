@@ -22,6 +22,11 @@ impl<const N: usize> Executor<N> {
         self.sweep_over(region, Extent { up: 1.0, down: 1.0, values })
     }
 
+    /// The same on all ranks.
+    pub fn largest<T: Real>(&self, values: &Block<T>, region: Region) -> f64 {
+        self.ranks.peak(self.magnitude(values, region))
+    }
+
     /// The least of zero and the values in `region` on all ranks.
     pub fn least<T: Real>(&self, values: &Block<T>, region: Region) -> f64 {
         -self.ranks.peak(self.sweep_over(region, Extent { up: 0.0, down: 1.0, values }))

@@ -56,7 +56,7 @@ pub(super) fn outdated(program: &Program, edits: Edits<'_>) -> SmallVec<[bool; 6
 /// The longest step that follows the solved fields closely, by their change over the last `span`.
 pub(super) fn longest_step<T: Real, const N: usize>(runner: &Runner<'_, T, N>, span: f64) -> f64 {
     let executor = runner.executor;
-    let largest = |values| executor.ranks.peak(executor.magnitude(values, executor.domain.own));
+    let largest = |values| executor.largest(values, executor.domain.own);
     let steps = runner.workspace.solved.iter().map(|solved| {
         MOST_CHANGE * span * largest(runner.fields.block(solved.field)) / largest(&solved.change)
     });

@@ -38,7 +38,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         fitted.map_err(|failure| self.unsolved(rule, failure))?;
 
         let (right_side, own) = (&self.workspace.right_side, executor.domain.own);
-        let largest = executor.ranks.peak(executor.magnitude(right_side, own));
+        let largest = executor.largest(right_side, own);
         if !largest.is_finite() {
             executor.ranks.agree(executor.non_finite(right_side, own).map_or(Ok(()), |(point, value)| {
                 Err(self.cannot_solve(rule, format!(

@@ -170,7 +170,7 @@ impl<T: Real, const N: usize> Compact<T, N> {
         let (Self { held, inner, kept, sums, .. }, own) = (self, executor.domain.own);
         if held.is_empty() {
             Stencil { rows, held, inner, floating: None }.image(executor, false, s, kept);
-            if executor.ranks.peak(executor.magnitude(kept, own)) > 2.0 * largest {
+            if executor.largest(kept, own) > 2.0 * largest {
                 let mean = inner.mean(executor, s, sums);
                 s.target().set::<N>(own, |_| mean);
             }

@@ -93,7 +93,7 @@ impl<T: Real, const N: usize> Operator<T, N> for Stencil<'_, T, N> {
     ) -> f64 {
         self.image(executor, true, p, r);
         self.remove_null_mode(executor, r);
-        executor.ranks.peak(executor.magnitude(r, executor.domain.own))
+        executor.largest(r, executor.domain.own)
     }
 
     fn apply(

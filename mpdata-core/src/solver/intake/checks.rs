@@ -70,7 +70,7 @@ pub(crate) fn scalar<T: Real, const N: usize>(
     }
     spare.assign(block, domain.own);
     executor.fill([Halo::scalar(spare)]);
-    let allowed = CYCLIC_TOLERANCE * executor.ranks.peak(executor.magnitude(block, visible));
+    let allowed = CYCLIC_TOLERANCE * executor.largest(block, visible);
     let (first, last) = (spare.source(), block.source());
     let mut repeated = (0..N).flat_map(|d| visible.plane(d, domain.whole.hi[d]).indices());
     let differs = repeated.find(|&at| (last[at] - first[at]).abs().into() > allowed);
