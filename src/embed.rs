@@ -11,7 +11,7 @@ pub use crate::goal::Goal;
 #[cfg(feature = "netcdf")]
 pub use crate::input::store::{Attribute, Dimension, Header, Kind, Store};
 pub use crate::output::netcdf::{Contents, Value, Variable};
-pub use crate::output::selection::sample;
+pub use crate::output::selection::{sample, written};
 use crate::output::{Record, netcdf};
 pub use crate::run::Observer;
 use crate::simulation::Simulation;

@@ -85,6 +85,7 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         (Coordinates::Terrain, _) => Some("terrain".to_owned()),
         (_, radius) => radius.map(|radius| format!("a sphere of radius {radius:e}")),
     };
+    let solids = model.has_solids.then(|| "solids".to_owned());
     let names = |fields: &mut dyn Iterator<Item = usize>| {
         fields.map(|f| model.fields[f].name.as_str()).collect::<Vec<_>>().join(" ")
     };
@@ -99,7 +100,7 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));
     [
         ("model", model.name.clone()),
-        ("grid", axes.chain(shape).collect::<Vec<_>>().join("; ")),
+        ("grid", axes.chain(shape).chain(solids).collect::<Vec<_>>().join("; ")),
         ("real", snapshot.real.to_owned()),
         ("fields", format!("transported: {transported}; aux: {aux}")),
         ("parameters", format!("[{}]", model.parameters.join(" "))),

@@ -125,10 +125,11 @@ where
     }
 
     /// The sum that transport conserves, Σ w G ψ, times the cell volume. It counts the repeated
-    /// point of a cyclic axis once, and w is ½ per wall that a point lies on. A field of another
+    /// point of a cyclic axis once, and w is ½ per wall that a point lies on. It leaves out any solids. A field of another
     /// grid gives NaN.
     fn integral(&self, field: &Scalar<T, N>) -> f64 {
-        self.__parts().0.solver.integral(field)
+        let (simulation, state) = self.__parts();
+        simulation.solver.integral(&state, field)
     }
 
     /// The transported scalar named `ADVECTEES[index]`.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use mpdata_ir::{AxisSet, Metric};
+use mpdata_ir::{AxisSet, Metric, Side};
 
 use crate::ensure;
 use crate::error::Result;
@@ -36,6 +36,15 @@ impl Edge {
     /// 0 at the lower end, 1 at the upper.
     pub fn end(&self) -> usize {
         usize::from(self.outward > 0)
+    }
+
+    pub fn side(&self) -> Side {
+        Side { axis: self.axis, end: self.end() }
+    }
+
+    /// A `region` of the grid without the points on this edge.
+    pub fn left_out_of(&self, region: Region) -> Region {
+        region.within(self.axis, if self.outward < 0 { 1..isize::MAX } else { 0..self.index })
     }
 
     /// The point that lies this many `steps` outward from `at`.
@@ -123,6 +132,11 @@ impl Domain {
         let mut region = self.own;
         (0..region.dims).for_each(|d| region.lo[d] -= isize::from(is_staggered && axes[d]));
         region
+    }
+
+    /// The faces of this rank's cells that are normal to `axis`.
+    pub fn faces(&self, axis: usize) -> Region {
+        self.computed([0, 1, 2].map(|d| d == axis), true)
     }
 
     /// The share of a whole step that the cell at `index` has along `axis`: ½ on a wall.

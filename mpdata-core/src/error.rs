@@ -46,7 +46,7 @@ pub enum Error {
         "the advector's divergence is {value:.3e} at {point:?}, above `max_divergence` = \
          {limit:e}; make the flow non-divergent, or add `dfl` to `opts(..)`. In 2D, \
          `set_stream_function` or `stream_function =` does the first if it is constant along each wall, \
-         so give a solved one a `value` there"
+         so give a solved one a `value` there. A solid counts as a wall"
     )]
     #[non_exhaustive]
     Divergence { point: Vec<usize>, value: f64, limit: f64 },
@@ -92,7 +92,8 @@ pub enum Error {
     /// Open edges of an incompressible flow do not balance.
     #[error(
         "the open edges do not balance: the inflow is {inflow:e} and the outflow {outflow:e}; \
-         set the normal velocity on them so that as much leaves as enters"
+         let the flow leave by an `#[edge(.., outflow)]` that it can reach, or set the normal velocity \
+         on them so that as much leaves as enters"
     )]
     #[non_exhaustive]
     Unbalanced { inflow: f64, outflow: f64 },

@@ -28,6 +28,8 @@ pub struct PressureNeeds {
     /// Whether implicit terms hold the velocity.
     pub responds: bool,
     pub has_heights: bool,
+    /// Whether it projects the flow on the faces, some of which are closed.
+    pub has_solids: bool,
 }
 
 /// The parts of the core that a model needs. The macro has only these compiled.
@@ -47,17 +49,24 @@ pub struct Needs {
 impl Blueprint {
     /// The parts of the core that its solver is made of.
     pub fn needs(&self) -> Needs {
-        let Self { description: Description { coordinates, options, pressure, .. }, program } =
-            self;
+        let (Description { coordinates, options, pressure, has_solids, .. }, program) =
+            (&self.description, &self.program);
         let (has_metric, responds) = (*coordinates != Coordinates::Box, program.response.is_some());
         let has_g = options.nug || has_metric;
         let pressure = pressure.map(|scheme| {
             let method = match scheme {
-                PressureScheme::Fft if responds || has_g => PressureMethod::Preconditioned,
+                PressureScheme::Fft if responds || has_g || *has_solids => {
+                    PressureMethod::Preconditioned
+                }
                 PressureScheme::Fft => PressureMethod::Direct,
                 PressureScheme::Cr | PressureScheme::Mr => PressureMethod::Iterative,
             };
-            PressureNeeds { method, responds, has_heights: coordinates.has_heights() }
+            PressureNeeds {
+                method,
+                responds,
+                has_heights: coordinates.has_heights(),
+                has_solids: *has_solids,
+            }
         });
         Needs {
             transport: Options { nug: has_g, ..*options },

@@ -179,6 +179,7 @@ pub struct Description {
     /// Whether the velocity is an expression of transported fields, which has a history like `vip`.
     pub has_prognosed_expression: bool,
     pub pressure: Option<PressureScheme>,
+    pub has_solids: bool,
 }
 
 impl Description {

@@ -21,11 +21,15 @@ enum Binding {
     Atom,
 }
 
+const SOLID: &str = r"\text{solid}";
+
 /// One `aligned` block, with a row for each equation, edge, adjustment and definition.
 pub fn latex(source: &Source) -> String {
     let model = parse::model(source, &mut Mistakes::default());
     let printer = Printer(&model);
     let rows = model.fields.iter().flat_map(|field| printer.rows(field)).chain(printer.flow());
+    let solid = model.arguments.solid.iter().filter_map(|solid| solid.expr.as_ref());
+    let rows = rows.chain(solid.map(|expr| format!("{SOLID} &: {}", printer.whole(expr))));
     format!(r"\begin{{aligned}} {} \end{{aligned}}", Vec::from_iter(rows).join(r" \\ "))
 }
 
@@ -76,8 +80,9 @@ impl Printer<'_> {
         for edge in &field.edges {
             let sides =
                 Vec::from_iter(edge.sides.iter().map(|it| symbol(&it.name(&arguments.axes))));
-            let (kind, sides, value) =
-                (edge.condition.name(), sides.join(", "), self.whole(&edge.expr));
+            let sides = if sides.is_empty() { SOLID.to_owned() } else { sides.join(", ") };
+            let value = edge.expr.as_ref().map_or(r"\text{free}".to_owned(), |it| self.whole(it));
+            let kind = edge.condition.name();
             rows.push(format!(r"\text{{{kind} of }} {name} \text{{ at }} {sides} &= {value}"));
         }
         let replaced = field.adjustment.iter().map(|it| (r"\leftarrow", it));

@@ -63,7 +63,7 @@ pub fn compile_despite_mistakes(source: &Source) -> (Compiled, Vec<Diagnostic>) 
     let mut mistakes = Mistakes::default();
     let model = parse::model(source, &mut mistakes);
     let vip = check::vip(&model, &mut mistakes);
-    let equations = check::equations(&model, &mut mistakes);
+    let equations = check::equations(&model, vip.as_ref(), &mut mistakes);
     let mut plan = plan::step(&model, vip.as_ref(), equations, &mut mistakes);
     let functions = std::mem::take(&mut plan.functions);
     let ir = lower::ir(plan, functions.iter().map(UserFunction::name).collect());

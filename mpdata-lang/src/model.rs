@@ -26,6 +26,13 @@ impl FlowArgument {
     }
 }
 
+/// The argument `solid`.
+pub struct SolidArgument {
+    pub place: Place,
+    /// None if it could not be read.
+    pub expr: Option<Expr>,
+}
+
 /// The model's arguments. Each place is where one is named.
 pub struct Arguments {
     pub axes: Vec<String>,
@@ -39,6 +46,7 @@ pub struct Arguments {
     pub predictor: Option<Place>,
     pub flow: Option<FlowArgument>,
     pub pressure: Option<(PressureScheme, Place)>,
+    pub solid: Option<SolidArgument>,
 }
 
 impl Arguments {
@@ -76,6 +84,10 @@ pub struct Term {
 pub enum Condition {
     Value,
     Inflow,
+    /// The value of the outward component.
+    Outflow,
+    /// `outflow` by itself.
+    FreeOutflow,
     Flux(Scheme),
 }
 
@@ -84,18 +96,28 @@ impl Condition {
         match self {
             Self::Value => "value",
             Self::Inflow => "inflow",
+            Self::Outflow | Self::FreeOutflow => "outflow",
             Self::Flux(_) => "flux",
         }
+    }
+
+    /// Whether the points of the edge keep what it gives them.
+    pub fn holds(self) -> bool {
+        matches!(self, Self::Value | Self::Outflow)
     }
 }
 
 /// One `#[edge(..)]`.
 pub struct Edge {
+    /// Empty for the surface of the solids.
     pub sides: Vec<Side>,
     pub condition: Condition,
-    pub expr: Expr,
+    /// Only a free outflow has none.
+    pub expr: Option<Expr>,
     /// As it was written.
     pub text: String,
+    /// That of the condition's name.
+    pub place: Place,
 }
 
 pub struct Field {

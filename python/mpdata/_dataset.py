@@ -27,7 +27,7 @@ class Collector:
     def __call__(self, record: _native.Record) -> None:
         if not self._names:
             self._names, self._contents = record.contents(self.fields, self._start_date)
-        fields = {name: np.asarray(record.field(name, True)) for name in self._names}
+        fields = {name: np.asarray(record.written(name)) for name in self._names}
         if (bounds := record.time_bounds()) is not None:
             is_backwards = self._contents is not None and self._contents[2]
             fields["time_bounds"] = 0.0 - np.array(bounds) if is_backwards else np.array(bounds)

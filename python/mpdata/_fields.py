@@ -102,16 +102,22 @@ class Field(Declaration[T]):
         *,
         value: Expression | None = None,
         inflow: Expression | None = None,
+        outflow: Expression | bool | None = None,
         flux: Expression | None = None,
         scheme: str | None = None,
         **unknown: object,
     ) -> Self:
-        """Sets a condition on an edge: `"z_min"`, `"z_max"`, or `"z"` for both.
+        """Sets a condition on an edge: `"z_min"`, `"z_max"`, `"z"` for both, or `"solid"`.
 
         The edge's points hold a `value`, or the flow brings an `inflow` in, or a `flux` enters per
-        area and time. A flux is a term, and takes a `scheme` like one.
+        area and time. A flux is a term, and takes a `scheme` like one. An `outflow` is the outward
+        component of a vector. With a pressure, `outflow=True` lets as much leave as enters.
         """
-        conditions = settings(value=value, inflow=inflow, flux=flux)
+        is_flag = isinstance(outflow, bool)
+        conditions = settings(
+            value=value, inflow=inflow, outflow=None if is_flag else outflow, flux=flux
+        )
+        conditions += [(None, "outflow")] if is_flag and outflow else []
         conditions += [(key, str(given)) for key, given in unknown.items()]
         items = [(None, _checks.text("where", where)), *conditions, *settings(scheme=scheme)]
         return self._add("edge", items)

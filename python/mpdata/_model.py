@@ -37,6 +37,7 @@ class Model(Methods):
     vip_scheme: `"extrapolate"`, which is the default, or `"predictor"`, which keeps waves stable.
     velocity, stream_function: the flow as an expression, in place of `vip`.
     prs_scheme: `"fft"`, `"cr"` or `"mr"`, for a pressure that keeps the `vip` free of divergence.
+    solid: the condition that a point is land or building, as `"depth <= 0"`. Nothing enters it.
 
     A mistake raises `ModelError` when the class is defined.
     """

@@ -69,6 +69,8 @@ class Record:
     def time_bounds(self) -> tuple[float, float] | None: ...
     def field(self, name: str, whole: bool) -> Buffer | None:
         """This rank's part, or if it is to be `whole`, all of it on rank 0."""
+    def written(self, name: str) -> Buffer | None:
+        """All of it on rank 0, as a file would hold it."""
     def contents(
         self, fields: list[str] | None, start_date: str | None
     ) -> tuple[list[str], Contents | None]:

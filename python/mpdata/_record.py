@@ -48,8 +48,8 @@ class Record:
     def field(self, name: str) -> Array:
         """A copy of a field such as `"h"` or `"q_x"`, or the values of a `Derived`.
 
-        The model's `"pressure"`, `"g_factor"` and `"heights"` will do too. Under MPI it is this
-        rank's part, and all ranks must ask for a `Derived` together.
+        The model's `"pressure"`, `"g_factor"`, `"heights"` and `"solid"` will do too. Under MPI it
+        is this rank's part, and all ranks must ask for a `Derived` or `"solid"` together.
         """
         name = _checks.text("name", name)
         if components := self._blueprint.components.get(name):

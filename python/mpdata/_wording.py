@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 OWN_FUNCTION = "define it in the class, as a `numba.cfunc` or a ctypes function"
 
-_ARGUMENTS = "coordinates|prs_scheme|real|rhs_scheme|scheme|vip|vip_scheme"
+_ARGUMENTS = "coordinates|prs_scheme|real|rhs_scheme|scheme|solid|vip|vip_scheme"
 
 
 def _attribute(match: re.Match[str]) -> str:
@@ -17,11 +17,12 @@ def _attribute(match: re.Match[str]) -> str:
         return f'`.solve("{items}")`'
     if items in (None, ".."):
         return f"`.{name}(..)`"
-    edge = re.match(r"(\w+), ", items) if name == "edge" else None
+    edge = re.match(r"([\w.]+), ", items) if name == "edge" else None
     parts = [f'"{edge[1]}"'] if edge else []
     for item in re.split(r", (?=scheme = )", items[edge.end() if edge else 0 :]):
         setting = re.fullmatch(r"(\w+) = (.*)", item)
-        parts.append(f'{setting[1]}="{setting[2]}"' if setting else f'"{item}"')
+        word = "outflow=True" if item == "outflow" else f'"{item}"'
+        parts.append(f'{setting[1]}="{setting[2]}"' if setting else word)
     return f"`.{name}({', '.join(parts)})`".replace('".."', "..")
 
 
@@ -38,6 +39,7 @@ _REPLACEMENTS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"`opts\(\.\.\)`", "`opts`"),
     (r"`(opts|dims)\(([\w, ]*)\)`", lambda match: f'`{match[1]}="{match[2].replace(",", "")}"`'),
     (rf"`({_ARGUMENTS}) = ([^`]*)`", r'`\1="\2"`'),
+    (r"`outflow = ([^`]*)`", r'`outflow="\1"`'),
     (r"`(\w+): f(?:32|64)`", r"`\1: float`"),
     (r"`psi: Scalar`", "`psi = mp.Scalar()`"),
     (r"`(Axis|Grid|Input)::(\w+)`", r"`mp.\1.\2`"),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use hdf5_metno::{Dataset, File};
 use mpdata_core::{Error, Result, ensure};
 
-use super::attributes::{check_header, write_header, write_text, write_texts};
+use super::attributes::{check_header, write_header, write_number, write_text, write_texts};
 use super::open::open;
 use super::writer::{Storage, Writer};
 use super::xdmf::Index;
@@ -121,6 +121,11 @@ impl Hdf5 {
                 writer.edit(|_| {
                     let mut kept = part.kept_axes().enumerate();
                     kept.try_for_each(|(nth, d)| ffi::attach_scale(&dataset, &axes[d], nth))?;
+                    match snapshot.real {
+                        _ if !self.series.options.selection.has_gaps(record, name) => {}
+                        "f32" => write_number(&dataset, cf::FILL_VALUE, f32::NAN)?,
+                        _ => write_number(&dataset, cf::FILL_VALUE, f64::NAN)?,
+                    }
                     write_texts(
                         &dataset,
                         &cf::of_field(

@@ -13,6 +13,9 @@ pub(crate) const BOUNDS: &str = "bounds";
 /// The auxiliary coordinate of terrain.
 pub(crate) const HEIGHTS: &str = "heights";
 
+/// The attribute that says what marks a missing value. Ours is NaN.
+pub(crate) const FILL_VALUE: &str = "_FillValue";
+
 /// In bytes. netCDF allows one more, but its library cannot read such a name from HDF5.
 const MAX_NAME: usize = 255;
 

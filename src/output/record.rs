@@ -8,7 +8,7 @@ use crate::run::Run;
 use crate::text::missing;
 
 /// The solver's own arrays that sinks can ask for, where the model has them.
-const DIAGNOSTICS: [&str; 3] = ["pressure", "g_factor", "heights"];
+const DIAGNOSTICS: [&str; 4] = ["pressure", "g_factor", "heights", "solid"];
 
 /// A model at one moment, for a [`Sink`](super::Sink) or its `derive` to read.
 pub struct Record<'a> {
@@ -61,9 +61,9 @@ impl<'a> Record<'a> {
         description.fields[..description.equations].iter().map(|field| field.name.as_str())
     }
 
-    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"`, `"g_factor"` or
-    /// `"heights"`, or a `Derived` as [`evaluate`](crate::Evaluate::evaluate) gives it. Under MPI it is this
-    /// rank's part, and all ranks must ask for a `Derived` together.
+    /// A copy of a transported scalar, an `Aux` field, or the model's `"pressure"`, `"g_factor"`,
+    /// `"heights"` or `"solid"`, or a `Derived` as [`evaluate`](crate::Evaluate::evaluate) gives it. Under MPI it is
+    /// this rank's part, and all ranks must ask for a `Derived` or `"solid"` together.
     ///
     /// # Errors
     /// If the model has no such field, or a `Derived` is not finite.
@@ -107,9 +107,9 @@ impl<'a> Record<'a> {
 
     /// All that it offers, by name. Of two with one name, the first counts.
     pub(super) fn arrays(&self) -> impl Iterator<Item = (&str, &mpdata_core::Array<'_>)> {
-        let Snapshot { description, arrays, derived, heights, .. } = self.snapshot;
+        let Snapshot { description, arrays, derived, heights, solid, .. } = self.snapshot;
         let (fields, solver) = arrays.split_at(description.fields.len());
-        fields.iter().chain(derived).chain(solver).chain(heights).filter_map(|array| {
+        fields.iter().chain(derived).chain(solver).chain(heights).chain(solid).filter_map(|array| {
             match array.name.strip_prefix("solver/") {
                 Some(name) => DIAGNOSTICS.contains(&name).then_some((name, array)),
                 None => Some((array.name.as_str(), array)),
@@ -122,6 +122,18 @@ impl<'a> Record<'a> {
         found
             .map(|(_, array)| array)
             .ok_or_else(|| missing("field", name, self.arrays().map(|(name, _)| name)))
+    }
+
+    /// What is 1 where the field of this name lies in a solid, unless it has values there too.
+    pub(super) fn solid_of(&self, name: &str) -> Option<&mpdata_core::Array<'_>> {
+        let Snapshot { description, solid, solid_of_derived, is_computed, .. } = self.snapshot;
+        match description.fields.iter().position(|field| field.name == name) {
+            Some(field) => solid.as_ref().filter(|_| is_computed[field]),
+            None => solid_of_derived
+                .iter()
+                .find(|it| it.name == name)
+                .or(solid.as_ref().filter(|_| name == "pressure")),
+        }
     }
 
     /// Whether this is the rank that writes files.

@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, OnceCell};
 
-use mpdata_core::{Error, Part, Result, ensure};
+use mpdata_core::{Array, Error, Part, Result, ensure};
 use ndarray::ArrayD;
 
 use super::Record;
@@ -151,8 +151,35 @@ impl Selection {
         known.unwrap_or(&record.snapshot.arrays[0].part).clone()
     }
 
-    /// This rank's part of a field. A failure on any rank is one on all.
+    /// What is 1 where a field has no value, since it lies in a solid.
+    fn solid<'r>(&self, record: &'r Record<'_>, name: &str) -> Option<&'r Array<'r>> {
+        match self.derivation(name) {
+            Some(_) => record
+                .snapshot
+                .solid
+                .as_ref()
+                .filter(|_| !self.part(record, name).axes.contains(&false)),
+            None => record.solid_of(name),
+        }
+    }
+
+    /// Whether solids may leave gaps in a field.
+    pub fn has_gaps(&self, record: &Record<'_>, name: &str) -> bool {
+        self.solid(record, name).is_some()
+    }
+
+    /// This rank's part of a field, with NaN in any such gaps. A failure on any rank is one on all.
     pub fn values(&self, record: &Record<'_>, name: &str) -> Result<ArrayD<f64>> {
+        let mut values = self.without_gaps(record, name)?;
+        if let Some(solid) = self.solid(record, name) {
+            values.zip_mut_with(&(solid.values)()?, |value, &solid| {
+                *value = if solid > 0.0 { f64::NAN } else { *value }
+            });
+        }
+        Ok(values)
+    }
+
+    fn without_gaps(&self, record: &Record<'_>, name: &str) -> Result<ArrayD<f64>> {
         let Some(derived) = self.derivation(name) else { return record.field(name) };
         record
             .mean(name)
@@ -167,9 +194,16 @@ impl Selection {
     }
 
     fn sample_one(&self, record: &Record<'_>, name: String) -> Result<Sample> {
-        let values = self.values(record, &name)?;
+        let values = self.without_gaps(record, &name)?;
         Ok(Sample { part: self.part(record, &name), values, name })
     }
+}
+
+/// On rank 0, the whole of a field as a file would hold it. All ranks must call it together.
+pub fn written(record: &Record<'_>, name: &str) -> Result<Option<ArrayD<f64>>> {
+    Ok(record
+        .snapshot
+        .gather(Selection::default().values(record, name)?, record.array(name)?.part.axes))
 }
 
 /// The values of the fields of these `names`, or of all that a record has, for their means over time.

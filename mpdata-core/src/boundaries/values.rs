@@ -1,8 +1,8 @@
-//! The `value` and the `inflow` of an `#[edge]`. A `flux` is a term like any other.
+//! The `value`, the `inflow` and the given `outflow` of an `#[edge]`. A `flux` is a term like any other.
 
 use std::ops::Range;
 
-use mpdata_ir::{Blueprint, Description, EdgeAction, EdgeRule, Program, Side, Slot};
+use mpdata_ir::{Blueprint, Description, EdgeAction, EdgeRule, Input, Program, Side, Slot};
 
 use super::Boundaries;
 use crate::domain::{Domain, Edge};
@@ -12,7 +12,7 @@ use crate::grid::Boundary;
 use crate::halo::Halo;
 use crate::simd::Real;
 use crate::storage::Region;
-use crate::tasks::{Moment, Runner};
+use crate::tasks::{Level, Moment, Runner};
 
 /// Which points of an edge get their `value`. On a wall, the normal velocity never does.
 #[derive(Clone, Copy)]
@@ -28,6 +28,8 @@ pub(crate) struct EdgeValue {
     pub fields: Range<usize>,
     pub edge: Edge,
     task: usize,
+    /// Whether it is made of transported fields, and is for one too.
+    pub reads_fields: bool,
     /// Those that a value is given on, for each [`Extent`].
     points: [Region; 2],
     /// The start of a message about it.
@@ -46,18 +48,31 @@ pub(super) fn resolve(
         let without = |is_left_out: fn(&Edge) -> bool| {
             let normal =
                 domain.edges().filter(|it| Some(it.axis) == normal_axis && is_left_out(it));
-            normal.fold(edge.points, |points, Edge { axis, index, outward, .. }| {
-                points.within(axis, if outward < 0 { 1..isize::MAX } else { 0..index })
-            })
+            normal.fold(edge.points, |points, other| other.left_out_of(points))
         };
         let points = [without(|it| it.boundary == Boundary::Rigid), without(|_| true)];
-        let given = |task| EdgeValue { fields: rule.fields.clone(), edge, task, points, subject };
+        let is_transported =
+            |input: &Input| matches!(*input, Input::Field(f) if f < model.equations);
+        let reads_fields = rule.fields.start < model.equations
+            && rule.task().is_some_and(|task| {
+                blueprint.program.tasks[task].inputs.iter().any(is_transported)
+            });
+        let given = |task| EdgeValue {
+            fields: rule.fields.clone(),
+            edge,
+            task,
+            reads_fields,
+            points,
+            subject,
+        };
         match rule.action {
             // An array of tracers may be empty.
             _ if rule.fields.is_empty() => {}
-            EdgeAction::Value(task) | EdgeAction::HeldInflow(task) => values.push(given(task)),
+            EdgeAction::Value(task) | EdgeAction::HeldInflow(task) | EdgeAction::Outflow(task) => {
+                values.push(given(task))
+            }
             EdgeAction::Inflow(task) => inflows.push(given(task)),
-            EdgeAction::Flux => {}
+            EdgeAction::FreeOutflow | EdgeAction::Flux => {}
         }
     }
     Ok((values, inflows))
@@ -67,6 +82,7 @@ pub(super) fn resolve(
 fn locate(rule: &EdgeRule, model: &Description, domain: &Domain) -> Result<(String, Edge)> {
     let (kind, may_be_rigid) = match rule.action {
         EdgeAction::Inflow(_) | EdgeAction::HeldInflow(_) => ("an `inflow`", false),
+        EdgeAction::Outflow(_) | EdgeAction::FreeOutflow => ("an `outflow`", false),
         EdgeAction::Value(_) => ("a `value`", true),
         EdgeAction::Flux => ("a `flux`", true),
     };
@@ -80,7 +96,7 @@ fn locate(rule: &EdgeRule, model: &Description, domain: &Domain) -> Result<(Stri
         "{subject}, but that end of axis `{}` is {boundary:?}; make it {remedy}, or remove the `#[edge]`",
         model.axes[axis]
     );
-    let edge = domain.edges().find(|edge| (edge.axis, edge.end()) == (axis, end));
+    let edge = domain.edges().find(|edge| edge.side() == rule.side);
     Ok((subject, edge.expect("an axis that does not wrap has both edges")))
 }
 
@@ -96,7 +112,8 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
             && self.values_of(field).any(|value| program.tasks[value.task].is_unsteady())
     }
 
-    /// Gives the edges of `field` their values, in its array of this kind of `slot`.
+    /// Gives the edges of `field` their values, in its array of this kind of `slot`. Only a value that is made of
+    /// transported fields needs them at a level between the start and the end.
     pub(super) fn hold(
         &self,
         runner: &mut Runner<T, N>,
@@ -105,12 +122,25 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         which: Extent,
         at: Moment,
     ) -> Result<()> {
+        let moment = |value: &EdgeValue| match at.level {
+            Level::Predicted | Level::Forced if !value.reads_fields => {
+                Moment { level: Level::Start, ..at }
+            }
+            _ => at,
+        };
         for value in self.values_of(field) {
-            runner.run_on(value.task, value.points[which as usize], slot(field), at)?;
+            let run = if value.reads_fields { Runner::run_through_copy } else { Runner::run_on };
+            run(runner, value.task, value.points[which as usize], slot(field), moment(value))?;
         }
         // The last rule has the corners, and so answers for them.
         for value in self.values_of(field).rev() {
-            Self::check_finite(value, runner, value.points[which as usize], slot(field), at)?;
+            Self::check_finite(
+                value,
+                runner,
+                value.points[which as usize],
+                slot(field),
+                moment(value),
+            )?;
             if let Extent::All = which {
                 runner.mark_up_to_date(value.task);
             }
@@ -123,9 +153,14 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
     pub fn evaluate_inflow(
         inflow: &EdgeValue,
         runner: &mut Runner<T, N>,
-        at: Moment,
+        mut at: Moment,
     ) -> Result<()> {
         let (field, points) = (inflow.fields.start, inflow.edge.points);
+        if inflow.reads_fields {
+            // The halos may hold the inflows of other edges by now.
+            at.level = Level::Forced;
+            runner.keep_halos(at)?;
+        }
         runner.run_on(inflow.task, points, Slot::Field(field), at)?;
         Self::check_finite(inflow, runner, points, Slot::Field(field), at)?;
         runner.mark_up_to_date(inflow.task);

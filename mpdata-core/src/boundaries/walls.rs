@@ -47,15 +47,21 @@ impl<T: Real, const N: usize> Walls<T, N> {
     }
 
     /// Stops the flow through the walls, if `field` is a component of the velocity. That sets its next
-    /// value to 0, or on a slope to what those of the other components ask for.
+    /// value to 0, or on a slope to what those of the other components ask for. A point between
+    /// two solids is stopped likewise.
     pub fn stop(&self, runner: &mut Runner<T, N>, field: usize) {
+        let (geometry, axis) = (runner.geometry, self.velocity.iter().position(|&it| it == field));
         if self.follows_ground(field) {
             self.change_on_slopes(runner, |v, normal| {
                 v[N - 1] = (0..N - 1).fold(T::zero(), |w, d| w - normal[d] * v[d]);
             });
-        } else if self.velocity.contains(&field) {
+        } else if let Some(axis) = axis {
             runner.writing(&[Slot::Field(field)], |_, next| {
                 self.across(field).for_each(|wall| next[0].target().copy(wall.points, [0; 3], 0));
+                geometry
+                    .solids
+                    .iter()
+                    .for_each(|solids| solids.along[axis].pinched.clear(&mut next[0]));
             });
         }
     }

@@ -17,11 +17,18 @@ impl<T: Real, const N: usize> Advector<T, N> {
     }
 
     /// Adds `factor` times the advector of the `flow` to that of a drift, and fills the halos.
-    pub fn add_flow(&mut self, executor: &Executor<N>, flow: &Self, factor: f64) {
+    pub fn add_flow(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        flow: &Self,
+        factor: f64,
+    ) {
         let faces = executor.domain.computed([true; 3], true);
         for (y, x) in self.components.iter_mut().zip(&flow.components) {
             executor.sweep_over(faces, AddScaled { factor: T::of(factor), x, y });
         }
+        self.close(geometry);
         executor.fill(self.halos());
         self.known_courant = None;
     }

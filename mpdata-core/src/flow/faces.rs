@@ -4,10 +4,12 @@ use mpdata_ir::Parity;
 
 use super::Advector;
 use crate::executor::{Executor, kernel};
+use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::halo::{Halo, Kind};
 use crate::index::Point;
 use crate::kernel::OnPoints;
+use crate::operators::Blend;
 use crate::simd::Real;
 use crate::storage::{Block, moved};
 
@@ -16,6 +18,7 @@ const HERE: Point = Point::HERE;
 /// Makes the advector of a step of `dt` from (1 + `b`) `now` − `b` `before`.
 pub(super) fn interpolate<T: Real, const N: usize>(
     executor: &Executor<N>,
+    geometry: &Geometry<T, N>,
     dt: f64,
     b: f64,
     [now, before]: [&[Block<T>; N]; 2],
@@ -38,6 +41,27 @@ pub(super) fn interpolate<T: Real, const N: usize>(
             advector: advector.components.each_mut(),
         };
         executor.sweep_for_halos(region, interpolate, kinds);
+    }
+    advector.close(geometry);
+    advector.known_courant = None;
+}
+
+/// The same, for a velocity that is on the faces already. A boundary face carries what its cell has left over.
+pub(super) fn extrapolate_on_faces<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    geometry: &Geometry<T, N>,
+    dt: f64,
+    b: f64,
+    [now, before]: [&[Block<T>; N]; 2],
+    advector: &mut Advector<T, N>,
+) {
+    for (d, blend) in advector.components.iter_mut().enumerate() {
+        let [weight_of_a, weight_of_b] =
+            [1.0 + b, -b].map(|it| T::of(it * dt / executor.domain.axes[d].step));
+        executor.sweep(Blend { weight_of_a, weight_of_b, a: &now[d], b: &before[d], blend });
+    }
+    if executor.domain.has(Boundary::Open) {
+        advector.complete(executor, geometry);
     }
     advector.known_courant = None;
 }

@@ -63,6 +63,13 @@ impl<T: Real, const N: usize> Advector<T, N> {
         if nth < N { Stagger::Faces(nth) } else { Stagger::Points }
     }
 
+    /// Stops the flow through the faces of any solids. The halos must be filled afterwards.
+    pub fn close(&mut self, geometry: &Geometry<T, N>) {
+        let Some(solids) = &geometry.solids else { return };
+        solids.along.iter().zip(&mut self.components).for_each(|(along, c)| along.closed.clear(c));
+        self.leak.iter_mut().for_each(|leak| solids.points.clear(leak));
+    }
+
     pub fn halos(&mut self) -> impl Iterator<Item = Halo<'_, T>> {
         Halo::on_faces(&mut self.components).chain(self.leak.as_mut().map(Halo::scalar))
     }

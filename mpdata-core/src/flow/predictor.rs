@@ -40,6 +40,7 @@ impl<T: Real, const N: usize> Predictor<T, N> {
             now: now.each_ref(),
             forced: self.forced.each_ref(),
             g: geometry.g(),
+            fluid: geometry.solids.as_ref().map(|solids| &solids.fluid),
             middle: self.middle.each_mut(),
         });
         if let Some(metric) = geometry.metric() {
@@ -49,17 +50,21 @@ impl<T: Real, const N: usize> Predictor<T, N> {
 }
 
 kernel! {
-    /// G ũ − ½Δt (G uⁿ·∇) ũ, upwind. `scale` is ½Δt/Δx.
+    /// G ũ − ½Δt (G uⁿ·∇) ũ, upwind. `scale` is ½Δt/Δx. A closed face has no difference.
     struct Carry {
         constants { scale: [T; N] }
-        reads { now: [OnPoints; N], forced: [OnPoints; N], g: G } within 1
+        reads { now: [OnPoints; N], forced: [OnPoints; N], g: G, fluid: Option<OnPoints> } within 1
         writes { middle per axis }
     }
     |_| middle = per_axis!(D in N => {
         let u = forced[D];
         g.at(HERE) * u[HERE] - sum!(E in N => {
             let (i, courant) = (HERE.along(E), now[E][HERE] * V::splat(scale[E % N]));
-            courant * V::select(V::of(0.0).lt(courant), u[i] - u[i - 1], u[i + 1] - u[i])
+            let (below, above) = match fluid {
+                Some(fluid) => ((u[i] - u[i - 1]) * fluid[i - 1], (u[i + 1] - u[i]) * fluid[i + 1]),
+                None => (u[i] - u[i - 1], u[i + 1] - u[i]),
+            };
+            courant * V::select(V::of(0.0).lt(courant), below, above)
         })
     })
 }

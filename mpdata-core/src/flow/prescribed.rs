@@ -9,6 +9,7 @@ use crate::domain::Edge;
 use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
+use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::operators::Scale;
 use crate::simd::Real;
@@ -25,16 +26,38 @@ fn divergence<T: Real>(advector: &[impl ops::Index<Index, Output = T>], at: Inde
 }
 
 impl<T: Real, const N: usize> Advector<T, N> {
-    /// Sets the boundary faces of open edges, and fills the halos.
+    /// Closes the faces of any solids, sets the boundary faces of open edges, and fills the halos.
     ///
     /// A boundary face copies the nearest given face. Then each edge cell's remaining divergence is
     /// removed through its open faces, in equal parts.
-    pub fn complete(&mut self, executor: &Executor<N>) {
+    pub fn complete(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>) {
+        self.close(geometry);
         for edge in executor.domain.edges_of(Boundary::Open) {
             let inward = moved([0; 3], edge.axis, -edge.outward);
             self.components[edge.axis].target().copy(boundary_faces(edge), inward, 1);
         }
         self.balance_edges(executor, |_| T::zero());
+    }
+
+    /// Completes it, and has it `checked`. After a refusal, the closed faces have what the user gave them.
+    pub fn complete_unless_refused(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        checked: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let closed =
+            || geometry.solids.iter().flat_map(|solids| &solids.along).map(|along| &along.closed);
+        let given = Vec::from_iter(
+            closed().zip(&self.components).map(|(faces, c)| faces.values(c).collect()),
+        );
+        self.complete(executor, geometry);
+        checked(self).inspect_err(|_| {
+            closed()
+                .zip(&mut self.components)
+                .zip(given)
+                .for_each(|((faces, c), kept)| faces.restore(c, kept));
+        })
     }
 
     /// Completes a corrected form of the `given` advector, whose edge cells keep their divergence.

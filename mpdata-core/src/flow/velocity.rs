@@ -3,7 +3,7 @@
 use mpdata_ir::Vip;
 
 use super::Advector;
-use super::faces::{complete, continue_outside, fill, interpolate};
+use super::faces::{complete, continue_outside, extrapolate_on_faces, fill, interpolate};
 use super::predictor::Predictor;
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
@@ -41,6 +41,8 @@ pub(crate) struct Velocity<T, const N: usize> {
     /// The next sample, where the finished fields do not give it: that of an expression, or the
     /// projected velocity before its edges are held and it is adjusted.
     pub staged: Option<[Block<T>; N]>,
+    /// Whether the samples are on the faces instead. A projection among solids writes the staged one so.
+    pub is_on_faces: bool,
     /// With `vip_scheme = predictor`. The history is kept all the same, so that a checkpoint serves
     /// either scheme.
     predictor: Option<Predictor<T, N>>,
@@ -80,6 +82,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
             is_sampled: false,
             before: vector()?,
             staged,
+            is_on_faces: false,
             predictor: None,
         })
     }
@@ -101,9 +104,14 @@ impl<T: Real, const N: usize> Velocity<T, N> {
 
     /// Takes the next sample of a `vip` from the `fields`, if it is one that is staged.
     pub fn stage(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
-        if let (Some(vip), Some(staged)) = (self.vip, &mut self.staged) {
+        if let (Some(vip), Some(staged), false) = (self.vip, &mut self.staged, self.is_on_faces) {
             vip.sample(executor, Some(geometry), fields, staged);
         }
+    }
+
+    /// The staged sample, if it is one for a projection to write.
+    pub fn staged_faces(&mut self) -> Option<&mut [Block<T>; N]> {
+        self.staged.as_mut().filter(|_| self.is_on_faces)
     }
 
     /// Starts with no history, from the staged sample or from `fields` whose halos are not filled.
@@ -116,7 +124,9 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     fn renew(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>, fields: Fields<T>) {
         let Some(staged) = &mut self.staged else { return self.sample(executor, geometry, fields) };
         std::mem::swap(&mut self.now, staged);
-        complete(executor, &mut self.now);
+        if !self.is_on_faces {
+            complete(executor, &mut self.now);
+        }
         self.is_sampled = true;
     }
 
@@ -186,11 +196,13 @@ impl<T: Real, const N: usize> Velocity<T, N> {
     pub fn extrapolate(
         &self,
         executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
         dt: f64,
         b: f64,
         advector: &mut Advector<T, N>,
     ) {
-        interpolate(executor, dt, b, [&self.now, &self.before], advector);
+        let make = if self.is_on_faces { extrapolate_on_faces } else { interpolate };
+        make(executor, geometry, dt, b, [&self.now, &self.before], advector);
     }
 
     /// Likewise, from the `fields` that the terms have taken half a step ahead. `stop` keeps the flux
@@ -210,7 +222,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         predictor.carry(executor, geometry, dt, &self.now);
         stop(&mut predictor.middle);
         complete(executor, &mut predictor.middle);
-        interpolate(executor, dt, 0.0, [&predictor.middle; 2], advector);
+        interpolate(executor, geometry, dt, 0.0, [&predictor.middle; 2], advector);
     }
 }
 

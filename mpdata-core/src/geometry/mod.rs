@@ -1,6 +1,8 @@
 //! The volume, the density and the shape of the cells, as transport, the flow and the pressure see them.
 
 mod combination;
+mod rooms;
+mod solids;
 mod terms;
 
 use std::sync::Arc;
@@ -15,6 +17,8 @@ use crate::simd::Real;
 use crate::storage::{Block, Index, Memory};
 pub use combination::MetricKernel;
 pub(crate) use combination::{Combination, Row};
+pub(crate) use rooms::Rooms;
+pub(crate) use solids::Solids;
 pub(crate) use terms::MetricTerms;
 
 /// G = ρ J, the weight of each cell in the conserved sums, with its factors.
@@ -26,6 +30,8 @@ pub(crate) struct Geometry<T, const N: usize> {
     /// ρ J, with both.
     product: Option<Block<T>>,
     pub revision: Revision,
+    /// With `solid`, once the model has been taken in.
+    pub solids: Option<Arc<Solids<T>>>,
 }
 
 impl<T: Real, const N: usize> Geometry<T, N> {
@@ -40,7 +46,7 @@ impl<T: Real, const N: usize> Geometry<T, N> {
         Self::with(nug, metric.map(Arc::new), executor, memory)
     }
 
-    /// One of the same shape, whose G factor has no values yet.
+    /// One of the same shape, whose G factor has no values yet, and which knows no solids.
     pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
         Self::with(self.g_factor.is_some(), self.metric.clone(), executor, memory)
     }
@@ -54,7 +60,7 @@ impl<T: Real, const N: usize> Geometry<T, N> {
         let mut array =
             |is_needed: bool| is_needed.then(|| memory.block(executor.layout)).transpose();
         let (g_factor, product) = (array(nug)?, array(nug && metric.is_some())?);
-        Ok(Self { g_factor, metric, product, revision: Revision::new() })
+        Ok(Self { g_factor, metric, product, revision: Revision::new(), solids: None })
     }
 
     /// Computes the metric terms, and gives the G factor its first value, 1.
@@ -86,6 +92,11 @@ impl<T: Real, const N: usize> Geometry<T, N> {
     /// G as kernels read it, or nothing where it is 1.
     pub fn g(&self) -> Option<&Block<T>> {
         self.product.as_ref().or(self.g_factor.as_ref()).or(self.jacobian())
+    }
+
+    /// Sets an array to 0 on any solid points, also in its halos.
+    pub fn clear_solids(&self, block: &mut Block<T>) {
+        self.solids.iter().for_each(|solids| solids.points.clear(block));
     }
 
     /// The executor of G, given that of the `whole` grid.

@@ -114,17 +114,17 @@ impl<O: Operands> Operands for Option<O> {
     }
 }
 
-impl Windowed for Option<OnPoints> {
-    type Window<'s, V: Lanes> = Option<Points<'s, V>>;
+impl<O: Windowed> Windowed for Option<O> {
+    type Window<'s, V: Lanes> = Option<O::Window<'s, V>>;
 
     #[inline(always)]
     #[allow(clippy::manual_map, reason = "a closure might not be inlined")]
     fn window<'s, V: Lanes, const N: usize>(
-        array: Option<Operand<'s>>,
+        set: Reads<'s, Self>,
         cell: &Cell<'s, V, N>,
-    ) -> Option<Points<'s, V>> {
-        match array {
-            Some(array) => Some(cell.points(array)),
+    ) -> Self::Window<'s, V> {
+        match set {
+            Some(set) => Some(O::window(set, cell)),
             None => None,
         }
     }

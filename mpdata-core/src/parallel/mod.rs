@@ -20,3 +20,4 @@ pub(crate) fn portion(len: usize, parts: usize, part: usize) -> Range<usize> {
     let start = |part: usize| part * (len / parts) + part.min(len % parts);
     start(part)..start(part + 1)
 }
+pub(crate) use sums::ExactSums;

@@ -124,6 +124,19 @@ impl Ranks {
         all
     }
 
+    /// The same, where some may give more than others.
+    pub(crate) fn all_gather_uneven<P: bytemuck::Pod>(&self, mut mine: Vec<P>) -> Vec<P> {
+        let lens = self.all_gather(&[mine.len()]);
+        let most = lens.iter().copied().fold(1, usize::max);
+        mine.resize(most, P::zeroed());
+        self.all_gather(&mine)
+            .chunks(most)
+            .zip(lens)
+            .flat_map(|(all, len)| &all[..len])
+            .copied()
+            .collect()
+    }
+
     /// Whether every rank gives the same `value`.
     pub fn all_have(&self, value: &impl Hash) -> bool {
         let mine = digest(value);

@@ -2,7 +2,7 @@
 
 use super::operator::Projecting;
 use super::operator::laplacian::Laplacian;
-use super::operator::levels::level;
+use super::operator::levels::Flow;
 use super::operator::response::Matrix;
 use super::preconditioner::ScaledTransform;
 use super::tolerance::Tolerance;
@@ -18,6 +18,8 @@ pub(super) struct Problem<'a, T, const N: usize> {
     pub laplacian: &'a Laplacian<T>,
     /// L, if it is not the `laplacian`.
     pub operator: Option<&'a mut dyn Projecting<T, N>>,
+    /// Whether M may differ from the identity.
+    pub has_matrix: bool,
     pub tolerance: &'a Tolerance,
     /// Δt over the operator's unit of length.
     pub dt: f64,
@@ -55,7 +57,9 @@ pub(super) trait Method<T, const N: usize>: Send + Sync {
 /// By itself, for G ≡ 1 and M = I.
 impl<T: Real, const N: usize> Method<T, N> for Transform<T> {
     fn prepare(&mut self, executor: &Executor<N>, _: Coefficients<'_, T, N>) {
-        self.factorise(executor, &|k| level(&executor.domain, k, &|_| (1.0, [1.0; 3])));
+        self.factorise(executor, &|k| {
+            Flow::OnPoints.level(&executor.domain, k, &|_| (1.0, [1.0; 3]))
+        });
     }
 
     fn find_pressure(
@@ -110,7 +114,7 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
         iteration: &mut Iteration<T>,
         preconditioner: Option<&mut dyn Preconditioner<T, N>>,
     ) -> Result<usize> {
-        let Self { laplacian, operator, tolerance, dt, v, defect, guess, r, p } = self;
+        let Self { laplacian, operator, has_matrix, tolerance, dt, v, defect, guess, r, p } = self;
         let (factor, own) = (T::of(2.0 / dt), executor.domain.own);
         if let Some(defect) = defect {
             executor.sweep(AddScaled { factor: -factor, x: defect, y: r });
@@ -135,7 +139,7 @@ impl<T: Real, const N: usize> Problem<'_, T, N> {
             max_iterations: tolerance.max_iterations,
             afresh_below: 0.0,
         };
-        let (has_matrix, mut plain) = (operator.is_some(), laplacian);
+        let mut plain = laplacian;
         let system = System {
             operator: operator
                 .map_or(&mut plain as &mut dyn Projecting<T, N>, |operator| operator as _),

@@ -3,6 +3,7 @@
 //!
 //! The `projector` takes the steps of a projection, and a `method` finds the pressure. That hands the
 //! `operator` to the transforms or the iteration of `elliptic`, with a `preconditioner` and a `tolerance`.
+//! Among solids, a projector and an operator of their own work on the faces instead of the points.
 
 mod method;
 mod operator;
@@ -12,6 +13,7 @@ mod tolerance;
 
 use mpdata_ir::{Description, PressureMethod, PressureNeeds, PressureScheme};
 
+use crate::domain::Edge;
 use crate::elliptic::{Iteration, Recurrence};
 use crate::ensure;
 use crate::error::Result;
@@ -23,12 +25,13 @@ use crate::simd::Real;
 use crate::storage::{Block, Memory};
 use method::{Method, Preconditioned};
 pub(crate) use operator::laplacian::HALO;
-use operator::levels::transform;
+use operator::levels::Flow;
 use operator::response::is_diagonal;
 pub(crate) use operator::response::{Matrix, Pattern, Response};
 use preconditioner::ScaledTransform;
 use projector::Projector;
 use projector::mapped::Mapped;
+use projector::solids::AmongSolids;
 
 /// What the last projection left.
 pub(crate) struct Pressure<T, const N: usize> {
@@ -58,6 +61,8 @@ pub(crate) struct Unprojected<'a, T, const N: usize> {
     pub geometry: &'a Geometry<T, N>,
     /// Its halos are left undefined.
     pub v: [&'a mut Block<T>; N],
+    /// With solids, where the projected flow on the faces goes, as G B u.
+    pub faces: Option<&'a mut [Block<T>; N]>,
     /// The normal component of `v` takes these values on open edges.
     pub held: [&'a Block<T>; N],
     /// If implicit terms hold the velocity.
@@ -74,13 +79,13 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
     /// Takes in a new G.
     fn set_geometry(&mut self, executor: &Executor<N>, geometry: &Geometry<T, N>);
 
-    /// Takes in the velocity on the open edges. Returns Δt times the divergence that will remain,
+    /// Takes in the velocity on the open edges, and lets as much leave by any free outflows as enters. Returns Δt times the divergence that will remain,
     /// if that is above the tolerance.
     fn balance(
         &mut self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
-        velocity: [&Block<T>; N],
+        velocity: [&mut Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>>;
 
@@ -114,11 +119,13 @@ pub(crate) trait Projection<T, const N: usize>: Send + Sync {
 }
 
 /// What a model's terms ask of its projection.
-pub(crate) struct Terms<const N: usize> {
+pub(crate) struct Terms<'a, const N: usize> {
     /// That of M, unless it is the identity.
     pub pattern: Option<Pattern<N>>,
     /// Whether a step can fail after its projection.
     pub may_take_back: bool,
+    /// The edges through which the flow leaves freely.
+    pub outflows: &'a [Edge],
 }
 
 /// What a pressure solver is made for.
@@ -129,6 +136,8 @@ struct Setup<'a, T, const N: usize> {
     /// That of M, unless it is the identity.
     pattern: Option<Pattern<N>>,
     may_take_back: bool,
+    outflows: &'a [Edge],
+    has_solids: bool,
     recurrence: Recurrence,
     settings: &'a Settings,
     executor: &'a Executor<N>,
@@ -150,6 +159,17 @@ fn projection<T: Real, const N: usize, const RESPONDS: bool, const HAS_HEIGHTS: 
     })
 }
 
+fn preconditioned<T: Real, const N: usize>(
+    flow: Flow,
+    setup: Setup<'_, T, N>,
+    memory: &mut Memory,
+) -> Result<Preconditioned<T, N>> {
+    Ok(Preconditioned {
+        preconditioner: ScaledTransform::new(flow, setup.executor, memory)?,
+        iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
+    })
+}
+
 /// The code of a pressure solver, as a function that allocates one.
 pub struct PressureSolver<T, const N: usize>(Allocate<T, N>);
 
@@ -160,14 +180,11 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
     ) -> Self {
         Self(match method {
             PressureMethod::Direct => |setup, memory| {
-                let transform = transform(setup.executor, memory)?;
+                let transform = Flow::OnPoints.transform(setup.executor, memory)?;
                 projection::<T, N, false, false>(transform, setup, memory)
             },
             PressureMethod::Preconditioned => |setup, memory| {
-                let method = Preconditioned {
-                    preconditioner: ScaledTransform::new(setup.executor, memory)?,
-                    iteration: Iteration::new(setup.recurrence, true, setup.executor, memory)?,
-                };
+                let method = preconditioned(Flow::OnPoints, setup, memory)?;
                 projection::<T, N, RESPONDS, HAS_HEIGHTS>(method, setup, memory)
             },
             PressureMethod::Iterative => |setup, memory| {
@@ -177,9 +194,24 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         })
     }
 
-    /// The same, for `needs` that are known only at run time.
+    /// The same for a model with solids.
+    pub const fn with_solids(method: PressureMethod) -> Self {
+        Self(match method {
+            PressureMethod::Iterative => |setup, memory| {
+                let iteration = Iteration::new(setup.recurrence, false, setup.executor, memory)?;
+                Ok(Box::new(AmongSolids::new(iteration, setup, memory)?))
+            },
+            _ => |setup, memory| {
+                let method = preconditioned(Flow::OnFaces, setup, memory)?;
+                Ok(Box::new(AmongSolids::new(method, setup, memory)?))
+            },
+        })
+    }
+
+    /// Either, for `needs` that are known only at run time.
     pub(crate) fn general(needs: PressureNeeds) -> Self {
         match (needs.responds, needs.has_heights) {
+            _ if needs.has_solids => Self::with_solids(needs.method),
             (false, false) => Self::new::<false, false>(needs.method),
             (false, true) => Self::new::<false, true>(needs.method),
             (true, false) => Self::new::<true, false>(needs.method),
@@ -192,7 +224,7 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
         self,
         model: &Description,
         geometry: &Geometry<T, N>,
-        Terms { pattern, may_take_back }: Terms<N>,
+        Terms { pattern, may_take_back, outflows }: Terms<'_, N>,
         settings: &Settings,
         executor: &Executor<N>,
         memory: &mut Memory,
@@ -210,7 +242,17 @@ impl<T: Real, const N: usize> PressureSolver<T, N> {
             _ => Recurrence::Generalised,
         };
         self.0(
-            Setup { scheme, geometry, pattern, may_take_back, recurrence, settings, executor },
+            Setup {
+                scheme,
+                geometry,
+                pattern,
+                may_take_back,
+                outflows,
+                has_solids: model.has_solids,
+                recurrence,
+                settings,
+                executor,
+            },
             memory,
         )
     }

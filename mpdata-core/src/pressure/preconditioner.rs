@@ -1,12 +1,12 @@
 //! Q = s⁻¹ L̄⁻¹ s, with s = √(G / Ḡ). It is symmetric, and is the inverse of L where the
-//! coefficients vary along the last axis alone.
+//! coefficients vary along the last axis alone. It knows nothing of solids.
 //!
 //! L̄ is the elliptic operator for Ḡ and the diagonal of M̄. A bar is the mean along all axes but the
 //! last, and along that too if it wraps.
 
 use mpdata_ir::AxisSet;
 
-use super::operator::levels::{level, transform};
+use super::operator::levels::Flow;
 use crate::elliptic::{InnerProduct, Preconditioner, Transform};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
@@ -20,6 +20,7 @@ use crate::storage::{Block, Memory, Region, moved};
 const HERE: Point = Point::HERE;
 
 pub(crate) struct ScaledTransform<T, const N: usize> {
+    flow: Flow,
     transform: Transform<T>,
     work: Block<T>,
     means: Means,
@@ -36,7 +37,7 @@ pub(crate) struct ScaledTransform<T, const N: usize> {
 }
 
 impl<T: Real, const N: usize> ScaledTransform<T, N> {
-    pub fn new(executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
+    pub fn new(flow: Flow, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
         let profile = executor.along::<T>([0, 1, 2].map(|d| d + 1 >= N))?;
         let mut means = Means {
             sums: Sums::default(),
@@ -49,7 +50,8 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
         means.fill(&mut g, T::one());
         Ok(Self {
             work: memory.block(executor.layout)?,
-            transform: transform(executor, memory)?,
+            transform: flow.transform(executor, memory)?,
+            flow,
             means,
             g,
             diagonal: memory.vector(profile.layout)?,
@@ -76,12 +78,15 @@ impl<T: Real, const N: usize> ScaledTransform<T, N> {
                 None => self.means.fill(mean, T::one()),
             }
         }
-        self.is_exact = self.has_level_g && matrix.is_none_or(|m| self.stands_for(executor, m));
+        self.is_exact = self.flow == Flow::OnPoints
+            && self.has_level_g
+            && matrix.is_none_or(|m| self.stands_for(executor, m));
         let coefficients = |k: usize| {
             let at = |profile: &Block<T>| profile.source()[moved([0; 3], N - 1, k as isize)].into();
             (at(&self.g), [0, 1, 2].map(|d| self.diagonal.get(d).map_or(0.0, at)))
         };
-        self.transform.factorise(executor, &|k| level(&executor.domain, k, &coefficients));
+        self.transform
+            .factorise(executor, &|k| self.flow.level(&executor.domain, k, &coefficients));
     }
 
     /// Whether the diagonal of M̄ gives the same operator as M. Between axes that wrap, an

@@ -23,6 +23,7 @@ const RUNAWAY: f64 = 1e4;
 pub(crate) struct Tolerance {
     scheme: PressureScheme,
     is_over_terrain: bool,
+    has_solids: bool,
     /// Whether the model has implicit terms in its velocity.
     has_response: bool,
     pub prs_tol: f64,
@@ -35,10 +36,11 @@ pub(crate) struct Tolerance {
 
 impl Tolerance {
     pub fn new<T: Real, const N: usize>(setup: Setup<'_, T, N>) -> Self {
-        let Setup { scheme, pattern, settings, executor, .. } = setup;
+        let Setup { scheme, pattern, has_solids, settings, executor, .. } = setup;
         Self {
             scheme,
             is_over_terrain: executor.domain.mapping.is_terrain(),
+            has_solids,
             has_response: pattern.is_some(),
             prs_tol: settings.prs_tol,
             max_iterations: settings.prs_max_iters,
@@ -86,6 +88,9 @@ impl Tolerance {
             _ if is_rounding => "what is left is rounding, so raise `prs_tol`",
             PressureScheme::Fft if self.is_over_terrain => {
                 "raise `prs_max_iters` or `prs_tol`, or smooth the terrain; the steeper it is, the more iterations it takes"
+            }
+            PressureScheme::Fft if self.has_solids => {
+                "raise `prs_max_iters` or `prs_tol`; the longer and narrower the passages between the solids, the more iterations it takes"
             }
             PressureScheme::Fft if has_response => {
                 "raise `prs_max_iters` or `prs_tol`, or reduce `dt`; the stiffer the implicit terms in the velocity, the more iterations it takes"

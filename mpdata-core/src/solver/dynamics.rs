@@ -62,6 +62,9 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
             workspace(model, &program, &needed, elliptic, &geometry, executor, memory)?;
         workspace.vip_eps = settings.vip_eps;
         workspace.caution = f64::from(settings.adaptive.is_some());
+        if boundaries.reads_fields() {
+            workspace.edge = memory.block(layout)?;
+        }
         let next = |f| if model.evolves(f) { memory.block(layout) } else { Ok(Block::default()) };
         let has_terms = |f: usize| workspace.has_explicit_terms[f];
         let leaks = program
@@ -73,6 +76,7 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
                 || !program.after_projection.is_empty()
                 || !program.solved.is_empty()
                 || boundaries.has_values(),
+            outflows: &boundaries.outflows,
         };
         Ok(Self {
             next: (0..model.fields.len()).map(next).collect::<Result<_>>()?,

@@ -140,7 +140,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             Dynamics::new(&blueprint, code, &boundaries, settings, &executor, &mut memory)?;
         let solver = Self {
             control: StepControl::new(description, program, settings),
-            monitor: Monitor::new(description, program, settings),
+            monitor: Monitor::new(description, program, &boundaries.bare, settings),
             dynamics,
             changes: Changes::new(fields.len(), parameters.len()),
             description: blueprint.description,
@@ -221,6 +221,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     /// Fails if the run has made a value that is not finite.
     pub fn check_run(&mut self, state: &StateMut<'_, T, N>) -> Result<()> {
         let model = (&self.description, &self.dynamics.program);
+        self.monitor.watch_waves(&self.executor, state);
         let outcome = self.monitor.check_finite(model, &self.executor, state, self.control.clock);
         if outcome.is_err() {
             // The next `advance` must refuse these fields too, or start afresh from mended ones.

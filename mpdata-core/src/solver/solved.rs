@@ -29,14 +29,14 @@ pub(super) fn solve<'r, T: Real, const N: usize>(
     for rule in rules {
         let hold = |runner: &mut Runner<'_, T, N>| boundaries.hold_solution(runner, rule.field, at);
         let [excess, largest] = runner.solve_field(rule, at, monitor.is_some(), &hold)?;
-        if let Some(monitor) = monitor.as_mut().filter(|_| excess.abs() > BALANCED * largest) {
+        if let Some(monitor) = monitor.as_mut().filter(|_| excess > BALANCED * largest) {
             let name = &runner.model.fields[rule.field].name;
             monitor.warn(Warning::NoSolution, || format!(
                 "at time {}, the equation of `{name}` has no solution, since its sources have a mean of size {} that \
                  nothing can take up, so it is solved without that mean; subtract the `mean` yourself, or give \
                  `{name}` an edge with a `value`",
                 at.time,
-                readable(excess.abs(), 3)
+                readable(excess, 3)
             ));
         }
     }

@@ -3,6 +3,7 @@
 mod block;
 mod memory;
 mod region;
+mod scattered;
 #[allow(unsafe_code)]
 mod target;
 
@@ -10,4 +11,5 @@ pub use block::Source;
 pub(crate) use block::{Block, Layout, Map};
 pub(crate) use memory::Memory;
 pub(crate) use region::{Index, Region, moved};
+pub(crate) use scattered::{Offset, Scattered};
 pub use target::Target;

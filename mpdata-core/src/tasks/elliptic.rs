@@ -97,6 +97,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     fn unsolved(&self, rule: &EllipticRule, failure: Failure) -> Error {
         let form = "`div(k * grad(s)) - c * s`";
         self.cannot_solve(rule, match failure {
+            Failure::Other(error) => return error,
             Failure::NotFinite => format!("a coefficient is not finite; {GUARD_IT}"),
             Failure::NoSolution => format!(
                 "its equation has no solution, or none that could be found; in {form}, keep k above 0, and c at 0 or above"

@@ -20,13 +20,14 @@ mod workspace;
 
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 use mpdata_ir::{AxisSet, Description, Input, Named, Parity, Program, Scratch, Slot, Task, Work};
 use smallvec::SmallVec;
 
 use crate::error::{Error, Result};
 use crate::executor::Executor;
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, Solids};
 use crate::halo::{Halo, Kind};
 use crate::kernel::Job;
 use crate::simd::Real;
@@ -161,6 +162,31 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         Ok(())
     }
 
+    /// The same for a task that may read that array.
+    pub fn run_through_copy(
+        &mut self,
+        task: usize,
+        region: Region,
+        slot: Slot,
+        at: Moment,
+    ) -> Result<()> {
+        self.run_on(task, region, Slot::Edge, at)?;
+        self.writing(&[slot], |this, targets| targets[0].assign(&this.workspace.edge, region));
+        Ok(())
+    }
+
+    /// Has the tasks take the halos of the fields `at` this moment as they are.
+    pub fn keep_halos(&mut self, at: Moment) -> Result<()> {
+        self.go_to(at).map(|()| self.workspace.has_halos.fill(true))
+    }
+
+    /// Finds out where any solids are.
+    pub fn find_solids(&mut self, at: Moment) -> Result<Option<Arc<Solids<T>>>> {
+        let Some(rule) = &self.program.solids else { return Ok(None) };
+        let (fluid, executor) = self.evaluate(rule.fluid, at)?;
+        Ok(Some(Arc::new(Solids::new(executor, fluid)?)))
+    }
+
     /// Brings a scratch array and its halos up to date, and returns it with its executor.
     pub fn evaluate(&mut self, scratch: usize, at: Moment) -> Result<(&Block<T>, &Executor<N>)> {
         self.go_to(at)?;
@@ -268,7 +294,9 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
             let is_alike = |slot: &Slot| program.axes_of(*slot) == axes;
             let batch: SmallVec<[Slot; 32]> = pending.iter().copied().filter(is_alike).collect();
             pending.retain(|slot| !is_alike(slot));
-            self.borrowing(&batch, |this, blocks| {
+            let arrays: SmallVec<[Slot; 32]> =
+                batch.iter().map(|&slot| self.source_of(slot)).collect();
+            self.borrowing(&arrays, |this, blocks| {
                 let halos = blocks.iter_mut().zip(&batch);
                 let halos = halos.map(|(block, &slot)| Halo::on_points(block, this.parity(slot)));
                 this.executor_along(axes).fill(halos);
@@ -287,7 +315,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
 
     fn has_halos(&self, slot: Slot) -> bool {
         match slot {
-            Slot::Field(f) => !self.reads_next(f) || self.workspace.has_halos[f],
+            Slot::Field(f) => self.newer(f).is_none() || self.workspace.has_halos[f],
             Slot::Scratch(s) => {
                 self.workspace.status[self.program.scratch[s].task] == Status::Filled
             }
@@ -347,8 +375,21 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         is_next.then_some(Kind::Points)
     }
 
-    fn reads_next(&self, field: usize) -> bool {
-        self.workspace.at.level == Level::Next && !self.next[field].is_empty()
+    /// The array that the tasks read for a `field` at the present level, unless that is the one on the struct.
+    fn newer(&self, field: usize) -> Option<Slot> {
+        match self.workspace.at.level {
+            Level::Start => None,
+            Level::Predicted => self.program.predicts(field).then_some(Slot::Field(field)),
+            Level::Forced => {
+                self.workspace.has_explicit_terms[field].then_some(Slot::Forced(field))
+            }
+            Level::Next => (!self.next[field].is_empty()).then_some(Slot::Field(field)),
+        }
+    }
+
+    /// The slot through which to change what the tasks read as `slot`.
+    fn source_of(&self, slot: Slot) -> Slot {
+        if let Slot::Field(f) = slot { self.newer(f).unwrap_or(slot) } else { slot }
     }
 
     /// A field as the model's struct has it, or a followed or solved one at the present moment.
@@ -366,8 +407,8 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     }
 
     fn array(&self, slot: Slot) -> &Block<T> {
-        match slot {
-            Slot::Field(f) if self.reads_next(f) => &self.next[f],
+        match self.source_of(slot) {
+            Slot::Field(f) if self.newer(f).is_some() => &self.next[f],
             Slot::Field(f) | Slot::Start(f) => self.given(f),
             Slot::Forced(f) | Slot::Held(f) | Slot::Adjusted(f) => &self.workspace.spares[f],
             Slot::Deferred(f) => &self.workspace.deferred[f],
@@ -377,7 +418,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
             Slot::Scratch(s) => &self.workspace.scratch[s],
             Slot::G => self.geometry.g_factor.as_ref().expect("a task reads it only with `nug`"),
             Slot::Advector => &self.workspace.advector,
-            Slot::Solution(_) | Slot::RightSide => unreachable!("only a solver reads them"),
+            Slot::Solution(_) | Slot::RightSide | Slot::Edge => unreachable!("no task reads them"),
             Slot::PressureForce(d) => &self.pressure_force[d],
             Slot::Pressure => self.pressure.expect("a task reads it only with a `prs_scheme`"),
         }
@@ -397,8 +438,8 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         work: impl FnOnce(&Self, &mut [Block<T>]) -> R,
     ) -> R {
         for &slot in slots {
-            if let Slot::Field(f) = slot
-                && self.reads_next(f)
+            if let Slot::Field(f) | Slot::Forced(f) = slot
+                && self.newer(f) == Some(slot)
             {
                 self.workspace.has_halos[f] = false;
                 self.forget(Input::Field(f));

@@ -8,6 +8,10 @@ pub(crate) enum Level {
     /// Those on the model's struct.
     #[default]
     Start,
+    /// Those that the predictor has taken to the middle of the step, for the fields that it predicts.
+    Predicted,
+    /// Those that are about to be transported, with their explicit terms.
+    Forced,
     /// Those that the step is making, for the fields that it changes.
     Next,
 }

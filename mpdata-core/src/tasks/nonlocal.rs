@@ -1,10 +1,11 @@
 //! The tasks that reach along whole axes.
 
-use mpdata_ir::{Location, Nonlocal, Program, Scratch, Slot, Task, Work};
+use mpdata_ir::{AxisSet, Location, Nonlocal, Program, Scratch, Slot, Task, Work};
 
 use super::Runner;
 use super::places::{Outside, Place};
 use super::workspace::{Shapes, Status};
+use crate::ensure;
 use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::operators::{Reduce, Sums};
@@ -28,7 +29,7 @@ pub(super) fn make_room<const N: usize>(
         Nonlocal::RunningSum(side) => {
             sums.make_room_for(result.own.cells() / result.own.len(side.axis))
         }
-        Nonlocal::Sample(_) => sums.make_room_for(result.own.cells()),
+        Nonlocal::Sample(_) | Nonlocal::FluidAround(_) => sums.make_room_for(result.own.cells()),
         Nonlocal::Share(_) => {}
     }
 }
@@ -39,7 +40,8 @@ impl<'a, T: Real, const N: usize> Runner<'a, T, N> {
         let Scratch { axes, task, .. } = self.program.scratch[scratch];
         let operand = self.program.tasks[task].reads[0];
         let kind = match work {
-            Nonlocal::Sample(locations) => return self.sample(scratch, locations),
+            Nonlocal::Sample(locations) => return self.sample("at", scratch, locations),
+            Nonlocal::FluidAround(along) => return self.fluid_around(scratch, along),
             Nonlocal::Share(axis) => return self.share(scratch, axis),
             Nonlocal::Mean(_) | Nonlocal::RunningSum(_) => Reduce::Mean,
             Nonlocal::Greatest(_) => Reduce::Extreme(1.0),
@@ -93,12 +95,20 @@ impl<'a, T: Real, const N: usize> Runner<'a, T, N> {
             .agree(refused.next().map_or(Ok(()), |outside| Err(self.refusal(function, outside))))
     }
 
-    fn sample(&mut self, scratch: usize, locations: [Option<Location>; 3]) -> Result<()> {
+    fn sample(
+        &mut self,
+        function: &str,
+        scratch: usize,
+        locations: [Option<Location>; 3],
+    ) -> Result<()> {
         let Scratch { axes, task, .. } = self.program.scratch[scratch];
         let reads = &self.program.tasks[task].reads;
-        let (operand, place) = (reads[0], self.place("at", locations, &reads[1..])?);
+        let (operand, place) = (reads[0], self.place(function, locations, &reads[1..])?);
         let region = self.executor_along(axes).domain.own;
-        self.agree_on_height("at", region.indices().filter_map(|at| place.check_height(at).err()))?;
+        self.agree_on_height(
+            function,
+            region.indices().filter_map(|at| place.check_height(at).err()),
+        )?;
         self.make_ready_around(&place, operand)?;
         self.borrowing(&[Slot::Scratch(scratch)], |this, results| {
             let (values, axes, mut room) =
@@ -113,6 +123,23 @@ impl<'a, T: Real, const N: usize> Runner<'a, T, N> {
             let mut results = results[0].target();
             region.indices().zip(sums).for_each(|(at, sum)| results[at] = T::of(*sum));
         });
+        Ok(())
+    }
+
+    /// Where a line or a plane of sources passes through a solid, it gives 1, which is safe to divide by.
+    fn fluid_around(&mut self, scratch: usize, along: AxisSet) -> Result<()> {
+        self.sample("delta", scratch, along.map(|is_given| is_given.then_some(Location::Given)))?;
+        let executor = self.executor_along(self.program.scratch[scratch].axes);
+        let region = executor.domain.own;
+        ensure!(
+            executor.greatest(&self.workspace.scratch[scratch], region) > 0.0,
+            "at time {}, `delta` is given a place inside a solid; move it into the fluid",
+            self.workspace.at.time
+        );
+        let mut shares = self.workspace.scratch[scratch].target();
+        for at in region.indices() {
+            shares[at] = if shares[at] == T::zero() { T::one() } else { shares[at] };
+        }
         Ok(())
     }
 

@@ -60,6 +60,8 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub(super) response: Vec<Block<T>>,
     /// The array of [`Slot::Advector`].
     pub advector: Block<T>,
+    /// That of [`Slot::Edge`].
+    pub edge: Block<T>,
     pub followed: Vec<Followed<T>>,
     pub solved: Vec<Solved<T>>,
     /// Within a step, the time of its start and the history before it.
@@ -80,7 +82,7 @@ pub(crate) struct Workspace<T, const N: usize> {
     pub caution: f64,
     /// For each scratch array, its peak, if that has been found since it was last computed.
     pub(super) peaks: Vec<Option<f64>>,
-    /// For each field, whether the halos of its next value are filled.
+    /// For each field, whether the halos of the new value that the tasks read are filled.
     pub(super) has_halos: Vec<bool>,
 }
 
@@ -113,6 +115,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
                 program.response.as_ref().map_or(0, |rule| program.tasks[rule.task].writes.len()),
             ),
             advector: Block::default(),
+            edge: Block::default(),
             followed: Vec::new(),
             solved: Vec::new(),
             step: None,
@@ -216,6 +219,7 @@ impl<T: Real, const N: usize> Workspace<T, N> {
             Slot::Response(nth) => Some(&mut self.response[nth]),
             Slot::Scratch(s) => Some(&mut self.scratch[s]),
             Slot::Advector => Some(&mut self.advector),
+            Slot::Edge => Some(&mut self.edge),
             Slot::Solution(f) => Some(&mut self.solved_mut(f).values),
             Slot::RightSide => Some(&mut self.right_side),
             Slot::Field(_) | Slot::Start(_) | Slot::G | Slot::PressureForce(_) | Slot::Pressure => {
@@ -247,6 +251,17 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         if self.has_explicit_terms[equation] { &mut self.spares[equation] } else { field }
     }
 
+    /// That of each of the first `fields`.
+    pub fn starts_mut<'a>(
+        &'a mut self,
+        fields: impl Iterator<Item = &'a mut Block<T>>,
+    ) -> impl Iterator<Item = &'a mut Block<T>> {
+        let forced = self.spares.iter_mut().zip(&self.has_explicit_terms);
+        fields
+            .zip(forced)
+            .map(|(field, (forced, &has_terms))| if has_terms { forced } else { field })
+    }
+
     /// The arrays of a row of the response.
     pub fn response_row(&self, entries: [Option<usize>; 3]) -> Row<'_, T, N> {
         std::array::from_fn(|d| entries[d].map(|nth| &self.response[nth]))
@@ -255,6 +270,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
     /// The [`Slot::Held`] of a component of the velocity.
     pub fn held(&self, field: usize) -> &Block<T> {
         &self.spares[field]
+    }
+
+    /// Those of all the components, to change.
+    pub fn held_mut(&mut self, fields: [usize; N]) -> [&mut Block<T>; N] {
+        self.spares.get_disjoint_mut(fields).expect("the compiler refuses a repeated component")
     }
 
     /// The executor of the arrays that vary along `axes`, given that of the `whole` grid.

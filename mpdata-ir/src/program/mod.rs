@@ -47,4 +47,7 @@ pub struct Program {
     pub derived: Vec<usize>,
     /// What the terms ask of the step.
     pub limits: Vec<LimitRule>,
+    /// Those that an open edge reflects, unless it is told what to do with them.
+    pub waves: Vec<Wave>,
+    pub solids: Option<SolidRule>,
 }

@@ -81,6 +81,16 @@ impl Program {
             .flat_map(|rule| rule.choice.into_iter().chain([self.scratch[rule.rate].task]))
     }
 
+    /// The task that tells the fluid from any solids.
+    pub fn fluid_task(&self) -> Option<usize> {
+        self.solids.as_ref().map(|rule| self.scratch[rule.fluid].task)
+    }
+
+    /// What any solids depend on.
+    pub fn solid_inputs(&self) -> impl Iterator<Item = Input> {
+        self.fluid_task().into_iter().flat_map(|task| self.tasks[task].inputs.iter().copied())
+    }
+
     /// The tasks that a step runs by name.
     pub fn step_tasks(&self) -> impl Iterator<Item = usize> {
         let edges = self.edges.iter().filter_map(EdgeRule::task);
@@ -91,7 +101,9 @@ impl Program {
             Solve::Pointwise(task) => Some(*task),
         });
         let response = self.response.as_ref().map(|response| response.task);
-        let single = [self.predictor, self.rows, response, self.adjust].into_iter().flatten();
+        let single = [self.predictor, self.rows, response, self.adjust, self.fluid_task()]
+            .into_iter()
+            .flatten();
         let terms = self.explicit.iter().chain(&self.deferred).copied().chain(solves);
         terms
             .chain(single)
@@ -192,6 +204,7 @@ impl Program {
             }
         }
         self.solved.iter_mut().for_each(|rule| visit(&mut rule.field));
+        self.waves.iter_mut().flat_map(|wave| &mut wave.fields).for_each(&mut *visit);
         self.response.iter_mut().flat_map(|rule| &mut rule.rows).for_each(|row| visit(&mut row.0));
     }
 }

@@ -29,6 +29,10 @@ pub enum EdgeAction {
     Inflow(usize),
     /// The inflow of the velocity across the edge, where a pressure holds that like a value.
     HeldInflow(usize),
+    /// It gives the component across the edge a value.
+    Outflow(usize),
+    /// It lets as much of a projected velocity leave as enters elsewhere.
+    FreeOutflow,
     /// Nothing, since a flux is among the terms, or in the equation of a solved field.
     Flux,
 }
@@ -46,12 +50,30 @@ pub struct EdgeRule {
 impl EdgeRule {
     pub fn task(&self) -> Option<usize> {
         match self.action {
-            EdgeAction::Value(task) | EdgeAction::Inflow(task) | EdgeAction::HeldInflow(task) => {
-                Some(task)
-            }
-            EdgeAction::Flux => None,
+            EdgeAction::Value(task)
+            | EdgeAction::Inflow(task)
+            | EdgeAction::HeldInflow(task)
+            | EdgeAction::Outflow(task) => Some(task),
+            EdgeAction::FreeOutflow | EdgeAction::Flux => None,
         }
     }
+}
+
+/// Two fields that drive each other by their slopes along an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wave {
+    pub axis: usize,
+    /// Any component of a vector comes first.
+    pub fields: [usize; 2],
+}
+
+/// Where the solids are. Each number names a scratch array that is 0 in them, and 1 elsewhere.
+#[derive(Clone, Debug)]
+pub struct SolidRule {
+    /// That of the whole grid.
+    pub fluid: usize,
+    /// One for each derived field. A mean or the like is in a solid if all its points are.
+    pub derived: Vec<usize>,
 }
 
 /// One field of a [`ColumnRule`]. Each number names a [`Slot::Coefficient`], and one that is absent is 0.

@@ -27,6 +27,8 @@ pub enum Slot {
     Solution(usize),
     /// The right side of the [`EllipticRule`](super::EllipticRule) that is being solved.
     RightSide,
+    /// The values of an edge, on their way into a field that they are made of.
+    Edge,
     /// A coefficient of the solve per column.
     Coefficient(usize),
     /// An entry of the [`ResponseRule`](super::ResponseRule).
@@ -49,7 +51,7 @@ impl Slot {
         match self {
             Field(f) | Start(f) | Forced(f) | Deferred(f) | Increment(f) | Held(f)
             | Adjusted(f) | Solution(f) => Some(f),
-            RightSide | Coefficient(_) | Response(_) | Scratch(_) | G | Advector
+            RightSide | Edge | Coefficient(_) | Response(_) | Scratch(_) | G | Advector
             | PressureForce(_) | Pressure => None,
         }
     }
@@ -133,13 +135,18 @@ pub enum Nonlocal {
     /// Along this axis, each point's share of a place, over the width of its cell. It reads the coordinates
     /// of the place along the axes that the coordinate of this one varies along.
     Share(usize),
+    /// The sample of the fluid at a place that is given along these axes. It is an error if there is none.
+    FluidAround(AxisSet),
 }
 
 impl Nonlocal {
     /// The axes that its result does not have.
     pub fn lost_axes(self) -> AxisSet {
         match self {
-            Self::Mean(along) | Self::Greatest(along) | Self::Least(along) => along,
+            Self::Mean(along)
+            | Self::Greatest(along)
+            | Self::Least(along)
+            | Self::FluidAround(along) => along,
             Self::Sample(locations) => locations.map(|location| location.is_some()),
             Self::RunningSum(_) | Self::Share(_) => [false; 3],
         }

@@ -91,6 +91,8 @@ impl Text<'_> {
             let (side, name) = (side.name(&model.axes), &model.fields[fields.start].name);
             self.lines.push(format!("edge {side} of {name}: {action:?}"));
         }
+        self.list("waves", each(&program.waves));
+        self.list("solids", each(&program.solids));
         self.list("solved", each(&program.solved));
         for own in &program.own_flows {
             self.list(&own.title(), each([own.motion]));

@@ -1,24 +1,27 @@
 //! Resolves names and types, and turns each expression into one scalar node per component.
 
 mod definitions;
+mod edges;
 mod foreign;
 mod functions;
 mod index;
 mod names;
 mod nonlocal;
 mod rules;
+mod solid;
 mod tensors;
 mod typing;
 mod vip;
 
 use std::collections::HashMap;
 
-use crate::graph::{Graph, Op};
+use crate::graph::{Graph, Id, Op};
 use crate::mistakes::Mistakes;
 use crate::model::Model;
 pub use definitions::Definition;
+pub use edges::{Edge, Surface};
 pub use foreign::{Doubt, UserFunction};
-pub use rules::{Edge, Equation, GivenFlow, Rules, Term};
+pub use rules::{Equation, GivenFlow, Rules, Term};
 use typing::Checker;
 pub use vip::{VipComponents, vip};
 
@@ -27,13 +30,16 @@ pub struct Equations {
     pub rules: Rules,
     pub derived: Vec<Definition>,
     pub flow: Option<GivenFlow>,
+    /// The condition that a point is solid.
+    pub solid: Option<Id>,
     pub functions: Vec<UserFunction>,
 }
 
-pub fn equations(model: &Model, mistakes: &mut Mistakes) -> Equations {
+pub fn equations(model: &Model, vip: Option<&VipComponents>, mistakes: &mut Mistakes) -> Equations {
     let mut graph = Graph::new(model);
     let mut checker = Checker {
         model,
+        vip,
         guard: graph.leaf(Op::True),
         graph,
         is_term: false,
@@ -43,12 +49,13 @@ pub fn equations(model: &Model, mistakes: &mut Mistakes) -> Equations {
         origins: Vec::new(),
         mistakes,
     };
-    let (mut rules, mut derived, mut flow) = (Rules::default(), Vec::new(), None);
+    let (mut rules, mut derived, mut flow, mut solid) = (Rules::default(), Vec::new(), None, None);
     // More than three axes have been reported, and no stencil has room for them.
     if model.dims() <= 3 {
         derived = checker.define_all();
         flow = checker.flow();
+        solid = checker.solid();
         (0..model.fields.len()).for_each(|field| checker.attributes(field, &mut rules));
     }
-    Equations { graph: checker.graph, rules, derived, flow, functions: checker.functions }
+    Equations { graph: checker.graph, rules, derived, flow, solid, functions: checker.functions }
 }

@@ -3,7 +3,7 @@
 use mpdata_ir::{AxisSet, Location, Nonlocal, Side};
 
 use super::typing::{Checker, Value};
-use crate::graph::{Id, Op};
+use crate::graph::{Array, Id, Op};
 use crate::mistakes::Place;
 use crate::syntax::{Expr, Form};
 
@@ -148,6 +148,17 @@ impl Checker<'_> {
             let share = graph.make(Op::Nonlocal(Nonlocal::Share(axis)), &coordinates[first..=axis]);
             let share = graph.per_distance(axis, share);
             product = graph.mul(product, share);
+        }
+        if self.model.arguments.solid.is_some() {
+            // The points of fluid take the shares of the solid ones too.
+            let (fluid, along) =
+                (graph.load(Array::Fluid), [0, 1, 2].map(|d| d < coordinates.len()));
+            let around = graph.make(
+                Op::Nonlocal(Nonlocal::FluidAround(along)),
+                &[&[fluid], &coordinates[..]].concat(),
+            );
+            let part = graph.div(fluid, around);
+            product = graph.mul(product, part);
         }
         let density = graph.density();
         Some(Value::Scalar(graph.div(product, density)))

@@ -1,11 +1,12 @@
 //! The expressions of a field's attributes and of the flow, each against the type that it must have.
 
-use mpdata_ir::{EdgeKind, Scheme, Side};
+use mpdata_ir::{Scheme, Side};
 
+use super::edges::{Edge, Surface};
 use super::typing::{CONDITION_AS_VALUE, Checker, TENSOR_TO_VECTOR, Value};
-use crate::graph::{Id, Op};
+use crate::graph::Id;
 use crate::mistakes::Place;
-use crate::model::{self, Component, Condition, FlowArgument};
+use crate::model::{self, Component, FlowArgument};
 use crate::source::Kind;
 use crate::syntax::{Expr, Form};
 
@@ -14,7 +15,9 @@ pub struct Term {
     pub scheme: Scheme,
     /// What it adds to each component of its field, or for a flux, what enters.
     pub rates: Vec<(Component, Id)>,
-    /// The edge of a flux.
+    /// Whether it is the `flux` of an edge or of the solids.
+    pub is_flux: bool,
+    /// The edge of a flux. One from the solids has none, and its rates are those of any term.
     pub side: Option<Side>,
     pub place: Place,
     /// What messages at run time call it.
@@ -23,15 +26,6 @@ pub struct Term {
     pub origins: Vec<(Id, Place)>,
     /// Whether the compiler has added it, on the sphere.
     pub is_curvature: bool,
-}
-
-/// One end of an `#[edge(..)]`, for one component.
-#[derive(Clone)]
-pub struct Edge {
-    pub component: Component,
-    pub side: Side,
-    pub condition: Condition,
-    pub value: Id,
 }
 
 /// One `#[solve(..)]`.
@@ -54,6 +48,7 @@ pub enum GivenFlow {
 pub struct Rules {
     pub terms: Vec<Term>,
     pub edges: Vec<Edge>,
+    pub surfaces: Vec<Surface>,
     /// The sum of each declaration's drifts.
     pub drifts: Vec<(usize, Vec<Id>)>,
     /// Each declaration that has a flow of its own, with that.
@@ -76,12 +71,9 @@ impl Checker<'_> {
     pub fn attributes(&mut self, index: usize, rules: &mut Rules) {
         let field = &self.model.fields[index];
         for term in &field.terms {
-            rules.terms.extend(self.term(index, (&term.expr, &term.text), term.scheme, None));
+            rules.terms.extend(self.term(index, (&term.expr, &term.text), term.scheme, false));
         }
-        for edge in &field.edges {
-            // A mistake is the same at both ends, and is reported once.
-            let _ = edge.sides.iter().try_for_each(|&side| self.edge(index, edge, side, rules));
-        }
+        field.edges.iter().for_each(|edge| self.edge(index, edge, rules));
         let drifts: Vec<Vec<Id>> =
             field.drifts.iter().filter_map(|expr| self.velocity(expr, "a `drift`")).collect();
         if !drifts.is_empty() {
@@ -106,91 +98,33 @@ impl Checker<'_> {
         Some(Equation { component, residual, place: place.clone() })
     }
 
-    fn term(
+    pub(super) fn term(
         &mut self,
         field: usize,
         (expr, text): (&Expr, &str),
         scheme: Scheme,
-        side: Option<Side>,
+        is_flux: bool,
     ) -> Option<Term> {
         (self.is_term, self.origins) = (true, Vec::new());
-        let what = if side.is_some() { "flux" } else { "term" };
+        let what = if is_flux { "flux" } else { "term" };
         let rates = self.like_field(field, expr, what);
         let name = format!("the {what} `{text}` of `{}`", self.model.fields[field].name);
         self.is_term = false;
         let (place, origins) = (expr.place.clone(), std::mem::take(&mut self.origins));
-        Some(Term { scheme, rates: rates?, side, place, name, origins, is_curvature: false })
-    }
-
-    fn edge(
-        &mut self,
-        field: usize,
-        edge: &model::Edge,
-        side: Side,
-        rules: &mut Rules,
-    ) -> Option<()> {
-        let (&model::Edge { condition, ref expr, .. }, on_edge) =
-            (edge, self.graph.leaf(Op::On(EdgeKind::Any, side)));
-        let values = self.guarded(on_edge, |checker| match condition {
-            _ if checker.model.fields[field].is_solved => checker.of_solved(field, expr, condition),
-            Condition::Flux(scheme) => {
-                rules.terms.push(checker.term(field, (expr, &edge.text), scheme, Some(side))?);
-                rules.terms.last().map(|term| term.rates.clone())
-            }
-            _ => checker.given(field, expr, condition.name()),
-        })?;
-        rules.edges.extend(values.into_iter().map(|(component, value)| Edge {
-            component,
-            side,
-            condition,
-            value,
-        }));
-        Some(())
-    }
-
-    /// What an edge gives a solved field. The solve comes after all else, so it can use any other field.
-    fn of_solved(
-        &mut self,
-        field: usize,
-        expr: &Expr,
-        condition: Condition,
-    ) -> Option<Vec<(Component, Id)>> {
-        let values = self.like_field(field, expr, condition.name())?;
-        let (component, value) = values[0];
-        if condition != Condition::Value || !self.graph.fields(value).contains(&component) {
-            return Some(values);
-        }
-        let name = &self.model.fields[field].name;
-        self.refuse(&expr.place, format!(
-            "the `value` of `{name}` cannot use `{name}` itself; give the edge a `flux`, which may be linear in it"
-        ))
-    }
-
-    /// A `value` or an `inflow`, which does not depend on what the step finds.
-    fn given(&mut self, field: usize, expr: &Expr, what: &str) -> Option<Vec<(Component, Id)>> {
-        self.origins.clear();
-        let values = self.like_field(field, expr, what)?;
-        let culprit =
-            self.origins.iter().find_map(|(id, place)| Some((self.found_in(*id)?, place.clone())));
-        let Some((used, place)) = culprit else { return Some(values) };
-        let model::Field { name: used, is_solved, .. } = &self.model.fields[used.field];
-        let kind = if *is_solved { "solved" } else { "transported" };
-        self.refuse(&place, format!(
-            "an edge's `{what}` can use coordinates, time, parameters and `Aux` fields, but this needs \
-             the {kind} field `{used}`; give the edge a `flux`, which can use anything"
-        ))
-    }
-
-    /// A field that an expression needs, and that the step has yet to find.
-    fn found_in(&self, id: Id) -> Option<Component> {
-        self.graph.fields(id).into_iter().find(|used| {
-            let field = &self.model.fields[used.field];
-            field.is_transported() || field.is_solved
+        Some(Term {
+            scheme,
+            rates: rates?,
+            is_flux,
+            side: None,
+            place,
+            name,
+            origins,
+            is_curvature: false,
         })
     }
 
     /// An expression of the type of `field`, by component.
-    fn like_field(
+    pub(super) fn like_field(
         &mut self,
         field: usize,
         expr: &Expr,

@@ -55,6 +55,7 @@ impl Value {
 /// Methods return `None` once they have reported a mistake, and so do their callers, silently.
 pub struct Checker<'a> {
     pub model: &'a Model,
+    pub vip: Option<&'a super::VipComponents>,
     pub graph: Graph,
     /// The conditions of the enclosing `if`s.
     pub guard: Id,

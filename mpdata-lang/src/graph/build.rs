@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use mpdata_ir::{Constant, EdgeKind, Side};
+use mpdata_ir::{Constant, EdgeKind, Offset, Side};
 
 use super::{Array, Graph, Id, Op};
 
@@ -131,6 +131,37 @@ impl Graph {
             Op::Or => self[condition].operands.iter().all(|&id| self.is_test_of_edges(id, wanted)),
             _ => false,
         }
+    }
+
+    /// Whether this `share` of fluid is none.
+    pub fn is_solid(&mut self, share: Id) -> Id {
+        let zero = self.number(0.0);
+        self.make(Op::IsSolid, &[share, zero])
+    }
+
+    /// Whether the point at this `offset` is solid.
+    pub fn is_solid_at(&mut self, offset: Offset) -> Id {
+        let fluid = self.leaf(Op::Load(Array::Fluid, offset));
+        self.is_solid(fluid)
+    }
+
+    /// Whether a `condition` asks only which points are solid.
+    pub fn is_test_of_solids(&self, condition: Id) -> bool {
+        match self[condition].op {
+            Op::Or | Op::And => {
+                self[condition].operands.iter().all(|&id| self.is_test_of_solids(id))
+            }
+            op => op == Op::IsSolid,
+        }
+    }
+
+    /// `value` on the points of fluid, and 0 on any solid ones.
+    pub fn in_fluid(&mut self, value: Id) -> Id {
+        if !self.has_solids {
+            return value;
+        }
+        let is_solid = self.is_solid_at([0; 3]);
+        self.except_where(is_solid, value)
     }
 
     /// Whether the point lies on either wall of `axis`.

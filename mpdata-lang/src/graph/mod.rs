@@ -64,6 +64,8 @@ pub enum Array {
     Response(usize),
     /// The right side of an elliptic equation.
     RightSide,
+    /// 0 on the solid points, and 1 on the others.
+    Fluid,
 }
 
 impl Array {
@@ -140,10 +142,14 @@ pub enum Op {
     On(EdgeKind, Side),
     /// Whether the point is the one just below the lower end of an axis, if that is of this kind.
     Below(EdgeKind, usize),
+    /// Whether a share of fluid equals the second operand, which is 0. The limits look past such a test.
+    IsSolid,
     /// The centred derivative along a coordinate, with the others held.
     Derivative(usize),
     /// Of the components of a vector.
     Divergence,
+    /// The rate at which a point gains, if the operand enters through its faces with solids, per area and time.
+    FromSolids,
     /// The operand at an offset in half steps.
     Shift(Offset),
     /// The weighted mean along some axes.
@@ -167,6 +173,7 @@ impl Op {
             self,
             Self::Derivative(_)
                 | Self::Divergence
+                | Self::FromSolids
                 | Self::Shift(_)
                 | Self::Mean(_)
                 | Self::Integral(_)
@@ -176,9 +183,21 @@ impl Op {
         )
     }
 
+    /// Whether it takes one value from the points of its first operand along some axes.
+    pub fn reduces(self) -> bool {
+        use Nonlocal::{Greatest, Least, Sample};
+        matches!(
+            self,
+            Self::Mean(_) | Self::Integral(_) | Self::Nonlocal(Greatest(_) | Least(_) | Sample(_))
+        )
+    }
+
     pub fn is_condition(self) -> bool {
-        use Op::{And, Below, Equal, Less, LessOrEqual, Not, On, Or, True};
-        matches!(self, True | Less | LessOrEqual | Equal | And | Or | Not | On(..) | Below(..))
+        use Op::{And, Below, Equal, IsSolid, Less, LessOrEqual, Not, On, Or, True};
+        matches!(
+            self,
+            True | Less | LessOrEqual | Equal | And | Or | Not | IsSolid | On(..) | Below(..)
+        )
     }
 }
 
@@ -196,6 +215,7 @@ pub struct Graph {
     dims: usize,
     coordinates: Coordinates,
     has_density: bool,
+    has_solids: bool,
     /// For each declaration, whether a step changes it.
     evolving: Vec<bool>,
 }
@@ -216,6 +236,7 @@ impl Graph {
             dims: model.dims(),
             coordinates: model.arguments.coordinates.0,
             has_density: model.arguments.options.nug,
+            has_solids: model.arguments.solid.is_some(),
             evolving: model.fields.iter().map(Field::changes).collect(),
         }
     }
@@ -231,9 +252,10 @@ impl Graph {
                 return zero;
             }
             (Op::Mul, &[one, a]) | (Op::Mul | Op::Div, &[a, one]) if is(one, 1.0) => return a,
-            (Op::Neg | Op::Derivative(_) | Op::Shift(_) | Op::AsScalar, &[zero])
-                if is(zero, 0.0) =>
-            {
+            (
+                Op::Neg | Op::Derivative(_) | Op::Shift(_) | Op::AsScalar | Op::FromSolids,
+                &[zero],
+            ) if is(zero, 0.0) => {
                 return zero;
             }
             (Op::Sub, &[a, b]) if a == b && self.value(a).is_some() => return self.number(0.0),
@@ -339,6 +361,19 @@ impl Graph {
     ) -> Id {
         self.fold(root, |graph, id, operands| {
             replacement(graph, id).unwrap_or_else(|| graph.make(graph[id].op, operands))
+        })
+    }
+
+    /// `root` with another node in place of each array that it reads at the point itself, for which
+    /// `replacement` gives one. The operands of its operators stay as they are.
+    pub fn substitute_here(
+        &mut self,
+        root: Id,
+        mut replacement: impl FnMut(&mut Self, Array) -> Option<Id>,
+    ) -> Id {
+        self.substitute(root, |graph, id| match graph[id].op {
+            Op::Load(array, [0, 0, 0]) => replacement(graph, array),
+            op => op.is_operator().then_some(id),
         })
     }
 

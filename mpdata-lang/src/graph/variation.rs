@@ -83,7 +83,7 @@ impl Graph {
             Array::Field(component) if !self.evolving[component.field] => {
                 self.everywhere(Pace::Steady)
             }
-            Array::G => self.everywhere(Pace::Steady),
+            Array::G | Array::Fluid => self.everywhere(Pace::Steady),
             Array::Sought(_) => Variation { has_unknown: true, ..self.everywhere(Pace::Fields) },
             _ => self.everywhere(Pace::Fields),
         }
@@ -92,6 +92,12 @@ impl Graph {
     pub(super) fn variation_of(&self, node: &Node) -> Variation {
         let operands = node.operands.iter().map(|&operand| self.variation(operand));
         let inherited = operands.fold(Variation::default(), Variation::with);
+        // What reaches along an axis leaves out the solids, and so varies as they do.
+        let is_masked = self.has_solids
+            && (node.op.reduces() || matches!(node.op, Op::Cumulative(_)))
+            && !self.variation(node.operands[0]).is_reduced;
+        let inherited =
+            if is_masked { inherited.with(self.everywhere(Pace::Steady)) } else { inherited };
         inherited.with(match node.op {
             Op::Cumulative(side) | Op::Nonlocal(Nonlocal::RunningSum(side)) => {
                 Variation::along(side.axis)
@@ -107,6 +113,7 @@ impl Graph {
             }
             Op::Nonlocal(work) => return inherited.reduced(work.lost_axes()),
             Op::Mean(along) | Op::Integral(along) => return inherited.reduced(along),
+            Op::FromSolids => self.everywhere(Pace::Steady),
             Op::Constant(Constant::Dt) => Variation::at(Pace::Step),
             Op::Constant(Constant::Time) => Variation::at(Pace::Time),
             Op::Load(array, _) => self.variation_of_array(array),

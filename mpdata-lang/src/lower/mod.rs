@@ -9,7 +9,7 @@ use mpdata_ir::{
 
 use crate::graph::Array;
 use crate::model::Component;
-use crate::plan::Plan;
+use crate::plan::{Derived, Plan};
 use crate::source::Kind;
 
 /// `functions` has the name in each call.
@@ -31,7 +31,7 @@ fn description(plan: Plan, program: &Program) -> Description {
             || turning.iter().any(|it| it.field == component.field),
         is_array: matches!(declared(component).kind, Kind::Tracers),
     };
-    let derived = derived.into_iter().map(|(named, axes)| DerivedDescription {
+    let derived = derived.into_iter().map(|Derived { named, axes, .. }| DerivedDescription {
         name: named.name,
         unit: named.unit,
         axes: model.padded(axes),
@@ -54,5 +54,6 @@ fn description(plan: Plan, program: &Program) -> Description {
         }),
         has_prognosed_expression: matches!(program.flow, Some(FlowRule::Prognosed(_))),
         pressure: arguments.pressure.as_ref().map(|&(scheme, _)| scheme),
+        has_solids: program.solids.is_some(),
     }
 }

@@ -82,6 +82,7 @@ impl Schedule<'_> {
         macro_rules! primitive {
             ($($name:ident)*) => { match op {
                 $(Op::$name => Primitive::$name,)*
+                Op::IsSolid => Primitive::Equal,
                 _ => unreachable!("the plan discretises every operator"),
             }};
         }

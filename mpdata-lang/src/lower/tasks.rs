@@ -6,7 +6,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use mpdata_ir::{
-    AxisSet, Body, Constant, Failure, Input, Kernel, LimitRule, Program, Scratch, Slot, Task, Work,
+    AxisSet, Body, Constant, Failure, Input, Kernel, LimitRule, Program, Scratch, Slot, SolidRule,
+    Task, Work,
 };
 
 use super::schedule;
@@ -18,8 +19,18 @@ use crate::source::Kind;
 
 /// The whole program of a `plan`, whose rules it takes, and its kernels.
 pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
-    let Plan { model, graph, stencils, program, requests, coefficients, limits, derived, .. } =
-        plan;
+    let Plan {
+        model,
+        graph,
+        stencils,
+        program,
+        requests,
+        coefficients,
+        limits,
+        derived,
+        fluid,
+        ..
+    } = plan;
     let mut stored = stored_nodes(graph, requests, coefficients);
     // A limit sees the very draws that the step takes, and calls for no others.
     let rates = Vec::from_iter(limits.iter().flat_map(|it| it.choice.into_iter().chain([it.rate])));
@@ -29,6 +40,7 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
         model,
         graph,
         stored,
+        fluid: *fluid,
         program: std::mem::take(program),
         kernels: Vec::new(),
         reads: Vec::new(),
@@ -39,10 +51,19 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
     requests.iter().for_each(|request| table.requested(request));
     (0..requests.len()).for_each(|task| table.complete(task));
     coefficients.iter().for_each(|&array| table.provide(array));
+    fluid.iter().for_each(|_| table.provide(Array::Fluid));
     table.purpose = Purpose::Limit;
     table.program.limits = limits.iter().map(|limit| table.limit(limit)).collect();
     table.purpose = Purpose::Output;
-    table.program.derived = derived.iter().map(|(named, _)| table.provided(named.value)).collect();
+    table.program.derived = derived.iter().map(|it| table.provided(it.named.value)).collect();
+    table.program.solids = fluid.map(|_| SolidRule {
+        fluid: table.scratch_number(Array::Fluid),
+        derived: derived
+            .iter()
+            .filter_map(|it| it.fluid)
+            .map(|fluid| table.provided(fluid))
+            .collect(),
+    });
 
     let Table { mut program, kernels, scratch, providers, .. } = table;
     program.scratch = Vec::from_iter(scratch.into_iter().map(|array| Scratch {
@@ -81,6 +102,8 @@ struct Table<'a> {
     model: &'a Model,
     graph: &'a mut Graph,
     stored: BTreeSet<Id>,
+    /// What [`Array::Fluid`] holds.
+    fluid: Option<Id>,
     /// The requested tasks come first.
     program: Program,
     kernels: Vec<Kernel>,
@@ -108,7 +131,11 @@ impl Table<'_> {
         let pace = body.roots().into_iter().map(|root| self.graph.variation(root).pace).max();
         let whole = match site {
             Site::Points => self.graph.everywhere(Pace::Fields),
-            // A whole array for an edge is worth having only if it is seldom renewed.
+            // A whole array for an edge is worth having only if it is seldom renewed. What reads the
+            // neighbours is mostly of a field that follows a file.
+            Site::Edge if self.graph.loads(&body.roots()).iter().any(|it| it.1 != [0; 3]) => {
+                self.graph.everywhere(Pace::Steady)
+            }
             Site::Edge => self.graph.everywhere(Pace::Time),
             Site::Faces | Site::DriftFaces => self.graph.everywhere(pace.unwrap_or_default()),
             Site::Kept(variation) => variation,
@@ -181,17 +208,19 @@ impl Table<'_> {
                 };
                 (Work::Nonlocal(work), self.graph[id].operands.iter().map(array).collect())
             }
-            Array::Stored(id) | Array::Staggered(id) | Array::Spread(id) | Array::Rows(id) => {
+            _ => {
+                let fluid = self.fluid.filter(|_| array == Array::Fluid);
+                let Some(id) = array.node().or(fluid) else { return };
                 let variation = self.graph.variation_of_array(array);
                 let value = self.with_arrays(id, Some(array), variation, is_staggered);
                 let is_seldom = self.purpose == Purpose::Output
+                    || fluid.is_some()
                     || array == Array::Rows(id) && variation.pace == Pace::Steady;
                 let is_scalar = is_seldom || self.is_small(variation.axes);
                 self.add_kernel(&Body::Explicit(vec![value]), &[array], is_staggered, is_scalar);
                 self.providers.insert(array, nth);
                 return self.complete(nth);
             }
-            _ => return,
         };
         self.add(work, &operands, &[array], is_staggered);
         self.providers.insert(array, nth);

@@ -6,12 +6,12 @@ use mpdata_ir::{Coordinates, Named, Options, PressureScheme, RealType, Scheme};
 
 use super::phrase::Phrase;
 use crate::mistakes::{Mark, Mistakes, Place, Result};
-use crate::model::{Arguments, FlowArgument};
+use crate::model::{Arguments, FlowArgument, SolidArgument};
 use crate::source::Item;
 use crate::syntax::Vocabulary;
 
 /// The name of each argument, and what may follow it.
-const ARGUMENTS: [(&str, &str); 10] = [
+const ARGUMENTS: [(&str, &str); 11] = [
     ("dims", "(x, y)"),
     ("opts", "(iga, fct)"),
     ("real", " = f32"),
@@ -22,10 +22,17 @@ const ARGUMENTS: [(&str, &str); 10] = [
     ("velocity", " = [-y, x]"),
     ("stream_function", " = x * y"),
     ("coordinates", " = terrain"),
+    ("solid", " = x < 0"),
 ];
 
-/// With the expression of any flow, which is read once the names of the axes are known.
-pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Option<Phrase<'a>>) {
+/// The expressions that are read once the names of the axes are known.
+#[derive(Default)]
+pub struct Unread<'a> {
+    pub flow: Option<Phrase<'a>>,
+    pub solid: Option<Phrase<'a>>,
+}
+
+pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Unread<'a>) {
     let mut arguments = Arguments {
         axes: Vec::new(),
         coordinates: (Coordinates::Box, Mark::MODEL.into()),
@@ -36,15 +43,16 @@ pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Opti
         predictor: None,
         flow: None,
         pressure: None,
+        solid: None,
     };
-    let (mut seen, mut all_read, mut flow) = (HashSet::new(), true, None);
+    let (mut seen, mut all_read, mut unread) = (HashSet::new(), true, Unread::default());
     for argument in items.iter().map(Phrase::of) {
         let names = ARGUMENTS.map(|(name, _)| name);
         let read = argument.key().word("argument", &names).and_then(|name| {
             if !seen.insert(name) {
                 return Err(argument.place().error(format!("`{name}` is given twice; keep one")));
             }
-            parse_one(&mut arguments, name, &argument, &mut flow, mistakes)
+            parse_one(&mut arguments, name, &argument, &mut unread, mistakes)
         });
         all_read &= mistakes.check(read).is_some();
     }
@@ -63,7 +71,24 @@ pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Opti
     if arguments.is_sphere() {
         arguments.pressure = None;
     }
-    (arguments, flow)
+    check_solid(&arguments, mistakes);
+    (arguments, unread)
+}
+
+fn check_solid(arguments: &Arguments, mistakes: &mut Mistakes) {
+    let Some(SolidArgument { place, .. }) = &arguments.solid else { return };
+    if arguments.coordinates.0 == Coordinates::Terrain {
+        mistakes.add(
+            place.clone(),
+            "`solid` does not work over terrain; make the hills solid too, with `coordinates = stretched` or in a box",
+        );
+    }
+    if arguments.options.div_3rd {
+        mistakes.add(
+            place.clone(),
+            "`solid` does not work with `div_3rd`, whose flux would cross a closed face; remove `div_3rd`",
+        );
+    }
 }
 
 fn check_coordinates(arguments: &Arguments, mistakes: &mut Mistakes) {
@@ -92,7 +117,7 @@ fn parse_one<'a>(
     arguments: &mut Arguments,
     name: &str,
     argument: &Phrase<'a>,
-    flow: &mut Option<Phrase<'a>>,
+    unread: &mut Unread<'a>,
     mistakes: &mut Mistakes,
 ) -> Result<()> {
     let place = argument.place();
@@ -121,13 +146,17 @@ fn parse_one<'a>(
             arguments.pressure =
                 Some((value()?.choice("pressure scheme", PressureScheme::ALL)?, place));
         }
-        _ if value().is_ok() && flow.is_some() => {
+        "solid" => {
+            unread.solid = Some(value()?);
+            arguments.solid = Some(SolidArgument { place, expr: None });
+        }
+        _ if value().is_ok() && unread.flow.is_some() => {
             return Err(
                 place.error("`velocity` and `stream_function` both give the flow; keep one")
             );
         }
         _ => {
-            *flow = Some(value()?);
+            unread.flow = Some(value()?);
             let is_stream_function = name == "stream_function";
             arguments.flow = Some(FlowArgument { is_stream_function, place, expr: None });
         }

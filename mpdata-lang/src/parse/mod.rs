@@ -22,10 +22,13 @@ struct Scope<'a> {
 }
 
 pub fn model(source: &Source, mistakes: &mut Mistakes) -> Model {
-    let (mut arguments, flow) = arguments::parse(&source.arguments, mistakes);
+    let (mut arguments, unread) = arguments::parse(&source.arguments, mistakes);
     let vocabulary = names::vocabulary(source, &arguments);
-    if let (Some(argument), Some(flow)) = (&mut arguments.flow, flow) {
+    if let (Some(argument), Some(flow)) = (&mut arguments.flow, unread.flow) {
         argument.expr = mistakes.check(flow.expr(&vocabulary));
+    }
+    if let (Some(argument), Some(solid)) = (&mut arguments.solid, unread.solid) {
+        argument.expr = mistakes.check(solid.expr(&vocabulary));
     }
     let scope = Scope { arguments: &arguments, vocabulary };
     let fields =

@@ -41,7 +41,16 @@ impl Planner<'_> {
             let origins = rates.iter().map(|&(_, rate)| (rate, place.clone())).collect();
             let scheme = self.model.arguments.scheme;
             let name = format!("the curvature term of `{}`", self.model.fields[east.field].name);
-            Term { scheme, rates, side: None, place, name, origins, is_curvature: true }
+            Term {
+                scheme,
+                rates,
+                is_flux: false,
+                side: None,
+                place,
+                name,
+                origins,
+                is_curvature: true,
+            }
         };
         vectors.into_iter().map(term).collect()
     }

@@ -122,7 +122,7 @@ impl Planner<'_> {
             ));
         }
         let (what, attribute) =
-            if term.side.is_some() { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
+            if term.is_flux { ("flux", "edge(.., flux = ..") } else { ("term", "rhs(..") };
         let (name, other) = (model.name_of(component), model.name_of(field));
         let through = match way {
             Way::Nonlocal => "a mean, or another function that reaches along an axis",

@@ -2,10 +2,10 @@
 
 use mpdata_ir::{Body, EdgeAction, EdgeKind, EdgeRule, Metric, Side};
 
-use super::stencil::inverse_width;
+use super::stencil::{along, inverse_width};
 use super::{Planner, Site};
 use crate::check::Edge;
-use crate::graph::{Array, Id, Op};
+use crate::graph::{Array, Graph, Id, Op};
 use crate::model::{Component, Condition};
 
 impl Planner<'_> {
@@ -14,8 +14,12 @@ impl Planner<'_> {
         &Edge { component, side, condition, value }: &Edge,
     ) -> EdgeRule {
         // A pressure holds the velocity across an open edge, so what flows in must set that.
-        let is_held = self.projected_axis(component) == Some(side.axis)
-            && !self.sides_with_values(component).contains(&side);
+        let is_decided = |it: &Edge| {
+            (it.component, it.side) == (component, side)
+                && (it.condition.holds() || it.condition == Condition::FreeOutflow)
+        };
+        let is_held =
+            self.projected_axis(component) == Some(side.axis) && !self.edges.iter().any(is_decided);
         let action = match condition {
             Condition::Value => EdgeAction::Value(self.on_edge(value)),
             Condition::Inflow if is_held => EdgeAction::HeldInflow(self.on_edge(value)),
@@ -23,6 +27,8 @@ impl Planner<'_> {
                 let outside = self.on_boundary_face(side, value);
                 EdgeAction::Inflow(self.on_edge(outside))
             }
+            Condition::Outflow => EdgeAction::Outflow(self.on_edge(value)),
+            Condition::FreeOutflow => EdgeAction::FreeOutflow,
             Condition::Flux(_) => EdgeAction::Flux,
         };
         let (name, first) =
@@ -33,10 +39,17 @@ impl Planner<'_> {
     /// The task that evaluates `value` on the points of an edge.
     fn on_edge(&mut self, value: Id) -> usize {
         let discrete = self.discretise(value);
+        let discrete = self.graph.in_fluid(discrete);
         self.request(Site::Edge, Vec::new(), Body::Explicit(vec![discrete]))
     }
 
-    fn on_boundary_face(&mut self, Side { axis, end }: Side, value: Id) -> Id {
+    /// A `value` half a step outside an edge, as far as it is made of coordinates and `Aux` fields.
+    fn on_boundary_face(&mut self, side @ Side { axis, end }: Side, value: Id) -> Id {
+        let value = self.graph.substitute_here(value, |graph, array| {
+            let is_aux =
+                array.component().is_some_and(|it| !self.model.fields[it.field].is_transported());
+            is_aux.then(|| continued(graph, array, side))
+        });
         let (coordinate, step) =
             (self.graph.load(Array::Coordinate(axis)), self.graph.spacing(axis));
         let outward = self.graph.scale([-0.5, 0.5][end], step);
@@ -75,6 +88,30 @@ impl Planner<'_> {
 
     pub(super) fn sides_with_values(&self, component: Component) -> Vec<Side> {
         let edges = self.edges.iter().filter(|edge| edge.component == component);
-        edges.filter(|edge| edge.condition == Condition::Value).map(|edge| edge.side).collect()
+        edges.filter(|edge| edge.condition.holds()).map(|edge| edge.side).collect()
     }
+}
+
+/// An `array` half a step beyond a `side`, by the gentler of its last two slopes. So a field that is given on the
+/// edge alone keeps its value. One whose last three points have one sign keeps that sign too.
+fn continued(graph: &mut Graph, array: Array, Side { axis, end }: Side) -> Id {
+    let (here, zero) = (graph.load(array), graph.number(0.0));
+    let [next, third] =
+        [2, 4].map(|halves| graph.make(Op::Shift(along(axis, [halves, -halves][end])), &[here]));
+    let slopes = [graph.sub(here, next), graph.sub(next, third)];
+    let [least, most] = [Op::Min, Op::Max].map(|op| graph.make(op, &slopes));
+    let [rising, falling] =
+        [(Op::Max, least), (Op::Min, most)].map(|(op, slope)| graph.make(op, &[slope, zero]));
+    let slope = graph.add(rising, falling);
+    let change = graph.scale(0.5, slope);
+    let outside = graph.add(here, change);
+    // With a slope, the three points lie in order, so the outer two tell their sign.
+    [(Op::Max, [zero, here], [zero, third]), (Op::Min, [here, zero], [third, zero])]
+        .into_iter()
+        .fold(outside, |value, (bound, near, far)| {
+            let signs = [graph.make(Op::LessOrEqual, &near), graph.make(Op::Less, &far)];
+            let (has_sign, bounded) =
+                (graph.make(Op::And, &signs), graph.make(bound, &[value, zero]));
+            graph.select(has_sign, bounded, value)
+        })
 }

@@ -8,8 +8,9 @@ use crate::graph::{Array, Id};
 use crate::model::Component;
 
 impl Planner<'_> {
-    /// The rule that finds the `component` for which a `row` is 0.
+    /// The rule that finds the `component` for which a `row` is 0. The rows of solid points are empty.
     pub(super) fn elliptic(&mut self, component: Component, row: &Row) -> EllipticRule {
+        let row = row.clone().map(|entry| self.graph.in_fluid(entry));
         let neighbours = (0..self.model.dims())
             .map(|axis| row.within_edges(&mut self.graph, axis).map(|it| self.coefficient(it)));
         let neighbours = neighbours.collect();

@@ -1,5 +1,7 @@
 //! Expressions on the faces of a cell, and the divergence that is made of them.
 
+use std::collections::BTreeMap;
+
 use mpdata_ir::{Constant, EdgeKind, Metric, Offset};
 
 use super::stencil::{Stencils, along};
@@ -8,35 +10,82 @@ use crate::graph::{Graph, Id, LATITUDE, Op};
 impl Stencils<'_> {
     /// (1/G) Σd ((G F)[i+½] − (G F)[i−½]) / Δx, where the flux beyond a wall mirrors the one inside,
     /// and that through a pole is 0. With metric terms, G F is ρ times the face's normal · F.
+    /// Only a `value` on the solids drives a flux through a closed face.
     pub(super) fn divergence(&mut self, graph: &mut Graph, flux: &[Id]) -> Id {
         let density = graph.density();
         let flux = Vec::from_iter(flux.iter().map(|&component| graph.mul(density, component)));
         let term = |axis: usize| {
-            let mut normal = graph.normal(axis, Metric::SlopeOfFields);
-            // An area that both faces have cancels against the volume.
-            let volume = if graph.variation(normal[0].1).axes[axis] {
-                graph.jacobian()
-            } else {
-                normal[0].1 = graph.number(1.0);
-                graph.scale_factor(axis)
-            };
-            let faces = [-1, 1].map(|side| self.through_face(graph, &flux, &normal, side));
-            let [below, above] = [0, 1].map(|end| {
-                let (wall, mirrored) =
-                    (graph.on(EdgeKind::Wall, axis, end), graph.make(Op::Neg, &[faces[1 - end]]));
-                let (face, pole) =
-                    (graph.select(wall, mirrored, faces[end]), graph.on(EdgeKind::Pole, axis, end));
-                if axis == LATITUDE { graph.except_where(pole, face) } else { face }
-            });
-            let (net, inverse_step) =
-                (graph.sub(above, below), graph.constant(Constant::InverseStep(axis)));
-            let inverse_volume = graph.inverse(volume);
-            let scale = graph.mul(inverse_step, inverse_volume);
-            graph.mul(net, scale)
+            self.net_along(graph, axis, |this, graph, normal, side| {
+                let open = this.through_face(graph, &flux, normal, side);
+                let Some(is_closed) = this.is_blocked(graph, flux[axis], along(axis, side)) else {
+                    return open;
+                };
+                let (area, surface) = (
+                    this.averaged(graph, normal[0].1, along(axis, side)),
+                    this.through_surface(graph, flux[axis], axis, side),
+                );
+                let closed = graph.mul(area, surface);
+                graph.select(is_closed, closed, open)
+            })
         };
         let terms: Vec<Id> = (0..flux.len()).map(term).collect();
         let sum = graph.sum(terms);
         graph.div(sum, density)
+    }
+
+    /// What leaves a cell along one `axis`, per volume. `through` gives what crosses the face with a normal, at a
+    /// side (±1).
+    fn net_along(
+        &mut self,
+        graph: &mut Graph,
+        axis: usize,
+        mut through: impl FnMut(&mut Self, &mut Graph, &[(usize, Id)], isize) -> Id,
+    ) -> Id {
+        let mut normal = graph.normal(axis, Metric::SlopeOfFields);
+        // An area that both faces have cancels against the volume.
+        let volume = if graph.variation(normal[0].1).axes[axis] {
+            graph.jacobian()
+        } else {
+            normal[0].1 = graph.number(1.0);
+            graph.scale_factor(axis)
+        };
+        let faces = [-1, 1].map(|side| through(self, graph, &normal, side));
+        let [below, above] = [0, 1].map(|end| {
+            let (wall, mirrored) =
+                (graph.on(EdgeKind::Wall, axis, end), graph.make(Op::Neg, &[faces[1 - end]]));
+            let (face, pole) =
+                (graph.select(wall, mirrored, faces[end]), graph.on(EdgeKind::Pole, axis, end));
+            if axis == LATITUDE { graph.except_where(pole, face) } else { face }
+        });
+        let (net, inverse_step) =
+            (graph.sub(above, below), graph.constant(Constant::InverseStep(axis)));
+        let inverse_volume = graph.inverse(volume);
+        let scale = graph.mul(inverse_step, inverse_volume);
+        graph.mul(net, scale)
+    }
+
+    /// Σ F A / V over the closed faces of a cell, where F is the `flux` that enters.
+    pub(super) fn entering_from_solids(&mut self, graph: &mut Graph, flux: Id) -> Id {
+        // Most fluxes are the same on all faces, whose areas then add up to one steady factor.
+        let mut areas = BTreeMap::<Id, Vec<Id>>::new();
+        for (axis, wanted) in (0..=graph.last_axis()).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+            let per_volume = self.net_along(graph, axis, |this, graph, normal, side| {
+                let area = this.averaged(graph, normal[0].1, along(axis, side));
+                let outward = graph.scale(if side == wanted { side as f64 } else { 0.0 }, area);
+                let is_closed = graph.is_solid_at(along(axis, side));
+                graph.only_where(is_closed, outward)
+            });
+            areas
+                .entry(self.given_on_face(graph, flux, axis, wanted))
+                .or_default()
+                .push(per_volume);
+        }
+        let terms = Vec::from_iter(areas.into_iter().map(|(flux, areas)| {
+            let (area, zero) = (graph.sum(areas), graph.number(0.0));
+            let (is_beside, rate) = (graph.make(Op::Less, &[zero, area]), graph.mul(flux, area));
+            graph.only_where(is_beside, rate)
+        }));
+        graph.sum(terms)
     }
 
     /// `normal` · `flux` on a face, for a normal as [`Graph::normal`] gives it.

@@ -97,12 +97,15 @@ impl Planner<'_> {
         let terms = normal.into_iter().map(|(along, area)| self.graph.mul(area, velocity[along]));
         let terms = Vec::from_iter(terms);
         let written = self.graph.sum(terms);
-        self.discretise(written)
+        let discrete = self.discretise(written);
+        self.graph.in_fluid(discrete)
     }
 
     /// Differences of χ between cell corners, so that the divergence of every cell cancels.
     fn differences(&mut self, chi: Id) -> Vec<Id> {
-        let corners = Array::Staggered(self.stencils.staggered(&mut self.graph, chi, &[0, 1]));
+        let corner = self.stencils.staggered(&mut self.graph, chi, &[0, 1]);
+        let corners =
+            Array::Staggered(self.stencils.with_solid_corners(&mut self.graph, chi, corner));
         let component = |(axis, across, sign): (usize, usize, f64)| {
             let graph = &mut self.graph;
             let [below, above] = [-1, 0].map(|steps| read(graph, corners, along(across, steps)));

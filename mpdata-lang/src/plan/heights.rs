@@ -49,8 +49,8 @@ impl Stencils<'_> {
 
     /// Dζ, one-sided on any edge.
     fn rise(&mut self, graph: &mut Graph, operand: Id) -> Id {
-        let (here, last) = (self.discretise(graph, operand), graph.last_axis());
-        self.centred(graph, here, last, EdgeKind::Any, &[0, 1])
+        let last = graph.last_axis();
+        self.centred(graph, operand, last, EdgeKind::Any, &[0, 1])
     }
 
     /// Dx − s ∂/∂z, from these three. It stays 0 on a side wall that mirrors the operand.
@@ -83,25 +83,43 @@ impl Stencils<'_> {
         side: isize,
     ) -> Id {
         let here = self.discretise(graph, operand);
-        let [below, above] =
+        let points =
             [side.min(0), side.max(0)].map(|steps| self.at(graph, here, along(axis, steps)));
-        let (difference, scale) =
-            (graph.difference(above, below), graph.constant(Constant::InverseStep(axis)));
-        let compact = graph.mul(difference, scale);
-        let slope = graph.metric(Metric::SlopeOnFace(axis));
-        let slope = self.at(graph, slope, along(axis, side.min(0)));
-        if graph.is_height(axis) {
-            let inverse = graph.inverse(slope);
-            return graph.mul(compact, inverse);
-        }
+        let compact = self.slope_on_face(graph, points, axis, side);
         if !graph.sloping_axes().contains(&axis) {
             return compact;
         }
+        let slope = self.rise_on_face(graph, axis, side);
         let parts = [self.rise(graph, operand), graph.scale_factor(graph.last_axis())];
         let [rise, jacobian] = parts.map(|part| self.shifted(graph, part, along(axis, side)));
         let tilt = graph.div(slope, jacobian);
         let climb = graph.mul(tilt, rise);
         graph.sub(compact, climb)
+    }
+
+    /// The derivative along the grid on that face, from the values of its two points.
+    pub(super) fn slope_on_face(
+        &self,
+        graph: &mut Graph,
+        [below, above]: [Id; 2],
+        axis: usize,
+        side: isize,
+    ) -> Id {
+        let (difference, scale) =
+            (graph.difference(above, below), graph.constant(Constant::InverseStep(axis)));
+        let compact = graph.mul(difference, scale);
+        if !graph.is_height(axis) {
+            return compact;
+        }
+        let slope = self.rise_on_face(graph, axis, side);
+        let inverse = graph.inverse(slope);
+        graph.mul(compact, inverse)
+    }
+
+    /// ∂Z/∂x along `axis`, on that face.
+    fn rise_on_face(&self, graph: &mut Graph, axis: usize, side: isize) -> Id {
+        let slope = graph.metric(Metric::SlopeOnFace(axis));
+        self.at(graph, slope, along(axis, side.min(0)))
     }
 
     /// The derivative along a sloping `axis`, on the face at `side` half steps along the last.

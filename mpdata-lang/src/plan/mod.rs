@@ -16,6 +16,7 @@ mod order;
 mod predictor;
 mod response;
 mod row;
+mod solids;
 mod solved;
 mod stagger;
 mod stencil;
@@ -47,10 +48,20 @@ pub struct Plan<'a> {
     /// The coefficients of its elliptic equations, which are the first scratch arrays.
     pub coefficients: Vec<Array>,
     pub limits: Vec<Limit>,
-    /// With discrete values, and the axes along which users get them.
-    pub derived: Vec<(Definition, AxisSet)>,
+    pub derived: Vec<Derived>,
+    /// With solids, 0 in them and 1 elsewhere.
+    pub fluid: Option<Id>,
     /// The components that have a curvature term.
     pub turning: BTreeSet<Component>,
+}
+
+/// A definition as users get it.
+pub struct Derived {
+    /// With a discrete value.
+    pub named: Definition,
+    pub axes: AxisSet,
+    /// With solids, 0 where it has no value for lack of fluid, and 1 elsewhere.
+    pub fluid: Option<Id>,
 }
 
 /// Where the step runs a task.
@@ -78,6 +89,7 @@ struct Planner<'a> {
     model: &'a Model,
     vip: Option<&'a VipComponents>,
     edges: Vec<check::Edge>,
+    surfaces: Vec<check::Surface>,
     graph: Graph,
     functions: Vec<UserFunction>,
     stencils: Stencils<'a>,
@@ -91,12 +103,15 @@ pub fn step<'a>(
     equations: Equations,
     mistakes: &mut Mistakes,
 ) -> Plan<'a> {
-    let Equations { graph, mut rules, derived, flow, functions } = equations;
-    let stencils = Stencils::new(Symmetry { model, vip });
+    let Equations { mut graph, mut rules, derived, flow, solid, functions } = equations;
+    let symmetry = Symmetry { model, vip };
+    let fluid = model.arguments.solid.as_ref().map(|_| solids::fluid(&mut graph, symmetry, solid));
+    let stencils = Stencils::new(symmetry, fluid.map(|_| solids::values(&rules.surfaces)));
     let mut planner = Planner {
         model,
         vip,
         edges: rules.edges.clone(),
+        surfaces: rules.surfaces.clone(),
         graph,
         functions,
         stencils,
@@ -124,6 +139,7 @@ pub fn step<'a>(
         coefficients,
         limits,
         derived,
+        fluid,
         turning,
     }
 }
@@ -156,12 +172,17 @@ impl Planner<'_> {
         self.velocity_axis(component).filter(|_| self.model.arguments.pressure.is_some())
     }
 
-    fn derived(&mut self, definition: Definition) -> (Definition, AxisSet) {
-        let value = self.discretise(definition.value);
+    fn derived(&mut self, definition: Definition) -> Derived {
+        let Self { graph, stencils, .. } = self;
+        let (value, fluid) = (
+            stencils.discretise(graph, definition.value),
+            stencils.fluid_of(graph, definition.value),
+        );
+        let value = solids::masked(graph, fluid, value);
         let shown = match self.graph.variation(definition.value).is_reduced {
             true => self.graph.variation(value),
             false => self.graph.everywhere(Pace::Steady),
         };
-        (Definition { value, ..definition }, shown.axes)
+        Derived { named: Definition { value, ..definition }, axes: shown.axes, fluid }
     }
 }

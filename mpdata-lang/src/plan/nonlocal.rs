@@ -1,7 +1,8 @@
 //! Means and integrals, from the core's plain sums and the weights of the cells.
 
-use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Nonlocal, Side};
+use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Nonlocal, RealType, Side};
 
+use super::solids::masked;
 use super::stencil::{Stencils, along};
 use crate::graph::{Array, Graph, Id, Op};
 
@@ -26,9 +27,43 @@ impl Stencils<'_> {
         }
     }
 
-    /// Σ w G s / Σ w G. A Jacobian that does not vary along the mean cancels.
-    pub(super) fn mean(&mut self, graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
-        let discrete = self.discretise(graph, operand);
+    /// An `operand` that is 0 in any solids.
+    fn without_solids(&mut self, graph: &mut Graph, operand: Id) -> Id {
+        let fluid = self.fluid_of(graph, operand);
+        masked(graph, fluid, operand)
+    }
+
+    /// The extreme or the sample that this `node` is, of its discrete `operands`. It is 0 where it finds no fluid.
+    pub(super) fn reduced(
+        &mut self,
+        graph: &mut Graph,
+        node: Id,
+        work: Nonlocal,
+        mut operands: Vec<Id>,
+    ) -> Id {
+        let (Some(fluid), Some(share)) =
+            (self.fluid_of(graph, graph[node].operands[0]), self.share_of_fluid(graph, node))
+        else {
+            return nonlocal(graph, work, &operands);
+        };
+        let huge = if self.real() == RealType::F32 { f32::MAX.into() } else { f64::MAX };
+        let (neutral, divisor) = match work {
+            Nonlocal::Greatest(_) => (-huge, graph.number(1.0)),
+            Nonlocal::Least(_) => (huge, graph.number(1.0)),
+            _ => (0.0, share),
+        };
+        let (is_solid, neutral) = (graph.is_solid(fluid), graph.number(neutral));
+        operands[0] = graph.select(is_solid, neutral, operands[0]);
+        let found = nonlocal(graph, work, &operands);
+        let value = graph.div(found, divisor);
+        masked(graph, Some(share), value)
+    }
+
+    /// Σ w G s / Σ w G, for this `node`. A Jacobian that does not vary along the mean cancels.
+    pub(super) fn mean(&mut self, graph: &mut Graph, node: Id, axes: AxisSet) -> Id {
+        let operand = graph[node].operands[0];
+        let (fluid, inside) = (self.fluid_of(graph, operand), self.without_solids(graph, operand));
+        let discrete = self.discretise(graph, inside);
         if varying(graph, discrete, axes) == [false; 3] {
             return discrete;
         }
@@ -38,20 +73,22 @@ impl Stencils<'_> {
         } else {
             graph.mul(density, jacobian)
         };
-        let [weighted, weight] =
-            [graph.mul(g, operand), g].map(|id| self.plain_mean(graph, id, axes));
-        graph.div(weighted, weight)
+        let [weighted, weight] = [graph.mul(g, inside), masked(graph, fluid, g)]
+            .map(|id| self.plain_mean(graph, id, axes));
+        let (mean, share) = (graph.div(weighted, weight), self.share_of_fluid(graph, node));
+        masked(graph, share, mean)
     }
 
     /// ρ s times the scale factors of the `axes`.
-    fn integrand(graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
+    fn integrand(&mut self, graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
+        let operand = self.without_solids(graph, operand);
         let (density, scales) = (graph.density(), graph.product_of_scales(|axis| axes[axis]));
         let weight = graph.mul(density, scales);
         graph.mul(weight, operand)
     }
 
     pub(super) fn integral(&mut self, graph: &mut Graph, operand: Id, axes: AxisSet) -> Id {
-        let integrand = Self::integrand(graph, operand, axes);
+        let integrand = self.integrand(graph, operand, axes);
         let mean = self.plain_mean(graph, integrand, axes);
         (0..3).filter(|&axis| axes[axis]).fold(mean, |product, axis| {
             let extent = graph.metric(Metric::Extent(axis));
@@ -63,7 +100,7 @@ impl Stencils<'_> {
     /// that end. Between walls, this is the trapezoidal rule.
     pub(super) fn cumulative(&mut self, graph: &mut Graph, operand: Id, side: Side) -> Id {
         let Side { axis, end } = side;
-        let integrand = Self::integrand(graph, operand, [0, 1, 2].map(|d| d == axis));
+        let integrand = self.integrand(graph, operand, [0, 1, 2].map(|d| d == axis));
         let integrand = self.discretise(graph, integrand);
         let whole_cells = nonlocal(graph, Nonlocal::RunningSum(side), &[integrand]);
 

@@ -166,6 +166,7 @@ pub fn is_symmetric(graph: &mut Graph, marked: Id) -> bool {
             (Op::Derivative(axis), [Itself]) => Slope(axis),
             (Op::Divergence, _) if operands.iter().enumerate().all(is_flux) => Diffusion,
             (Op::Named, [Slope(_)]) => Otherwise,
+            (Op::FromSolids, [Itself | Multiple]) => Multiple,
             (Op::Neg | Op::Named, &[a]) | (Op::Add | Op::Sub, &[a, Nothing] | &[Nothing, a]) => a,
             (Op::Mul | Op::Div, &[a, Nothing]) if is_uniform(1) => a,
             (Op::Mul, &[Nothing, a]) if is_uniform(0) => a,

@@ -24,7 +24,14 @@ impl Planner<'_> {
                     .iter()
                     .filter(|edge| edge.component == component)
                     .map(|edge| edge.value);
-                (component, on_edges.fold(residual, |all, value| self.graph.add(all, value)))
+                let on_solids =
+                    self.surfaces.iter().filter(|it| it.component == component).map(|it| it.value);
+                (
+                    component,
+                    on_edges
+                        .chain(on_solids)
+                        .fold(residual, |all, value| self.graph.add(all, value)),
+                )
             }));
         let mut rules = Vec::new();
         for group in groups(&self.graph, &needs) {
@@ -59,10 +66,13 @@ impl Planner<'_> {
                  or make the field a `Derived`"
             ));
         }
-        for edge in self.edges.clone().into_iter().filter(|edge| edge.component == component) {
-            if let Condition::Flux(_) = edge.condition {
-                equation = self.with_flux(equation, component, edge.side, edge.value).ok_or_else(|| {
-                    let edge = edge.side.name(&self.model.arguments.axes);
+        let edges =
+            self.edges.iter().map(|it| (it.component, it.condition, Some(it.side), it.value));
+        let surfaces = self.surfaces.iter().map(|it| (it.component, it.condition, None, it.value));
+        for (field, condition, side, flux) in Vec::from_iter(edges.chain(surfaces)) {
+            if field == component && matches!(condition, Condition::Flux(_)) {
+                equation = self.with_flux(equation, component, side, flux).ok_or_else(|| {
+                    let edge = side.map_or("solid".to_owned(), |side| side.name(&self.model.arguments.axes));
                     format!("`{name}` has a `flux` on `{edge}`, but no `div` or `laplace` of it crosses that edge; add one, or remove the `#[edge]`")
                 })?;
             }
@@ -85,22 +95,27 @@ impl Planner<'_> {
         Ok(Row::of(&mut self.graph, root, is_symmetric))
     }
 
-    /// An `equation` in which this `flux` enters through a `side`, in the first divergence that crosses that.
+    /// An `equation` in which this `flux` enters through a `side`, or else from the solids, in the first divergence that crosses that.
     fn with_flux(
         &mut self,
         equation: Id,
         component: Component,
-        side: Side,
+        side: Option<Side>,
         flux: Id,
     ) -> Option<Id> {
         let graph = &self.graph;
         let crosses = |&id: &Id| {
             graph[id].op == Op::Divergence
-                && graph.variation(graph[id].operands[side.axis]).has_unknown
+                && graph
+                    .variation(side.map_or(id, |side| graph[id].operands[side.axis]))
+                    .has_unknown
         };
         let divergence = graph.reachable(&[equation]).into_iter().find(crosses)?;
         let flux = marked(&mut self.graph, component, flux)[0];
-        let entering = self.flux_term(side, flux);
+        let entering = match side {
+            Some(side) => self.flux_term(side, flux),
+            None => self.graph.make(Op::FromSolids, &[flux]),
+        };
         let both = self.graph.add(divergence, entering);
         Some(self.graph.substitute(equation, |_, id| (id == divergence).then_some(both)))
     }

@@ -27,14 +27,24 @@ impl Stencils<'_> {
     }
 
     /// All the corners at a pole of the sphere are one place, so they take the mean of the points round it.
-    fn with_one_value_at_poles(&mut self, graph: &mut Graph, operand: Id, mut corner: Id) -> Id {
+    fn with_one_value_at_poles(&mut self, graph: &mut Graph, operand: Id, corner: Id) -> Id {
         if !self.is_sphere() {
             return corner;
         }
         let ring = self.plain_mean(graph, operand, [true, false, false]);
+        self.at_poles(graph, corner, |this, graph, offset| this.at(graph, ring, offset))
+    }
+
+    /// A `corner` that has another `value` at the poles. That is given the offset of the nearest points.
+    pub(super) fn at_poles(
+        &self,
+        graph: &mut Graph,
+        mut corner: Id,
+        value: impl Fn(&Self, &mut Graph, Offset) -> Id,
+    ) -> Id {
         for (end, steps) in [(0, 1), (1, 0)] {
             let pole = corner_on(graph, EdgeKind::Pole, LATITUDE, end);
-            let nearest = self.at(graph, ring, along(LATITUDE, steps));
+            let nearest = value(self, graph, along(LATITUDE, steps));
             corner = graph.select(pole, nearest, corner);
         }
         corner
@@ -66,6 +76,6 @@ impl Stencils<'_> {
 }
 
 /// Whether the corner above the point lies on this `end` of an axis, if that is of this `kind`.
-fn corner_on(graph: &mut Graph, kind: EdgeKind, axis: usize, end: usize) -> Id {
+pub(super) fn corner_on(graph: &mut Graph, kind: EdgeKind, axis: usize, end: usize) -> Id {
     if end == 0 { graph.leaf(Op::Below(kind, axis)) } else { graph.on(kind, axis, end) }
 }

@@ -2,15 +2,18 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Offset, Parity, Side};
+use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Offset, Parity, RealType, Side};
 
 use super::nonlocal::nonlocal;
+use super::solids::SurfaceValues;
 use super::symmetry::{Mirror, Reflection, Symmetry, reflection_of};
 use crate::graph::{Array, Callee, Graph, Id, LATITUDE, Node, Op, Pace};
 
 /// Discretises expressions, each only once.
 pub struct Stencils<'a> {
     symmetry: Symmetry<'a>,
+    /// With solids.
+    pub(super) surface: Option<SurfaceValues>,
     /// The discrete form of each expression.
     done: HashMap<Id, Id>,
     /// The first expression that each discrete form came from.
@@ -18,8 +21,12 @@ pub struct Stencils<'a> {
 }
 
 impl<'a> Stencils<'a> {
-    pub fn new(symmetry: Symmetry<'a>) -> Self {
-        Self { symmetry, done: HashMap::new(), origins: HashMap::new() }
+    pub fn new(symmetry: Symmetry<'a>, surface: Option<SurfaceValues>) -> Self {
+        Self { symmetry, surface, done: HashMap::new(), origins: HashMap::new() }
+    }
+
+    pub(super) fn real(&self) -> RealType {
+        self.symmetry.model.arguments.real
     }
 
     pub(super) fn is_sphere(&self) -> bool {
@@ -61,11 +68,15 @@ impl<'a> Stencils<'a> {
                 node.operands.iter().map(|operand| self.done[operand]).collect();
             let discrete = match node.op {
                 Op::Derivative(axis) => self.derivative(graph, node.operands[0], axis),
-                Op::Shift(halves) => self.shifted(graph, operands[0], halves),
+                Op::Shift(halves) => interpolated(graph, halves, &mut |graph, offset| {
+                    self.neighbour(graph, node.operands[0], offset)
+                }),
+                Op::FromSolids => self.entering_from_solids(graph, node.operands[0]),
                 Op::Divergence => self.divergence(graph, &node.operands),
-                Op::Mean(along) => self.mean(graph, node.operands[0], along),
+                Op::Mean(along) => self.mean(graph, id, along),
                 Op::Integral(along) => self.integral(graph, node.operands[0], along),
                 Op::Cumulative(side) => self.cumulative(graph, node.operands[0], side),
+                Op::Nonlocal(work) if node.op.reduces() => self.reduced(graph, id, work, operands),
                 Op::Nonlocal(work) => nonlocal(graph, work, &operands),
                 Op::AsScalar => graph.load(Array::Spread(operands[0])),
                 op => graph.make(op, &operands),
@@ -86,25 +97,25 @@ impl<'a> Stencils<'a> {
     /// The centred difference along an axis of the grid. On a wall that mirrors the operand, that is
     /// 0, and on any other wall it is one-sided.
     pub(super) fn along_grid(&mut self, graph: &mut Graph, operand: Id, axis: usize) -> Id {
-        let (here, mirroring) =
-            (self.discretise(graph, operand), self.mirroring_ends(graph, operand, axis));
+        let mirroring = self.mirroring_ends(graph, operand, axis);
         let others = Vec::from_iter((0..2).filter(|end| !mirroring.contains(end)));
-        self.centred(graph, here, axis, EdgeKind::Wall, &others)
+        self.centred(graph, operand, axis, EdgeKind::Wall, &others)
     }
 
-    /// The centred difference of a discretised expression. At these `ends`, if they are edges of
+    /// The centred difference of an `operand`. At these `ends`, if they are edges of
     /// this `kind`, the point takes the place of its outer neighbour.
     pub(super) fn centred(
-        &self,
+        &mut self,
         graph: &mut Graph,
-        here: Id,
+        operand: Id,
         axis: usize,
         kind: EdgeKind,
         ends: &[usize],
     ) -> Id {
-        let whole = graph.constant(Constant::InverseStep(axis));
+        let (here, whole) =
+            (self.discretise(graph, operand), graph.constant(Constant::InverseStep(axis)));
         let (mut sides, mut edges) =
-            ([-1, 1].map(|steps| self.at(graph, here, along(axis, steps))), Vec::new());
+            ([-1, 1].map(|steps| self.neighbour(graph, operand, along(axis, steps))), Vec::new());
         for &end in ends {
             let edge = graph.on(kind, axis, end);
             sides[end] = graph.select(edge, here, sides[end]);
@@ -118,17 +129,9 @@ impl<'a> Stencils<'a> {
         graph.mul(difference, scale)
     }
 
-    /// The mean over the points around an offset in half steps.
+    /// A discretised expression at an offset in half steps, whether the points there are solid or not.
     pub(super) fn shifted(&self, graph: &mut Graph, id: Id, halves: Offset) -> Id {
-        let Some(axis) = halves.iter().position(|half| half % 2 != 0) else {
-            return self.at(graph, id, halves.map(|half| half / 2));
-        };
-        let [below, above] = [-1, 1].map(|side| {
-            let mut nearer = halves;
-            nearer[axis] += side;
-            self.shifted(graph, id, nearer)
-        });
-        graph.midway(below, above)
+        interpolated(graph, halves, &mut |graph, offset| self.at(graph, id, offset))
     }
 
     /// A discretised expression at another point.
@@ -187,13 +190,31 @@ impl<'a> Stencils<'a> {
     /// stored, and has the same values there.
     fn can_move(&self, graph: &mut Graph, root: Id, offset: Offset) -> bool {
         let is_plain = |&(array, _): &(Array, Offset)| {
-            matches!(array, Array::Field(_) | Array::Metric(_)) && !array.is_staggered()
+            matches!(array, Array::Field(_) | Array::Metric(_) | Array::Fluid)
+                && !array.is_staggered()
         };
         !looks_around(graph, root, offset.map(|steps| steps != 0))
             && graph.loads(&[root]).iter().all(is_plain)
             && !graph.is_worth_storing(root, &BTreeSet::new())
             && self.parity_at_poles(graph, root) != Reflection::Mixed
     }
+}
+
+/// The mean of the values `at` the points around an offset in half steps.
+fn interpolated(
+    graph: &mut Graph,
+    halves: Offset,
+    at: &mut dyn FnMut(&mut Graph, Offset) -> Id,
+) -> Id {
+    let Some(axis) = halves.iter().position(|half| half % 2 != 0) else {
+        return at(graph, halves.map(|half| half / 2));
+    };
+    let [below, above] = [-1, 1].map(|side| {
+        let mut nearer = halves;
+        nearer[axis] += side;
+        interpolated(graph, nearer, at)
+    });
+    graph.midway(below, above)
 }
 
 pub fn along(axis: usize, steps: isize) -> Offset {

@@ -51,7 +51,7 @@ impl Planner<'_> {
         let predictor = self.predictor(&all, rules);
         let [in_columns, parts] = self.split_columns(&parts);
         let rows = self.rows(&in_columns, mistakes);
-        let limits = self.limits([&in_columns, &parts], &rows, rules, flow);
+        let (limits, waves) = self.limits([&in_columns, &parts], &rows, rules, flow);
         let parts = self.along_ground(&parts);
         let schemes = [Scheme::Trapez, Scheme::EulerA, Scheme::EulerB];
         let [trapez, euler_a, euler_b] = schemes.map(|scheme| self.rates(&parts, scheme));
@@ -76,6 +76,7 @@ impl Planner<'_> {
             response: self.response(&order.coupled, &at_end),
             after_projection: self.implicit(&order.after_projection, &at_end, &mut columns),
             adjust: self.adjust(&rules.adjustments),
+            waves,
             has_terms: !rules.terms.is_empty(),
             ..Program::default()
         };
@@ -95,10 +96,11 @@ impl Planner<'_> {
         rates.retain(|_, rate| !self.graph.is_zero(*rate));
         // Without a pressure, a wall itself takes up the force across it, so the velocity's normal
         // component stays 0 there. In an implicit solve, this replaces that component's row.
-        if self.model.arguments.pressure.is_none() {
-            for (&component, rate) in &mut rates {
-                *rate = self.off_upright_walls(component, *rate);
-            }
+        for (&component, rate) in &mut rates {
+            *rate = match self.model.arguments.pressure {
+                None => self.off_upright_walls(component, *rate),
+                Some(_) => self.off_solids(component, *rate),
+            };
         }
         rates
     }
@@ -208,8 +210,13 @@ impl Planner<'_> {
     fn adjust(&mut self, adjustments: &[(Component, Id)]) -> Option<usize> {
         let output = |&(field, value): &(Component, Id)| {
             let (adjusted, found) = (self.discretise(value), self.graph.load(Array::Field(field)));
-            let is_finite = self.graph.is_finite(found);
-            (Array::Adjusted(field), self.graph.select(is_finite, adjusted, found))
+            let mut applies = self.graph.is_finite(found);
+            if self.model.arguments.solid.is_some() {
+                let is_solid = self.graph.is_solid_at([0; 3]);
+                let is_fluid = self.graph.make(Op::Not, &[is_solid]);
+                applies = self.graph.make(Op::And, &[applies, is_fluid]);
+            }
+            (Array::Adjusted(field), self.graph.select(applies, adjusted, found))
         };
         let outputs = adjustments.iter().map(output).collect();
         self.assign(outputs)

@@ -8,8 +8,9 @@ use crate::graph::Id;
 use crate::model::Component;
 
 impl Planner<'_> {
-    /// `rate`, but 0 on the walls that `component` is the velocity across.
+    /// `rate`, but 0 in solids, and on the walls that `component` is the velocity across.
     pub(super) fn off_walls(&mut self, component: Component, rate: Id) -> Id {
+        let rate = self.off_solids(component, rate);
         let Some(axis) = self.velocity_axis(component) else { return rate };
         let walls = self.graph.on_walls(axis);
         self.graph.except_where(walls, rate)

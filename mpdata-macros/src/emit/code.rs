@@ -20,9 +20,12 @@ pub fn expression(model: Model) -> TokenStream {
         let name = format_ident!("{}{}", option[..1].to_uppercase(), option[1..].replace('_', ""));
         quote!(type #name = __mpdata::Fixed<#is_on>;)
     });
-    let pressure = optional(pressure.map(|PressureNeeds { method, responds, has_heights }| {
+    let pressure = optional(pressure.map(|PressureNeeds { method, responds, has_heights, has_solids }| {
         let method = method.expression();
-        quote!(const { __mpdata::PressureSolver::new::<#responds, #has_heights>(#method) })
+        match has_solids {
+            true => quote!(const { __mpdata::PressureSolver::with_solids(#method) }),
+            false => quote!(const { __mpdata::PressureSolver::new::<#responds, #has_heights>(#method) }),
+        }
     }));
     // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
     let fields =

@@ -70,7 +70,7 @@ structs! {
     Blueprint { description, program }
     Description {
         name, axes, coordinates, real, options, rhs_scheme, fields, equations, derived, parameters, vip,
-        has_prognosed_expression, pressure
+        has_prognosed_expression, pressure, has_solids
     }
     Options { iga, abs, fct, tot, div_3rd, dfl, nug, khn }
     FieldDescription { name, unit, parity, is_forced, is_array }
@@ -78,12 +78,14 @@ structs! {
     Vip { components, denominator, is_predicted }
     Program {
         scratch, tasks, reach, has_terms, predictor, explicit, rows, deferred, implicit, response,
-        after_projection, adjust, edges, solved, own_flows, flow, derived, limits
+        after_projection, adjust, edges, solved, own_flows, flow, derived, limits, waves, solids
     }
     Scratch { axes, parity, task }
     Task { work, reads, halos, writes, inputs, is_staggered, tracers, failure }
     Side { axis, end }
     EdgeRule { name, fields, side, action }
+    Wave { axis, fields }
+    SolidRule { fluid, derived }
     ColumnRule { members, foresight }
     ColumnMember { field, row, foreseen, slopes, has_increment }
     ResponseRule { task, axes, rows }
@@ -103,15 +105,15 @@ enums! {
     Parity { Even, Odd }
     Slot {
         Field(f), Start(f), Forced(f), Deferred(f), Increment(f), Held(f), Adjusted(f), Solution(f), RightSide,
-        Coefficient(nth), Response(nth), Scratch(nth), G, Advector, PressureForce(d), Pressure
+        Edge, Coefficient(nth), Response(nth), Scratch(nth), G, Advector, PressureForce(d), Pressure
     }
     Input { Parameter(nth), Field(f), G, Dt, Time, State, Advector, Followed }
     Work { Kernel(nth), Nonlocal(work), Coordinate(d, shifted), Metric(metric) }
-    Nonlocal { Mean(along), Greatest(along), Least(along), RunningSum(side), Sample(locations), Share(d) }
+    Nonlocal { Mean(along), Greatest(along), Least(along), RunningSum(side), Sample(locations), Share(d), FluidAround(along) }
     Location { Edge(end), Given }
     Metric { Scale(d), Slope(d), SlopeOfFields(d), SlopeOnFace(d), Bulge(d), Curvature, Extent(d) }
     Failure { Linear, Newton, Response }
-    EdgeAction { Value(task), Inflow(task), HeldInflow(task), Flux }
+    EdgeAction { Value(task), Inflow(task), HeldInflow(task), Outflow(task), FreeOutflow, Flux }
     Solve { Columns(rule), Diffusion(rule), Pointwise(task) }
     Motion { Flow(rule), Drift(rule) }
     FlowRule { Velocity(task), StreamFunction(task), Prognosed(task) }

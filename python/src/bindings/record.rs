@@ -6,6 +6,7 @@ use std::thread::{self, ThreadId};
 
 use mpdata::__private::embed::{self, Contents, Value, Variable};
 use mpdata::Error;
+use mpdata_ir::RealType;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -33,6 +34,13 @@ impl Drop for Loan<'_> {
 type PlainVariable = (String, Vec<String>, Vec<(&'static str, String)>, Option<Buffer>);
 /// The attributes, the variables, and whether times are negated.
 type PlainContents = (Vec<(String, Py<PyAny>)>, Vec<PlainVariable>, bool);
+
+/// The type in which Python gets the field of this `name`.
+fn real_of(record: &mpdata::Record<'_>, name: &str) -> RealType {
+    let model = embed::snapshot(record).description;
+    let is_heights = name == "heights" && model.fields.iter().all(|field| field.name != name);
+    if is_heights { RealType::F64 } else { model.real }
+}
 
 impl Record {
     /// Calls a Python `function` with the `record`.
@@ -88,12 +96,15 @@ impl Record {
     fn field(&self, py: Python<'_>, name: &str, whole: bool) -> PyResult<Option<Buffer>> {
         self.read(py, |record| {
             let values = if whole { record.gather(name)? } else { Some(record.field(name)?) };
-            let model = embed::snapshot(record).description;
-            let is_heights =
-                name == "heights" && model.fields.iter().all(|field| field.name != name);
-            Ok(values.map(|it| {
-                Buffer::of(&it, if is_heights { mpdata_ir::RealType::F64 } else { model.real })
-            }))
+            Ok(values.map(|values| Buffer::of(&values, real_of(record, name))))
+        })
+    }
+
+    /// All of it on rank 0, as a file would hold it.
+    fn written(&self, py: Python<'_>, name: &str) -> PyResult<Option<Buffer>> {
+        self.read(py, |record| {
+            Ok(embed::written(record, name)?
+                .map(|values| Buffer::of(&values, real_of(record, name))))
         })
     }
 

@@ -85,10 +85,20 @@ fn has_own_range(picture: &Picture) -> bool {
     picture.style.range.is_some() || !picture.values.iter().any(|&value| value == low)
 }
 
+/// A rectangle behind the data, for the ground or a solid.
+fn grey(from: &str, to: &str) -> String {
+    format!("set object rectangle from {from} to {to} behind fillcolor 'grey50'\n")
+}
+
 /// A line has its coordinate `along` one of gnuplot's axes, and its values `across` that.
 fn line(picture: &Picture, [along, across]: [&str; 2]) -> String {
     let ruler = &picture.axes[0];
+    let solids = picture.solid_stretches().into_iter().map(|[from, to]| match along {
+        "x" => grey(&format!("first {from:e},graph 0"), &format!("first {to:e},graph 1")),
+        _ => grey(&format!("graph 0,first {from:e}"), &format!("graph 1,first {to:e}")),
+    });
     format!("set autoscale {along}fix\n")
+        + &String::from_iter(solids)
         + &axis(along, &ruler.label(), extent(ruler.points.iter()), false)
         + &axis(across, &picture.label, picture.line_range(&[]), has_own_range(picture))
 }
@@ -108,8 +118,8 @@ fn map(picture: &Picture, frame: Frame) -> String {
     if Ticks::new(colours.range, 6).width() > 6 {
         commands += "set rmargin at screen 0.75\n";
     }
-    if picture.heights.is_some() {
-        commands += "set object rectangle from graph 0,0 to graph 1,1 behind fillcolor 'grey50'\n";
+    if picture.heights.is_some() || picture.has_solids {
+        commands += &grey("graph 0,0", "graph 1,1");
     }
     if colours.is_diverging {
         let stop = |n: u32| {

@@ -3,7 +3,7 @@
 
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 
-use crate::output::cf::{Attributes, BOUNDS, TIME, TIME_BOUNDS};
+use crate::output::cf::{Attributes, BOUNDS, FILL_VALUE, TIME, TIME_BOUNDS};
 
 /// That of an attribute of the whole file.
 pub enum Value {
@@ -17,6 +17,8 @@ pub struct Variable {
     pub dimensions: Vec<String>,
     pub real: &'static str,
     pub attributes: Attributes,
+    /// Whether some of its values may be missing.
+    pub has_gaps: bool,
     /// Nothing for one that each record adds to.
     pub values: Option<Vec<f64>>,
 }
@@ -41,7 +43,7 @@ impl Contents {
             };
             file.add_attribute(name, value)?;
         }
-        for Variable { name, dimensions, real, attributes, values } in self.variables {
+        for Variable { name, dimensions, real, attributes, has_gaps, values } in self.variables {
             match &values {
                 _ if name == TIME => {
                     known.push((name.clone(), file.add_unlimited_dimension(TIME)?))
@@ -65,6 +67,13 @@ impl Contents {
             };
             for (name, text) in attributes {
                 file.add_variable_attribute(variable, name, NcAttrValue::Chars(text))?;
+            }
+            if has_gaps {
+                let missing = match real {
+                    "f32" => NcAttrValue::Floats(vec![f32::NAN]),
+                    _ => NcAttrValue::Doubles(vec![f64::NAN]),
+                };
+                file.add_variable_attribute(variable, FILL_VALUE, missing)?;
             }
             values.map_or(Ok(()), |values| file.write_variable(variable, &values))?;
         }

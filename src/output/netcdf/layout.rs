@@ -14,10 +14,17 @@ use crate::output::ruler::Ruler;
 use crate::output::series::Options;
 
 #[derive(Clone)]
+struct Field {
+    name: String,
+    unit: String,
+    part: Part,
+    has_gaps: bool,
+}
+
+#[derive(Clone)]
 pub(super) struct Layout<'a> {
     model: &'a Snapshot<'a>,
-    /// Each with its unit.
-    fields: Vec<(String, String, Part)>,
+    fields: Vec<Field>,
     /// Whether each record is a mean over time.
     is_averaged: bool,
     pub dating: Option<Dating>,
@@ -39,11 +46,13 @@ impl<'a> Layout<'a> {
         let (model, fields) = (record.snapshot, selection.fields(record)?);
         cf::check_names(record, &fields, schedule.is_averaged)?;
         let fields = Vec::from_iter(fields.into_iter().map(|(name, unit)| {
-            let part = selection.part(record, &name);
-            (name, unit, part)
+            let (part, has_gaps) =
+                (selection.part(record, &name), selection.has_gaps(record, &name));
+            Field { name, unit, part, has_gaps }
         }));
-        let of_fields =
-            fields.iter().map(|(name, _, part)| (name.as_str(), size(&part.shape, model.real)));
+        let of_fields = fields
+            .iter()
+            .map(|Field { name, part, .. }| (name.as_str(), size(&part.shape, model.real)));
         let of_heights = model.terrain().map(|heights| (HEIGHTS, size(&heights.part.shape, "f64")));
         for (name, bytes) in of_fields.chain(of_heights) {
             ensure!(
@@ -84,7 +93,7 @@ impl<'a> Layout<'a> {
 
     /// The bytes of a record: its time, any bounds of that, and then each field.
     pub fn record_size(&self) -> u64 {
-        let fields = self.fields.iter().map(|(_, _, part)| size(&part.shape, self.model.real));
+        let fields = self.fields.iter().map(|field| size(&field.part.shape, self.model.real));
         let times = if self.is_averaged { 3 } else { 1 };
         (times * size_of::<f64>() + fields.sum::<usize>()) as u64
     }
@@ -107,6 +116,7 @@ impl<'a> Layout<'a> {
             dimensions,
             real: "f64",
             attributes,
+            has_gaps: false,
             values,
         };
         let date = self.dating.as_ref().map(|it| (it.start.as_str(), it.calendar));
@@ -127,12 +137,13 @@ impl<'a> Layout<'a> {
             let values = heights.iter().copied().collect();
             variables.push(variable(HEIGHTS, axes.clone(), cf::of_heights(model), Some(values)));
         }
-        for (name, unit, part) in &self.fields {
+        for Field { name, unit, part, has_gaps } in &self.fields {
             let along =
                 [TIME.to_owned()].into_iter().chain(part.kept_axes().map(|d| axes[d].clone()));
             let attributes = cf::of_field(model, name, unit, part, &[], self.is_averaged);
             variables.push(Variable {
                 real: model.real,
+                has_gaps: *has_gaps,
                 ..variable(name, along.collect(), attributes, None)
             });
         }

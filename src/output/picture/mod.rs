@@ -36,6 +36,8 @@ pub struct Picture {
     pub heights: Option<ArrayD<f64>>,
     /// Values that are not finite are left blank.
     pub values: ArrayD<f64>,
+    /// Whether NaN stands for a solid, which is grey instead.
+    pub has_solids: bool,
     /// For arrows.
     pub flow: Option<MapVector>,
     pub style: Style,
@@ -52,6 +54,19 @@ impl Picture {
         let first = self.axes[0].label();
         let second = self.axes.get(1).map_or(self.label.clone(), Ruler::label);
         if self.is_profile() { [second, first] } else { [first, second] }
+    }
+
+    /// Of a line, the ends of each stretch of its axis that lies in a solid.
+    pub fn solid_stretches(&self) -> Vec<[f64; 2]> {
+        let (points, values) =
+            (&self.axes[0].points, Vec::from_iter(self.values.iter().enumerate()));
+        let runs = values
+            .chunk_by(|a, b| a.1.is_nan() == b.1.is_nan())
+            .filter(|run| self.has_solids && run[0].1.is_nan());
+        let face = |above: usize| {
+            points[above.saturating_sub(1)].midpoint(points[above.min(points.len() - 1)])
+        };
+        runs.map(|run| [run[0].0, run[0].0 + run.len()].map(face)).collect()
     }
 
     /// Of a map.

@@ -198,6 +198,7 @@ impl Pictures {
                     axes,
                     heights,
                     values,
+                    has_solids: self.series.options.selection.has_gaps(record, name),
                     flow,
                     style: self.style,
                 })?;

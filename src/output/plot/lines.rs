@@ -5,6 +5,7 @@ use plotters::style::RGBColor;
 
 use super::canvas::{Canvas, Pixel};
 use super::figure::Figure;
+use super::map::GROUND;
 use super::scale::Scale;
 use crate::output::picture::ticks::extent;
 
@@ -21,6 +22,14 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
     let (x, y) =
         (Scale { range: across, pixels: frame.across }, Scale { range: up, pixels: frame.up });
 
+    for [from, to] in picture.solid_stretches() {
+        let [low, high] = [turned(from, ranges.1.0), turned(to, ranges.1.1)];
+        canvas.fill(
+            (x.pixel(low.0), y.pixel(high.1)),
+            (x.pixel(high.0), y.pixel(low.1)),
+            GROUND,
+        )?;
+    }
     // The present line is drawn three times over, a pixel apart, to make it bold.
     let strokes = figure.trail.iter().map(|line| (line, EARLIER, (0, 0)));
     for (line, colour, (dx, dy)) in

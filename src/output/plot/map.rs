@@ -11,7 +11,7 @@ use super::scale::Scale;
 use crate::output::picture::colours::{self, Colours};
 use crate::output::picture::mesh::{Mesh, Place};
 
-const GROUND: RGBColor = RGBColor(130, 130, 130);
+pub(super) const GROUND: RGBColor = RGBColor(130, 130, 130);
 /// For a value that is not finite, where white stands for 0.
 const BLANK: RGBColor = RGBColor(200, 200, 200);
 /// Few enough for a GIF's palette, with the greys of the text. A restored run keeps the
@@ -42,6 +42,7 @@ pub(super) fn draw(figure: &Figure<'_>, canvas: &dyn Canvas) -> Result<(Scale, S
     let columns = Vec::from_iter((x.pixels.0..x.pixels.1).map(|pixel| mesh.column(x.value(pixel))));
     let row = |pixel| Vec::from_iter(columns.iter().map(|column| column.place(y.value(pixel))));
     let paint = |place: &Place| match *place {
+        Place::Cell(at) if picture.has_solids && values[at].is_nan() => GROUND,
         Place::Cell(at) => colour_of(values[at], colours),
         Place::Ground => GROUND,
         Place::Sky => WHITE,

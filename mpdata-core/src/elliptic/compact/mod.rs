@@ -2,16 +2,20 @@
 //!
 //! The transforms do it at once where they invert L, and else they precondition an iteration. Some edges may hold
 //! their values. If none does and L damps nothing, s and f are taken without their means.
+//! Among solids, that goes for each room, and the rows of the solid points are empty.
 
+mod means;
+mod null_modes;
 mod operator;
 mod separable;
 
-use mpdata_ir::{EllipticRule, Side};
+use std::sync::Arc;
 
-use super::inner_product::slab_sums;
+use mpdata_ir::EllipticRule;
+
 use super::{InnerProduct, Iteration, Operator, Recurrence, Stop, System};
 use crate::domain::Edge;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::executor::Executor;
 use crate::field::Revision;
 use crate::geometry::Geometry;
@@ -19,6 +23,7 @@ use crate::grid::Boundary;
 use crate::operators::AddScaled;
 use crate::simd::{Real, by_precision};
 use crate::storage::{Block, Memory};
+use null_modes::NullModes;
 use operator::Stencil;
 pub(crate) use operator::{Coefficient, Rows};
 use separable::Separable;
@@ -29,6 +34,8 @@ const UNSOLVED: f64 = 0.1;
 
 /// Why a solve has failed.
 pub(crate) enum Failure {
+    /// Something that is not the fault of the equation.
+    Other(Error),
     /// A coefficient is not finite.
     NotFinite,
     /// The coefficients change their sign or vanish, and the solve has found nothing.
@@ -61,7 +68,7 @@ pub(crate) trait Elliptic<T, const N: usize>: Send + Sync {
     /// Whether it takes no iteration.
     fn is_direct(&self) -> bool;
 
-    /// The mean that a solve would take out of `f`.
+    /// The size of the mean that a solve would take out of `f`.
     fn excess(&mut self, executor: &Executor<N>, f: &Block<T>) -> f64;
 
     /// Writes the free points of `s`, without its halos, and overwrites `f`.
@@ -118,7 +125,7 @@ struct Compact<T, const N: usize> {
     max_iterations: usize,
     /// Room for L s, or for a copy of f that checks a solution which is in doubt.
     kept: Block<T>,
-    sums: Vec<f64>,
+    null_modes: NullModes<T>,
 }
 
 impl<T: Real, const N: usize> Compact<T, N> {
@@ -130,7 +137,7 @@ impl<T: Real, const N: usize> Compact<T, N> {
         memory: &mut Memory,
     ) -> Result<Self> {
         let held = Vec::from_iter(executor.domain.edges().filter(|edge| {
-            rule.held.contains(&Side { axis: edge.axis, end: edge.end() })
+            rule.held.contains(&edge.side())
                 || rule.stopped == Some(edge.axis) && edge.boundary == Boundary::Rigid
         }));
         let recurrence =
@@ -149,13 +156,9 @@ impl<T: Real, const N: usize> Compact<T, N> {
             iteration: Iteration::new(recurrence, true, executor, memory)?,
             max_iterations,
             kept: memory.block(executor.layout)?,
-            sums: slab_sums(&executor.domain),
+            null_modes: NullModes::new(&executor.domain),
             held,
         })
-    }
-
-    fn is_floating(&self) -> bool {
-        self.held.is_empty() && self.separable.is_undamped()
     }
 
     /// Replaces `s` by its mean, if L s is far larger than the `largest` |f|. A long step makes it so where s
@@ -167,12 +170,11 @@ impl<T: Real, const N: usize> Compact<T, N> {
         largest: f64,
         s: &mut Block<T>,
     ) {
-        let (Self { held, inner, kept, sums, .. }, own) = (self, executor.domain.own);
+        let (Self { held, inner, kept, null_modes, .. }, own) = (self, executor.domain.own);
         if held.is_empty() {
-            Stencil { rows, held, inner, floating: None }.image(executor, false, s, kept);
+            Stencil { rows, held, inner, null_modes }.image(executor, false, s, kept);
             if executor.largest(kept, own) > 2.0 * largest {
-                let mean = inner.mean(executor, s, sums);
-                s.target().set::<N>(own, |_| mean);
+                null_modes.flatten(executor, inner, s);
             }
         }
     }
@@ -185,14 +187,21 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
         geometry: &Geometry<T, N>,
         rows: &Rows<'_, T, N>,
     ) -> Result<(), Failure> {
-        if executor
-            .ranks
-            .any(std::mem::replace(&mut self.revision, geometry.revision) != geometry.revision)
-        {
+        let [known, solids] =
+            [&self.null_modes.solids, &geometry.solids].map(|it| it.as_ref().map(Arc::as_ptr));
+        if executor.ranks.any(
+            std::mem::replace(&mut self.revision, geometry.revision) != geometry.revision
+                || known != solids,
+        ) {
             self.inner.set_g(executor, geometry);
             self.inner.g.iter().for_each(|g| self.separable.set_g(geometry.executor(executor), g));
+            if let Some(solids) = &geometry.solids {
+                self.null_modes.set_solids(executor, &self.inner, solids);
+                self.separable.set_solids(executor, solids).map_err(Failure::Other)?;
+            }
         }
         self.separable.fit(executor, rows, self.is_symmetric || !self.held.is_empty());
+        self.null_modes.fit(executor, &self.held, rows.growth, self.separable.is_undamped());
         self.is_definite = self.separable.is_definite(&executor.domain);
         if self.separable.is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
@@ -202,7 +211,7 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
     }
 
     fn excess(&mut self, executor: &Executor<N>, f: &Block<T>) -> f64 {
-        if self.is_floating() { self.inner.mean(executor, f, &mut self.sums) } else { 0.0 }
+        self.null_modes.excess(executor, &self.inner, f)
     }
 
     fn solve(
@@ -216,9 +225,9 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
         if let Start::Earlier(largest) = start {
             self.flatten_if_rough(executor, rows, largest, s);
         }
-        let (is_direct, is_floating) = (self.is_direct(), self.is_floating());
-        let Self { held, inner, separable, sums, kept, .. } = self;
-        let mut stencil = Stencil { rows, held, inner, floating: is_floating.then_some(sums) };
+        let is_direct = self.is_direct();
+        let Self { held, inner, separable, null_modes, kept, .. } = self;
+        let mut stencil = Stencil { rows, held, inner, null_modes };
         if start == Start::Unknown {
             stencil.subtract_edges(executor, s, f);
             separable.invert(executor, f);
@@ -249,7 +258,8 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
         };
         let system = System { operator: &mut stencil, preconditioner: Some(separable), inner };
         let progress = self.iteration.solve(executor, system, stop, s, f);
-        stencil.remove_null_mode(executor, s);
+        stencil.null_modes.remove(executor, inner, s);
+        stencil.null_modes.solids.iter().for_each(|solids| solids.points.clear(s));
         match (progress.has_converged(), self.is_definite) {
             (true, true) => Ok(()),
             (true, false) if stencil.subtract_image(executor, s, kept) <= UNSOLVED * size.get() => {

@@ -1,5 +1,6 @@
 //! L s = Σd (l (s[d−1] − s) + u (s[d+1] − s)) + g s, with a coefficient for each point.
 
+use super::null_modes::NullModes;
 use crate::domain::Edge;
 use crate::elliptic::{InnerProduct, Operator};
 use crate::executor::{Executor, kernel};
@@ -39,8 +40,8 @@ pub(super) struct Stencil<'a, T, const N: usize> {
     pub rows: Rows<'a, T, N>,
     pub held: &'a [Edge],
     pub inner: &'a InnerProduct<T>,
-    /// If a constant is a null mode, room for the sums that take the mean out of a residual.
-    pub floating: Option<&'a mut [f64]>,
+    /// They are taken out of a residual.
+    pub null_modes: &'a mut NullModes<T>,
 }
 
 impl<T: Real, const N: usize> Stencil<'_, T, N> {
@@ -75,13 +76,6 @@ impl<T: Real, const N: usize> Stencil<'_, T, N> {
             }
         }
     }
-
-    /// Takes the mean out of `values`, if a constant is a null mode.
-    pub fn remove_null_mode(&mut self, executor: &Executor<N>, values: &mut Block<T>) {
-        if let Some(sums) = &mut self.floating {
-            executor.sweep(Lower { by: self.inner.mean(executor, values, sums), values });
-        }
-    }
 }
 
 impl<T: Real, const N: usize> Operator<T, N> for Stencil<'_, T, N> {
@@ -92,7 +86,7 @@ impl<T: Real, const N: usize> Operator<T, N> for Stencil<'_, T, N> {
         r: &mut Block<T>,
     ) -> f64 {
         self.image(executor, true, p, r);
-        self.remove_null_mode(executor, r);
+        self.null_modes.remove(executor, self.inner, r);
         executor.largest(r, executor.domain.own)
     }
 
@@ -123,13 +117,4 @@ kernel! {
         let own = growth[HERE] * s[HERE];
         result = if subtracts { result - own - differences } else { own + differences }
     }
-}
-
-kernel! {
-    struct Lower {
-        constants { by: f64 }
-        reads {} within 0
-        writes { values }
-    }
-    |_| values = values - V::of(by)
 }

@@ -3,19 +3,20 @@
 //! The columns lie along the last axis. On the sphere they lie along latitude, since its metric terms vary so.
 //! Where L̄ is not L, the preconditioner is Q = L̄⁻¹ G / Ḡ, with L̄ made symmetric.
 
-use mpdata_ir::AxisSet;
 use ndarray::Ix3;
 
+use super::means::{Averager, Interior};
 use super::operator::{Coefficient, Rows};
 use crate::domain::{Domain, Edge};
 use crate::elliptic::{Differences, InnerProduct, Level, Preconditioner, Transform};
 use crate::error::Result;
 use crate::executor::Executor;
+use crate::geometry::Solids;
 use crate::grid::Boundary;
 use crate::mapping::Mapping;
-use crate::operators::{Product, Reduce, Sums};
-use crate::simd::{Real, by_precision};
-use crate::storage::{Block, Index, Memory, Region, moved};
+use crate::operators::Product;
+use crate::simd::Real;
+use crate::storage::{Block, Index, Memory};
 
 /// What is known of one coefficient, or of G.
 #[derive(Clone)]
@@ -27,67 +28,13 @@ struct Profile {
     revision: Option<u64>,
 }
 
-/// Takes means across the columns.
-struct Averager<T> {
-    /// That of the columns.
-    axis: usize,
-    sums: Sums,
-    means: Block<T>,
-    levels: Region,
-}
-
-impl<T: Real> Averager<T> {
-    fn across<const N: usize>(&self) -> AxisSet {
-        [0, 1, 2].map(|d| d < N && d != self.axis)
-    }
-
-    /// `values` belong to `executor`.
-    fn take<const N: usize>(
-        &mut self,
-        executor: &Executor<N>,
-        values: &Block<T>,
-        means: &mut [f64],
-    ) {
-        if N > 1 {
-            self.sums.reduce(
-                Reduce::Mean,
-                executor,
-                values,
-                self.across::<N>(),
-                self.levels,
-                &mut self.means,
-            );
-        }
-        let (found, last) = (
-            if N > 1 { &self.means } else { values }.source(),
-            executor.domain.own.hi[self.axis] - 1,
-        );
-        for (k, mean) in (0..).zip(means) {
-            *mean = found[moved([0; 3], self.axis, last.min(k))].into();
-        }
-    }
-
-    /// Whether `values` are the `expected` ones of each point and level, but for the rounding of a mean.
-    fn matches<const N: usize>(
-        &self,
-        executor: &Executor<N>,
-        values: &Block<T>,
-        expected: &dyn Fn(Index, usize) -> f64,
-    ) -> bool {
-        let (values, rounding) = (values.source(), by_precision::<T>(1e-12, 4.0 * T::EPS));
-        let differs = executor.domain.own.indices().any(|at| {
-            let expected = expected(at, at[self.axis] as usize);
-            (values[at].into() - expected).abs() > rounding * expected.abs()
-        });
-        !executor.ranks.any(differs)
-    }
-}
-
 pub(super) struct Separable<T, const N: usize> {
     transform: Transform<T>,
     /// If the columns do not lie along the last axis, an array in which they do.
     transposed: Option<(Executor<N>, Block<T>)>,
     averager: Averager<T>,
+    /// With solids.
+    interior: Option<Interior<T>>,
     /// In the order of [`Rows::all`].
     profiles: Vec<Profile>,
     g: Profile,
@@ -132,22 +79,20 @@ impl<T: Real, const N: usize> Separable<T, N> {
             memory,
         )?;
 
-        let column = executor.along::<T>([0, 1, 2].map(|d| d == axis || d >= N))?;
-        let (levels, means) = (column.domain.own, memory.block(column.layout)?);
-        let mut averager = Averager { axis, sums: Sums::default(), means, levels };
-        averager.sums.make_room(domain, averager.across::<N>());
-        let blank = Profile { means: vec![1.0; levels.cells()], is_matched: true, revision: None };
+        let (averager, levels) = (Averager::new(axis, executor, memory)?, domain.whole.len(axis));
+        let blank = Profile { means: vec![1.0; levels], is_matched: true, revision: None };
         Ok(Self {
             transform,
             transposed: transposed
                 .map(|it| memory.block(it.layout).map(|block| (it, block)))
                 .transpose()?,
             averager,
+            interior: None,
             profiles: vec![blank.clone(); 2 * N + 1],
             g: blank,
             ratio: g.map(|executor| memory.block(executor.layout)).transpose()?,
             held: held[N - 1],
-            levels: vec![Level::default(); levels.cells()],
+            levels: vec![Level::default(); levels],
             is_exact: false,
         })
     }
@@ -166,13 +111,24 @@ impl<T: Real, const N: usize> Separable<T, N> {
         self.profiles.iter_mut().for_each(|profile| profile.revision = None);
     }
 
+    /// Likewise for new `solids`.
+    pub fn set_solids(&mut self, executor: &Executor<N>, solids: &Solids<T>) -> Result<()> {
+        self.interior = Some(Interior::new(executor, &mut self.averager, solids)?);
+        self.profiles.iter_mut().for_each(|profile| profile.revision = None);
+        Ok(())
+    }
+
     /// Takes in the `rows` that are new.
     pub fn fit(&mut self, executor: &Executor<N>, rows: &Rows<'_, T, N>, is_symmetric: bool) {
         let mut is_new = [false; 7];
         for (nth, (profile, row)) in self.profiles.iter_mut().zip(rows.all()).enumerate() {
             is_new[nth] = profile.revision.replace(row.revision) != Some(row.revision);
-            if is_new[nth] {
-                self.averager.take(row.executor, row.values, &mut profile.means);
+            match &mut self.interior {
+                _ if !is_new[nth] => {}
+                Some(interior) => {
+                    interior.take(executor, &mut self.averager, row.values, &mut profile.means)
+                }
+                None => self.averager.take(row.executor, row.values, &mut profile.means),
             }
         }
         if !is_new.contains(&true) {
@@ -186,7 +142,8 @@ impl<T: Real, const N: usize> Separable<T, N> {
             .enumerate()
             .filter(|&(nth, _)| is_new[nth] || is_new.get(nth ^ 1) == Some(&true))
         {
-            self.profiles[nth].is_matched = self.is_matched(domain, nth, row);
+            self.profiles[nth].is_matched =
+                self.interior.is_none() && self.is_matched(domain, nth, row);
         }
         // Without symmetry, the mean that a right side must lose is not that of the masses.
         self.is_exact = self.profiles.iter().all(|profile| profile.is_matched)

@@ -39,6 +39,10 @@ struct Wave<T> {
     inverse_norm: T,
 }
 
+fn compact_eigenvalue(mode: usize, period: usize) -> f64 {
+    -(2.0 * (TAU / 2.0 * mode as f64 / period as f64).sin()).powi(2)
+}
+
 impl<T: Real> Lines<T> {
     /// For the Hartley transform or the DCT-I. `eigenvalue` is given a mode's number and the period.
     fn plain(axis: &Axis, simd: Simd, eigenvalue: impl Fn(usize, usize) -> f64) -> Self {
@@ -66,15 +70,17 @@ impl<T: Real> Lines<T> {
         })
     }
 
+    /// For s[j−1] − 2 s[j] + s[j+1], between mirrors on the last points.
+    pub fn mirrored(axis: &Axis, simd: Simd) -> Self {
+        Self::plain(axis, simd, compact_eigenvalue)
+    }
+
     /// For s[j−1] − 2 s[j] + s[j+1]. The point at an end that is `held` is 0. Any other end is a mirror: on
     /// its point if it is a wall, and else half a step beyond.
     pub fn compact(axis: &Axis, held: [bool; 2], simd: Simd) -> Self {
-        let eigenvalue = |mode: usize, period: usize| {
-            -(2.0 * (TAU / 2.0 * mode as f64 / period as f64).sin()).powi(2)
-        };
         let is_beyond = [0, 1].map(|end| !held[end] && axis.ends[end] != Boundary::Rigid);
         if axis.wraps() || held == [false; 2] && is_beyond == [false; 2] {
-            return Self::plain(axis, simd, eigenvalue);
+            return Self::mirrored(axis, simd);
         }
         let (len, count) =
             (axis.points(), |flags: [bool; 2]| usize::from(flags[0]) + usize::from(flags[1]));
@@ -105,8 +111,10 @@ impl<T: Real> Lines<T> {
             });
         }
         // The places of the held points hold no mode, and any eigenvalue will do for them.
-        let eigenvalues =
-            numbers.clone().map(|number| eigenvalue(number, period)).chain(std::iter::repeat(-4.0));
+        let eigenvalues = numbers
+            .clone()
+            .map(|number| compact_eigenvalue(number, period))
+            .chain(std::iter::repeat(-4.0));
         Self {
             transform: T::plan_fft(period, period, simd),
             waves: Some(Waves { period, weights, modes: numbers.map(wave).collect() }),

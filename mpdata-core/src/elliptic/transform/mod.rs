@@ -30,6 +30,8 @@ use transpose::Transpose;
 pub(crate) enum Differences {
     /// Centred ones taken twice, with a mirror on each edge. Lengths are counted in a `unit`.
     Centred { unit: f64 },
+    /// s[j−1] − 2 s[j] + s[j+1], with a mirror on each edge.
+    Mirrored,
     /// s[j−1] − 2 s[j] + s[j+1]. For each axis, the ends whose points are `held` at 0.
     Compact { held: [[bool; 2]; 3] },
 }
@@ -93,6 +95,7 @@ impl<T: Real> Transform<T> {
         let axes =
             Vec::from_iter(transformed.iter().enumerate().map(|(d, axis)| match differences {
                 Differences::Centred { unit } => Lines::centred(axis, unit, executor.simd),
+                Differences::Mirrored => Lines::mirrored(axis, executor.simd),
                 Differences::Compact { held } => Lines::compact(axis, held[d], executor.simd),
             }));
         let inverse = if has_columns {

@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use super::Projector;
+use crate::domain::Edge;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::{Combination, Geometry, MetricTerms, Row};
@@ -21,6 +22,8 @@ pub(crate) struct Mapped<T, const N: usize> {
     coefficients: Coefficients<T, N>,
     /// If the last axis has an open edge, the last component of B times the velocity that it holds.
     held: Option<Block<T>>,
+    /// The free outflows among those edges.
+    outflows: Vec<Edge>,
 }
 
 /// The last row and column of K. B leaves the other axes as they are, so the rest is that of M.
@@ -113,6 +116,7 @@ impl<T: Real, const N: usize> Mapped<T, N> {
         let is_open = setup.executor.domain.axes[N - 1].ends.contains(&Boundary::Open);
         Ok(Self {
             projector,
+            outflows: setup.outflows.iter().copied().filter(|edge| edge.axis == N - 1).collect(),
             coefficients: Coefficients::new(setup, memory)?,
             held: is_open.then(|| memory.block(setup.executor.layout)).transpose()?,
         })
@@ -123,7 +127,7 @@ impl<T: Real, const N: usize> Mapped<T, N> {
         &mut self,
         executor: &Executor<N>,
         dt: f64,
-        Unprojected { geometry, mut v, held, response }: Unprojected<'_, T, N>,
+        Unprojected { geometry, mut v, held, response, .. }: Unprojected<'_, T, N>,
         ends_step: bool,
     ) -> Result<()> {
         let (metric, projector) = (metric_of(geometry), &mut self.projector);
@@ -133,6 +137,7 @@ impl<T: Real, const N: usize> Mapped<T, N> {
         let fields = Unprojected {
             geometry,
             v: v.each_mut().map(|v| &mut **v),
+            faces: None,
             held: across_edges(executor, metric, held, &mut self.held),
             response: Some(Response { matrix, is_new, stiffness, others: SmallVec::new() }),
         };
@@ -190,11 +195,26 @@ impl<T: Real, const N: usize> Projection<T, N> for Mapped<T, N> {
         &mut self,
         executor: &Executor<N>,
         geometry: &Geometry<T, N>,
-        velocity: [&Block<T>; N],
+        mut velocity: [&mut Block<T>; N],
         dt: f64,
     ) -> Result<Option<f64>> {
-        let velocity = across_edges(executor, metric_of(geometry), velocity, &mut self.held);
-        self.projector.balance(executor, geometry, velocity, dt)
+        let metric = metric_of(geometry);
+        across_edges(executor, metric, velocity.each_ref().map(|v| &**v), &mut self.held);
+        let mut across = velocity.each_mut().map(|v| &mut **v);
+        let Some(room) = &mut self.held else {
+            return self.projector.balance(executor, geometry, across, dt);
+        };
+        across[N - 1] = room;
+        let left = self.projector.balance(executor, geometry, across, dt)?;
+        // An outflow along the last axis has changed B v, and so changes the last component of v.
+        let row = metric.row(N - 1).unwrap_or([None; N]);
+        let entry = |d: usize, at| row[d].map_or(T::zero(), |entry| entry.source()[at]);
+        for at in self.outflows.iter().flat_map(|edge| edge.points.indices()) {
+            let others =
+                (0..N - 1).fold(T::zero(), |sum, d| sum + entry(d, at) * velocity[d].source()[at]);
+            velocity[N - 1].target()[at] = (room.source()[at] - others) / entry(N - 1, at);
+        }
+        Ok(left)
     }
 
     fn end_step(

@@ -27,6 +27,12 @@ impl<T: Real, const N: usize> Solver<T, N> {
              field that has no terms or `adjust`, and use that in a term or an `#[edge]`",
             model.fields[field].name
         );
+        ensure!(
+            !self.dynamics.program.solid_inputs().any(|input| input == Input::Field(field)),
+            "`solid` is made of `{}`, so that cannot follow a file; set it once with `set_from`, and again between \
+             steps if the solids are to move",
+            model.fields[field].name
+        );
         let mut followed =
             Followed::new(field, model.fields[field].clone(), timeline, &self.executor)?;
         followed.check_reaches(clock.time(), clock.dt)?;

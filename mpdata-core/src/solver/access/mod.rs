@@ -11,7 +11,6 @@ use mpdata_ir::Description;
 use ndarray::{Array, ArrayD, ArrayView, ArrayViewMut, Dimension, ShapeBuilder};
 
 use super::dynamics::Dynamics;
-use super::intake::changes::revisions;
 use super::snapshot::restart::{Capture, ReadArray, Restore};
 use super::{Metadata, Snapshot, Solver, State, StateMut, snapshot};
 use crate::clock::Clock;
@@ -24,6 +23,10 @@ use crate::parallel::Ranks;
 use crate::simd::Real;
 use crate::storage::Block;
 pub use sampled::Sampled;
+
+/// Gives this rank's part of an array that belongs to a derived field.
+type Evaluate<T, const N: usize> =
+    fn(&Solver<T, N>, &State<'_, T, N>, usize) -> Result<ArrayD<f64>>;
 
 #[allow(missing_docs, reason = "documented on the `Model` trait of `mpdata`")]
 impl<T: Real, const N: usize> Solver<T, N> {
@@ -168,7 +171,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         snapshot::gather(self.ranks(), mine)?.mapv(T::of).into_dimensionality().ok()
     }
 
-    pub fn integral(&self, field: &Scalar<T, N>) -> f64 {
+    pub fn integral(&self, state: &State<'_, T, N>, field: &Scalar<T, N>) -> f64 {
         let domain = &self.executor.domain;
         let is_alike = |other: &Domain| {
             (&other.axes, other.own, &other.mapping) == (&domain.axes, domain.own, &domain.mapping)
@@ -176,21 +179,37 @@ impl<T: Real, const N: usize> Solver<T, N> {
         if !Arc::ptr_eq(&field.domain, domain) && !is_alike(&field.domain) {
             return f64::NAN;
         }
-        integral(&self.executor, &self.dynamics.geometry, &field.block)
+        let geometry = &self.dynamics.geometry;
+        self.solids(state).map_or(f64::NAN, |solids| {
+            integral(&self.executor, geometry, solids.as_deref(), &field.block)
+        })
     }
 
     /// The model as it is now. No array is copied until it is asked for.
     pub fn snapshot<'a, 's: 'a>(&'a self, state: &State<'s, T, N>) -> Result<Snapshot<'a>> {
         let Self { description: model, executor, dynamics, control, changes, .. } = self;
         let mut snapshot = Capture { model, executor, dynamics, control, changes }.run(state)?;
-        snapshot.derived.extend(model.derived.iter().enumerate().map(|(nth, derived)| {
-            let state: State<'a, T, N> = state.reborrow();
+        let like_derived = |nth: usize, values: Evaluate<T, N>| {
+            let (state, derived): (State<'a, T, N>, _) = (state.reborrow(), &model.derived[nth]);
             snapshot::Array {
                 name: derived.name.clone(),
                 part: snapshot::Part::along(&executor.domain, derived.axes),
-                values: Box::new(move || self.evaluate(&state, nth)),
+                values: Box::new(move || values(self, &state, nth)),
             }
-        }));
+        };
+        snapshot
+            .derived
+            .extend((0..model.derived.len()).map(|nth| like_derived(nth, Self::evaluate)));
+        if model.has_solids {
+            snapshot.solid_of_derived.extend(
+                (0..model.derived.len()).map(|nth| like_derived(nth, Self::solid_of_derived)),
+            );
+            let (state, part): (State<'a, T, N>, _) =
+                (state.reborrow(), snapshot.arrays[0].part.clone());
+            let values = Box::new(move || self.solid(&state));
+            snapshot.solid =
+                Some(snapshot::Array { name: "solver/solid".to_owned(), part, values });
+        }
         Ok(snapshot)
     }
 
@@ -216,8 +235,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     pub fn courant(&self, state: &State<'_, T, N>) -> f64 {
         let Dynamics { flow, geometry, .. } = &self.dynamics;
         let is_edited = || {
-            let present = revisions(state.fields.iter().copied(), &self.dynamics);
-            let unchecked = self.changes.unchecked(&present, self.ranks());
+            let (unchecked, _) = self.unchecked(state);
             unchecked.g_factor || unchecked.advector
         };
         let steps_make_it = !flow.is_set || !flow.own.is_empty();

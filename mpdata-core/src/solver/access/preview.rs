@@ -1,15 +1,19 @@
 //! What the solver works out between steps, on copies, since users may have changed any array.
 
+use std::sync::Arc;
+
 use mpdata_ir::{Input, LimitKind, Slot};
 use ndarray::ArrayD;
+use smallvec::SmallVec;
 
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::{Error, GUARD_IT, Result};
+use crate::geometry::Solids;
 use crate::halo::Halo;
 use crate::simd::Real;
 use crate::solver::flow::{Flow, Trial};
-use crate::solver::intake::changes::{Edits, revisions};
+use crate::solver::intake::changes::{Edits, PerArray, revisions};
 use crate::solver::intake::checks;
 use crate::solver::monitor::limit::{self, StepLimit};
 use crate::solver::snapshot::widened;
@@ -20,8 +24,59 @@ use crate::tasks::{Level, Moment, Runner};
 impl<T: Real, const N: usize> Solver<T, N> {
     /// This rank's part of the derived field of this number.
     pub fn evaluate(&self, state: &State<'_, T, N>, derived: usize) -> Result<ArrayD<f64>> {
+        self.evaluate_scratch(state, derived, self.dynamics.program.derived[derived])
+    }
+
+    /// The arrays that the solver has yet to take in, and the parameters.
+    pub(super) fn unchecked(
+        &self,
+        state: &State<'_, T, N>,
+    ) -> (PerArray<bool>, SmallVec<[bool; 64]>) {
+        let (ranks, present) =
+            (self.ranks(), revisions(state.fields.iter().copied(), &self.dynamics));
+        let parameters = self.changes.changed_parameters(state.parameters.iter().copied(), ranks);
+        (
+            self.changes
+                .unchecked(&present, ranks)
+                .with_solids(&self.dynamics.program, &parameters),
+            parameters,
+        )
+    }
+
+    /// Any solids, as they are now.
+    pub(super) fn solids(&self, state: &State<'_, T, N>) -> Result<Option<Arc<Solids<T>>>> {
+        if self.description.has_solids && self.unchecked(state).0.g_factor {
+            return self.preview(state, std::iter::empty(), |runner, _| {
+                Ok(runner.geometry.solids.clone())
+            });
+        }
+        Ok(self.dynamics.geometry.solids.clone())
+    }
+
+    /// This rank's part of an array that is 1 in the solids, and 0 elsewhere.
+    pub(super) fn solid(&self, state: &State<'_, T, N>) -> Result<ArrayD<f64>> {
+        let solids = self.solids(state)?.expect("only a model with solids asks");
+        Ok(1.0 - widened(&solids.fluid, &self.executor.domain, Stagger::Points))
+    }
+
+    /// The same for a `derived` field.
+    pub(super) fn solid_of_derived(
+        &self,
+        state: &State<'_, T, N>,
+        derived: usize,
+    ) -> Result<ArrayD<f64>> {
+        let rule = self.dynamics.program.solids.as_ref().expect("only a model with solids asks");
+        Ok(1.0 - self.evaluate_scratch(state, derived, rule.derived[derived])?)
+    }
+
+    /// This rank's part of a `scratch` array that has the shape of a `derived` field.
+    fn evaluate_scratch(
+        &self,
+        state: &State<'_, T, N>,
+        derived: usize,
+        scratch: usize,
+    ) -> Result<ArrayD<f64>> {
         let (program, described) = (&self.dynamics.program, &self.description.derived[derived]);
-        let scratch = program.derived[derived];
         self.preview(state, [program.scratch[scratch].task].into_iter(), |runner, now| {
             let (values, executor) = runner.evaluate(scratch, now)?;
             let found = executor.non_finite(values, executor.domain.own);
@@ -99,7 +154,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 let components =
                     flow.advector.components.iter_mut().zip(&given.advector.components);
                 components.for_each(|(to, from)| to.assign(from, executor.domain.own));
-                flow.advector.complete(executor);
+                flow.advector.complete(executor, runner.geometry);
             }
             let trial = Trial { start: now, extrapolation: 0.0 };
             let courant = flow.try_step(runner, &self.boundaries, trial, now.dt)?;
@@ -114,15 +169,12 @@ impl<T: Real, const N: usize> Solver<T, N> {
         tasks: impl Iterator<Item = usize>,
         work: impl FnOnce(&mut Runner<'_, T, N>, Moment) -> Result<R>,
     ) -> Result<R> {
-        let Self { description: model, executor, dynamics, control, changes, .. } = self;
+        let Self { description: model, executor, dynamics, control, .. } = self;
         let (program, ranks, own) = (&dynamics.program, &executor.ranks, executor.domain.own);
         ranks.agree(checks::owners(model, executor, state.fields.iter().copied()))?;
-        let unchecked =
-            changes.unchecked(&revisions(state.fields.iter().copied(), dynamics), ranks);
-        let (mut needed, parameters) = (
-            program.needed_by(tasks),
-            changes.changed_parameters(state.parameters.iter().copied(), ranks),
-        );
+        let (unchecked, parameters) = self.unchecked(state);
+        let mut needed =
+            program.needed_by(tasks.chain(program.fluid_task().filter(|_| unchecked.g_factor)));
         let outdated =
             solved::outdated(program, Edits { arrays: &unchecked, parameters: &parameters });
         // Those that come later may need the earlier ones.
@@ -183,13 +235,18 @@ impl<T: Real, const N: usize> Solver<T, N> {
             workspace: &mut workspace,
             fields: state,
             next: &mut copies,
-            geometry: geometry.as_ref().unwrap_or(&dynamics.geometry),
+            geometry: &dynamics.geometry,
             pressure_force: &[],
             pressure: copy_of_pressure.as_ref().or(pressure),
         };
         let now = Moment { level: Level::Next, ..Moment::start(control.clock) };
         let rules = program.solved.iter().filter(|rule| needed[rule.right_side]);
         ranks.abort_on_panic(|| {
+            if let Some(geometry) = &mut geometry {
+                geometry.solids = runner.find_solids(now)?;
+            }
+            let mut runner =
+                Runner { geometry: geometry.as_ref().unwrap_or(runner.geometry), ..runner };
             solved::solve(rules, &mut runner, &self.boundaries, now, None)
                 .and_then(|()| work(&mut runner, now))
         })

@@ -14,7 +14,7 @@ use crate::grid::Boundary;
 use crate::kernel::larger;
 use crate::settings::Settings;
 use crate::simd::Real;
-use crate::storage::Memory;
+use crate::storage::{Block, Memory};
 use crate::tasks::{Moment, Runner};
 
 /// A step that may be taken.
@@ -54,15 +54,18 @@ impl<T: Real, const N: usize> Flow<T, N> {
         memory: &mut Memory,
     ) -> Result<Self> {
         let changes = |&e: &usize| boundaries.holds(e) || program.adjusts(e);
-        let is_staged = match &model.vip {
-            Some(vip) => model.pressure.is_some() && vip.components.iter().any(changes),
-            None => true,
-        };
-        let velocity = (model.vip.is_some() || model.has_prognosed_expression)
+        let is_on_faces = model.has_solids && model.pressure.is_some();
+        let is_staged = is_on_faces
+            || match &model.vip {
+                Some(vip) => model.pressure.is_some() && vip.components.iter().any(changes),
+                None => true,
+            };
+        let mut velocity = (model.vip.is_some() || model.has_prognosed_expression)
             .then(|| {
                 Velocity::new(model.vip.as_ref(), settings.vip_eps, is_staged, executor, memory)
             })
             .transpose()?;
+        velocity.iter_mut().for_each(|velocity| velocity.is_on_faces = is_on_faces);
         Self::with(velocity, program, executor, memory)
     }
 
@@ -124,6 +127,11 @@ impl<T: Real, const N: usize> Flow<T, N> {
         self.each_velocity().flatten()
     }
 
+    /// Where a projection writes the flow on the faces, if it is one that makes that.
+    pub fn projected_faces(&mut self) -> Option<&mut [Block<T>; N]> {
+        self.velocity.as_mut()?.staged_faces()
+    }
+
     /// The greater of the `model`'s Courant number and those of the own advectors, as they were last made.
     fn greatest_courant(&self, model: f64) -> f64 {
         self.own.iter().filter_map(|own| own.advector.known_courant).fold(model, larger)
@@ -171,7 +179,13 @@ impl<T: Real, const N: usize> Flow<T, N> {
                 (runner.predicted(start.middle())?, |flux: &mut _| boundaries.stop_flux(flux));
             velocity.predict(executor, geometry, &fields, start.dt, &stop, advector);
         } else {
-            velocity.extrapolate(executor, trial.start.dt, trial.extrapolation, advector);
+            velocity.extrapolate(
+                executor,
+                runner.geometry,
+                trial.start.dt,
+                trial.extrapolation,
+                advector,
+            );
         }
         runner.forget(Input::Advector);
         Ok(true)
@@ -205,7 +219,13 @@ impl<T: Real, const N: usize> Flow<T, N> {
         let Own { advector, velocity: Some(velocity) } = &mut self.own[nth - 1] else {
             return false;
         };
-        velocity.extrapolate(runner.executor, trial.start.dt, trial.extrapolation, advector);
+        velocity.extrapolate(
+            runner.executor,
+            runner.geometry,
+            trial.start.dt,
+            trial.extrapolation,
+            advector,
+        );
         runner.executor.fill(advector.halos());
         runner.forget(Input::Advector);
         true
@@ -224,7 +244,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
         }
         let advector = self.advector_mut(nth);
         runner.run_into(task, [executor.domain.own], &mut advector.components, middle)?;
-        advector.complete(executor);
+        advector.complete(executor, runner.geometry);
         self.is_checked[nth] = false;
         runner.forget(Input::Advector);
         Ok(true)
@@ -250,8 +270,10 @@ impl<T: Real, const N: usize> Flow<T, N> {
         runner.run_into(leak, walls, drift.leak.as_mut_slice(), at)?;
         runner.run_into(faces, [domain.computed([true; 3], true)], &mut drift.components, at)?;
         match base.checked_sub(1) {
-            Some(own) => drift.add_flow(runner.executor, &earlier[own].advector, 1.0),
-            None => drift.add_flow(runner.executor, &self.advector, factor),
+            Some(own) => {
+                drift.add_flow(runner.executor, runner.geometry, &earlier[own].advector, 1.0)
+            }
+            None => drift.add_flow(runner.executor, runner.geometry, &self.advector, factor),
         }
         Ok(true)
     }
@@ -281,7 +303,10 @@ impl<T: Real, const N: usize> Flow<T, N> {
                 matches!(motion, Some(Motion::Flow(FlowRule::StreamFunction(_)))),
             );
             let may_exceed = |&limit: &f64| {
-                is_new && !(is_stream && advector.has_tight_edges(executor, geometry, limit))
+                is_new
+                    && !(is_stream
+                        && geometry.solids.is_none()
+                        && advector.has_tight_edges(executor, geometry, limit))
             };
             if let Some(limit) = monitor.max_divergence.filter(may_exceed) {
                 advector.check_divergence(executor, geometry, limit, spare)?;

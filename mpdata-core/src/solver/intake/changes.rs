@@ -48,6 +48,12 @@ impl PerArray<bool> {
         self.g_factor || self.fields.iter().enumerate().any(|(f, &flag)| flag && velocity.uses(f))
     }
 
+    /// The same, where a change of what the solids are made of counts as one of G.
+    pub(crate) fn with_solids(mut self, program: &Program, parameters: &[bool]) -> Self {
+        self.g_factor |= Edits { arrays: &self, parameters }.reach(program.solid_inputs());
+        self
+    }
+
     fn on_any_rank(self, ranks: &Ranks) -> Self {
         if ranks.size() == 1 {
             return self;

@@ -13,10 +13,12 @@ use super::solved;
 use super::state::StateMut;
 use crate::boundaries::Boundaries;
 use crate::domain::Stagger;
+use crate::ensure;
 use crate::error::Result;
 use crate::executor::Executor;
 use crate::field::Revision;
 use crate::halo::Halo;
+use crate::history::History;
 use crate::pressure::{FirstPressure, Unprojected};
 use crate::simd::Real;
 use crate::tasks::{Moment, Runner};
@@ -45,19 +47,24 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         self.renew_followed(changes)?;
 
         let present = revisions(self.state.each_field(), self.dynamics);
-        let mut unchecked = changes.unchecked(&present, ranks);
         let parameters = changes.changed_parameters(self.state.each_parameter(), ranks);
+        let mut unchecked =
+            changes.unchecked(&present, ranks).with_solids(&self.dynamics.program, &parameters);
         if !unchecked.iter().chain(parameters.iter().copied()).any(|is_changed| is_changed) {
             return Ok(());
         }
-        let mut edited = changes.edited(&present, ranks);
-        self.check_scalars(&unchecked, &edited)?;
+        let edited_parameters = changes.edited_parameters(self.state.each_parameter(), ranks);
+        let mut edited =
+            changes.edited(&present, ranks).with_solids(&self.dynamics.program, &edited_parameters);
+        self.check_scalars(&unchecked)?;
         // From here on, a refusal leaves results that were computed from these parameters.
         changes.doubt_parameters(&parameters);
         self.forget(&unchecked, &parameters);
         self.monitor.watch.renew();
+        self.find_solids(&unchecked)?;
+        self.check_signs(&unchecked, &edited)?;
 
-        let mut replaced = self.hold_values(&unchecked)?;
+        let mut replaced = self.hold_values(&unchecked, &edited)?;
         for (f, _) in replaced.iter().enumerate().filter(|(_, is_replaced)| **is_replaced) {
             edited.fields[f] = true;
         }
@@ -71,11 +78,10 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             unchecked.fields[f] = true;
         }
         self.fill_halos(|f| unchecked.fields[f]);
-        let parameters = changes.edited_parameters(self.state.each_parameter(), ranks);
-        self.solve_fields(&mut edited, &parameters)?;
+        self.solve_fields(&mut edited, &edited_parameters)?;
         self.follow_velocities(&edited)?;
         if let Dynamics { sharpened: Some(sharpened), program, .. } = self.dynamics {
-            sharpened.take_in(program, Edits { arrays: &edited, parameters: &parameters });
+            sharpened.take_in(program, Edits { arrays: &edited, parameters: &edited_parameters });
         }
         changes
             .accept(revisions(self.state.each_field(), self.dynamics), self.state.each_parameter());
@@ -107,20 +113,56 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
     }
 
     /// Checks the fields and G, and fills the halos of G.
-    fn check_scalars(&mut self, unchecked: &PerArray<bool>, edited: &PerArray<bool>) -> Result<()> {
+    fn check_scalars(&mut self, unchecked: &PerArray<bool>) -> Result<()> {
         let (executor, spare) = (self.executor, &mut self.dynamics.next[0]);
         for (f, field) in self.state.each_field().enumerate().filter(|&(f, _)| unchecked.fields[f])
         {
-            let name = &self.model.fields[f].name;
-            checks::scalar(executor, name, &field.block, spare)?;
-            if f < self.model.equations && edited.fields[f] {
-                self.monitor.check_signs(executor, name, &[(&field.block, executor.domain.own)])?;
-            }
+            checks::scalar(executor, &self.model.fields[f].name, &field.block, spare)?;
         }
         if let Some(g) = self.dynamics.geometry.g_factor.as_mut().filter(|_| unchecked.g_factor) {
             checks::g_factor(executor, g, spare)?;
             executor.fill([Halo::scalar(g)]);
             self.dynamics.geometry.renew(executor);
+        }
+        Ok(())
+    }
+
+    /// Finds any solids anew, if they may have changed.
+    fn find_solids(&mut self, unchecked: &PerArray<bool>) -> Result<()> {
+        if !(self.model.has_solids && unchecked.g_factor) {
+            return Ok(());
+        }
+        let inputs = Vec::from_iter(self.dynamics.program.solid_inputs());
+        self.fill_halos(|f| unchecked.fields[f] && inputs.contains(&Input::Field(f)));
+        let (mut runner, now) = self.runner();
+        let solids = runner.find_solids(now)?;
+        ensure!(
+            solids.iter().all(|solids| solids.rooms.count > 0),
+            "`solid` holds at every point, which leaves no fluid; set the fields and parameters that it is made of, or \
+             turn its comparison round"
+        );
+        // Every advector depends on the step, so this has them made again.
+        runner.forget(Input::Dt);
+        self.dynamics.geometry.solids = solids;
+        Ok(())
+    }
+
+    /// Checks the signs of the transported fields, outside any solids.
+    fn check_signs(&mut self, unchecked: &PerArray<bool>, edited: &PerArray<bool>) -> Result<()> {
+        let (own, Dynamics { geometry, next, .. }) =
+            (self.executor.domain.own, &mut *self.dynamics);
+        for f in (0..self.model.equations).filter(|&f| unchecked.fields[f] && edited.fields[f]) {
+            let mut values = &self.state.fields[f].block;
+            if geometry.solids.is_some() {
+                next[0].assign(values, own);
+                geometry.clear_solids(&mut next[0]);
+                values = &next[0];
+            }
+            self.monitor.check_signs(
+                self.executor,
+                &self.model.fields[f].name,
+                &[(values, own)],
+            )?;
         }
         Ok(())
     }
@@ -138,15 +180,22 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         }
     }
 
-    /// Copies each field that has values on its edges, and gives them to the copy. It replaces the
+    /// Copies each field that has values on its edges or in solids, and mends the copy. It replaces the
     /// field if that changes anything.
-    fn hold_values(&mut self, unchecked: &PerArray<bool>) -> Result<Replaced> {
+    fn hold_values(
+        &mut self,
+        unchecked: &PerArray<bool>,
+        edited: &PerArray<bool>,
+    ) -> Result<Replaced> {
         let (model, boundaries) = (self.model, self.boundaries);
         if boundaries.has_values() {
-            self.fill_halos(|f| f >= model.equations && unchecked.fields[f]);
+            self.fill_halos(|f| {
+                (f >= model.equations || boundaries.reads_fields()) && unchecked.fields[f]
+            });
         }
         let (mut runner, now) = self.runner();
-        (0..model.equations).map(|e| boundaries.hold_copy(&mut runner, e, now)).collect()
+        let is_edited = edited.fields.contains(&true);
+        (0..model.equations).map(|e| boundaries.hold_copy(&mut runner, e, now, is_edited)).collect()
     }
 
     fn accept_advector(&mut self, is_edited: bool) -> Result<()> {
@@ -156,11 +205,12 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         for (d, component) in advector.components.iter().enumerate() {
             checks::finite(executor, || format!("advector({d})"), component, Stagger::Faces(d))?;
         }
-        advector.complete(executor);
-        if let Some(limit) = self.monitor.max_divergence.filter(|_| is_edited) {
-            advector.check_divergence(executor, geometry, limit, spare)?;
-        }
-        advector.check_courant(executor, geometry, self.monitor.max_courant, spare)
+        advector.complete_unless_refused(executor, geometry, |advector| {
+            if let Some(limit) = self.monitor.max_divergence.filter(|_| is_edited) {
+                advector.check_divergence(executor, geometry, limit, spare)?;
+            }
+            advector.check_courant(executor, geometry, self.monitor.max_courant, spare)
+        })
     }
 
     /// Gives any pressure solver G and the velocity on the open edges. Stops an edited velocity at
@@ -189,16 +239,23 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
             self.monitor.watch_edges(projection.balance(
                 executor,
                 geometry,
-                equations.map(|e| &next[e]),
+                workspace.held_mut(equations),
                 dt,
             )?);
+            self.monitor.watch_projected_edges();
             if moves(edited) {
                 let held = equations.map(|e| workspace.held(e));
                 let v = components(next, equations);
                 projection.remove_divergence(
                     executor,
                     dt,
-                    Unprojected { geometry, v, held, response: None },
+                    Unprojected {
+                        geometry,
+                        v,
+                        faces: flow.projected_faces(),
+                        held,
+                        response: None,
+                    },
                 )?;
                 if self.control.clock.timestep == 0 {
                     let first = FirstPressure::Bernoulli(equations.map(|e| &next[e]));
@@ -257,11 +314,13 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         let Runner { geometry, fields, next, .. } = runner;
         for velocity in flow.velocities_mut() {
             if velocity.is_expression() || !velocity.is_sampled || edited.touches(velocity) {
+                // The trend of a flow on the faces is free of divergence only among the old solids.
+                let is_new = velocity.is_on_faces && edited.g_factor;
                 velocity.follow_edit(
                     self.executor,
                     geometry,
                     &|f| fields.block(f),
-                    self.control.history,
+                    if is_new { History::NONE } else { self.control.history },
                     next,
                 );
             }

@@ -60,9 +60,11 @@ impl DryCells {
         let fastest = advector.map_courant(executor, runner.geometry, spare);
         let (greatest, depth, courant) =
             (executor.greatest(depth, own), depth.source(), spare.source());
+        let is_solid =
+            |at| runner.geometry.solids.as_ref().is_some_and(|solids| solids.is_solid(at));
         let is_wet = |&at: &Index| {
             let mut around = (0..N).flat_map(|d| [-1, 0, 1].map(|steps| moved(at, d, steps)));
-            around.all(|at| depth[at].into() >= NEARLY_DRY * greatest)
+            around.all(|at| is_solid(at) || depth[at].into() >= NEARLY_DRY * greatest)
         };
         let wet = own.indices().filter(is_wet).map(|at| courant[at].into()).fold(0.0, f64::max);
         (executor.ranks.peak(wet) < fastest / 2.0).then(|| {

@@ -7,6 +7,7 @@ pub(super) mod watch;
 use mpdata_ir::{Description, Program};
 
 use super::state::StateMut;
+use crate::boundaries::BareEdge;
 use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::executor::Executor;
@@ -41,13 +42,20 @@ pub(super) struct Monitor {
     pub dry_cells: Option<DryCells>,
     /// Whether a step was taken since the fields were last found finite.
     pub has_stepped: bool,
+    /// The open edges that lack a condition, until one of them has been warned of.
+    bare_edges: Vec<BareEdge>,
     /// Each kind of warning is given once.
     given: [bool; 3],
     pub pending_warnings: Vec<String>,
 }
 
 impl Monitor {
-    pub fn new(model: &Description, program: &Program, settings: &Settings) -> Self {
+    pub fn new(
+        model: &Description,
+        program: &Program,
+        bare: &[BareEdge],
+        settings: &Settings,
+    ) -> Self {
         let (options, n_iters) = (model.options, settings.n_iters);
         Self {
             // An adaptive step brings any Courant number down to its own.
@@ -59,6 +67,7 @@ impl Monitor {
             dry_cells: DryCells::new(model, settings.vip_eps),
             has_stepped: false,
             given: [false; 3],
+            bare_edges: bare.to_vec(),
             pending_warnings: Vec::new(),
         }
     }
@@ -88,6 +97,32 @@ impl Monitor {
                 )
             });
         }
+    }
+
+    /// Warns of the first open edge that lacks a condition and is `at_fault`.
+    fn warn_of_bare_edge(&mut self, at_fault: impl Fn(&BareEdge) -> bool) {
+        if let Some(nth) = self.bare_edges.iter().position(at_fault) {
+            self.pending_warnings
+                .push(std::mem::take(&mut self.bare_edges).swap_remove(nth).warning);
+        }
+    }
+
+    /// Warns of an open edge at which a pressure has to guess the flow.
+    pub fn watch_projected_edges(&mut self) {
+        self.warn_of_bare_edge(|bare| bare.wave.is_none());
+    }
+
+    /// Warns of one that reflects waves, once they may have reached it.
+    pub fn watch_waves<T: Real, const N: usize>(
+        &mut self,
+        executor: &Executor<N>,
+        state: &StateMut<'_, T, N>,
+    ) {
+        self.warn_of_bare_edge(|BareEdge { edge, wave, .. }| {
+            wave.is_some_and(|fields| {
+                fields.iter().all(|&f| executor.largest(&state.fields[f].block, edge.points) != 0.0)
+            })
+        });
     }
 
     /// Refuses both signs in the `parts` of the field `name`, where the options cannot transport them.

@@ -126,6 +126,12 @@ pub struct Snapshot<'a> {
     pub arrays: Vec<Array<'a>>,
     /// The named expressions. All ranks must ask for the values of one together.
     pub derived: Vec<Array<'a>>,
+    /// With solids, an array that is 1 in them and 0 elsewhere. All ranks must ask for its values together.
+    pub solid: Option<Array<'a>>,
+    /// The same for each of the `derived`. A mean or the like is in a solid if all its points are.
+    pub solid_of_derived: Vec<Array<'a>>,
+    /// For each field, whether the model gives it its values, and so none in a solid.
+    pub is_computed: Vec<bool>,
 }
 
 impl Snapshot<'_> {

@@ -120,6 +120,11 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
             n_iters: dynamics.transport.n_iters,
             arrays: arrays.collect(),
             derived: Vec::new(),
+            solid: None,
+            solid_of_derived: Vec::new(),
+            is_computed: (0..model.fields.len())
+                .map(|f| model.evolves(f) || dynamics.program.is_solved(f))
+                .collect(),
             metadata,
         })
     }
@@ -132,6 +137,7 @@ impl<'a, T: Real, const N: usize> Capture<'a, T, N> {
         let parameters =
             self.changes.edited_parameters(state.parameters.iter().copied(), &executor.ranks);
         // A checkpoint does not tell which parameters were edited.
+        edited = edited.with_solids(&dynamics.program, &parameters);
         let outdated =
             solved::outdated(&dynamics.program, Edits { arrays: &edited, parameters: &parameters });
         edited

@@ -134,7 +134,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let choice = choice?;
         if flow.is_set && choice.dt != old_dt {
             flow.advector.rescale(self.executor, old_dt, choice.dt)?;
-            flow.advector.complete(self.executor);
+            flow.advector.complete(self.executor, runner.geometry);
             runner.forget(Input::Advector);
         }
         self.control.take(choice);

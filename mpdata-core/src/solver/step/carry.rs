@@ -30,10 +30,16 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         for equation in (0..model.equations).filter(|&e| is_hidden(e)) {
             self.refill(equation, Parity::Even);
         }
+        self.fill_solids(|e| if is_hidden(e) { Parity::Even } else { model.fields[e].parity });
         let outcome =
             catch_unwind(AssertUnwindSafe(|| self.bring_in().map(|()| self.advect_all())));
-        // A field that was transported as it is needs its own halos back, in case the step fails.
+        // A field that was transported as it is needs its own solids and halos back, in case the step fails.
         for equation in 0..model.equations {
+            let Dynamics { geometry, workspace, next, .. } = &mut *self.dynamics;
+            geometry.clear_solids(&mut next[equation]);
+            if !workspace.has_explicit_terms[equation] {
+                geometry.clear_solids(&mut self.state.fields[equation].block);
+            }
             if !self.dynamics.workspace.has_explicit_terms[equation]
                 && (is_hidden(equation) || self.boundaries.has_inflow(equation))
             {
@@ -44,6 +50,18 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         self.keep_in_place();
         self.boundaries.hold_transported(&mut self.runner());
         Ok(())
+    }
+
+    /// Gives any solids values that transport can read, and fills the halos anew, each with its `parity`.
+    fn fill_solids(&mut self, parity: impl Fn(usize) -> Parity) {
+        let Dynamics { geometry, workspace, .. } = &mut *self.dynamics;
+        let Some(solids) = &geometry.solids else { return };
+        let fields =
+            self.state.fields[..self.model.equations].iter_mut().map(|field| &mut field.block);
+        self.executor.fill(workspace.starts_mut(fields).enumerate().map(|(equation, start)| {
+            solids.fill(start);
+            Halo::on_points(start, parity(equation))
+        }));
     }
 
     /// Puts each `inflow` beyond the edge of its fields. Without `fct`, one of the other sign than

@@ -20,7 +20,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         let StepControl { clock, history, .. } = *self.control;
         let (Some(vip), Some(_)) = (&self.model.vip, self.model.pressure) else { return Ok(()) };
         let (is_first, equations) = (!history.supports(clock.dt), vip.axes());
-        if is_first && self.boundaries.gives_inflow_of_velocity() {
+        if is_first && (self.boundaries.gives_inflow_of_velocity() || self.model.has_solids) {
             return self.balance_terms(equations);
         }
         let first = match is_first {
@@ -32,13 +32,14 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         };
         let (projection, geometry) = self.dynamics.projection();
         projection.start_afresh(self.executor, geometry, first);
+        self.boundaries.release_outflows(&mut projection.pressure_mut().force);
         Ok(())
     }
 
     /// Starts from the pressure that balances the terms, and drives the change of the open edges.
     ///
     /// An error in the first pressure alternates from step to step. That does no harm where transport
-    /// only moves it about, but an inflow that is given cuts it off, and so makes vorticity of it.
+    /// only moves it about, but a solid or an inflow that is given cuts it off, and so makes vorticity of it.
     fn balance_terms(&mut self, equations: [usize; N]) -> Result<()> {
         let (executor, dt) = (self.executor, self.control.clock.dt);
         let (projection, geometry) = self.dynamics.projection();
@@ -48,17 +49,17 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             (self.boundaries, self.start().middle(), self.runner());
         equations.into_iter().for_each(|e| runner.take_as_next(Slot::Forced, e));
         boundaries.hold_for_projection(&mut runner, middle)?;
-        let Dynamics { projection, workspace, geometry, next, .. } = self.dynamics;
+        let Dynamics { projection, workspace, flow, geometry, next, .. } = self.dynamics;
         let projection = projection.as_mut().expect("a `prs_scheme` gives a projection");
-        let held = equations.map(|e| workspace.held(e));
-        projection.balance(executor, geometry, held, dt)?;
-        let v = components(next, equations);
+        projection.balance(executor, geometry, workspace.held_mut(equations), dt)?;
+        let (v, held) = (components(next, equations), equations.map(|e| workspace.held(e)));
         projection.remove_divergence(
             executor,
             dt,
-            Unprojected { geometry, v, held, response: None },
+            Unprojected { geometry, v, faces: flow.projected_faces(), held, response: None },
         )?;
         projection.start_afresh(executor, geometry, FirstPressure::LastSolve(dt));
+        boundaries.release_outflows(&mut projection.pressure_mut().force);
         Ok(())
     }
 
@@ -81,11 +82,12 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             }
             None => (components(next, equations), None),
         };
-        let fields = Unprojected { geometry, v, held, response };
+        let fields = Unprojected { geometry, v, faces: flow.projected_faces(), held, response };
         if self.control.history.is_sliver(self.control.clock.dt) {
             projection.remove_divergence(executor, dt, fields)?;
         } else {
             projection.end_step(executor, dt, fields)?;
+            self.boundaries.release_outflows(&mut projection.pressure_mut().force);
             self.has_new_pressure = true;
         }
         // This velocity has no divergence, whatever the edges and adjustments make of the field.
@@ -103,7 +105,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         }
         boundaries.hold_for_projection(&mut self.runner(), end)?;
         if let Dynamics { projection: Some(projection), workspace, geometry, .. } = self.dynamics {
-            let held = equations.map(|e| workspace.held(e));
+            let held = workspace.held_mut(equations);
             self.monitor.watch_edges(projection.balance(
                 executor,
                 geometry,

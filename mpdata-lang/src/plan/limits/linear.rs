@@ -1,6 +1,6 @@
 //! How a discretised expression changes with a small change of the fields.
 //!
-//! It takes the formulas of the points inside, since a wall adds no faster mode. Where an operator is
+//! It takes the formulas of the points inside, since a wall or a solid adds no faster mode. Where an operator is
 //! nested, the inner coefficients are those of the point itself.
 
 use std::collections::{BTreeSet, HashMap};
@@ -197,7 +197,7 @@ impl Lineariser<'_> {
     }
 
     fn is_on_edge(&self, condition: Id) -> bool {
-        self.graph.is_test_of_edges(condition, |_| true)
+        self.graph.is_test_of_edges(condition, |_| true) || self.graph.is_test_of_solids(condition)
     }
 
     /// Adds up the pieces that have the same weight, so that differences form and cancel, and then

@@ -8,6 +8,7 @@ mod current;
 mod gain;
 mod growth;
 mod linear;
+mod open;
 mod oscillation;
 mod resolution;
 mod stability;
@@ -15,7 +16,7 @@ mod symbol;
 
 use std::collections::BTreeSet;
 
-use mpdata_ir::{Constant, EdgeKind, LimitKind};
+use mpdata_ir::{Constant, EdgeKind, LimitKind, Wave};
 
 use super::Planner;
 use super::columns::Rows;
@@ -37,14 +38,14 @@ pub struct Limit {
 type Shares = Vec<(Id, String)>;
 
 impl Planner<'_> {
-    /// For the terms that the columns take, which make these `rows`, and the others.
+    /// For the terms that the columns take, which make these `rows`, and the others. It also gives their waves.
     pub(super) fn limits(
         &mut self,
         parts: [&[Part]; 2],
         rows: &Rows,
         rules: &Rules,
         flow: Option<&GivenFlow>,
-    ) -> Vec<Limit> {
+    ) -> (Vec<Limit>, Vec<Wave>) {
         let couplings = self.couplings(parts, rows, rules, flow);
         let rates = [
             (
@@ -55,16 +56,16 @@ impl Planner<'_> {
                 LimitKind::StabilityInFlow,
                 self.with_edges(&couplings, |it, some| it.stability(some, true)),
             ),
+            (LimitKind::Stability, self.outflows(&couplings)),
             (LimitKind::Growth, self.with_edges(&couplings, Self::growth)),
             (LimitKind::Oscillation, self.oscillation(&couplings)),
             (LimitKind::Resolution, self.resolution(&couplings)),
             (LimitKind::Gain, self.gain(&couplings)),
             (LimitKind::GainOfCorrections, self.gain_without_dfl(&couplings)),
         ];
-        rates
-            .into_iter()
-            .filter_map(|(kind, (rate, shares))| self.limit(kind, rate, shares))
-            .collect()
+        let limits =
+            rates.into_iter().filter_map(|(kind, (rate, shares))| self.limit(kind, rate, shares));
+        (limits.collect(), self.waves_along_axes(&couplings))
     }
 
     /// The rate that `analyse` gives. The points inside are spared the fluxes, which may be most of its cost.
@@ -85,6 +86,7 @@ impl Planner<'_> {
     }
 
     fn limit(&mut self, kind: LimitKind, rate: Id, mut shares: Shares) -> Option<Limit> {
+        let rate = self.limit_in_fluid(rate);
         let graph = &mut self.graph;
         shares.retain(|&(share, _)| !graph.is_zero(share));
         let mut causes: Vec<String> = Vec::new();
