@@ -14,6 +14,7 @@ pages! {
     tutorial: "../docs/tutorial.md",
     choosing: "../docs/choosing.md",
     nonlocal: "../docs/nonlocal.md",
+    solids: "../docs/solids.md",
     coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",

@@ -1,4 +1,4 @@
-//! A 3D bubble in a box, on stretched levels and on terrain.
+//! A 3D bubble in a box, on stretched levels, on terrain and over buildings.
 //!
 //! The terrain is flat. A step then does all that it does over hills, but solves for its pressure in
 //! one pass.
@@ -35,7 +35,7 @@ macro_rules! bubble {
         let distance = |[x, y, z]: [f64; 3]| (x - 3200.0).hypot(y - 3200.0).hypot(z - 500.0);
         model.tht.set(|at| 0.5 * (-(distance(at) / 300.0).powi(2)).exp());
         model.advance(2).unwrap();
-        assert_eq!(model.prs_iters(), 1);
+        assert!(model.prs_iters() <= 1 || stringify!($($arguments)*).starts_with("solid"));
         stepping(model)
     }};
 }
@@ -44,6 +44,22 @@ macro_rules! bubble {
 pub fn plain_bubble(axes: [Axis; 3], threads: usize) -> Case {
     bubble!(axes, (), (.threads(threads)))
 }
+
+/// Sixteen buildings cover a quarter of the ground, and reach a fifth of the way up.
+macro_rules! over_buildings {
+    ($prs_tol:expr $(, $km:ident)?) => {
+        bubble!(
+            columns(64, 51),
+            (solid = "z < 300 && sin(2π (x + 50) / 1600) > 0 && sin(2π (y + 50) / 1600) > 0"),
+            (.prs_tol($prs_tol))
+            $(, $km)?
+        )
+    };
+}
+
+/// The bubble over buildings for a `prs_tol`, in the order of [`MODELS`].
+pub const OVER_BUILDINGS: [fn(f64) -> Case; 2] =
+    [|prs_tol| over_buildings!(prs_tol), |prs_tol| over_buildings!(prs_tol, km)];
 
 /// The box, stretched levels and terrain.
 macro_rules! on_each_grid {

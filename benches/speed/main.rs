@@ -15,6 +15,7 @@ mod peer;
 mod processes;
 #[path = "../../tests/common/research.rs"]
 mod research;
+mod solids;
 mod solved;
 mod timing;
 
@@ -51,8 +52,9 @@ type Build = fn() -> Case;
 enum Target {
     AtLeast(f64),
     AtMost(f64),
+    Unset,
 }
-use Target::{AtLeast, AtMost};
+use Target::{AtLeast, AtMost, Unset};
 
 struct Table {
     filter: String,
@@ -75,6 +77,7 @@ impl Table {
         let (ratio, goal, met) = match target {
             AtLeast(goal) => (other / ours, format!("≥ {goal}× faster"), other / ours >= goal),
             AtMost(goal) => (ours / other, format!("≤ {goal}×"), ours / other <= goal),
+            Unset => (ours / other, String::new(), true),
         };
         let [ours, floor, other, shown] = [ours, floor, other, ratio]
             .map(|x| if x.is_nan() { String::new() } else { format!("{x:.2}") });
@@ -295,7 +298,15 @@ fn solves(table: &Table) {
 }
 
 fn geometry(table: &Table) {
-    for (name, [boxed, stretched, terrain]) in coordinates::MODELS {
+    table.pair("solids, one field, 512²", "a box", AtMost(1.25), solids::one_field);
+    for ((name, [boxed, stretched, terrain]), built_up) in
+        coordinates::MODELS.into_iter().zip(coordinates::OVER_BUILDINGS)
+    {
+        // No divergence is above this tolerance, so the pressure takes no iteration.
+        table.pair(&format!("solids, {name}, less the iterations"), "a box", AtMost(1.25), || {
+            [built_up(1e30), boxed()]
+        });
+        table.pair(&format!("solids, {name}, whole"), "a box", Unset, || [built_up(1e-7), boxed()]);
         table.pair(&format!("{name}, `stretched`"), "a box", AtMost(1.25), || {
             [stretched(), boxed()]
         });
@@ -333,6 +344,8 @@ fn resources(table: &Table) {
             stepping(research::estuary(|builder| builder)),
             stepping(research::lake(|builder| builder)),
             stepping(research::lagoon(|builder| builder)),
+            stepping(research::weir(|builder| builder)),
+            stepping(research::archipelago(|builder| builder)),
             stepping(boundary_layer::at_rest(boundary_layer::layer(16).threads(1)).unwrap()),
         ];
         let mut run = |steps| cases.iter_mut().map(|case| case(steps)).sum::<usize>();
@@ -342,7 +355,7 @@ fn resources(table: &Table) {
         let count = region.change().allocations;
         println!(
             "\nAllocations in 20 steps of the drop, of the bubble with `fft` and `cr`, of the boundary layer, \
-             and of eleven models that use all the language: {count}."
+             and of thirteen models that use all the language: {count}."
         );
     }
 }

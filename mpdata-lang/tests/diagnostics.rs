@@ -112,3 +112,40 @@ fn a_fourth_axis_is_the_only_mistake_whatever_the_model_would_do_with_it() {
         assert_at(&compile(&source).unwrap_err(), 6, "w", "at most three axes");
     }
 }
+
+#[test]
+fn solids_that_cannot_be_are_refused() {
+    for (text, start, underlined, phrase) in [
+        ("x − k", 0, "x − k", "`solid` needs a condition"),
+        ("x < t", 4, "t", "cannot use the time or the step"),
+        ("x < mean(x, [x])", 4, "mean(x, [x])", "leaves the solids out"),
+    ] {
+        assert_at(&mistakes(&[Item::setting("solid", text)], scalar()), start, underlined, phrase);
+    }
+    for (key, text, phrase) in
+        [("coordinates", "terrain", "over terrain"), ("opts", "iga div_3rd", "remove `div_3rd`")]
+    {
+        let found =
+            mistakes(&[Item::setting("solid", "x < 0"), Item::setting(key, text)], scalar());
+        assert_at(&found, 0, "solid", phrase);
+    }
+}
+
+#[test]
+fn so_are_edges_that_cannot_be() {
+    let (solid, vip) = ([Item::setting("solid", "x < 0")], [Item::setting("vip", "v")]);
+    for (arguments, edge, (key, text), phrase) in [
+        (&[][..], "solid", ("value", "0"), "say where the solids are"),
+        (&solid, "solid", ("inflow", "0"), "no flow crosses a solid"),
+        (&solid, "solid", ("value", "∂x(h)"), "cannot use a derivative or a neighbour of `h`"),
+        (&vip, "x_max", ("outflow", "1"), "the `outflow` belongs on that"),
+        (&[], "x_max", ("value", "2 h"), "would change `h` each time"),
+        (&[], "x_max", ("value", "h[i + 1, j]"), "points out of the grid"),
+    ] {
+        let found = mistakes(
+            arguments,
+            scalar().with("edge", [Item::text(edge), Item::setting(key, text)]),
+        );
+        assert!(matches!(&found[..], [only] if only.message.contains(phrase)), "{found:?}");
+    }
+}

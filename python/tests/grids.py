@@ -84,12 +84,15 @@ GEOMETRIES = {
 FLAT = [name for name, it in GEOMETRIES.items() if it.coordinates != "terrain"]
 
 
-def diffusion(geometry, model, k, density=1.0):
-    """The matrix of (1/ρ) ∇·(ρ k ∇s) by finite volumes, with nothing through the edges."""
+def diffusion(geometry, model, k, density=1.0, solid=False, is_held=False):
+    """The matrix of (1/ρ) ∇·(ρ k ∇s) by finite volumes, with nothing through the edges.
+
+    Nothing crosses the surface of the `solid` points either, unless s `is_held` at 0 there.
+    """
     at = model.coordinates()
     shape, number = at[0].shape, np.arange(at[0].size).reshape(at[0].shape)
     widths = [geometry.widths(model, axis) for axis in range(len(shape))]
-    k, density = (np.broadcast_to(it, shape) for it in (k, density))
+    k, density, solid = (np.broadcast_to(it, shape) for it in (k, density, solid))
     matrix = np.zeros((number.size, number.size))
     for axis, described in enumerate(geometry.axes):
 
@@ -99,16 +102,15 @@ def diffusion(geometry, model, k, density=1.0):
         area = math.prod((it for d, it in enumerate(widths) if d != axis), start=np.ones(shape))
         is_height = geometry.coordinates == "stretched" and axis == len(shape) - 1
         gap = np.roll(at[axis], -1, axis) - at[axis] if is_height else geometry.scale(model, axis)
-        conductance = on_faces(area) * on_faces(density) * on_faces(k) / gap
+        reach = on_faces(area) / gap
         if ends(described)[0] != "periodic":
-            np.moveaxis(conductance, axis, 0)[-1] = 0
-        here, there, conductance = (
-            number.ravel(),
-            np.roll(number, -1, axis).ravel(),
-            conductance.ravel(),
-        )
+            np.moveaxis(reach, axis, 0)[-1] = 0
+        conductance = (reach * on_faces(density) * on_faces(k) * (on_faces(1.0 * solid) == 0)).ravel()
+        here, there = number.ravel(), np.roll(number, -1, axis).ravel()
         for a, b in [(here, there), (there, here)]:
             np.add.at(matrix, (a, b), conductance)
             np.add.at(matrix, (a, a), -conductance)
+            touches = is_held * ~solid.ravel()[a] * solid.ravel()[b]
+            np.add.at(matrix, (a, a), -2 * touches * reach.ravel() * (density * k).ravel()[a])
     masses = (density * math.prod(widths)).ravel()
     return matrix / masses[:, None], masses

@@ -67,6 +67,27 @@ def test_ranks_give_the_bits_of_one_process(build):
     assert split.step_limit() == serial.step_limit()
 
 
+class Maze(mp.Model, dims="x y", vip="v", prs_scheme="fft", solid="land > 0"):
+    b = mp.Scalar().rhs("∇²b", scheme="backward")
+    v = mp.Vector().rhs("b e_y")
+    phi = mp.Aux().solve("∇²phi = b")
+    land = mp.Aux()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rooms_that_wind_through_the_ranks_agree_to_rounding(seed):
+    mask = np.random.default_rng(seed).random((24, 9)) < 0.4
+    grid, settings = [mp.Axis.periodic(24), mp.Axis.rigid(9)], {"prs_tol": 1e-13, "warnings": False}
+    split, serial = (Maze(grid, comm=comm, dt=0.1, **settings) for comm in (WORLD, None))
+    for model in (split, serial):
+        model.land, model.b = mask[model.local_range()], lambda x, y: np.round(np.cos(x + y), 3)
+    assert split.integral("b") == serial.integral("b")
+    run, expected = (it.run(steps=10, every=5, fields=["b", "v_y", "phi"]) for it in (split, serial))
+    if WORLD.rank == 0:
+        xr.testing.assert_allclose(run, expected, rtol=0, atol=1e-8)
+        assert (run.phi.isnull() == mask).all()
+
+
 def test_the_transforms_of_the_pressure_agree_to_rounding():
     build = stirred(Bubble, [mp.Axis.periodic(24), mp.Axis.rigid(9)])
     run, expected = (build(comm).run(steps=10, every=10) for comm in (WORLD, None))

@@ -27,6 +27,8 @@ def arguments(text):
     for part in split(text):
         if setting := re.fullmatch(r"(\w+) = (.*)", part, flags=re.DOTALL):
             keywords[setting[1]] = setting[2].strip('"')
+        elif part == "outflow":
+            keywords[part] = True
         else:
             plain.append(part.strip('"'))
     return plain, keywords

@@ -40,6 +40,12 @@ FIGURES = {
     "rossby_haurwitz": [pytest.approx(12.195, rel=0.02)],
     # A thick cloud loses 70 − 22 W/m². Over 840 m, that drives eddies with w* near 1 m/s.
     "stratocumulus": [between(46, 48)] * 2 + [between(0.2, 1.5)],
+    # As in `test_solid_flows.py`.
+    "solid_body": [pytest.approx(0.170, abs=0.004)],
+    # The road is 6 m by 48 m. At the ground, the eddy of a street blows against the wind above.
+    "street": [pytest.approx(0.1 * 6 * 48 * 10), between(1.5, 5)],
+    # Sverdrup's π τ / β is 15.7 over the whole width. Land takes a fifth of that, and drag some more.
+    "gyre": [between(8, 12.5)],
     "fit": pytest.approx([3, 4e-4], rel=0.01),
     # The road gives 0.05 × 500 √π / 3. Some ozone is lost.
     "mechanism": [pytest.approx(14.770, rel=1e-3)] * 2 + [between(15, 30)],
@@ -58,7 +64,7 @@ def test_an_example_prints_its_figures(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/migration.md"]
+    "page", ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/solids.md", "docs/migration.md"]
 )
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")

@@ -283,6 +283,74 @@ pub fn lagoon(place: impl FnOnce(LagoonBuilder) -> LagoonBuilder) -> Lagoon {
     model
 }
 
+/// A pressure among solids, with a response off its diagonal, two rooms and a pocket.
+#[mpdata_model(
+    dims(x, z), coordinates = stretched, opts(nug, iga, fct), vip = v, prs_scheme = cr,
+    solid = "wall > 0.5 || x > 12 && z > 10"
+)]
+pub struct Weir {
+    #[rhs("b e_z + 0.3 [v.z, −v.x]")]
+    #[rhs("0.05 ∇²v", scheme = euler_b)]
+    #[edge(x_min, value = "(0.3 + 0.1 sin(t)) e_x")]
+    #[edge(x_max, outflow)]
+    #[edge(solid, value = 0)]
+    pub v: Vector,
+    #[rhs("−v.z")]
+    #[rhs("∇·(0.2 ∂z(b) e_z)", scheme = backward)]
+    #[edge(solid, flux = "0.01 ‖v‖", scheme = euler_b)]
+    #[edge(x_max, value = "b[i − 1, j]")]
+    pub b: Scalar,
+    #[rhs("delta([3.5, 1]) + 0.1 (mean(silt, [x]) − silt)", scheme = euler_b)]
+    #[drift(-0.1 * e_z)]
+    #[edge(x_min, inflow = "at(silt, x = 9) + 0.1")]
+    pub silt: Scalar,
+    wall: Aux,
+}
+
+pub fn weir(place: impl FnOnce(WeirBuilder) -> WeirBuilder) -> Weir {
+    let builder = place(Weir::builder(Grid::new([Axis::open(19), Axis::rigid(9)])));
+    let levels = (0..9).map(|k| f64::from(k) * (1.0 + f64::from(k) / 20.0));
+    let mut model = builder.levels(levels).dt(0.1).warnings(false).build().unwrap();
+    let is_in_pocket = |x: f64, z: f64| (8.0..=10.0).contains(&x) && z < 1.5;
+    let is_in_shell = |x: f64, z: f64| (7.0..=11.0).contains(&x) && z < 2.5;
+    model.wall.set(|[x, z]| {
+        f64::from((6.0..7.0).contains(&z) || is_in_shell(x, z) && !is_in_pocket(x, z))
+    });
+    model.g_factor_mut().fill(1.5);
+    model.v.set(|at| [noise(1, &at), noise(2, &at)].map(|it| 0.3 * it));
+    model.b.set(|at| 0.1 * noise(3, &at));
+    model
+}
+
+/// Shallow water on the sphere, among islands that lie on the seam, on a pole and on an edge that lets waves out.
+#[mpdata_model(
+    dims(lon, lat), coordinates = sphere, opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor,
+    solid = land > 0.8
+)]
+pub struct Archipelago {
+    pub h: Scalar,
+    #[rhs("−h ∇h")]
+    #[edge(lat_min, outflow = "h − 1")]
+    pub q: Vector,
+    land: Aux,
+}
+
+pub fn archipelago(place: impl FnOnce(ArchipelagoBuilder) -> ArchipelagoBuilder) -> Archipelago {
+    let step = TAU / 20.0;
+    let north =
+        Axis::new(7, Boundary::Open, Boundary::Polar).step(step).origin(TAU / 4.0 - 6.5 * step);
+    let builder = place(Archipelago::builder(Grid::new([Axis::periodic(20).step(step), north])));
+    let mut model = builder
+        .radius(10)
+        .adaptive(Adaptive::courant(0.3).max_dt(0.5))
+        .warnings(false)
+        .build()
+        .unwrap();
+    model.land.set(|at| noise(1, &at));
+    model.h.set(|at| 1.0 + 0.1 * noise(2, &at));
+    model
+}
+
 /// Runs `$check!(function, Type)` for each of the models.
 macro_rules! each_research_model {
     ($check:ident) => {{
@@ -305,6 +373,8 @@ macro_rules! each_model_without_transforms {
         $check!($crate::research::shaft, $crate::research::Shaft);
         $check!($crate::research::estuary, $crate::research::Estuary);
         $check!($crate::research::lake, $crate::research::Lake);
+        $check!($crate::research::weir, $crate::research::Weir);
+        $check!($crate::research::archipelago, $crate::research::Archipelago);
     }};
 }
 pub(crate) use each_model_without_transforms;

@@ -36,6 +36,7 @@ mod response;
 mod restart;
 mod run_time;
 mod schemes;
+mod solids;
 mod stability;
 mod standard;
 mod steps;

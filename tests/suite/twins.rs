@@ -7,6 +7,7 @@ use crate::coordinates::problems::{ekman_layer, globe, mountain_waves};
 use crate::nonlocal::{rossby_haurwitz, stratocumulus, two_layers};
 use crate::published::harmonic_oscillator;
 use crate::research::{advanced, each_research_model, valley_floor};
+use crate::solids::{gyre, solid_body, street};
 use crate::standard::{
     boundary_layer, cavity, density_current, rayleigh_benard, shoreline, warm_rain,
 };
@@ -18,8 +19,6 @@ mod plume;
 mod reaction;
 #[path = "../../examples/seamount.rs"]
 mod seamount;
-#[path = "../../examples/solid_body.rs"]
-mod solid_body;
 #[path = "../../examples/thermal.rs"]
 mod thermal;
 
@@ -61,6 +60,8 @@ fn the_models_of_the_examples() {
     rough!(thermal, thermal::Thermal, [AROUND, AROUND, UP], sponge(6.0), top(10.0), tau(2.0));
     let layer = boundary_layer::at_rest(boundary_layer::layer(8).warnings(false));
     record("boundary_layer", advanced(layer.unwrap(), 50));
+    record("gyre", advanced(gyre::basin(21, gyre::cape).unwrap(), 5));
+    record("street", advanced(street::street().unwrap(), 5));
     record("warm_rain", advanced(warm_rain::bubble().unwrap(), 400));
 }
 

@@ -70,7 +70,8 @@ impl<T: Real> InnerProduct<T> {
 
     /// w G
     pub fn measure(&self, domain: &Domain, at: Index) -> f64 {
-        self.weight(domain, 0, at[0]) * self.weights.source()[at].into() * self.g_at(at).into()
+        let of_slab = if domain.axes.len() > 1 { self.weight(domain, 0, at[0]) } else { 1.0 };
+        of_slab * self.weights.source()[at].into() * self.g_at(at).into()
     }
 
     /// ⟨a, b⟩

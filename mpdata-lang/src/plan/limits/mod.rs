@@ -47,16 +47,11 @@ impl Planner<'_> {
         flow: Option<&GivenFlow>,
     ) -> (Vec<Limit>, Vec<Wave>) {
         let couplings = self.couplings(parts, rows, rules, flow);
+        let at_rest = self.with_edges(&couplings, |it, some| it.stability(some, false));
+        let in_flow = self.with_edges(&couplings, |it, some| it.stability(some, true));
         let rates = [
-            (
-                LimitKind::Stability,
-                self.with_edges(&couplings, |it, some| it.stability(some, false)),
-            ),
-            (
-                LimitKind::StabilityInFlow,
-                self.with_edges(&couplings, |it, some| it.stability(some, true)),
-            ),
-            (LimitKind::Stability, self.outflows(&couplings)),
+            (LimitKind::Stability, self.with_outflows(&couplings, at_rest)),
+            (LimitKind::StabilityInFlow, self.with_outflows(&couplings, in_flow)),
             (LimitKind::Growth, self.with_edges(&couplings, Self::growth)),
             (LimitKind::Oscillation, self.oscillation(&couplings)),
             (LimitKind::Resolution, self.resolution(&couplings)),

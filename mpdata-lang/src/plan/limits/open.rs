@@ -12,8 +12,9 @@ use crate::model::{Component, Condition};
 use crate::plan::{Planner, calculus};
 use crate::source::Kind;
 
-/// Δt times the rate at which an outflow drains its point is stable up to this, as measured in shallow water.
-const DRAINED: f64 = 1.0;
+/// The share of the rate at which an outflow drains its point that counts, in a sum of squares with the rate of the
+/// waves. In shallow water, the measured share is 0.5 along one axis, and up to 0.62 beside a second.
+const DRAINING: f64 = 0.65;
 
 /// What a `coupling` makes of a slope along `axis`, per step of the grid.
 fn of_slope(coupling: &Coupling, axis: usize) -> f64 {
@@ -40,8 +41,25 @@ impl Planner<'_> {
         waves
     }
 
+    /// The `rate` of a limit with its `shares`, and with that of any outflows.
+    pub(super) fn with_outflows(
+        &mut self,
+        couplings: &Couplings,
+        (rate, mut shares): (Id, Shares),
+    ) -> (Id, Shares) {
+        let (outflows, graph) = (self.outflows(couplings), &mut self.graph);
+        let draining = graph.sum(outflows.iter().map(|&(rate, _)| rate));
+        if graph.is_zero(draining) || graph.is_zero(rate) {
+            return (rate, shares);
+        }
+        let squares = [rate, draining].map(|rate| graph.square(rate));
+        let sum = graph.sum(squares);
+        shares.extend(outflows);
+        (graph.root(sum), shares)
+    }
+
     /// An outflow that is made of a field drains that field on the edge, and in a corner two do.
-    pub(super) fn outflows(&mut self, couplings: &Couplings) -> (Id, Shares) {
+    fn outflows(&mut self, couplings: &Couplings) -> Shares {
         let mut shares = Shares::new();
         for Edge { component, side, value, .. } in
             self.edges.clone().into_iter().filter(|it| it.condition == Condition::Outflow)
@@ -53,7 +71,7 @@ impl Planner<'_> {
                 let graph = &mut self.graph;
                 let slope = calculus::slope_by_field(graph, value, coupling.to);
                 let rate =
-                    graph.scale(of_slope(coupling, side.axis).abs() / DRAINED, coupling.weight);
+                    graph.scale(of_slope(coupling, side.axis).abs() * DRAINING, coupling.weight);
                 let rate = graph.mul(slope, rate);
                 rates.push(graph.magnitude(rate));
             }
@@ -62,6 +80,6 @@ impl Planner<'_> {
             let cause = format!("the `outflow` of `{}`", self.model.fields[component.field].name);
             shares.push((self.graph.only_where(edge, rate), cause));
         }
-        (self.graph.sum(shares.iter().map(|&(rate, _)| rate)), shares)
+        shares
     }
 }
