@@ -72,6 +72,11 @@ class Blueprint:
             value = " ".join(_checks.texts(key, value))
         if key == "real" and any(value is kind for kind in (np.float32, np.float64)):
             value = "f32" if value is np.float32 else "f64"
+        if key == "solid" and not isinstance(value, str):
+            remedy = (
+                'a condition such as `"land > 0.5"`, and put the mask into an `Aux` field `land`'
+            )
+            raise _checks.wrong(key, value, remedy)
         return key, _fields.spelled(key, value)
 
     def _read(self, owner: type, is_own: bool) -> None:

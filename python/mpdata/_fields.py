@@ -113,7 +113,7 @@ class Field(Declaration[T]):
         area and time. A flux is a term, and takes a `scheme` like one. An `outflow` is the outward
         component of a vector. With a pressure, `outflow=True` lets as much leave as enters.
         """
-        is_flag = isinstance(outflow, bool)
+        is_flag = isinstance(outflow, bool | np.bool_)
         conditions = settings(
             value=value, inflow=inflow, outflow=None if is_flag else outflow, flux=flux
         )

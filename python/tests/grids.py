@@ -105,7 +105,9 @@ def diffusion(geometry, model, k, density=1.0, solid=False, is_held=False):
         reach = on_faces(area) / gap
         if ends(described)[0] != "periodic":
             np.moveaxis(reach, axis, 0)[-1] = 0
-        conductance = (reach * on_faces(density) * on_faces(k) * (on_faces(1.0 * solid) == 0)).ravel()
+        conductance = (
+            reach * on_faces(density) * on_faces(k) * (on_faces(1.0 * solid) == 0)
+        ).ravel()
         here, there = number.ravel(), np.roll(number, -1, axis).ravel()
         for a, b in [(here, there), (there, here)]:
             np.add.at(matrix, (a, b), conductance)

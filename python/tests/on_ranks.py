@@ -82,7 +82,9 @@ def test_rooms_that_wind_through_the_ranks_agree_to_rounding(seed):
     for model in (split, serial):
         model.land, model.b = mask[model.local_range()], lambda x, y: np.round(np.cos(x + y), 3)
     assert split.integral("b") == serial.integral("b")
-    run, expected = (it.run(steps=10, every=5, fields=["b", "v_y", "phi"]) for it in (split, serial))
+    run, expected = (
+        it.run(steps=10, every=5, fields=["b", "v_y", "phi"]) for it in (split, serial)
+    )
     if WORLD.rank == 0:
         xr.testing.assert_allclose(run, expected, rtol=0, atol=1e-8)
         assert (run.phi.isnull() == mask).all()

@@ -61,14 +61,28 @@ def test_it_leaves_by_the_lower_end_too():
     assert left_of(model, lambda z: -shear(z)) < 1e-4
 
 
+def test_a_rough_inflow_in_3d_leaves_no_divergence_between_odd_and_even_points():
+    v = (
+        mp.Vector()
+        .edge("x_min", value="[1 + 0.3 cos(π y) + z² / 50, 0, 0]")
+        .edge("x_max", outflow=True)
+    )
+    body = {"v": v, "one": mp.Scalar()}
+    kind = type("Duct", (mp.Model,), body, dims="x y z", vip="v", prs_scheme="fft")
+    model = kind([mp.Axis.open(12), mp.Axis.periodic(8), mp.Axis.rigid(7)], dt=0.1)
+    model.one = 1
+    model.advance(300)
+    assert np.abs(model.one - 1).max() < 1e-13
+
+
 @pytest.mark.parametrize("bare", ["x_min", "x_max"])
 def test_a_bare_open_edge_under_a_pressure_is_warned_of_once(bare):
     v = mp.Vector() if bare == "x_min" else mp.Vector().edge("x_min", inflow="[0.5 + z, 0]")
     model = with_vortex(channel(v), shear, 1e-3)
     with pytest.warns(mp.ModelWarning) as caught:
         model.advance(20)
-        model.v[1] *= 0.5
-        model.advance(20)
+    model.v[1] *= 0.5
+    model.advance(20)
     (message,) = [str(it.message) for it in caught]
     assert f'`.edge("{bare}", inflow=..)`' in message
     assert f'`.edge("{bare}", outflow=True)`' in message
@@ -79,6 +93,17 @@ def test_with_those_remedies_a_shear_stays_steady():
     model = with_vortex(channel(v, 64), lambda z: 0.5 + 0.5 * z, 1e-3)
     model.advance(5000)
     assert left_of(model, lambda z: 0.5 + 0.5 * z) < 1e-6
+
+
+@pytest.mark.parametrize("solid", [None, "x < -1"])
+def test_a_sponge_before_the_outflow_takes_up_gravity_waves(solid):
+    v = mp.Vector().rhs("b e_z - sponge (v - 0.15 e_x)")
+    v.edge("x_min", value="0.15 e_x").edge("x_max", outflow=True)
+    fields = {"b": mp.Scalar().rhs("-v.z - sponge b").edge("x_min", inflow=0)}
+    fields["sponge"] = mp.Derived("max(x - 3, 0) / 2")
+    model = channel(v, 65, {"solid": solid}, fields, dt=0.15)
+    with_vortex(model, lambda z: 0.15, 1e-3).advance(5000)
+    assert left_of(model, lambda z: 0.15) < 1e-3
 
 
 def test_a_parabola_needs_an_outflow_and_then_stays():
@@ -99,9 +124,14 @@ def test_a_parabola_needs_an_outflow_and_then_stays():
 def test_winds_from_a_file_drive_the_other_edges(solid, tmp_path):
     axes = {"time": [0.0, 50, 100], "x": np.arange(21.0), "y": np.arange(15.0)}
     t, x, y = np.meshgrid(*axes.values(), indexing="ij")
-    winds = {"u": 1 + t / 200 + 0.1 * np.sin(y / 3 + x / 50), "w": 0.3 + 0.05 * np.cos(x / 4 + t / 50)}
+    winds = {
+        "u": 1 + t / 200 + 0.1 * np.sin(y / 3 + x / 50),
+        "w": 0.3 + 0.05 * np.cos(x / 4 + t / 50),
+    }
     axes["time"] = ("time", axes["time"], {"units": "s"})
-    xr.Dataset({name: (list(axes), it) for name, it in winds.items()}, axes).to_netcdf(tmp_path / "w.nc")
+    xr.Dataset({name: (list(axes), it) for name, it in winds.items()}, axes).to_netcdf(
+        tmp_path / "w.nc"
+    )
 
     def driven(v):
         body = {"v": v, "u": mp.Aux(), "w": mp.Aux(), "one": mp.Scalar()}
@@ -133,7 +163,12 @@ def test_winds_from_a_file_drive_the_other_edges(solid, tmp_path):
     ],
 )
 def test_a_flow_leaves_through_the_top_of_a_grid_with_heights(keywords, settings):
-    v = mp.Vector().edge("x_min", value=[1, 0]).edge("x_max", value=[0, 0]).edge("z_max", outflow=True)
+    v = (
+        mp.Vector()
+        .edge("x_min", value=[1, 0])
+        .edge("x_max", value=[0, 0])
+        .edge("z_max", outflow=True)
+    )
     kind = type("Chimney", (mp.Model,), {"v": v}, dims="x z", vip="v", prs_scheme="fft", **keywords)
     grid = [mp.Axis.open(25, step=0.5), mp.Axis(9, "rigid", "open")]
     model = kind(grid, dt=0.05, warnings=False, **settings)
@@ -160,7 +195,9 @@ def hump(kind, **settings):
     return model
 
 
-@pytest.mark.parametrize("steps", [{"dt": 0.25}, {"dt": 0.8}, {"dt": 0.1, "adaptive": mp.Adaptive(0.5)}])
+@pytest.mark.parametrize(
+    "steps", [{"dt": 0.25}, {"dt": 0.8}, {"dt": 0.1, "adaptive": mp.Adaptive(0.5)}]
+)
 def test_a_wave_leaves(steps):
     model = hump(Bight, **steps)
     model.advance_to(160)
@@ -181,9 +218,10 @@ def test_an_open_pond_drains_to_its_depth_at_the_longest_step(current, real):
     q = mp.Vector().rhs("-g h ∇h").edge("y", outflow="h - 1")
     q.edge("x_min", outflow=f"h - 1 - {current}").edge("x_max", outflow=f"h - 1 + {current}")
     kind = type("Sea", (Pond,), {"q": q}, dims="x y", real=real)
-    model = kind([mp.Axis.open(41), mp.Axis.open(31)], dt=0.1)
+    model = kind([mp.Axis.open(41), mp.Axis.open(31)], dt=0.1, warnings=False)
     model.h = lambda x, y: 1 + 0.01 * np.exp(-((x - 15) ** 2 + (y - 10) ** 2) / 16)
     model.q[0] = current
+    assert current or "the `outflow` of `q`" in model.step_limit().cause
     model.set_dt(0.98 * model.step_limit().dt)
     model.advance(5000)
     assert np.abs(model.h - 1).max() < 1e-4
@@ -241,7 +279,9 @@ def test_an_inflow_from_a_file_is_of_second_order(wind):
     body = {"pc": mp.Aux(), "c": mp.Scalar().edge("x", inflow="pc")}
     kind = type("Nested", (mp.Model,), body, dims="x", velocity=f"[{wind}]", opts="iga")
     model = kind([mp.Axis.open(21, step=1000)], dt=100)
-    model.follow("pc", xr.DataArray(values, {"time": ("time", times, {"units": "s"}), "x": x}, ["time", "x"]))
+    model.follow(
+        "pc", xr.DataArray(values, {"time": ("time", times, {"units": "s"}), "x": x}, ["time", "x"])
+    )
     model.c = model.pc
     model.advance(150)
     # Half a cell would be 0.05. The last points feel the edge by which the flow leaves.

@@ -15,7 +15,10 @@ class Flow(mp.Model, dims="x y", vip="v", prs_scheme="fft", solid="land > 0"):
 @pytest.mark.parametrize("n, wanted", [(8, 0.014), (16, 0.0030), (32, 0.00076)])
 def test_eddies_between_walls_of_solids_converge_at_second_order(n, wanted):
     step = np.pi / n
-    grid = [mp.Axis.periodic(2 * n, step=step), mp.Axis.periodic(n + 2, step=step, origin=-step / 2)]
+    grid = [
+        mp.Axis.periodic(2 * n, step=step),
+        mp.Axis.periodic(n + 2, step=step, origin=-step / 2),
+    ]
     model = Flow(grid, dt=1 / (2 * n))
     x, y = model.coordinates()
 
@@ -37,7 +40,9 @@ class Wake(Flow):
 def strouhal(per_unit, length=10, **settings):
     axes = [mp.Axis.open(length * per_unit + 1), mp.Axis.rigid(8 * per_unit + 1)]
     axes = [mp.Axis(it.points, *it.boundaries, step=1 / per_unit) for it in axes]
-    model = settings.pop("kind", Wake)(axes, **{"dt": 0.4 / per_unit, "warnings": False, **settings})
+    model = settings.pop("kind", Wake)(
+        axes, **{"dt": 0.4 / per_unit, "warnings": False, **settings}
+    )
     model.land = lambda x, y: np.hypot(x - 4, y - 4) < 0.51
     model.v = [1, lambda x, y: 0.5 * np.exp(-((x - 5.5) ** 2) - (y - 4) ** 2)]
     model.advance_to(60)
@@ -52,7 +57,9 @@ def strouhal(per_unit, length=10, **settings):
     return 1 / np.diff(crossings).mean()
 
 
-@pytest.mark.parametrize("per_unit, length, wanted", [(8, 10, 0.170), (8, 16, 0.170), (16, 10, 0.177)])
+@pytest.mark.parametrize(
+    "per_unit, length, wanted", [(8, 10, 0.170), (8, 16, 0.170), (16, 10, 0.177)]
+)
 def test_a_cylinder_sheds_vortices(per_unit, length, wanted):
     assert strouhal(per_unit, length) == pytest.approx(wanted, abs=0.004)
 

@@ -83,6 +83,17 @@ def test_an_edge_holds_one_room_and_the_other_is_warned_of():
     assert model.phi == pytest.approx([1, -5, -9, -11] + [0] * 5, abs=1e-9)
 
 
+def test_a_solved_field_follows_solids_that_move():
+    phi = mp.Aux().solve("∇²phi = 0").edge("x_min", value=0).edge("solid", value=7)
+    fields = {"phi": phi, "probe": mp.Derived("at(phi, x = 1)")}
+    model, _ = with_solids(GEOMETRIES["line"], fields)
+    for wall in (4, 2, 7):
+        model.land = np.arange(9) >= wall
+        assert model.evaluate("probe").item() == pytest.approx(7 / (wall - 0.5))
+        model.advance(2)
+        assert model.phi == pytest.approx(7 * np.arange(9) / (wall - 0.5) * (1 - model.land))
+
+
 @pytest.mark.parametrize("is_held", [False, True])
 def test_a_derivative_is_the_mean_of_the_differences_on_both_faces(is_held):
     fields = {"s": held(mp.Scalar(), is_held), "slope": mp.Derived("∇s")}
@@ -91,7 +102,9 @@ def test_a_derivative_is_the_mean_of_the_differences_on_both_faces(is_held):
     model.s = s = rough(model)
     for axis, name in enumerate(PLANE.names):
         below, above = (
-            np.where(beside(PLANE, solid, axis, side), 8 - s if is_held else s, np.roll(s, -side, axis))
+            np.where(
+                beside(PLANE, solid, axis, side), 8 - s if is_held else s, np.roll(s, -side, axis)
+            )
             for side in (-1, 1)
         )
         wanted = (above - below) / 2 / PLANE.axes[axis].step
@@ -121,7 +134,9 @@ def test_a_value_has_the_coordinates_of_the_face_and_a_flux_its_place_in_a_solve
     sloping = mp.Aux().solve("∇²sloping = 0").edge("solid", value="2 x - y")
     heated = mp.Aux().solve("∇²heated = 0").edge("solid", flux="-2 if x < 4 else 11 - heated")
     square = Geometry("x y", [mp.Axis.rigid(9)] * 2)
-    model, solid = with_solids(square, {"sloping": sloping}, mask=lambda x, y: np.hypot(x - 4, y - 4) > 3.5)
+    model, solid = with_solids(
+        square, {"sloping": sloping}, mask=lambda x, y: np.hypot(x - 4, y - 4) > 3.5
+    )
     model.advance(1)
     x, y = model.coordinates()
     np.testing.assert_allclose(model.sloping, (2 * x - y) * ~solid, atol=1e-9)
@@ -165,13 +180,18 @@ def test_a_probe_and_a_source_use_the_fluid_round_their_place():
 def test_a_column_of_diffusion_and_decay_ends_at_a_solid():
     s = mp.Scalar().rhs("∇·(2 ∂z(s) e_z)", scheme="backward").edge("solid", value=1)
     geometry = Geometry("x z", [mp.Axis.periodic(2), mp.Axis.rigid(9)])
-    model, _ = with_solids(geometry, {"s": s.edge("z_max", value=12)}, mask=lambda x, z: z < 3 * x, dt=1e12)
+    model, _ = with_solids(
+        geometry, {"s": s.edge("z_max", value=12)}, mask=lambda x, z: z < 3 * x, dt=1e12
+    )
     model.advance(1)
     np.testing.assert_allclose(model.s, [[12] * 9, [0, 0, 0, 2, 4, 6, 8, 10, 12]], rtol=1e-9)
 
 
 def test_the_limit_of_a_term_takes_no_coefficient_from_a_solid():
-    fields = {"k": mp.Aux(), "s": mp.Scalar().rhs("∇·(k ∇s)", scheme="euler_b").edge("solid", value=0)}
+    fields = {
+        "k": mp.Aux(),
+        "s": mp.Scalar().rhs("∇·(k ∇s)", scheme="euler_b").edge("solid", value=0),
+    }
     model, solid = with_solids(PLANE, fields)
     model.k, model.s = np.where(solid, 1e6, 3), rough(model)
     limit = model.step_limit().dt

@@ -113,7 +113,10 @@ def test_transposing_the_axes_transposes_the_result(axes, order, seed):
     flow = random.uniform(-1, 1, (len(shape), *shape))
     first, _ = stirred(geometry, mask, flow, tracer)
     second, _ = stirred(
-        turned, mask.transpose(order), [flow[d].transpose(order) for d in order], tracer.transpose(order)
+        turned,
+        mask.transpose(order),
+        [flow[d].transpose(order) for d in order],
+        tracer.transpose(order),
     )
     first.advance(30), second.advance(30)
     assert np.abs(first.s - tracer)[~mask].max() > 0.1
@@ -216,6 +219,17 @@ def test_a_gate_that_opens_and_shuts_in_a_flow_keeps_it_free_of_divergence(tmp_p
         assert not np.array(model.v)[:, mask].any() and bits(copy) == bits(model)
 
 
+def test_a_sliver_of_a_step_does_no_harm():
+    flow = np.random.default_rng(0).uniform(-1, 1, (2, 9, 9))
+    even, broken = (stirred(BASIN, scattered((9, 9), 0), flow, 1)[0] for _ in range(2))
+    for model, steps in [(even, [0.05] * 40), (broken, [0.05] * 20 + [1e-9] + [0.05] * 20)]:
+        for dt in steps:
+            model.set_dt(dt)
+            model.advance(1)
+    assert np.abs(broken.one - even.one).max() < 1e-10
+    assert np.abs(np.subtract(broken.v, even.v)).max() < 0.01 * np.abs(even.v).max()
+
+
 def test_what_a_solid_holds_is_of_no_account():
     clean, dirty = (blown(BASIN, 1, "dfl") for _ in range(2))
     for (model, solid), filling in zip((clean, dirty), (0, -999)):
@@ -231,6 +245,61 @@ def test_a_model_with_no_fluid_is_refused():
         model.advance(1)
     model.land[3, 3] = 0
     model.advance(1)
+
+
+def test_an_array_is_no_condition():
+    with refused(mp.ModelError, "put the mask into an `Aux` field"):
+        type("Masked", (Dam,), {}, solid=np.zeros(10))
+
+
+def test_a_flux_takes_out_what_drifts_onto_a_solid():
+    rain = mp.Scalar().drift(-0.5).edge("z_max", inflow=1)
+    rain.edge("solid", flux="-0.5 s", scheme="euler_b")
+    model = Geometry("z", [mp.Axis.open(10)]).model({"s": rain}, {"solid": "z < 3"}, dt=1)
+    model.advance(200)
+    assert model.s == pytest.approx([0] * 3 + [1] * 7)
+
+
+def test_a_cyclic_axis_gives_the_bits_of_a_periodic_one():
+    models = []
+    for axes in (
+        [mp.Axis.cyclic(13), mp.Axis.cyclic(8)],
+        [mp.Axis.periodic(12), mp.Axis.periodic(7)],
+    ):
+        model, _ = stirred(
+            Geometry("x y", axes), lambda x, y: (x % 12 < 2) & (y % 7 == 0), [1, 0.5], 1
+        )
+        model.advance(20)
+        models.append(np.array([*model.v, model.pressure()]))
+    assert (models[0] == np.pad(models[1], [(0, 0), (0, 1), (0, 1)], "wrap")).all()
+
+
+@pytest.mark.parametrize("flat", range(3))
+def test_an_axis_of_one_point_changes_nothing(flat):
+    random = np.random.default_rng(0)
+    mask, flow, tracer = (
+        scattered((12, 9), 1),
+        random.uniform(-1, 1, (2, 12, 9)),
+        random.random((12, 9)),
+    )
+    plane, _ = stirred(Geometry("x y", [AROUND, WALLS]), mask, flow, tracer)
+    axes = [AROUND, WALLS]
+    axes.insert(flat, mp.Axis.periodic(1))
+    flow = np.expand_dims(np.insert(flow, flat, 0, axis=0), flat + 1)
+    slab, _ = stirred(
+        Geometry("x y z", axes), np.expand_dims(mask, flat), flow, np.expand_dims(tracer, flat)
+    )
+    plane.advance(20), slab.advance(20)
+    np.testing.assert_allclose(slab.s.squeeze(), plane.s, atol=1e-10)
+
+
+def test_a_step_that_fails_leaves_the_solids_empty():
+    s = mp.Scalar().edge("y_min", inflow="sqrt(0.3 - t)")
+    model, solid = with_solids(GEOMETRIES["basin"], {"s": s})
+    model.s = 1
+    with refused(mp.InvalidError, "`inflow`", "NaN"):
+        model.advance(9)
+    assert model.timestep == 3 and (model.s == ~solid).all()
 
 
 class Bay(mp.Model, dims="x y", solid="depth <= 0"):

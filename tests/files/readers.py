@@ -78,6 +78,12 @@ def check_with_vtk(folder):
     assert len(x) == 8 and (field("psi") == x + 1).all()
 
 
+def check_solids(folder):
+    with xr.open_dataset(folder / "timestep0000000000.h5", engine="netcdf4") as record:
+        assert np.isnan(record.h.encoding["_FillValue"])
+        assert record.h.isnull().any() and (record.h.isnull() == (record.land > 0.8)).all()
+
+
 def check_means_of(record):
     weights = record.g_factor * xr.where(record.z.isin([0, 10]), 0.5, 1)
     for name, values, along in [

@@ -9,7 +9,7 @@ use tempfile::tempdir;
 use crate::common::{assert_refused, listing, printed};
 use crate::models::{anelastic, cube, line};
 use crate::python;
-use crate::research::storm;
+use crate::research::{archipelago, storm};
 
 #[test]
 fn a_series_is_its_records_an_index_and_a_mesh() {
@@ -26,6 +26,17 @@ fn a_series_is_its_records_an_index_and_a_mesh() {
     let mut model = line();
     model.output(Hdf5::new(folder.path()).overwrite(true)).and_then(|()| model.advance(0)).unwrap();
     assert_eq!(listing(folder.path()), ["mesh.hdf", "series.xmf", "timestep0000000000.h5"]);
+}
+
+#[test]
+#[ignore = "needs xarray"]
+fn a_record_marks_solids_as_missing() {
+    let (folder, mut model) = (tempdir().unwrap(), archipelago(|builder| builder));
+    model
+        .output(Hdf5::new(folder.path()).fields(["h", "land"]))
+        .and_then(|()| model.advance(0))
+        .unwrap();
+    python("check_solids", folder.path());
 }
 
 #[test]

@@ -59,7 +59,7 @@ fn an_edge_named_solid_is_an_axis_of_that_name() {
         heat: Scalar,
         outflow: f64,
     }
-    let mut model = Rod::builder(Grid::new([Axis::rigid(4)])).outflow(2).build().unwrap();
+    let mut model = Rod::builder(Grid::new([Axis::rigid(4)])).outflow(2.0).build().unwrap();
     model.advance(1).unwrap();
     assert_eq!(model.heat.view().to_vec(), [2.0, 0.0, 0.0, 2.0]);
 }

@@ -9,6 +9,7 @@ use mpdata_ir::{EdgeKind, Nonlocal, Offset};
 
 use super::Planner;
 use super::nonlocal::nonlocal;
+use super::stagger::corner_on;
 use super::stencil::{Stencils, along, read};
 use super::symmetry::Symmetry;
 use crate::check::Surface;
@@ -191,9 +192,8 @@ impl Stencils<'_> {
         for offset in [[0, 0, 0], [0, 1, 0], [1, 0, 0], [1, 1, 0]] {
             let mut touches = graph.is_solid_at(offset);
             // A corner on a wall does not touch the mirror image of a point.
-            for axis in 0..2 {
-                let wall =
-                    super::stagger::corner_on(graph, EdgeKind::Wall, axis, offset[axis] as usize);
+            for (axis, &steps) in offset[..2].iter().enumerate() {
+                let wall = corner_on(graph, EdgeKind::Wall, axis, steps as usize);
                 let is_inside = graph.make(Op::Not, &[wall]);
                 touches = graph.make(Op::And, &[touches, is_inside]);
             }

@@ -196,8 +196,8 @@ impl<T: Real, const N: usize> Elliptic<T, N> for Compact<T, N> {
             self.inner.set_g(executor, geometry);
             self.inner.g.iter().for_each(|g| self.separable.set_g(geometry.executor(executor), g));
             if let Some(solids) = &geometry.solids {
-                self.null_modes.set_solids(executor, &self.inner, solids);
                 self.separable.set_solids(executor, solids).map_err(Failure::Other)?;
+                self.null_modes.set_solids(executor, &self.inner, solids);
             }
         }
         self.separable.fit(executor, rows, self.is_symmetric || !self.held.is_empty());

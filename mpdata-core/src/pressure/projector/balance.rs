@@ -95,7 +95,7 @@ impl<T: Real> Classes<'_, T> {
     }
 
     /// Each opening, with half of what the `velocity` takes out through it.
-    fn halves<'v>(&self, velocity: &'v [&mut Block<T>]) -> impl Iterator<Item = (Opening, f64)> {
+    fn halves(&self, velocity: &[&mut Block<T>]) -> impl Iterator<Item = (Opening, f64)> {
         let openings = self.openings(self.domain.edges_of(Boundary::Open));
         openings.map(|it| (it, it.half_flux(velocity[it.edge.axis].source()[it.at].into())))
     }

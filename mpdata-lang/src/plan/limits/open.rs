@@ -1,5 +1,6 @@
 //! Waves at open edges: which fields make them, and the limit of an `outflow` that lets them leave.
 
+use std::collections::BTreeMap;
 use std::f64::consts::FRAC_PI_2;
 
 use mpdata_ir::{EdgeKind, Wave};
@@ -60,7 +61,7 @@ impl Planner<'_> {
 
     /// An outflow that is made of a field drains that field on the edge, and in a corner two do.
     fn outflows(&mut self, couplings: &Couplings) -> Shares {
-        let mut shares = Shares::new();
+        let mut by_cause = BTreeMap::<String, Vec<Id>>::new();
         for Edge { component, side, value, .. } in
             self.edges.clone().into_iter().filter(|it| it.condition == Condition::Outflow)
         {
@@ -78,8 +79,8 @@ impl Planner<'_> {
             let (edge, rate) =
                 (self.graph.leaf(Op::On(EdgeKind::Any, side)), self.graph.sum(rates));
             let cause = format!("the `outflow` of `{}`", self.model.fields[component.field].name);
-            shares.push((self.graph.only_where(edge, rate), cause));
+            by_cause.entry(cause).or_default().push(self.graph.only_where(edge, rate));
         }
-        shares
+        by_cause.into_iter().map(|(cause, rates)| (self.graph.sum(rates), cause)).collect()
     }
 }
