@@ -68,7 +68,7 @@ fn a_mistake_in_an_attribute_points_at_its_string() {
     };
     assert_at(&edge("y_min", "value", "0"), 0, "y_min", "no axis `y`");
     assert_at(&edge("z_min", "flax", "0"), 0, "flax", "did you mean `flux`?");
-    assert_at(&edge("z_min", "value", "2 v.x"), 2, "v", "needs the transported field `v`");
+    assert_at(&edge("z_min", "value", "2 v.x + u"), 8, "u", "unknown name `u`");
 }
 
 #[test]
@@ -116,9 +116,9 @@ fn a_fourth_axis_is_the_only_mistake_whatever_the_model_would_do_with_it() {
 #[test]
 fn solids_that_cannot_be_are_refused() {
     for (text, start, underlined, phrase) in [
-        ("x − k", 0, "x − k", "`solid` needs a condition"),
+        ("x − k", 2, "−", "`solid` needs a condition"),
         ("x < t", 4, "t", "cannot use the time or the step"),
-        ("x < mean(x, [x])", 4, "mean(x, [x])", "leaves the solids out"),
+        ("x < mean(x, [x])", 4, "mean", "leaves the solids out"),
     ] {
         assert_at(&mistakes(&[Item::setting("solid", text)], scalar()), start, underlined, phrase);
     }

@@ -32,23 +32,32 @@ fn the_fumes_of_a_street_add_up_and_stay_out_of_the_houses() {
     assert_eq!(indoors.filter(|(_, fumes)| **fumes == 0.0).count(), 7 * 20 * (8 + 9));
 }
 
-#[test]
-fn a_weak_gyre_beside_a_straight_coast_is_stommels() {
-    let mut model = gyre::basin(81, |_| 0.19).unwrap();
+/// The largest error of a weak gyre along its middle latitude, as a share of the transport. The `coast` is a whole
+/// number of steps and a half from the western edge.
+fn error_against_stommel(points: usize, coast: f64) -> f64 {
+    let mut model = gyre::basin(points, |_| 0.19).unwrap();
     model.stress = 1e-8;
     model.advance_to(100.0 * gyre::DAY).unwrap();
-    // The last solid point is number 15, and the coast lies half a step on.
-    let (step, k, (beta, drag)) = (gyre::WIDTH / 80.0, PI / gyre::WIDTH, (2e-11, 1.2e-6));
-    let (length, root) = (64.5 * step, f64::hypot(beta / drag / 2.0, k));
+    let (step, k, (beta, drag)) =
+        (gyre::WIDTH / (points - 1) as f64, PI / gyre::WIDTH, (2e-11, 1.2e-6));
+    let (length, root) = (gyre::WIDTH - coast * step, f64::hypot(beta / drag / 2.0, k));
     let [slow, fast] = [root, -root].map(|root| root - beta / drag / 2.0);
     let share = (1.0 - (fast * length).exp()) / ((slow * length).exp() - (fast * length).exp());
-    let scale = 1e-8 / (drag * k) / 1e6;
-    let transport = model.evaluate("transport").unwrap();
-    for i in 16..81 {
-        let x = (i as f64 - 15.5) * step;
-        let exact = scale * (1.0 - share * (slow * x).exp() - (1.0 - share) * (fast * x).exp());
-        assert_near(transport[[i, 40]], exact, 0.004 * scale);
-    }
+    let exact = |i: usize| {
+        let x = (i as f64 - coast) * step;
+        1e-8 / (drag * k) / 1e6
+            * (1.0 - share * (slow * x).exp() - (1.0 - share) * (fast * x).exp())
+    };
+    let (transport, sea) = (model.evaluate("transport").unwrap(), coast.ceil() as usize..points);
+    let error =
+        sea.clone().map(|i| (transport[[i, points / 2]] - exact(i)).abs()).fold(0.0, f64::max);
+    error / sea.map(exact).fold(0.0, f64::max)
+}
+
+#[test]
+fn a_weak_gyre_beside_a_straight_coast_converges_to_stommels_at_second_order() {
+    let (coarse, fine) = (error_against_stommel(41, 7.5), error_against_stommel(81, 15.5));
+    assert_near((coarse / fine).log2(), 2.0, 0.2);
 }
 
 #[test]
