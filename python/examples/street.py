@@ -39,8 +39,8 @@ def main() -> None:
     model.advance_to(10)
     print(f"fumes after 10 s, in mg: {model.integral('fumes'):.1f}")
 
-    model.advance_to(60)
-    mean = model.run(until=120, interval=60, average=True, fields=["fumes"])
+    model.advance_to(120)
+    mean = model.run(until=240, interval=120, average=True, fields=["fumes"])
     upwind, downwind = mean.fumes.sel(x=[-8, 8], y=20, z=2).values[-1]
     print(f"fumes on the upwind pavement, over those on the other: {upwind / downwind:.1f}")
     mean.fumes[-1].sel(y=20).plot(x="x", robust=True, size=3.5, aspect=3)
