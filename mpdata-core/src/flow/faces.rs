@@ -55,12 +55,18 @@ pub(super) fn extrapolate_on_faces<T: Real, const N: usize>(
     [now, before]: [&[Block<T>; N]; 2],
     advector: &mut Advector<T, N>,
 ) {
+    let has_open_edges = executor.domain.has(Boundary::Open);
     for (d, blend) in advector.components.iter_mut().enumerate() {
         let [weight_of_a, weight_of_b] =
             [1.0 + b, -b].map(|it| T::of(it * dt / executor.domain.axes[d].step));
-        executor.sweep(Blend { weight_of_a, weight_of_b, a: &now[d], b: &before[d], blend });
+        let blend = Blend { weight_of_a, weight_of_b, a: &now[d], b: &before[d], blend };
+        executor.sweep_for_halos(
+            executor.domain.own,
+            blend,
+            [Some(Kind::Faces(d)).filter(|_| !has_open_edges)],
+        );
     }
-    if executor.domain.has(Boundary::Open) {
+    if has_open_edges {
         advector.complete(executor, geometry);
     }
     advector.known_courant = None;

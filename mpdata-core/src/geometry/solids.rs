@@ -47,6 +47,9 @@ impl AlongAxis {
 }
 
 /// The solid points that have fluid among the 3ᴺ points round them.
+///
+/// It has those in the halos too, which spares an exchange. Only the upwind flux reads the outermost layer, and a closed
+/// face has none.
 struct Surface {
     /// Each of them, with the number of those.
     points: Vec<(Offset, usize)>,
@@ -59,7 +62,9 @@ impl Surface {
         let around =
             Vec::from_iter(Region::of_shape(domain.axes.iter().map(|_| 1)).grown(1, 1).indices());
         let (mut points, mut neighbours) = (Vec::new(), Vec::new());
-        for at in domain.own.indices().filter(|&at| !is_fluid(at)) {
+        for at in
+            domain.own.grown(domain.halo - 1, domain.halo - 1).indices().filter(|&at| !is_fluid(at))
+        {
             let (before, ways) = (neighbours.len(), around.iter().copied());
             neighbours.extend(
                 ways.filter(|way| is_fluid([0, 1, 2].map(|d| at[d] + way[d])))

@@ -251,17 +251,6 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         if self.has_explicit_terms[equation] { &mut self.spares[equation] } else { field }
     }
 
-    /// That of each of the first `fields`.
-    pub fn starts_mut<'a>(
-        &'a mut self,
-        fields: impl Iterator<Item = &'a mut Block<T>>,
-    ) -> impl Iterator<Item = &'a mut Block<T>> {
-        let forced = self.spares.iter_mut().zip(&self.has_explicit_terms);
-        fields
-            .zip(forced)
-            .map(|(field, (forced, &has_terms))| if has_terms { forced } else { field })
-    }
-
     /// The arrays of a row of the response.
     pub fn response_row(&self, entries: [Option<usize>; 3]) -> Row<'_, T, N> {
         std::array::from_fn(|d| entries[d].map(|nth| &self.response[nth]))

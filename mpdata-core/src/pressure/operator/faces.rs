@@ -13,7 +13,7 @@ use crate::executor::{Executor, kernel};
 use crate::geometry::Solids;
 use crate::grid::Boundary;
 use crate::index::{Face, HALF, Point};
-use crate::kernel::{OnFaces, OnPoints, Points};
+use crate::kernel::{self, OnFaces, OnPoints, Points};
 use crate::operators::{G, Mean, fluxes};
 use crate::simd::{Lanes, Real};
 use crate::storage::{Block, Index, Memory, moved};
@@ -179,9 +179,38 @@ impl<T: Real, const N: usize> Faces<T, N> {
             p,
             gradient: gradient.each_mut(),
         });
+        self.mend_edges(executor, per_step, p, gradient);
+    }
+
+    /// Likewise, and adds `h` times that to `v`, apart from its component across an edge.
+    pub fn push(
+        &self,
+        executor: &Executor<N>,
+        (factor, h): (f64, T),
+        p: &Block<T>,
+        gradient: &mut [Block<T>; N],
+        v: &mut [&mut Block<T>; N],
+    ) {
+        let (per_step, per_gap) =
+            (self.per_step.map(|it| it * T::of(factor)), self.per_gap.as_ref());
+        each_axis!(D in N => {
+            let (areas, gradient, v) = (self.areas.each_ref(), &mut gradient[D % N], &mut *v[D % N]);
+            executor.sweep(Push::<T, N, D> { per_step, h, areas, per_gap, p, gradient, v });
+        });
+        self.mend_edges(executor, per_step, p, gradient);
+    }
+
+    /// A point on an edge has one face along that axis.
+    fn mend_edges(
+        &self,
+        executor: &Executor<N>,
+        per_step: [T; N],
+        p: &Block<T>,
+        gradient: &mut [Block<T>; N],
+    ) {
         for (axis, gradient) in gradient.iter_mut().enumerate() {
             let (p, areas) = (p.source(), self.areas[axis].source());
-            let per_gap = per_gap.filter(|_| axis + 1 == N).map(Block::source);
+            let per_gap = self.per_gap.as_ref().filter(|_| axis + 1 == N).map(Block::source);
             executor.visit_edges(axis, gradient, |gradient, edge, at| {
                 let face = edge.beyond(moved(at, axis, edge.outer_face()), -1);
                 let slope = (p[moved(face, axis, 1)] - p[face])
@@ -207,6 +236,22 @@ pub(super) fn slope<V: Lanes, const N: usize>(
         Some(per_gap) if axis + 1 == N => even * per_gap[face - HALF],
         _ => even,
     }
+}
+
+/// The mean of δp on the open faces of the point, along `axis`.
+#[inline(always)]
+fn mean_slope<V: Lanes, const N: usize>(
+    per_step: [V::Real; N],
+    areas: kernel::Faces<V>,
+    per_gap: Option<Points<V>>,
+    p: Points<V>,
+    axis: usize,
+) -> V {
+    let (zero, i) = (V::of(0.0), HERE.along(axis));
+    let (is_open_below, is_open_above) = (zero.lt(areas[i - HALF]), zero.lt(areas[i + HALF]));
+    let sum = V::select(is_open_below, slope(per_step, per_gap, p, i - HALF), zero)
+        + V::select(is_open_above, slope(per_step, per_gap, p, i + HALF), zero);
+    V::select(V::and(is_open_below, is_open_above), sum * 0.5, sum)
 }
 
 /// The term of each axis in the divergence of a `$flux`.
@@ -247,11 +292,18 @@ kernel! {
         reads { areas: OnFaces<N>, per_gap: Option<OnPoints>, p: OnPoints } within 1
         writes { gradient per axis }
     }
-    |_| gradient = per_axis!(D in N => {
-        let (zero, i) = (V::of(0.0), HERE.along(D));
-        let (is_open_below, is_open_above) = (zero.lt(areas[i - HALF]), zero.lt(areas[i + HALF]));
-        let sum = V::select(is_open_below, slope(per_step, per_gap, p, i - HALF), zero)
-            + V::select(is_open_above, slope(per_step, per_gap, p, i + HALF), zero);
-        V::select(V::and(is_open_below, is_open_above), sum * 0.5, sum)
-    })
+    |_| gradient = per_axis!(D in N => mean_slope(per_step, areas, per_gap, p, D))
+}
+
+kernel! {
+    /// One component of the gradient, and of v ← v + h times that.
+    struct Push<const AXIS> {
+        constants { per_step: [T; N], h: T }
+        reads { areas: OnFaces<N>, per_gap: Option<OnPoints>, p: OnPoints } within 1
+        writes { gradient, v }
+    }
+    |_| {
+        gradient = mean_slope(per_step, areas, per_gap, p, AXIS);
+        v = v + V::splat(h) * gradient
+    }
 }

@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::executor::Executor;
 use crate::geometry::{Geometry, Solids};
 use crate::grid::Boundary;
-use crate::operators::AddScaled;
 use crate::pressure::method::Method;
 use crate::pressure::operator::compact::{Compact, Turning};
 use crate::pressure::operator::faces::Faces;
@@ -113,15 +112,14 @@ impl<T: Real, const N: usize> AmongSolids<T, N> {
             (fields, T::of(dt / 2.0));
         let (p, kept) = self.equation.solution(is_kept);
         let force = if is_kept { kept } else { &mut self.spare };
-        self.faces.gradient(executor, -1.0 / length_unit(&executor.domain), p, force);
+        let factor = -1.0 / length_unit(&executor.domain);
         if let Some(Response { matrix, others, .. }) = response {
+            self.faces.gradient(executor, factor, p, force);
             let velocity = matrix.rows.into_iter().zip(v.each_mut().map(|v| &mut **v));
             velocity.for_each(|(row, component)| respond(executor, h, row, force, component));
             others.into_iter().for_each(|(row, field)| respond(executor, h, row, force, field));
         } else {
-            v.iter_mut()
-                .zip(&*force)
-                .for_each(|(y, x)| _ = executor.sweep(AddScaled { factor: h, x, y }));
+            self.faces.push(executor, (factor, h), p, force, &mut v);
         }
         for (axis, (v, flux)) in v.into_iter().zip(flux.into_iter().flatten()).enumerate() {
             self.take_from_faces(executor, solids_of(geometry), axis, flux, v);

@@ -30,7 +30,7 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         for equation in (0..model.equations).filter(|&e| is_hidden(e)) {
             self.refill(equation, Parity::Even);
         }
-        self.fill_solids(|e| if is_hidden(e) { Parity::Even } else { model.fields[e].parity });
+        self.fill_solids();
         let outcome =
             catch_unwind(AssertUnwindSafe(|| self.bring_in().map(|()| self.advect_all())));
         // A field that was transported as it is needs its own solids and halos back, in case the step fails.
@@ -52,16 +52,13 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
         Ok(())
     }
 
-    /// Gives any solids values that transport can read, and fills the halos anew, each with its `parity`.
-    fn fill_solids(&mut self, parity: impl Fn(usize) -> Parity) {
+    /// Gives any solids values that transport can read.
+    fn fill_solids(&mut self) {
         let Dynamics { geometry, workspace, .. } = &mut *self.dynamics;
         let Some(solids) = &geometry.solids else { return };
-        let fields =
-            self.state.fields[..self.model.equations].iter_mut().map(|field| &mut field.block);
-        self.executor.fill(workspace.starts_mut(fields).enumerate().map(|(equation, start)| {
-            solids.fill(start);
-            Halo::on_points(start, parity(equation))
-        }));
+        for (equation, field) in self.state.fields[..self.model.equations].iter_mut().enumerate() {
+            solids.fill(workspace.start_mut(equation, &mut field.block));
+        }
     }
 
     /// Puts each `inflow` beyond the edge of its fields. Without `fct`, one of the other sign than
