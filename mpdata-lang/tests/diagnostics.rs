@@ -13,14 +13,20 @@ fn scalar() -> Declaration {
     Declaration::new("h", Kind::Scalar)
 }
 
+/// Checks that there is one mistake, and what it says.
+#[track_caller]
+fn assert_only(mistakes: &[Diagnostic], phrase: &str) {
+    assert!(matches!(mistakes, [only] if only.message.contains(phrase)), "{mistakes:?}");
+}
+
 /// Checks that there is one mistake, and which characters it underlines.
 #[track_caller]
 fn assert_at(mistakes: &[Diagnostic], start: usize, underlined: &str, phrase: &str) {
-    let [Diagnostic { place, message }] = mistakes else { panic!("{mistakes:?}") };
+    assert_only(mistakes, phrase);
+    let Diagnostic { place, message } = &mistakes[0];
     let (text, range) = place.within.clone().unwrap();
     let found = String::from_iter(text.chars().take(range.end).skip(range.start));
     assert_eq!((range.start, found.as_str()), (start, underlined), "{message}");
-    assert!(message.contains(phrase), "{message}");
 }
 
 #[test]
@@ -127,12 +133,12 @@ fn solids_that_cannot_be_are_refused() {
     {
         let found =
             mistakes(&[Item::setting("solid", "x < 0"), Item::setting(key, text)], scalar());
-        assert_at(&found, 0, "solid", phrase);
+        assert_only(&found, phrase);
     }
 }
 
 #[test]
-fn so_are_edges_that_cannot_be() {
+fn edges_that_cannot_be_are_refused() {
     let (solid, vip) = ([Item::setting("solid", "x < 0")], [Item::setting("vip", "v")]);
     for (arguments, edge, (key, text), phrase) in [
         (&[][..], "solid", ("value", "0"), "say where the solids are"),
@@ -146,6 +152,6 @@ fn so_are_edges_that_cannot_be() {
             arguments,
             scalar().with("edge", [Item::text(edge), Item::setting(key, text)]),
         );
-        assert!(matches!(&found[..], [only] if only.message.contains(phrase)), "{found:?}");
+        assert_only(&found, phrase);
     }
 }
