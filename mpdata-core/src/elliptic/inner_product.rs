@@ -8,6 +8,7 @@ use crate::geometry::Geometry;
 use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::{G, Scale};
+use crate::parallel::ExactSums;
 use crate::simd::{Real, power_of_two};
 use crate::storage::{Block, Index, Layout, Memory};
 
@@ -66,6 +67,19 @@ impl<T: Real> InnerProduct<T> {
 
     pub fn g_at(&self, at: Index) -> T {
         self.g.as_ref().map_or(T::one(), |g| g.source()[at])
+    }
+
+    /// Σ w G over each of `count` groups of points. `group` gives that of a point, if it is in one.
+    pub fn volumes<const N: usize>(
+        &self,
+        executor: &Executor<N>,
+        count: usize,
+        group: impl Fn(Index) -> Option<usize>,
+    ) -> Vec<f64> {
+        let (domain, mut volumes) = (&*executor.domain, ExactSums::new(count));
+        let term = |at| Some((group(at)?, self.measure(domain, at)));
+        volumes.add_up(&executor.ranks, || domain.own.indices().filter_map(term));
+        volumes.sums
     }
 
     /// w G

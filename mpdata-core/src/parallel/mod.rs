@@ -13,6 +13,7 @@ use std::ops::Range;
 
 pub(crate) use host::Host;
 pub use ranks::{Link, MAX_PART, Message, Ranks, ThreadSupport};
+pub(crate) use sums::ExactSums;
 pub(crate) use team::{Chunk, Targets, Team};
 
 /// Part `part` of `0..len` cut into `parts` whose lengths differ by at most one.
@@ -20,4 +21,3 @@ pub(crate) fn portion(len: usize, parts: usize, part: usize) -> Range<usize> {
     let start = |part: usize| part * (len / parts) + part.min(len % parts);
     start(part)..start(part + 1)
 }
-pub(crate) use sums::ExactSums;

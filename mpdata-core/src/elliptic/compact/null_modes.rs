@@ -19,20 +19,19 @@ pub(super) struct NullModes<T> {
     /// Among solids, that of the g which this was found from.
     revision: Option<u64>,
     /// Σ w G over each room.
-    volumes: ExactSums,
+    volumes: Vec<f64>,
     means: ExactSums,
     slab_sums: Vec<f64>,
 }
 
 impl<T: Real> NullModes<T> {
     pub fn new(domain: &Domain) -> Self {
-        let [volumes, means] = [1, 1].map(ExactSums::new);
         Self {
             solids: None,
             is_anchored: vec![1],
             revision: None,
-            volumes,
-            means,
+            volumes: Vec::new(),
+            means: ExactSums::new(1),
             slab_sums: slab_sums(domain),
         }
     }
@@ -44,12 +43,9 @@ impl<T: Real> NullModes<T> {
         inner: &InnerProduct<T>,
         solids: &Arc<Solids<T>>,
     ) {
-        let (domain, rooms) = (&*executor.domain, &solids.rooms);
-        [self.volumes, self.means] = [rooms.count; 2].map(ExactSums::new);
-        let terms = || {
-            domain.own.indices().filter_map(|at| Some((rooms.of(at)?, inner.measure(domain, at))))
-        };
-        self.volumes.add_up(&executor.ranks, terms);
+        let rooms = &solids.rooms;
+        self.volumes = inner.volumes(executor, rooms.count, |at| rooms.of(at));
+        self.means = ExactSums::new(rooms.count);
         (self.is_anchored, self.revision, self.solids) =
             (vec![0; rooms.count], None, Some(Arc::clone(solids)));
     }
@@ -98,7 +94,7 @@ impl<T: Real> NullModes<T> {
         let (domain, values) = (&*executor.domain, values.source());
         let term = |at| Some((solids.rooms.of(at)?, inner.measure(domain, at) * values[at].into()));
         let sums = self.means.add_up(&executor.ranks, || domain.own.indices().filter_map(term));
-        sums.iter_mut().zip(&self.volumes.sums).for_each(|(sum, volume)| *sum /= volume);
+        sums.iter_mut().zip(&self.volumes).for_each(|(sum, volume)| *sum /= volume);
     }
 
     /// The largest mean that [`remove`](Self::remove) would take out of `values`.

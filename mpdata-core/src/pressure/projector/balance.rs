@@ -106,7 +106,7 @@ pub(super) struct Balance<T> {
     outflows: Vec<Edge>,
     solids: Option<Arc<Solids<T>>>,
     /// Σ w G over each class.
-    volumes: ExactSums,
+    volumes: Vec<f64>,
     /// The flux out of each.
     net: ExactSums,
     /// Room for two more sums for each.
@@ -120,11 +120,11 @@ pub(super) struct Balance<T> {
 impl<T: Real> Balance<T> {
     /// It has no classes until it is [given a geometry](Self::set_geometry).
     pub fn new(outflows: &[Edge], defect: Block<T>) -> Self {
-        let [volumes, net, spare] = Default::default();
+        let [net, spare] = Default::default();
         Self {
             outflows: outflows.to_vec(),
             solids: None,
-            volumes,
+            volumes: Vec::new(),
             net,
             spare,
             means: Vec::new(),
@@ -141,11 +141,8 @@ impl<T: Real> Balance<T> {
         let (domain, inner) = (&*executor.domain, &laplacian.inner);
         let classes = Classes { domain, inner, solids: solids.as_deref() };
         let count = classes.count();
-        [self.volumes, self.net, self.spare] = [count, count, 2 * count].map(ExactSums::new);
-        let terms = || {
-            domain.own.indices().filter_map(|at| Some((classes.of(at)?, inner.measure(domain, at))))
-        };
-        self.volumes.add_up(&executor.ranks, terms);
+        self.volumes = inner.volumes(executor, count, |at| classes.of(at));
+        [self.net, self.spare] = [count, 2 * count].map(ExactSums::new);
         self.defect.target().copy(domain.own, [0; 3], 0);
         (self.means, self.solids) = (vec![T::zero(); count], solids);
     }
@@ -179,7 +176,7 @@ impl<T: Real> Balance<T> {
             })
         });
         let rooms =
-            net.chunks_mut(per_room).zip(gross.chunks(2)).zip(self.volumes.sums.chunks(per_room));
+            net.chunks_mut(per_room).zip(gross.chunks(2)).zip(self.volumes.chunks(per_room));
         for (room, ((net, gross), volumes)) in rooms.enumerate() {
             let imbalance = net.iter().sum::<f64>().abs();
             if imbalance <= 16.0 * T::EPS * (gross[0] + gross[1]) {
@@ -202,9 +199,7 @@ impl<T: Real> Balance<T> {
             }
         }
         let (mut has_changed, mut largest) = (false, 0.0_f64);
-        for ((kept, net), &volume) in
-            self.means.iter_mut().zip(&self.net.sums).zip(&self.volumes.sums)
-        {
+        for ((kept, net), &volume) in self.means.iter_mut().zip(&self.net.sums).zip(&self.volumes) {
             let mean = if volume > 0.0 { net / volume } else { 0.0 };
             has_changed |= std::mem::replace(kept, T::of(mean)) != *kept;
             largest = largest.max(mean.abs());
