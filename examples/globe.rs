@@ -10,7 +10,7 @@ use mpdata::prelude::*;
 pub(crate) const DAY: f64 = 86_400.0;
 const RADIUS: f64 = 6.37122e6;
 
-#[mpdata_model(dims(lon, lat), coordinates = sphere, opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
+#[mpdata_model(dims(lon, lat), coordinates = sphere, vip = q / h, bed = bottom)]
 pub(crate) struct Globe {
     #[unit("m")]
     pub h: Scalar,

@@ -1,13 +1,13 @@
 //! A rotating channel flow, in geostrophic balance until it meets a seamount.
 //!
-//! Neither its gravity waves nor its inertial ones grow, so it needs no viscosity: the first have the
-//! predictor, and the Coriolis force is implicit.
+//! Neither its gravity waves nor its inertial ones grow, so it needs no viscosity: `bed` sees to the
+//! first, and the Coriolis force is implicit.
 
 mod support;
 
 use mpdata::prelude::*;
 
-#[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
+#[mpdata_model(dims(x, y), vip = q / h, bed = b)]
 pub(crate) struct Channel {
     #[unit("m")]
     h: Scalar,

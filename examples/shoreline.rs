@@ -8,38 +8,27 @@ use std::f64::consts::TAU;
 use mpdata::Result;
 use mpdata::prelude::*;
 
-/// The depth below which a cell counts as dry: about 10⁻⁴ of the greatest.
-const DRY: f64 = 1e-4;
 const GRAVITY: f64 = 9.81;
 pub(crate) const STEPS_PER_PERIOD: usize = 2000;
 
-#[mpdata_model(dims(x), opts(iga, fct, dfl), vip = q / h, vip_scheme = predictor)]
+#[mpdata_model(dims(x), vip = q / h, bed = b)]
 pub(crate) struct Basin {
     pub h: Scalar,
-    #[rhs(-g * h * (right - left) / (2 * dx))]
-    #[adjust(if h > dry { q } else { 0 })]
-    pub q: Scalar,
+    #[rhs("-g h ∇surface")]
+    pub q: Vector,
     /// The height of the bottom.
     pub b: Aux,
-
     #[define(h + b)]
     surface: Derived,
-    /// The surface at each neighbour. Dry land above the water must not push it away.
-    #[define(if h[i - 1] > dry { surface[i - 1] } else { min(surface[i - 1], surface) })]
-    left: Derived,
-    #[define(if h[i + 1] > dry { surface[i + 1] } else { min(surface[i + 1], surface) })]
-    right: Derived,
     #[default(GRAVITY)]
     g: f64,
-    #[default(DRY)]
-    dry: f64,
 }
 
 /// Water that is let go from one side.
 pub(crate) fn basin() -> Result<Basin> {
     let grid = Grid::new([Axis::rigid(401).step(0.01).origin(-2.0)]);
     let dt = TAU / GRAVITY.sqrt() / STEPS_PER_PERIOD as f64;
-    let mut model = Basin::builder(grid).dt(dt).vip_eps(DRY).build()?;
+    let mut model = Basin::builder(grid).dt(dt).build()?;
     model.b.set(|[x]| x * x / 2.0);
     model.h.set(|[x]| (1.0 - (x - 0.5).powi(2)).max(0.0) / 2.0);
     Ok(model)
@@ -48,7 +37,7 @@ pub(crate) fn basin() -> Result<Basin> {
 fn main() -> Result<()> {
     let mut model = basin()?;
     let (start, volume) = (model.h.view().to_owned(), model.integral(&model.h));
-    let plot = support::plot("shoreline").every(STEPS_PER_PERIOD / 8).fields(["surface", "q"]);
+    let plot = support::plot("shoreline").every(STEPS_PER_PERIOD / 8).fields(["surface", "q_x"]);
     support::advance(&mut model, STEPS_PER_PERIOD, Some(plot.trail()))?;
 
     let (error, _) = support::errors(model.h.view(), start.view());

@@ -86,7 +86,7 @@ pub trait Builder: Sized {
     /// With `vip = q / h`, the velocity is 0 where h is at most this. The default is machine epsilon.
     /// A shoreline needs about 10⁻⁴ of the greatest depth.
     fn vip_eps(self, eps: impl Into<f64>) -> Self {
-        with(self, |settings| settings.vip_eps = eps.into())
+        with(self, |settings| settings.vip_eps = Some(eps.into()))
     }
 
     /// The pressure iteration stops when Δt max|∇·(G v) / G| is at most this. The default is 1e-7,

@@ -94,7 +94,8 @@ pub(crate) fn identity(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         let over = vip
             .denominator
             .map_or(String::new(), |field| format!(" / {}", model.fields[field].name));
-        names(&mut vip.components.iter().copied()) + &over
+        let bed = if model.has_bed { " over a bed" } else { "" };
+        names(&mut vip.components.iter().copied()) + &over + bed
     });
     let (transported, aux) =
         (names(&mut (0..model.equations)), names(&mut (model.equations..model.fields.len())));

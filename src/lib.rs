@@ -98,9 +98,10 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use mpdata_core::{
-        Cell, Code, ColumnSolver, Constants, EllipticSolver, Expressions, Fixed, Formula, Lanes,
-        MetricKernel, Operand, OptionSet, PressureSolver, SharpenKernels, State, StateMut, System,
-        TransportKernels, Tuning, Uniform, elementary, solve_linear, solve_newton, solve_response,
+        BedCode, Cell, Code, ColumnSolver, Constants, EllipticSolver, Expressions, Fixed, Formula,
+        Lanes, MetricKernel, Operand, OptionSet, PressureSolver, SharpenKernels, State, StateMut,
+        System, TransportKernels, Tuning, Uniform, elementary, solve_linear, solve_newton,
+        solve_response,
     };
     pub use mpdata_ir as ir;
 

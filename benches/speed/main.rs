@@ -6,6 +6,7 @@
 #[path = "../../examples/boundary_layer.rs"]
 #[allow(dead_code, reason = "the example is a whole program")]
 mod boundary_layer;
+mod bed;
 mod cases;
 #[path = "../../tests/common/mod.rs"]
 mod common;
@@ -299,6 +300,8 @@ fn solves(table: &Table) {
 
 fn geometry(table: &Table) {
     table.pair("solids, one field, 512²", "a box", AtMost(1.25), solids::one_field);
+    table.pair("`bed`, shallow water, 100²", "without", AtMost(1.5), bed::seamount::<100>);
+    table.pair("`bed`, shallow water, 512²", "without", AtMost(1.5), bed::seamount::<512>);
     for ((name, [boxed, stretched, terrain]), built_up) in
         coordinates::MODELS.into_iter().zip(coordinates::OVER_BUILDINGS)
     {

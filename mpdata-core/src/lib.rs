@@ -47,7 +47,8 @@ pub use pressure::PressureSolver;
 pub use settings::{Adaptive, Settings, Tuning};
 pub use simd::{Lanes, Real, Simd, elementary};
 pub use solver::{
-    Array, Code, Metadata, Part, PerArray, Sampled, Snapshot, Solver, State, StateMut, StepLimit,
+    Array, BedCode, Code, Metadata, Part, PerArray, Sampled, Snapshot, Solver, State, StateMut,
+    StepLimit,
 };
 pub use storage::{Source, Target};
 pub use tasks::{

@@ -107,7 +107,7 @@ pub struct Settings {
     pub n_iters: usize,
     pub threads: Option<usize>,
     pub simd: Simd,
-    pub vip_eps: f64,
+    pub vip_eps: Option<f64>,
     pub prs_tol: f64,
     pub prs_max_iters: usize,
     pub max_courant: f64,
@@ -127,7 +127,7 @@ impl Settings {
             n_iters: 2,
             threads: None,
             simd: Simd::widest(),
-            vip_eps: T::EPS,
+            vip_eps: None,
             prs_tol: default_prs_tol::<T>(),
             prs_max_iters: 10_000,
             max_courant: 1.1,
@@ -138,6 +138,11 @@ impl Settings {
             ranks: Ranks::default(),
             tuning: Tuning::default(),
         }
+    }
+
+    /// That of a model without a bed.
+    pub(crate) fn vip_eps<T: Real>(&self) -> f64 {
+        self.vip_eps.unwrap_or(T::EPS)
     }
 
     /// The length of the first step, where it is given or implied.
@@ -165,6 +170,7 @@ impl Settings {
         self.dt.map_or(Ok(()), |dt| positive("dt", dt))?;
         positive("prs_tol", self.prs_tol)?;
         let Self { vip_eps, max_courant, max_divergence, .. } = *self;
+        let vip_eps = vip_eps.unwrap_or(0.0);
         ensure!(
             vip_eps.is_finite() && vip_eps >= 0.0,
             "`vip_eps` is {vip_eps}; it must be finite, and zero or more"

@@ -39,6 +39,7 @@ pub struct Needs {
     pub transport: Options,
     pub has_drifts: bool,
     pub has_metric: bool,
+    pub has_bed: bool,
     /// The number of fields in each solve per column.
     pub columns: Vec<usize>,
     /// Whether it has solved fields, or `backward` terms along more than the last axis.
@@ -72,6 +73,7 @@ impl Blueprint {
             transport: Options { nug: has_g, ..*options },
             has_drifts: program.drifts().next().is_some(),
             has_metric,
+            has_bed: self.description.has_bed,
             columns: program.columns().map(|rule| rule.members.len()).collect(),
             is_elliptic: program.elliptic_rules().next().is_some(),
             pressure,

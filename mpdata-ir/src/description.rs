@@ -180,12 +180,19 @@ pub struct Description {
     pub has_prognosed_expression: bool,
     pub pressure: Option<PressureScheme>,
     pub has_solids: bool,
+    /// Whether the denominator of the `vip` is a depth over a bed.
+    pub has_bed: bool,
 }
 
 impl Description {
     /// The equations of the `vip`, axis by axis, or none.
     pub fn velocity(&self) -> &[usize] {
         self.vip.as_ref().map_or(&[], |vip| &vip.components)
+    }
+
+    /// With a bed, the field that is the depth.
+    pub fn depth(&self) -> Option<usize> {
+        self.vip.as_ref().filter(|_| self.has_bed)?.denominator
     }
 
     /// Whether a step changes the field of this number.

@@ -30,6 +30,8 @@ pub fn latex(source: &Source) -> String {
     let rows = model.fields.iter().flat_map(|field| printer.rows(field)).chain(printer.flow());
     let solid = model.arguments.solid.iter().filter_map(|solid| solid.expr.as_ref());
     let rows = rows.chain(solid.map(|expr| format!("{SOLID} &: {}", printer.whole(expr))));
+    let bed = model.arguments.bed.iter().filter_map(|bed| bed.expr.as_ref());
+    let rows = rows.chain(bed.map(|expr| format!(r"\text{{bed}} &= {}", printer.whole(expr))));
     format!(r"\begin{{aligned}} {} \end{{aligned}}", Vec::from_iter(rows).join(r" \\ "))
 }
 

@@ -26,8 +26,8 @@ impl FlowArgument {
     }
 }
 
-/// The argument `solid`.
-pub struct SolidArgument {
+/// The argument `solid` or `bed`.
+pub struct Ground {
     pub place: Place,
     /// None if it could not be read.
     pub expr: Option<Expr>,
@@ -42,11 +42,12 @@ pub struct Arguments {
     pub scheme: Scheme,
     /// `Some(None)` if it was given but could not be read.
     pub vip: Option<Option<Expr>>,
-    /// With `vip_scheme = predictor`.
+    /// With `vip_scheme = predictor`, or with a `bed`.
     pub predictor: Option<Place>,
     pub flow: Option<FlowArgument>,
     pub pressure: Option<(PressureScheme, Place)>,
-    pub solid: Option<SolidArgument>,
+    pub solid: Option<Ground>,
+    pub bed: Option<Ground>,
 }
 
 impl Arguments {
@@ -142,6 +143,11 @@ pub struct Field {
 impl Field {
     pub fn is_transported(&self) -> bool {
         matches!(self.kind, Kind::Scalar | Kind::Vector | Kind::Tracers)
+    }
+
+    /// Whether it moves with the water, if the model has a bed.
+    pub fn is_waterborne(&self) -> bool {
+        self.is_transported() && self.flow.is_none()
     }
 
     /// Whether terms, edges or an adjustment change it.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 OWN_FUNCTION = "define it in the class, as a `numba.cfunc` or a ctypes function"
 
-_ARGUMENTS = "coordinates|prs_scheme|real|rhs_scheme|scheme|solid|vip|vip_scheme"
+_ARGUMENTS = "bed|coordinates|prs_scheme|real|rhs_scheme|scheme|solid|vip|vip_scheme"
 
 
 def _attribute(match: re.Match[str]) -> str:

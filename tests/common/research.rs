@@ -335,11 +335,16 @@ pub struct Archipelago {
     land: Aux,
 }
 
-pub fn archipelago(place: impl FnOnce(ArchipelagoBuilder) -> ArchipelagoBuilder) -> Archipelago {
+/// The sphere north of an open edge.
+fn polar_cap() -> Grid<2> {
     let step = TAU / 20.0;
     let north =
         Axis::new(7, Boundary::Open, Boundary::Polar).step(step).origin(TAU / 4.0 - 6.5 * step);
-    let builder = place(Archipelago::builder(Grid::new([Axis::periodic(20).step(step), north])));
+    Grid::new([Axis::periodic(20).step(step), north])
+}
+
+pub fn archipelago(place: impl FnOnce(ArchipelagoBuilder) -> ArchipelagoBuilder) -> Archipelago {
+    let builder = place(Archipelago::builder(polar_cap()));
     let mut model = builder
         .radius(10)
         .adaptive(Adaptive::courant(0.3).max_dt(0.5))
@@ -348,6 +353,38 @@ pub fn archipelago(place: impl FnOnce(ArchipelagoBuilder) -> ArchipelagoBuilder)
         .unwrap();
     model.land.set(|at| noise(1, &at));
     model.h.set(|at| 1.0 + 0.1 * noise(2, &at));
+    model
+}
+
+/// A bed that rises, on a cap of the sphere with a tide, a wall of solids, rain, and all that the water can carry.
+#[mpdata_model(dims(lon, lat), coordinates = sphere, vip = q / h, bed = floor, solid = "mud > 0.95")]
+pub struct Mudflat {
+    #[rhs("0.02 ∇·(h ∇(salt / h))", scheme = euler_b)]
+    #[edge(lat_min, inflow = h)]
+    pub salt: Scalar,
+    #[rhs("0.01 sin(lon + t)", scheme = euler_b)]
+    #[edge(lat_min, inflow = "0.6 − floor")]
+    pub h: Scalar,
+    #[rhs("−h ∇(h + floor) + 0.3 [q.lat, −q.lon]")]
+    #[rhs("−0.1 ‖q‖ q / h²", scheme = backward)]
+    #[edge(lat_min, outflow = "0.5 (h − max(0.6 − floor, 0)) − 0.05 sin(t)")]
+    pub q: Vector,
+    pub silt: [Scalar; 2],
+    #[flow(velocity = "0.2 h e_lon")]
+    pub foam: Scalar,
+    mud: Aux,
+    #[define("mud + 0.02 t cos(lon)")]
+    floor: Derived,
+}
+
+pub fn mudflat(place: impl FnOnce(MudflatBuilder) -> MudflatBuilder) -> Mudflat {
+    let builder = place(Mudflat::builder(polar_cap())).radius(10).warnings(false);
+    let mut model = builder.adaptive(Adaptive::courant(0.3).max_dt(0.5)).build().unwrap();
+    model.mud.set(|at| noise(1, &at));
+    model.h.set(|at| (0.5 + 0.2 * noise(2, &at) - noise(1, &at)).max(0.0));
+    for (tracer, seed) in model.silt.iter_mut().chain([&mut model.foam]).zip(3..) {
+        tracer.set(|at| noise(seed, &at));
+    }
     model
 }
 
@@ -375,6 +412,7 @@ macro_rules! each_model_without_transforms {
         $check!($crate::research::lake, $crate::research::Lake);
         $check!($crate::research::weir, $crate::research::Weir);
         $check!($crate::research::archipelago, $crate::research::Archipelago);
+        $check!($crate::research::mudflat, $crate::research::Mudflat);
     }};
 }
 pub(crate) use each_model_without_transforms;

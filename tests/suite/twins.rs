@@ -3,13 +3,14 @@
 
 use mpdata::prelude::*;
 
+use crate::bed::{shoreline, tsunami};
 use crate::coordinates::problems::{ekman_layer, globe, mountain_waves};
 use crate::nonlocal::{rossby_haurwitz, stratocumulus, two_layers};
 use crate::published::harmonic_oscillator;
 use crate::research::{advanced, each_research_model, valley_floor};
 use crate::solids::{gyre, solid_body, street};
 use crate::standard::{
-    boundary_layer, cavity, density_current, rayleigh_benard, shoreline, warm_rain,
+    boundary_layer, cavity, density_current, rayleigh_benard, warm_rain,
 };
 use crate::twinning::{record, roughened};
 
@@ -53,7 +54,7 @@ fn the_models_of_the_examples() {
     rough!(reaction, reaction::Reactor, [UP; 2]);
     rough!(rossby_haurwitz, rossby_haurwitz::Barotropic, *Grid::sphere(18, 6).axes());
     rough!(seamount, seamount::Channel, [AROUND, UP]);
-    rough!(shoreline, shoreline::Basin, [THROUGH], dry(1.05));
+    rough!(shoreline, shoreline::Basin, [THROUGH]);
     rough!(solid_body, solid_body::Wake, [THROUGH.origin(-9.0), UP.origin(-5.0)]);
     rough!(stratocumulus, stratocumulus::Deck, [AROUND, UP]);
     rough!(two_layers, two_layers::Layers, [AROUND; 2]);
@@ -62,6 +63,7 @@ fn the_models_of_the_examples() {
     record("boundary_layer", advanced(layer.unwrap(), 50));
     record("gyre", advanced(gyre::basin(21, gyre::cape).unwrap(), 5));
     record("street", advanced(street::street().unwrap(), 5));
+    record("tsunami", advanced(tsunami::island(1000.0).unwrap(), 45));
     record("warm_rain", advanced(warm_rain::bubble().unwrap(), 400));
 }
 

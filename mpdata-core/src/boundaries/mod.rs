@@ -65,8 +65,21 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
         self.values_of(field).next().is_some()
     }
 
+    /// Whether this `edge` does.
+    pub fn holds_on(&self, edge: Edge, field: usize) -> bool {
+        self.values_of(field).any(|value| value.edge.side() == edge.side())
+    }
+
+    /// The edges on which `field` has an inflow.
+    pub fn inlets(&self, field: usize) -> impl Iterator<Item = Edge> {
+        self.inflows
+            .iter()
+            .filter(move |inflow| inflow.fields.contains(&field))
+            .map(|inflow| inflow.edge)
+    }
+
     pub fn has_inflow(&self, field: usize) -> bool {
-        self.inflows.iter().any(|inflow| inflow.fields.contains(&field))
+        self.inlets(field).next().is_some()
     }
 
     /// Whether an open edge gives the velocity a `value`, an `inflow` or an `outflow`.

@@ -3,6 +3,7 @@
 use mpdata_ir::Parity;
 
 use super::Advector;
+use crate::domain::Domain;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
@@ -11,9 +12,16 @@ use crate::index::Point;
 use crate::kernel::OnPoints;
 use crate::operators::Blend;
 use crate::simd::Real;
-use crate::storage::{Block, moved};
+use crate::storage::{Block, Region, moved};
 
 const HERE: Point = Point::HERE;
+
+/// The points whose upper faces an advector stores. Those below the open edges come first, since a sweep writes whole
+/// vectors and so spills into the grid.
+pub(super) fn below_faces(domain: &Domain) -> impl Iterator<Item = Region> {
+    let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
+    inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1))).chain([domain.own])
+}
 
 /// Makes the advector of a step of `dt` from (1 + `b`) `now` − `b` `before`.
 pub(super) fn interpolate<T: Real, const N: usize>(
@@ -26,13 +34,10 @@ pub(super) fn interpolate<T: Real, const N: usize>(
 ) {
     let domain = &executor.domain;
     let scale: [f64; N] = std::array::from_fn(|d| dt / domain.axes[d].step / 2.0);
-    let inlets = domain.edges_of(Boundary::Open).filter(|edge| edge.outward < 0);
-    let boundary_faces = inlets.map(|edge| edge.points.shifted(moved([0; 3], edge.axis, -1)));
     // The faces of open edges lie outside the rows of a sweep, and need their row ends too.
     let kinds =
         std::array::from_fn(|d| Some(Kind::Faces(d)).filter(|_| !domain.has(Boundary::Open)));
-    // These come first, since a sweep writes whole vectors and so spills into the grid.
-    for region in boundary_faces.chain([domain.own]) {
+    for region in below_faces(domain) {
         let interpolate = Interpolate {
             now_weight: scale.map(|s| T::of(s * (1.0 + b))),
             before_weight: scale.map(|s| T::of(s * b)),

@@ -172,7 +172,10 @@ impl<T: Real, const N: usize> Advector<T, N> {
     }
 
     pub(super) fn arrays<'a>(&'a self, geometry: &'a Geometry<T, N>) -> Carrier<N, &'a Block<T>> {
-        Carrier { advector: self.components.each_ref(), g: geometry.g(), leak: self.leak.as_ref() }
+        Carrier {
+            leak: self.leak.as_ref(),
+            ..Carrier::plain(self.components.each_ref(), geometry.g())
+        }
     }
 
     /// The peak, or `error` about the worst point if that is above `limit`.

@@ -8,6 +8,7 @@ mod predictor;
 mod prescribed;
 mod sharpened;
 mod velocity;
+mod water;
 
 use crate::domain::Stagger;
 use crate::error::Result;
@@ -23,6 +24,7 @@ pub(crate) use physical::{corners, to_face};
 pub use sharpened::{EarlierStep, SharpenKernels, Trend};
 pub(crate) use sharpened::{FaceValue, Given, Past, SharpenedAdvector};
 pub(crate) use velocity::Velocity;
+pub(crate) use water::{Basin, Load, Water, film};
 
 /// C = G u Δt/Δx on the faces.
 pub(crate) struct Advector<T, const N: usize> {

@@ -26,26 +26,26 @@ impl<T: Real, const N: usize> Predictor<T, N> {
             middle: memory.vector(executor.layout)?,
         })
     }
+}
 
-    /// Makes `middle` for a step of `dt`. `now` is G B uⁿ, and `forced` has its halos.
-    pub fn carry(
-        &mut self,
-        executor: &Executor<N>,
-        geometry: &Geometry<T, N>,
-        dt: f64,
-        now: &[Block<T>; N],
-    ) {
-        executor.sweep(Carry {
-            scale: std::array::from_fn(|d| T::of(dt / 2.0 / executor.domain.axes[d].step)),
-            now: now.each_ref(),
-            forced: self.forced.each_ref(),
-            g: geometry.g(),
-            fluid: geometry.solids.as_ref().map(|solids| &solids.fluid),
-            middle: self.middle.each_mut(),
-        });
-        if let Some(metric) = geometry.metric() {
-            metric.to_grid(executor, executor.domain.own, self.middle.each_mut());
-        }
+/// Makes G B u, the `middle` of a step of `dt`, from G B uⁿ `now` and from ũ, which is `forced` and has its halos.
+pub(super) fn carry<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    geometry: &Geometry<T, N>,
+    dt: f64,
+    [now, forced]: [&[Block<T>; N]; 2],
+    middle: &mut [Block<T>; N],
+) {
+    executor.sweep(Carry {
+        scale: std::array::from_fn(|d| T::of(dt / 2.0 / executor.domain.axes[d].step)),
+        now: now.each_ref(),
+        forced: forced.each_ref(),
+        g: geometry.g(),
+        fluid: geometry.solids.as_ref().map(|solids| &solids.fluid),
+        middle: middle.each_mut(),
+    });
+    if let Some(metric) = geometry.metric() {
+        metric.to_grid(executor, executor.domain.own, middle.each_mut());
     }
 }
 

@@ -4,7 +4,7 @@ use mpdata_ir::Vip;
 
 use super::Advector;
 use super::faces::{complete, continue_outside, extrapolate_on_faces, fill, interpolate};
-use super::predictor::Predictor;
+use super::predictor::{Predictor, carry};
 use crate::error::Result;
 use crate::executor::{Executor, kernel};
 use crate::geometry::Geometry;
@@ -18,11 +18,11 @@ use crate::storage::{Block, Memory};
 const HERE: Point = Point::HERE;
 
 /// The model's fields by number.
-type Fields<'a, 'f, T> = &'a dyn Fn(usize) -> &'f Block<T>;
+pub(super) type Fields<'a, 'f, T> = &'a dyn Fn(usize) -> &'f Block<T>;
 
 /// The fields of a `vip`.
 #[derive(Clone, Copy)]
-struct VipFields<const N: usize> {
+pub(super) struct VipFields<const N: usize> {
     components: [usize; N],
     denominator: Option<usize>,
     eps: f64,
@@ -56,16 +56,20 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let fields =
-            |vip: &Vip| VipFields { components: vip.axes(), denominator: vip.denominator, eps };
+        let fields = |vip| VipFields::new(vip, eps);
         let is_predicted = vip.is_some_and(|vip| vip.is_predicted);
         let predictor = is_predicted.then(|| Predictor::new(executor, memory)).transpose()?;
         Ok(Self { predictor, ..Self::of(vip.map(fields), is_staged, executor, memory)? })
     }
 
-    /// Another of the same definition, with nothing sampled and no predictor.
-    pub fn blank(&self, executor: &Executor<N>, memory: &mut Memory) -> Result<Self> {
-        Self::of(self.vip, self.vip.is_none(), executor, memory)
+    /// One with no predictor, for a `vip` or else for an expression.
+    pub fn plain(
+        vip: Option<&Vip>,
+        eps: f64,
+        executor: &Executor<N>,
+        memory: &mut Memory,
+    ) -> Result<Self> {
+        Self::of(vip.map(|vip| VipFields::new(vip, eps)), vip.is_none(), executor, memory)
     }
 
     fn of(
@@ -219,7 +223,7 @@ impl<T: Real, const N: usize> Velocity<T, N> {
         let (Some(vip), Some(predictor)) = (self.vip, &mut self.predictor) else { return };
         vip.sample(executor, None, fields, &mut predictor.forced);
         fill(executor, &mut predictor.forced);
-        predictor.carry(executor, geometry, dt, &self.now);
+        carry(executor, geometry, dt, [&self.now, &predictor.forced], &mut predictor.middle);
         stop(&mut predictor.middle);
         complete(executor, &mut predictor.middle);
         interpolate(executor, geometry, dt, 0.0, [&predictor.middle; 2], advector);
@@ -227,8 +231,12 @@ impl<T: Real, const N: usize> Velocity<T, N> {
 }
 
 impl<const N: usize> VipFields<N> {
+    pub fn new(vip: &Vip, eps: f64) -> Self {
+        Self { components: vip.axes(), denominator: vip.denominator, eps }
+    }
+
     /// u, or with a `geometry` its flux across the grid.
-    fn sample<T: Real>(
+    pub fn sample<T: Real>(
         self,
         executor: &Executor<N>,
         geometry: Option<&Geometry<T, N>>,

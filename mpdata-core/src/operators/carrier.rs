@@ -13,6 +13,11 @@ operands! {
         /// For a drift, the advector's flux out through the walls, on their points. It counts double
         /// like the other faces of those half cells.
         leak: Option<OnPoints>,
+        /// Over a bed, the advector is the flux of water, and G the water in a cell after the step. This is the
+        /// part of that which was there before.
+        kept: Option<OnPoints>,
+        /// Over a bed, it is above 0 where a cell and its neighbours are wet.
+        offshore: Option<OnPoints>,
     }
 }
 
@@ -24,9 +29,17 @@ pub(crate) struct Carriers<'a, T: Real, const N: usize> {
     pub early: Carrier<N, Source<'a, T>>,
 }
 
+impl<const N: usize, A: Copy + Sync> Carrier<N, A> {
+    /// One that has no other arrays.
+    pub fn plain(advector: [A; N], g: Option<A>) -> Self {
+        Self { advector, g, leak: None, kept: None, offshore: None }
+    }
+}
+
 impl<T: Real, const N: usize> Carrier<N, Source<'_, T>> {
     /// The same arrays with a shorter lifetime, to go beside arrays that have one.
     pub fn reborrow(&self) -> Carrier<N, Source<'_, T>> {
-        Carrier { advector: self.advector, g: self.g, leak: self.leak }
+        let Self { advector, g, leak, kept, offshore } = *self;
+        Carrier { advector, g, leak, kept, offshore }
     }
 }

@@ -1,6 +1,6 @@
 //! Sums over the faces of a cell.
 
-use crate::simd::Lanes;
+use crate::simd::{Lanes, Real};
 
 /// The fluxes through the lower and upper face of a cell, for each axis.
 pub(crate) type Fluxes<V, const N: usize> = [[V; 2]; N];
@@ -32,4 +32,11 @@ pub(crate) fn outflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
 #[inline(always)]
 pub(crate) fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
     sum!(D in N => f[D % N][0].pos() + f[D % N][1].neg_part())
+}
+
+/// The share of a `flow` that there is `room` for: min(1, room / flow), with a margin of 8ε that outweighs
+/// the rounding of the update. The result is never NaN, even for the meaningless values beyond an open edge.
+#[inline(always)]
+pub(crate) fn beta<V: Lanes>(room: V, flow: V) -> V {
+    (room / (flow * (1.0 + 8.0 * V::Real::EPS) + V::of(V::Real::TINY))).min(V::of(1.0))
 }

@@ -2,6 +2,7 @@
 
 use mpdata_ir::{Blueprint, Named, Work};
 
+use super::bed::BedCode;
 use crate::elliptic::EllipticSolver;
 use crate::ensure;
 use crate::error::Result;
@@ -29,6 +30,8 @@ pub struct Code<T: Real, const N: usize> {
     pub sharpen: Option<SharpenKernels<T, N>>,
     /// With a `prs_scheme`.
     pub pressure: Option<PressureSolver<T, N>>,
+    /// With a `bed`.
+    pub bed: Option<BedCode<T, N>>,
 }
 
 impl<T: Real, const N: usize> Code<T, N> {
@@ -44,6 +47,7 @@ impl<T: Real, const N: usize> Code<T, N> {
             metric: needs.has_metric.then_some(MetricKernel::COMBINE),
             sharpen: needs.transport.div_3rd.then_some(SharpenKernels::ALL),
             pressure: needs.pressure.map(PressureSolver::general),
+            bed: BedCode::general(needs.transport).filter(|_| needs.has_bed),
         }
     }
 

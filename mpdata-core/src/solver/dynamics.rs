@@ -2,6 +2,7 @@
 
 use mpdata_ir::{Blueprint, Description, Program};
 
+use super::bed::OverBed;
 use super::code::Code;
 use super::flow::Flow;
 use super::flow::sharpened::SharpenedAdvectors;
@@ -16,7 +17,7 @@ use crate::pressure::{self, Pattern, Pressure, Projection};
 use crate::settings::Settings;
 use crate::simd::Real;
 use crate::storage::{Block, Memory};
-use crate::tasks::{ColumnSolver, Formula, Runner, Workspace};
+use crate::tasks::{ColumnSolver, Fields, Formula, Runner, Workspace};
 use crate::transport::Transport;
 
 /// All that a step computes with, besides the model's own fields.
@@ -54,13 +55,19 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
     ) -> Result<Self> {
         let (model, program, layout) =
             (&blueprint.description, blueprint.program.clone(), executor.layout);
-        let flow = Flow::new(model, &program, boundaries, settings, executor, memory)?;
+        let bed = code
+            .bed
+            .map(|code| OverBed::new(code, blueprint, boundaries, settings, executor, memory));
+        let flow = match bed.transpose()? {
+            Some(bed) => Flow::with(None, Some(bed), &program, executor, memory)?,
+            None => Flow::new(model, &program, boundaries, settings, executor, memory)?,
+        };
         let geometry = Geometry::new(model.options.nug, code.metric, executor, memory)?;
         let needed = program.needed_by(program.step_tasks());
         let elliptic = code.elliptic.map(|solver| (solver, settings.prs_max_iters));
         let mut workspace =
             workspace(model, &program, &needed, elliptic, &geometry, executor, memory)?;
-        workspace.vip_eps = settings.vip_eps;
+        workspace.vip_eps = settings.vip_eps::<T>();
         workspace.caution = f64::from(settings.adaptive.is_some());
         if boundaries.reads_fields() {
             workspace.edge = memory.block(layout)?;
@@ -107,17 +114,20 @@ impl<T: Real, const N: usize> Dynamics<T, N> {
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Workspace<T, N>> {
-        let mut spare = workspace(
-            model,
-            &self.program,
-            needed,
-            self.elliptic,
-            &self.geometry,
-            executor,
-            memory,
-        )?;
-        spare.vip_eps = self.workspace.vip_eps;
-        Ok(spare)
+        workspace(model, &self.program, needed, self.elliptic, &self.geometry, executor, memory)
+    }
+
+    /// The denominator of the `vip` up to which that is 0, for these `fields`. All ranks call this together.
+    pub fn vip_eps(
+        &self,
+        model: &Description,
+        executor: &Executor<N>,
+        fields: &dyn Fields<T>,
+    ) -> f64 {
+        match self.flow.bed.as_ref().zip(model.depth()) {
+            Some((bed, depth)) => bed.dry_depth(executor, fields.block(depth)),
+            None => self.workspace.vip_eps,
+        }
     }
 
     /// The program, ready to run on the model's `fields`, and the flow that it may write.

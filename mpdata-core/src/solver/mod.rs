@@ -1,6 +1,7 @@
 //! The time loop of a model, as ordinary generic code.
 
 mod access;
+mod bed;
 mod code;
 mod control;
 mod dynamics;
@@ -30,6 +31,7 @@ use crate::simd::Real;
 use crate::tasks::{check_columns, check_elliptic};
 use crate::{pressure, transport};
 pub use access::Sampled;
+pub use bed::BedCode;
 pub use code::Code;
 use control::StepControl;
 use dynamics::Dynamics;
@@ -120,7 +122,8 @@ impl<T: Real, const N: usize> Solver<T, N> {
         // The part that reaches furthest sets the depth of the halos.
         let projection = description.pressure.map_or(0, |_| pressure::HALO);
         let transport = transport::halo(description.options, settings.n_iters);
-        let halo = transport.max(program.reach).max(projection);
+        let water = if description.has_bed { bed::HALO } else { 0 };
+        let halo = transport.max(program.reach).max(projection).max(water);
         let executor = Executor::new::<T>(description, &grid, halo, settings, host)?;
         let boundaries = Boundaries::new(&blueprint, &executor.domain)?;
         check_columns(&blueprint, &executor.domain)?;

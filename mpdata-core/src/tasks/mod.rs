@@ -25,7 +25,7 @@ use std::sync::Arc;
 use mpdata_ir::{AxisSet, Description, Input, Named, Parity, Program, Scratch, Slot, Task, Work};
 use smallvec::SmallVec;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, GUARD_IT, Result};
 use crate::executor::Executor;
 use crate::geometry::{Geometry, Solids};
 use crate::halo::{Halo, Kind};
@@ -78,7 +78,7 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
     }
 
     /// Forgets what was computed for another moment, and reads any records that this one needs.
-    fn go_to(&mut self, at: Moment) -> Result<()> {
+    pub fn go_to(&mut self, at: Moment) -> Result<()> {
         for followed in &mut self.workspace.followed {
             followed.make_ready(at.time, self.executor)?;
         }
@@ -196,11 +196,29 @@ impl<T: Real, const N: usize> Runner<'_, T, N> {
         Ok((&self.workspace.scratch[scratch], self.executor_along(axes)))
     }
 
-    /// The fields of the `vip`, once the predictor has taken them to the `middle` of the step.
-    pub fn predicted<'s>(&'s mut self, middle: Moment) -> Result<impl Fn(usize) -> &'s Block<T>> {
-        self.go_to(middle)?;
-        let (this, program) = (&*self, self.program);
-        Ok(move |f| if program.predicts(f) { &this.next[f] } else { this.given(f) })
+    /// A field of the `vip`, once the predictor has taken it to the middle of the step, which is the present moment.
+    pub fn predicted(&self, field: usize) -> &Block<T> {
+        if self.program.predicts(field) { &self.next[field] } else { self.given(field) }
+    }
+
+    /// Brings the height of the bed and its halos up to date, and refuses one that is not finite.
+    pub fn renew_bed(&mut self, at: Moment) -> Result<()> {
+        let scratch = self.program.bed.expect("only a model with a bed asks");
+        let task = self.program.scratch[scratch].task;
+        if self.is_up_to_date(task, at)? {
+            return Ok(());
+        }
+        let (bed, executor) = self.evaluate(scratch, at)?;
+        let checked = executor.ranks.agree(executor.non_finite(bed, executor.domain.own).map_or(
+            Ok(()),
+            |(point, value)| {
+                Err(Error::invalid(format!(
+                    "`bed` is {value} at {point:?} at time {}; {GUARD_IT}",
+                    at.time
+                )))
+            },
+        ));
+        checked.inspect_err(|_| self.workspace.status[task] = Status::Outdated)
     }
 
     /// Makes the array of this kind of `slot` the next value of `field`.

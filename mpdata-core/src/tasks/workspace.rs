@@ -251,6 +251,11 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         if self.has_explicit_terms[equation] { &mut self.spares[equation] } else { field }
     }
 
+    /// The height of the bed, as it was last renewed.
+    pub fn bed(&self, program: &Program) -> &Block<T> {
+        &self.scratch[program.bed.expect("only a model with a bed asks")]
+    }
+
     /// The arrays of a row of the response.
     pub fn response_row(&self, entries: [Option<usize>; 3]) -> Row<'_, T, N> {
         std::array::from_fn(|d| entries[d].map(|nth| &self.response[nth]))

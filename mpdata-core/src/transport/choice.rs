@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 use mpdata_ir::Options;
 
 use super::kernels::{
-    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, ThirdOrder, ThirdOrderReads,
-    Upwind, UpwindAndChi, WithOptions,
+    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, Mix, Offshore, ThirdOrder,
+    ThirdOrderReads, Upwind, UpwindAndChi, WithOptions,
 };
 use super::switches::{General, Off, On, OptionSet, Switch, Usual};
 use crate::kernel::{Job, Kernel, Operands, sweep};
@@ -115,6 +115,32 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
                 },
                 correct: run::<T, Correct<O::Iga, O::Fct, O::Nug, O::Khn>, N, 1>,
             }
+        }
+    }
+
+    /// Those for the concentrations in the water over a bed. That has the limiter, its depth is a G, and G's own change
+    /// takes the place of `dfl`.
+    pub(crate) fn over_bed<O: OptionSet>() -> Self {
+        let antidiffuse =
+            run::<T, Offshore<Antidiffuse<O::Iga, O::Abs, O::Tot, Off, On, Off, 1>>, N, N>;
+        Self {
+            single: GroupKernels {
+                upwind: run::<T, Mix, N, 1>,
+                correction: Correction::Antidiffusive(antidiffuse),
+            },
+            grouped: None,
+            drifting: None,
+            limit: Some(run::<T, Limit<O::Iga, On>, N, 2>),
+            correct: run::<T, Correct<O::Iga, On, On, O::Khn>, N, 1>,
+        }
+    }
+
+    /// The same for `options` that are known only at run time.
+    pub(crate) fn general_over_bed(Options { iga, tot, khn, .. }: Options) -> Self {
+        match (tot, iga && !khn) {
+            (true, _) => Self::over_bed::<General<On, Off>>(),
+            (false, true) => Self::over_bed::<Usual<On, Off, On>>(),
+            (false, false) => Self::over_bed::<General<Off, Off>>(),
         }
     }
 

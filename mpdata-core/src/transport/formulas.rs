@@ -7,7 +7,7 @@ use mpdata_ir::Options;
 
 use crate::index::{Face, HALF, Point};
 use crate::kernel::{Faces, Points};
-use crate::operators::{Fluxes, GFactor, divergence, fluxes, inflow, outflow};
+use crate::operators::{Fluxes, GFactor, beta, divergence, fluxes, inflow, outflow};
 use crate::simd::{Lanes, Real};
 
 /// F = max(C, 0) ψ[i] + min(C, 0) ψ[i+1]
@@ -46,6 +46,23 @@ pub(super) fn update<V: Lanes, const N: usize>(
     each_axis!(D in N => net = net.plus(f[D % N][0]).plus(-f[D % N][1]));
     let new = Compensated { sum: psi, lost: net.lost / g.at(i) }.plus(net.sum / g.at(i));
     new.sum + new.lost
+}
+
+/// The upwind pass for a concentration ψ in water that moves by `f`: the mean of what is `kept` and what flows in.
+/// Unlike the flux form, that loses no digits in a cell that drains or floods.
+#[inline(always)]
+pub(super) fn mixed<V: Lanes, const N: usize>(
+    psi: Points<V>,
+    f: Faces<V>,
+    kept: V,
+    g: GFactor<V>,
+    i: Point,
+) -> V {
+    let brought = sum!(D in N => {
+        let i = i.along(D);
+        f[i - HALF].pos() * psi[i - 1] + f[i + HALF].neg_part() * psi[i + 1]
+    });
+    (kept * psi[i] + brought) / g.at(i)
 }
 
 /// 0 in place of a subnormal. The tails of a field on a zero background would otherwise linger
@@ -262,13 +279,6 @@ pub(super) fn limiters<V: Lanes, const N: usize>(
         min = min.min(psi[a].min(psi[b]).min(start[a].min(start[b])));
     });
     [beta(g.at(i) * (max - psi[i]), inflow(f)), beta(g.at(i) * (psi[i] - min), outflow(f))]
-}
-
-/// min(1, room / flow), with a margin of 8ε that outweighs the rounding of the update. The result
-/// is never NaN, even for the meaningless values beyond an open edge.
-#[inline(always)]
-fn beta<V: Lanes>(room: V, flow: V) -> V {
-    (room / (flow * (1.0 + 8.0 * V::Real::EPS) + V::of(V::Real::TINY))).min(V::of(1.0))
 }
 
 /// F · (F > 0 ? min(β↓[i], β↑[i+1]) : min(β↑[i], β↓[i+1]))

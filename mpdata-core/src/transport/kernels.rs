@@ -5,10 +5,10 @@ use std::marker::PhantomData;
 use mpdata_ir::Options;
 
 use super::formulas::{
-    Earlier, antidiffusive, corrective, flushed, limited, limiters, remaining, scaled_chi,
+    Earlier, antidiffusive, corrective, flushed, limited, limiters, mixed, remaining, scaled_chi,
     third_order, update, upwind,
 };
-use super::switches::Switch;
+use super::switches::{On, Switch};
 use crate::index::Point;
 use crate::kernel::{Cell, Faces, Kernel, OnFaces, OnPoints, Points, Reads, Windowed, operands};
 use crate::operators::{Carrier, G, GFactor, fluxes};
@@ -189,6 +189,55 @@ where
         };
         per_field!(psi in reads at cell, N => {
             per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
+        })
+    }
+}
+
+/// Takes the place of [`Upwind`] over a bed.
+#[derive(Clone, Copy)]
+pub(super) struct Mix;
+
+impl<T: Real, const N: usize> Kernel<T, N, 1> for WithOptions<Mix> {
+    type Reads = GroupReads<N, 1>;
+    const REACH: usize = 1;
+
+    #[inline(always)]
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Self::Reads>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; 1] {
+        let ((f, g), i) = (advector_and_g::<On, V, N>(self.0, &reads.carrier, cell), Point::HERE);
+        let kept = cell.points(reads.carrier.kept.expect("the flux of water says what is kept"));
+        [mixed::<V, N>(cell.points(reads.fields[0]), f, kept[i], g, i)]
+    }
+}
+
+/// The antidiffusive advector of the kernel `K`, but none beside a dry cell. A later pass then has none there either.
+#[derive(Clone, Copy)]
+pub(super) struct Offshore<K>(PhantomData<K>);
+
+impl<T: Real, const N: usize, K: Copy + Sync> Kernel<T, N, N> for WithOptions<Offshore<K>>
+where
+    WithOptions<K>: Kernel<T, N, N, Reads = GroupReads<N, 1>>,
+{
+    type Reads = GroupReads<N, 1>;
+    const REACH: usize = WithOptions::<K>::REACH;
+    const FETCHES: usize = N;
+
+    #[inline(always)]
+    fn at<'s, V: Lanes<Real = T>>(
+        &self,
+        reads: &Reads<'s, Self::Reads>,
+        cell: &mut Cell<'s, V, N>,
+    ) -> [V; N] {
+        let v = WithOptions::<K>(self.0, PhantomData).at(reads, cell);
+        let Some(offshore) = <Option<OnPoints>>::window(reads.carrier.offshore, cell) else {
+            return v;
+        };
+        per_axis!(D in N => {
+            let (i, zero) = (Point::HERE.along(D), V::of(0.0));
+            V::select(zero.lt(offshore[i].min(offshore[i + 1])), v[D % N], zero)
         })
     }
 }

@@ -151,6 +151,11 @@ impl<T: Real, const N: usize> Transport<T, N> {
         self.open.bring_in(edge, padded, normal, values.source(), &mut psi.target());
     }
 
+    /// Gives the points just outside the open `edge` of `psi` the values on it.
+    pub fn continue_beyond(&self, executor: &Executor<N>, edge: Edge, psi: &mut Block<T>) {
+        self.open.continue_beyond(edge, &mut psi.target(), executor.domain.padded());
+    }
+
     /// Advects each of `starts`, whose halos are filled, into the same place in `ends`.
     pub fn advect(
         &self,

@@ -16,6 +16,16 @@ struct OpenEdge {
     end: usize,
 }
 
+impl OpenEdge {
+    fn continue_field<T: Real>(&self, psi: &mut Target<'_, T>, computed: Region) {
+        let Self { axis, index, outward, .. } = *self;
+        if computed.range(axis).contains(&index.max(index + outward)) {
+            let outside = computed.with(axis, index + outward..index + outward + 1);
+            psi.copy(outside, moved([0; 3], axis, -outward), 1);
+        }
+    }
+}
+
 /// The open edges of a grid, with their reflections in a wall or pole at the other end, which a
 /// deep halo can reach.
 pub(super) struct OpenEdges {
@@ -54,12 +64,20 @@ impl OpenEdges {
 
     /// Gives the points just outside the value on the edge, once `computed` holds both.
     pub fn continue_field<T: Real>(&self, psi: &mut Target<'_, T>, computed: Region) {
-        for &OpenEdge { axis, index, outward, .. } in &self.edges {
-            if computed.range(axis).contains(&index.max(index + outward)) {
-                let outside = computed.with(axis, index + outward..index + outward + 1);
-                psi.copy(outside, moved([0; 3], axis, -outward), 1);
-            }
-        }
+        self.edges.iter().for_each(|edge| edge.continue_field(psi, computed));
+    }
+
+    /// The same for one `edge`.
+    pub fn continue_beyond<T: Real>(&self, edge: Edge, psi: &mut Target<'_, T>, padded: Region) {
+        let held = self
+            .images_of(edge)
+            .filter(|it| padded.range(it.axis).contains(&it.index.min(it.index + it.outward)));
+        held.for_each(|edge| edge.continue_field(psi, padded));
+    }
+
+    /// An `edge` and any reflection of it.
+    fn images_of(&self, edge: Edge) -> impl Iterator<Item = &OpenEdge> {
+        self.edges.iter().filter(move |open| (open.axis, open.end) == (edge.axis, edge.end()))
     }
 
     /// Gives the points of `padded` just outside `edge` the `values` on it, where the `normal`
@@ -72,8 +90,7 @@ impl OpenEdges {
         values: Source<'_, T>,
         psi: &mut Target<'_, T>,
     ) {
-        let is_edge = |open: &&OpenEdge| (open.axis, open.end) == (edge.axis, edge.end());
-        for &OpenEdge { axis, index, outward, .. } in self.edges.iter().filter(is_edge) {
+        for &OpenEdge { axis, index, outward, .. } in self.images_of(edge) {
             if !padded.range(axis).contains(&index) {
                 continue;
             }

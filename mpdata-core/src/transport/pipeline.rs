@@ -232,7 +232,7 @@ impl<T: Real, const N: usize> Transport<T, N> {
         while let Some((Rings { psi, advector, limiters, .. }, later)) = passes.split_first_mut() {
             let (psi, margin) = (psi.source(), later.len() * self.reach);
             let advector = advector.each_ref().map(Block::source);
-            let carrier = Carrier { advector, g: carrier.g, leak: None };
+            let carrier = Carrier::plain(advector, carrier.g);
             let mut reads = CorrectReads { carrier, psi, up: None, down: None };
             if let (Some(limit), [up, down]) = (self.kernels.limit, limiters.as_mut_slice()) {
                 let job = self.job(front.ahead(margin + 1, margin + 1), None);

@@ -50,4 +50,8 @@ pub struct Program {
     /// Those that an open edge reflects, unless it is told what to do with them.
     pub waves: Vec<Wave>,
     pub solids: Option<SolidRule>,
+    /// The scratch array of the height of any bed. No water gets as high as it is in the solids.
+    pub bed: Option<usize>,
+    /// What the first step is to warn of, whatever the values of the fields.
+    pub warnings: Vec<String>,
 }

@@ -101,7 +101,8 @@ impl Program {
             Solve::Pointwise(task) => Some(*task),
         });
         let response = self.response.as_ref().map(|response| response.task);
-        let single = [self.predictor, self.rows, response, self.adjust, self.fluid_task()]
+        let bed = self.bed.map(|scratch| self.scratch[scratch].task);
+        let single = [self.predictor, self.rows, response, self.adjust, self.fluid_task(), bed]
             .into_iter()
             .flatten();
         let terms = self.explicit.iter().chain(&self.deferred).copied().chain(solves);
@@ -167,6 +168,11 @@ impl Program {
     /// The number of the advector that carries `field`.
     pub fn advector_of(&self, field: usize) -> usize {
         self.own_flows.iter().position(|own| own.fields.contains(&field)).map_or(0, |own| own + 1)
+    }
+
+    /// Whether a transported `field` moves with the water over a bed.
+    pub fn is_waterborne(&self, field: usize) -> bool {
+        self.bed.is_some() && self.advector_of(field) == 0
     }
 
     /// Has the tasks that depend on these `fields` change with the time.

@@ -93,6 +93,8 @@ impl Text<'_> {
         }
         self.list("waves", each(&program.waves));
         self.list("solids", each(&program.solids));
+        self.list("bed", program.bed.map(|scratch| format!("Scratch({scratch})")));
+        self.list("warnings", &program.warnings);
         self.list("solved", each(&program.solved));
         for own in &program.own_flows {
             self.list(&own.title(), each([own.motion]));

@@ -184,7 +184,11 @@ impl Checker<'_> {
             }
             (square, remaining) = (self.graph.mul(square, square), remaining / 2);
         }
-        Some(Value::Scalar(if power < 0 { self.graph.div(one, product) } else { product }))
+        Some(Value::Scalar(if power < 0 {
+            self.quotient()(&mut self.graph, one, product)
+        } else {
+            product
+        }))
     }
 
     /// A function of the user's, or a standard one that the user's would hide.

@@ -1,5 +1,6 @@
 //! Resolves names and types, and turns each expression into one scalar node per component.
 
+mod bed;
 mod definitions;
 mod edges;
 mod foreign;
@@ -18,6 +19,7 @@ use std::collections::HashMap;
 use crate::graph::{Graph, Id, Op};
 use crate::mistakes::Mistakes;
 use crate::model::Model;
+pub use bed::Bed;
 pub use definitions::Definition;
 pub use edges::{Edge, Surface};
 pub use foreign::{Doubt, UserFunction};
@@ -32,6 +34,7 @@ pub struct Equations {
     pub flow: Option<GivenFlow>,
     /// The condition that a point is solid.
     pub solid: Option<Id>,
+    pub bed: Option<Bed>,
     pub functions: Vec<UserFunction>,
 }
 
@@ -49,13 +52,23 @@ pub fn equations(model: &Model, vip: Option<&VipComponents>, mistakes: &mut Mist
         origins: Vec::new(),
         mistakes,
     };
-    let (mut rules, mut derived, mut flow, mut solid) = (Rules::default(), Vec::new(), None, None);
+    let (mut rules, mut derived) = (Rules::default(), Vec::new());
+    let (mut flow, mut solid, mut bed) = (None, None, None);
     // More than three axes have been reported, and no stencil has room for them.
     if model.dims() <= 3 {
         derived = checker.define_all();
         flow = checker.flow();
         solid = checker.solid();
+        bed = checker.bed();
         (0..model.fields.len()).for_each(|field| checker.attributes(field, &mut rules));
     }
-    Equations { graph: checker.graph, rules, derived, flow, solid, functions: checker.functions }
+    Equations {
+        graph: checker.graph,
+        rules,
+        derived,
+        flow,
+        solid,
+        bed,
+        functions: checker.functions,
+    }
 }

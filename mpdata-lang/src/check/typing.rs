@@ -271,9 +271,11 @@ impl Checker<'_> {
                 place,
                 format!("cannot divide by a {}; divide by a component or by its `norm`", b.kind()),
             ),
-            (a, Op::Mul | Op::Div, Value::Scalar(b)) => {
-                self.map(a, place, |graph, a| graph.make(op, &[a, b]))
+            (a, Op::Div, Value::Scalar(b)) => {
+                let quotient = self.quotient();
+                self.map(a, place, |graph, a| quotient(graph, a, b))
             }
+            (a, Op::Mul, Value::Scalar(b)) => self.map(a, place, |graph, a| graph.mul(a, b)),
             (Value::Scalar(a), Op::Mul, b) => self.map(b, place, |graph, b| graph.mul(a, b)),
             (a, _, b) => {
                 self.alike(a, b, place, &format!("the two sides of `{operator}`"), |graph, a, b| {

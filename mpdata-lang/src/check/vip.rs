@@ -26,6 +26,11 @@ impl VipComponents {
         let (is_wet, ratio) = (graph.make(Op::Less, &[eps, depth]), graph.div(q, depth));
         graph.only_where(is_wet, ratio)
     }
+
+    /// The denominator, if the `model` transports it.
+    pub fn depth(&self, model: &Model) -> Option<Component> {
+        self.denominator.filter(|depth| model.fields[depth.field].is_transported())
+    }
 }
 
 pub fn vip(model: &Model, mistakes: &mut Mistakes) -> Option<VipComponents> {
@@ -46,7 +51,11 @@ pub fn vip(model: &Model, mistakes: &mut Mistakes) -> Option<VipComponents> {
             mistakes.add(place.clone(), "a pressure needs a `vip` without a denominator; transport the velocity itself, as in `vip = v`");
         }
     }
-    if let Some(place) = &model.arguments.predictor {
+    if let Some(bed) = &model.arguments.bed {
+        if given.is_none() || vip.as_ref().is_some_and(|vip| vip.depth(model).is_none()) {
+            mistakes.add(bed.place.clone(), "`bed` needs a velocity that is momentum over depth; write `vip = q / h`, where the depth `h` is a `Scalar`");
+        }
+    } else if let Some(place) = &model.arguments.predictor {
         if model.arguments.pressure.is_some() {
             mistakes.add(place.clone(), "the predictor does not work with a pressure, and is not needed: under `trapez`, the pressure keeps waves from growing; remove `vip_scheme`");
         } else if given.is_none() {

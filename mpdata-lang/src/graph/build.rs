@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use mpdata_ir::{Constant, EdgeKind, Offset, Side};
 
 use super::{Array, Graph, Id, Op};
+use crate::model::Component;
 
 impl Graph {
     pub fn leaf(&mut self, op: Op) -> Id {
@@ -162,6 +163,19 @@ impl Graph {
         }
         let is_solid = self.is_solid_at([0; 3]);
         self.except_where(is_solid, value)
+    }
+
+    /// `value` where the field that is the `depth` is above `vip_eps`, and 0 elsewhere.
+    pub fn where_wet(&mut self, depth: Component, value: Id) -> Id {
+        let depth = self.load(Array::Field(depth));
+        self.where_deep(depth, value)
+    }
+
+    /// The same for any `depth`.
+    pub fn where_deep(&mut self, depth: Id, value: Id) -> Id {
+        let eps = self.constant(Constant::VipEps);
+        let is_wet = self.make(Op::Less, &[eps, depth]);
+        self.only_where(is_wet, value)
     }
 
     /// Whether the point lies on either wall of `axis`.

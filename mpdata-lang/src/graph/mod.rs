@@ -48,6 +48,8 @@ pub enum Array {
     Spread(Id),
     /// A node that is stored along the last axis, even if it does not vary there, for the core's kernels to read.
     Rows(Id),
+    /// Likewise, along every axis.
+    Whole(Id),
     /// The result of a node that is an [`Op::Nonlocal`] of discrete operands.
     Nonlocal(Id),
     /// A field with its explicit terms added, ready to be advected.
@@ -76,6 +78,7 @@ impl Array {
             | Self::Staggered(id)
             | Self::Spread(id)
             | Self::Rows(id)
+            | Self::Whole(id)
             | Self::Nonlocal(id) => Some(id),
             _ => None,
         }
@@ -162,6 +165,8 @@ pub enum Op {
     Nonlocal(Nonlocal),
     /// The operand, which is known to continue across a pole as a scalar.
     AsScalar,
+    /// The operand, whose derivative is to be that of a field in the water over a bed.
+    InWater,
     /// A scalar definition, which is a value on the points.
     Named,
 }
@@ -180,6 +185,7 @@ impl Op {
                 | Self::Cumulative(_)
                 | Self::Nonlocal(_)
                 | Self::AsScalar
+                | Self::InWater
         )
     }
 

@@ -80,6 +80,7 @@ impl Graph {
             Array::Stored(id) | Array::Staggered(id) | Array::Nonlocal(id) => self.variation(id),
             Array::Spread(id) => self.variation(id).with(Variation::along(LATITUDE)),
             Array::Rows(id) => self.variation(id).with(Variation::along(self.last_axis())),
+            Array::Whole(id) => self.everywhere(self.variation(id).pace),
             Array::Field(component) if !self.evolving[component.field] => {
                 self.everywhere(Pace::Steady)
             }

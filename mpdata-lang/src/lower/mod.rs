@@ -55,5 +55,6 @@ fn description(plan: Plan, program: &Program) -> Description {
         has_prognosed_expression: matches!(program.flow, Some(FlowRule::Prognosed(_))),
         pressure: arguments.pressure.as_ref().map(|&(scheme, _)| scheme),
         has_solids: program.solids.is_some(),
+        has_bed: program.bed.is_some(),
     }
 }

@@ -29,6 +29,7 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
         limits,
         derived,
         fluid,
+        bed,
         ..
     } = plan;
     let mut stored = stored_nodes(graph, requests, coefficients);
@@ -52,6 +53,10 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
     (0..requests.len()).for_each(|task| table.complete(task));
     coefficients.iter().for_each(|&array| table.provide(array));
     fluid.iter().for_each(|_| table.provide(Array::Fluid));
+    if let Some(bed) = *bed {
+        table.provide(bed);
+        table.program.bed = Some(table.scratch_number(bed));
+    }
     table.purpose = Purpose::Limit;
     table.program.limits = limits.iter().map(|limit| table.limit(limit)).collect();
     table.purpose = Purpose::Output;

@@ -6,12 +6,12 @@ use mpdata_ir::{Coordinates, Named, Options, PressureScheme, RealType, Scheme};
 
 use super::phrase::Phrase;
 use crate::mistakes::{Mark, Mistakes, Place, Result};
-use crate::model::{Arguments, FlowArgument, SolidArgument};
+use crate::model::{Arguments, FlowArgument, Ground};
 use crate::source::Item;
 use crate::syntax::Vocabulary;
 
 /// The name of each argument, and what may follow it.
-const ARGUMENTS: [(&str, &str); 11] = [
+const ARGUMENTS: [(&str, &str); 12] = [
     ("dims", "(x, y)"),
     ("opts", "(iga, fct)"),
     ("real", " = f32"),
@@ -23,6 +23,7 @@ const ARGUMENTS: [(&str, &str); 11] = [
     ("stream_function", " = x * y"),
     ("coordinates", " = terrain"),
     ("solid", " = x < 0"),
+    ("bed", " = b"),
 ];
 
 /// The expressions that are read once the names of the axes are known.
@@ -30,6 +31,7 @@ const ARGUMENTS: [(&str, &str); 11] = [
 pub struct Unread<'a> {
     pub flow: Option<Phrase<'a>>,
     pub solid: Option<Phrase<'a>>,
+    pub bed: Option<Phrase<'a>>,
 }
 
 pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Unread<'a>) {
@@ -44,6 +46,7 @@ pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Unre
         flow: None,
         pressure: None,
         solid: None,
+        bed: None,
     };
     let (mut seen, mut all_read, mut unread) = (HashSet::new(), true, Unread::default());
     for argument in items.iter().map(Phrase::of) {
@@ -72,11 +75,18 @@ pub fn parse<'a>(items: &'a [Item], mistakes: &mut Mistakes) -> (Arguments, Unre
         arguments.pressure = None;
     }
     check_solid(&arguments, mistakes);
+    if let Some(Ground { place, .. }) = &arguments.bed {
+        let extrapolates = seen.contains("vip_scheme") && arguments.predictor.is_none();
+        if let Some(misfit) = misfit_of_bed(&arguments, extrapolates).filter(|_| all_read) {
+            mistakes.add(place.clone(), misfit);
+        }
+        arguments.predictor = Some(place.clone());
+    }
     (arguments, unread)
 }
 
 fn check_solid(arguments: &Arguments, mistakes: &mut Mistakes) {
-    let Some(SolidArgument { place, .. }) = &arguments.solid else { return };
+    let Some(Ground { place, .. }) = &arguments.solid else { return };
     if arguments.coordinates.0 == Coordinates::Terrain {
         mistakes.add(
             place.clone(),
@@ -89,6 +99,25 @@ fn check_solid(arguments: &Arguments, mistakes: &mut Mistakes) {
             "`solid` does not work with `div_3rd`, whose flux would cross a closed face; remove `div_3rd`",
         );
     }
+}
+
+/// What keeps a `bed` from working with the other `arguments`, given whether `vip_scheme` `extrapolates`.
+fn misfit_of_bed(arguments: &Arguments, extrapolates: bool) -> Option<&'static str> {
+    Some(if arguments.axes.len() > 2 {
+        "`bed` is for shallow water, which has one or two axes; remove the vertical axis, or make the ground `solid`"
+    } else if arguments.pressure.is_some() {
+        "`bed` does not work with a pressure, since the slope of the surface drives shallow water; remove `prs_scheme`"
+    } else if arguments.coordinates.0 == Coordinates::Terrain {
+        "`bed` does not work over terrain, since it is the ground itself; remove `coordinates`"
+    } else if arguments.options.div_3rd {
+        "`bed` does not work with `div_3rd`, since its scheme is of second order; remove `div_3rd`"
+    } else if !arguments.options.fct {
+        "`bed` needs the limiter, which keeps a cell that drains from running away; add `fct` to `opts(..)`"
+    } else if extrapolates {
+        "`bed` brings its own predictor; remove `vip_scheme`"
+    } else {
+        return None;
+    })
 }
 
 fn check_coordinates(arguments: &Arguments, mistakes: &mut Mistakes) {
@@ -148,7 +177,11 @@ fn parse_one<'a>(
         }
         "solid" => {
             unread.solid = Some(value()?);
-            arguments.solid = Some(SolidArgument { place, expr: None });
+            arguments.solid = Some(Ground { place, expr: None });
+        }
+        "bed" => {
+            unread.bed = Some(value()?);
+            arguments.bed = Some(Ground { place, expr: None });
         }
         _ if value().is_ok() && unread.flow.is_some() => {
             return Err(

@@ -27,8 +27,10 @@ pub fn model(source: &Source, mistakes: &mut Mistakes) -> Model {
     if let (Some(argument), Some(flow)) = (&mut arguments.flow, unread.flow) {
         argument.expr = mistakes.check(flow.expr(&vocabulary));
     }
-    if let (Some(argument), Some(solid)) = (&mut arguments.solid, unread.solid) {
-        argument.expr = mistakes.check(solid.expr(&vocabulary));
+    for ground in [(&mut arguments.solid, unread.solid), (&mut arguments.bed, unread.bed)] {
+        if let (Some(argument), Some(phrase)) = ground {
+            argument.expr = mistakes.check(phrase.expr(&vocabulary));
+        }
     }
     let scope = Scope { arguments: &arguments, vocabulary };
     let fields =

@@ -21,13 +21,13 @@ impl Planner<'_> {
         let is_held =
             self.projected_axis(component) == Some(side.axis) && !self.edges.iter().any(is_decided);
         let action = match condition {
-            Condition::Value => EdgeAction::Value(self.on_edge(value)),
-            Condition::Inflow if is_held => EdgeAction::HeldInflow(self.on_edge(value)),
+            Condition::Value => EdgeAction::Value(self.on_edge(component, value)),
+            Condition::Inflow if is_held => EdgeAction::HeldInflow(self.on_edge(component, value)),
             Condition::Inflow => {
                 let outside = self.on_boundary_face(side, value);
-                EdgeAction::Inflow(self.on_edge(outside))
+                EdgeAction::Inflow(self.on_edge(component, outside))
             }
-            Condition::Outflow => EdgeAction::Outflow(self.on_edge(value)),
+            Condition::Outflow => EdgeAction::Outflow(self.on_edge(component, value)),
             Condition::FreeOutflow => EdgeAction::FreeOutflow,
             Condition::Flux(_) => EdgeAction::Flux,
         };
@@ -36,8 +36,9 @@ impl Planner<'_> {
         EdgeRule { name, fields: first..first + 1, side, action }
     }
 
-    /// The task that evaluates `value` on the points of an edge.
-    fn on_edge(&mut self, value: Id) -> usize {
+    /// The task that evaluates the `value` of a `component` on the points of an edge.
+    fn on_edge(&mut self, component: Component, value: Id) -> usize {
+        let value = self.above_bed(component, value);
         let discrete = self.discretise(value);
         let discrete = self.graph.in_fluid(discrete);
         self.request(Site::Edge, Vec::new(), Body::Explicit(vec![discrete]))

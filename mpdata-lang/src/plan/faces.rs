@@ -10,13 +10,17 @@ use crate::graph::{Graph, Id, LATITUDE, Op};
 impl Stencils<'_> {
     /// (1/G) Σd ((G F)[i+½] − (G F)[i−½]) / Δx, where the flux beyond a wall mirrors the one inside,
     /// and that through a pole is 0. With metric terms, G F is ρ times the face's normal · F.
-    /// Only a `value` on the solids drives a flux through a closed face.
+    /// Only a `value` on the solids drives a flux through a closed face. Over a bed, a face may be partly closed.
     pub(super) fn divergence(&mut self, graph: &mut Graph, flux: &[Id]) -> Id {
         let density = graph.density();
         let flux = Vec::from_iter(flux.iter().map(|&component| graph.mul(density, component)));
         let term = |axis: usize| {
             self.net_along(graph, axis, |this, graph, normal, side| {
-                let open = this.through_face(graph, &flux, normal, side);
+                let mut open = this.through_face(graph, &flux, normal, side);
+                if let Some(bed) = this.bed_under(graph, flux[axis]) {
+                    let share = this.open_share(graph, bed, along(axis, side));
+                    open = graph.mul(share, open);
+                }
                 let Some(is_closed) = this.is_blocked(graph, flux[axis], along(axis, side)) else {
                     return open;
                 };

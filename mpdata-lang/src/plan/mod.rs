@@ -1,5 +1,6 @@
 //! From typed expressions to the formulas that a step needs, and the rules that say when they run.
 
+mod bed;
 mod calculus;
 mod columns;
 mod curvature;
@@ -16,6 +17,7 @@ mod order;
 mod predictor;
 mod response;
 mod row;
+mod shore;
 mod solids;
 mod solved;
 mod stagger;
@@ -51,6 +53,8 @@ pub struct Plan<'a> {
     pub derived: Vec<Derived>,
     /// With solids, 0 in them and 1 elsewhere.
     pub fluid: Option<Id>,
+    /// With a bed, the array of its height.
+    pub bed: Option<Array>,
     /// The components that have a curvature term.
     pub turning: BTreeSet<Component>,
 }
@@ -103,10 +107,10 @@ pub fn step<'a>(
     equations: Equations,
     mistakes: &mut Mistakes,
 ) -> Plan<'a> {
-    let Equations { mut graph, mut rules, derived, flow, solid, functions } = equations;
+    let Equations { mut graph, mut rules, derived, flow, solid, bed, functions } = equations;
     let symmetry = Symmetry { model, vip };
     let fluid = model.arguments.solid.as_ref().map(|_| solids::fluid(&mut graph, symmetry, solid));
-    let stencils = Stencils::new(symmetry, fluid.map(|_| solids::values(&rules.surfaces)));
+    let stencils = Stencils::new(symmetry, fluid.map(|_| solids::values(&rules.surfaces)), bed);
     let mut planner = Planner {
         model,
         vip,
@@ -118,6 +122,8 @@ pub fn step<'a>(
         requests: Vec::new(),
         coefficients: Vec::new(),
     };
+    let warning = planner.warning_of_force(&rules);
+    planner.put_force_in_water(&mut rules);
     let curvature = planner.curvature_terms(&rules, flow.as_ref());
     let turning = curvature.iter().flat_map(|term| &term.rates).map(|&(field, _)| field).collect();
     rules.terms.extend(curvature);
@@ -126,6 +132,8 @@ pub fn step<'a>(
     program.solved = planner.solved(&rules.equations, mistakes);
     program.own_flows = planner.own_flows(&rules);
     program.flow = flow.map(|flow| planner.flow(flow));
+    program.warnings.extend(warning);
+    let bed = planner.height_of_bed();
     let derived = derived.into_iter().map(|named| planner.derived(named)).collect();
     let Planner { graph, functions, stencils, requests, coefficients, .. } = planner;
     Plan {
@@ -140,6 +148,7 @@ pub fn step<'a>(
         limits,
         derived,
         fluid,
+        bed,
         turning,
     }
 }

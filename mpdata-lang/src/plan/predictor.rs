@@ -62,8 +62,7 @@ impl Planner<'_> {
     /// u ∇·q, for a component of u = q / depth. Transport squeezes q, and it takes a depth that is
     /// transported too to cancel that.
     fn compression(&mut self, component: Component, vip: &VipComponents) -> Option<Id> {
-        let is_transported = |depth: Component| self.model.fields[depth.field].is_transported();
-        if vip.axis_of(component).is_none() || vip.denominator.is_some_and(is_transported) {
+        if vip.axis_of(component).is_none() || vip.depth(self.model).is_some() {
             return None;
         }
         let mut load = |field: Component| self.graph.load(Array::Field(field));

@@ -29,7 +29,7 @@ pub fn fluid(graph: &mut Graph, symmetry: Symmetry, is_solid: Option<Id>) -> Id 
     let one = graph.number(1.0);
     // Without a condition, its mistake has been reported.
     let written = is_solid.map_or(one, |is_solid| graph.except_where(is_solid, one));
-    Stencils::new(symmetry, None).discretise(graph, written)
+    Stencils::new(symmetry, None, None).discretise(graph, written)
 }
 
 /// `value`, but 0 where there is no `fluid`.

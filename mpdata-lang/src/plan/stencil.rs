@@ -7,13 +7,18 @@ use mpdata_ir::{AxisSet, Constant, EdgeKind, Metric, Offset, Parity, RealType, S
 use super::nonlocal::nonlocal;
 use super::solids::SurfaceValues;
 use super::symmetry::{Mirror, Reflection, Symmetry, reflection_of};
+use crate::check::Bed;
 use crate::graph::{Array, Callee, Graph, Id, LATITUDE, Node, Op, Pace};
+use crate::model::Model;
 
 /// Discretises expressions, each only once.
 pub struct Stencils<'a> {
     symmetry: Symmetry<'a>,
     /// With solids.
     pub(super) surface: Option<SurfaceValues>,
+    pub(super) bed: Option<Bed>,
+    /// For the discrete forms that a bed has changed, those that the limits take in their place.
+    pub(super) stand_ins: HashMap<Id, Id>,
     /// The discrete form of each expression.
     done: HashMap<Id, Id>,
     /// The first expression that each discrete form came from.
@@ -21,8 +26,13 @@ pub struct Stencils<'a> {
 }
 
 impl<'a> Stencils<'a> {
-    pub fn new(symmetry: Symmetry<'a>, surface: Option<SurfaceValues>) -> Self {
-        Self { symmetry, surface, done: HashMap::new(), origins: HashMap::new() }
+    pub fn new(symmetry: Symmetry<'a>, surface: Option<SurfaceValues>, bed: Option<Bed>) -> Self {
+        let [stand_ins, done, origins] = Default::default();
+        Self { symmetry, surface, bed, stand_ins, done, origins }
+    }
+
+    pub(super) fn model(&self) -> &'a Model {
+        self.symmetry.model
     }
 
     pub(super) fn real(&self) -> RealType {
@@ -79,6 +89,7 @@ impl<'a> Stencils<'a> {
                 Op::Nonlocal(work) if node.op.reduces() => self.reduced(graph, id, work, operands),
                 Op::Nonlocal(work) => nonlocal(graph, work, &operands),
                 Op::AsScalar => graph.load(Array::Spread(operands[0])),
+                Op::InWater => operands[0],
                 op => graph.make(op, &operands),
             };
             self.done.insert(id, discrete);
@@ -126,7 +137,14 @@ impl<'a> Stencils<'a> {
             edges.into_iter().reduce(|lower, upper| graph.make(Op::Or, &[lower, upper]));
         let scale = one_sided.map_or(half, |one_sided| graph.select(one_sided, whole, half));
         let difference = graph.difference(sides[1], sides[0]);
-        graph.mul(difference, scale)
+        let Some(bed) = self.bed_under(graph, operand).filter(|_| !graph.is_zero(difference))
+        else {
+            return graph.mul(difference, scale);
+        };
+        let weighted = self.weighted_difference(graph, bed, (operand, axis), sides);
+        let [weighted, plain] = [weighted, difference].map(|it| graph.mul(it, scale));
+        self.stand_ins.insert(weighted, plain);
+        weighted
     }
 
     /// A discretised expression at an offset in half steps, whether the points there are solid or not.

@@ -120,7 +120,7 @@ impl Symmetry<'_> {
                     reflection_of(Nonlocal::RunningSum(side), normal, a.times(scale(side.axis)))
                 }
                 (Op::Nonlocal(work), &[a, ..]) => reflection_of(work, normal, a),
-                (Op::Neg | Op::Named | Op::Shift(_) | Op::Mean(_), &[a]) => a,
+                (Op::Neg | Op::Named | Op::InWater | Op::Shift(_) | Op::Mean(_), &[a]) => a,
                 (Op::Elementary(Elementary::Sin | Elementary::Tanh), &[a]) => a,
                 (Op::Abs | Op::Elementary(Elementary::Cos), &[Odd]) => Even,
                 (Op::Mul | Op::Div, &[a, b]) => a.times(b),

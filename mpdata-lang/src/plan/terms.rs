@@ -52,7 +52,7 @@ impl Planner<'_> {
         let [in_columns, parts] = self.split_columns(&parts);
         let rows = self.rows(&in_columns, mistakes);
         let (limits, waves) = self.limits([&in_columns, &parts], &rows, rules, flow);
-        let parts = self.along_ground(&parts);
+        let (parts, adjustments) = (self.along_ground(&parts), self.adjustments(rules, &rows));
         let schemes = [Scheme::Trapez, Scheme::EulerA, Scheme::EulerB];
         let [trapez, euler_a, euler_b] = schemes.map(|scheme| self.rates(&parts, scheme));
         let mut at_end = self.rates_at_end(&parts);
@@ -75,7 +75,7 @@ impl Planner<'_> {
             implicit,
             response: self.response(&order.coupled, &at_end),
             after_projection: self.implicit(&order.after_projection, &at_end, &mut columns),
-            adjust: self.adjust(&rules.adjustments),
+            adjust: self.adjust(&adjustments),
             waves,
             has_terms: !rules.terms.is_empty(),
             ..Program::default()
@@ -97,6 +97,7 @@ impl Planner<'_> {
         // Without a pressure, a wall itself takes up the force across it, so the velocity's normal
         // component stays 0 there. In an implicit solve, this replaces that component's row.
         for (&component, rate) in &mut rates {
+            *rate = self.off_dry_cells(component, *rate);
             *rate = match self.model.arguments.pressure {
                 None => self.off_upright_walls(component, *rate),
                 Some(_) => self.off_solids(component, *rate),
@@ -140,7 +141,8 @@ impl Planner<'_> {
             let (now, increment) =
                 (self.graph.load(Array::Field(component)), self.graph.sum(increments));
             if !self.graph.is_zero(increment) {
-                outputs.push((Array::Forced(component), self.graph.add(now, increment)));
+                let forced = self.graph.add(now, increment);
+                outputs.push((Array::Forced(component), self.above_bed(component, forced)));
             }
             if let Some(&rate) = euler_a.get(&component) {
                 outputs.push((Array::Deferred(component), self.over_step(1.0, rate)));

@@ -11,11 +11,12 @@ use crate::environment;
 /// An expression for the core's `Code`.
 pub fn expression(model: Model) -> TokenStream {
     let (ir, target) = (&model.compiled.ir, model.ident());
-    let Needs { mut transport, has_drifts, has_metric, columns, is_elliptic, pressure } =
+    let Needs { mut transport, has_drifts, has_metric, has_bed, columns, is_elliptic, pressure } =
         ir.blueprint.needs();
     let sharpen = optional(transport.div_3rd.then(|| quote!(__mpdata::SharpenKernels::ALL)));
     let metric = optional(has_metric.then(|| quote!(__mpdata::MetricKernel::COMBINE)));
     let elliptic = optional(is_elliptic.then(|| quote!(__mpdata::EllipticSolver::COMPACT)));
+    let bed = optional(has_bed.then(|| quote!(__mpdata::BedCode::new::<__Options>())));
     let switches = transport.switches().map(|(option, is_on)| {
         let name = format_ident!("{}{}", option[..1].to_uppercase(), option[1..].replace('_', ""));
         quote!(type #name = __mpdata::Fixed<#is_on>;)
@@ -46,6 +47,7 @@ pub fn expression(model: Model) -> TokenStream {
             metric: #metric,
             sharpen: #sharpen,
             pressure: #pressure,
+            bed: #bed,
         }
     }
 }

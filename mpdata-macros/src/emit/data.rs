@@ -70,7 +70,7 @@ structs! {
     Blueprint { description, program }
     Description {
         name, axes, coordinates, real, options, rhs_scheme, fields, equations, derived, parameters, vip,
-        has_prognosed_expression, pressure, has_solids
+        has_prognosed_expression, pressure, has_solids, has_bed
     }
     Options { iga, abs, fct, tot, div_3rd, dfl, nug, khn }
     FieldDescription { name, unit, parity, is_forced, is_array }
@@ -78,7 +78,7 @@ structs! {
     Vip { components, denominator, is_predicted }
     Program {
         scratch, tasks, reach, has_terms, predictor, explicit, rows, deferred, implicit, response,
-        after_projection, adjust, edges, solved, own_flows, flow, derived, limits, waves, solids
+        after_projection, adjust, edges, solved, own_flows, flow, derived, limits, waves, solids, bed, warnings
     }
     Scratch { axes, parity, task }
     Task { work, reads, halos, writes, inputs, is_staggered, tracers, failure }

@@ -104,11 +104,11 @@ impl Settings<'_> {
             if real == RealType::F32 { Choices::new::<f32> } else { Choices::new::<f64> };
         let mut choices = Chosen(defaults(true)).progress(self.progress).warnings(self.warnings).0;
         let settings = &mut choices.settings;
-        (settings.dt, settings.threads) = (self.dt, self.threads);
+        (settings.dt, settings.threads, settings.vip_eps) = (self.dt, self.threads, self.vip_eps);
         macro_rules! take {
             ($($name:ident)*) => {$( settings.$name = self.$name.unwrap_or(settings.$name); )*};
         }
-        take!(n_iters vip_eps prs_tol prs_max_iters max_courant max_divergence radius);
+        take!(n_iters prs_tol prs_max_iters max_courant max_divergence radius);
         settings.adaptive = self.adaptive.map(|(courant, least, most)| {
             with(with(Adaptive::courant(courant), least, Adaptive::min_dt), most, Adaptive::max_dt)
         });

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use crate::domain::Stagger;
 use crate::ensure;
 use crate::error::{Error, GUARD_IT, Result};
+use crate::flow::Velocity;
 use crate::geometry::Solids;
 use crate::halo::Halo;
 use crate::simd::Real;
@@ -140,12 +141,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
     ) -> Result<R> {
         let (executor, program, given) =
             (&self.executor, &self.dynamics.program, &self.dynamics.flow);
-        let mut memory = executor.memory();
-        let velocity =
-            given.velocity.as_ref().map(|velocity| velocity.blank(executor, &mut memory));
-        let flow = velocity.transpose().and_then(|v| Flow::with(v, program, executor, &mut memory));
-        let mut flow = executor.ranks.agree(flow)?;
         self.preview(state, program.flow_tasks().chain(tasks), |runner, now| {
+            let (mut memory, vip, eps) =
+                (executor.memory(), runner.model.vip.as_ref(), runner.workspace.vip_eps);
+            let velocity = given
+                .is_prognosed(program, 0)
+                .then(|| Velocity::plain(vip, eps, executor, &mut memory));
+            let flow = velocity
+                .transpose()
+                .and_then(|v| Flow::with(v, None, program, executor, &mut memory));
+            let mut flow = executor.ranks.agree(flow)?;
             flow.stage_expressions(runner, now)?;
             flow.velocities_mut().for_each(|velocity| {
                 velocity.start(executor, runner.geometry, &|f| &state.fields[f].block)
@@ -217,6 +222,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         let (mut workspace, mut geometry, mut copy_of_pressure, mut copies) =
             ranks.agree(allocate())?;
 
+        workspace.vip_eps = dynamics.vip_eps(model, executor, state);
         workspace.set_parameters(state.parameters.iter().copied());
         if let Some(geometry) = &mut geometry
             && let (Some(g), Some(given)) = (&mut geometry.g_factor, &dynamics.geometry.g_factor)

@@ -4,6 +4,7 @@ pub(super) mod sharpened;
 
 use mpdata_ir::{Description, DriftRule, FlowRule, Input, Motion, Program};
 
+use super::bed::OverBed;
 use super::monitor::Monitor;
 use crate::boundaries::Boundaries;
 use crate::error::{Error, GUARD_IT, Result};
@@ -32,10 +33,11 @@ pub(super) struct Own<T, const N: usize> {
     pub velocity: Option<Velocity<T, N>>,
 }
 
-pub(super) struct Flow<T, const N: usize> {
+pub(super) struct Flow<T: Real, const N: usize> {
     pub advector: Advector<T, N>,
-    /// If the velocity is prognosed.
+    /// If the velocity is prognosed, and there is no bed.
     pub velocity: Option<Velocity<T, N>>,
+    pub bed: Option<OverBed<T, N>>,
     /// In the order of the program's rules.
     pub own: Vec<Own<T, N>>,
     /// Whether the user sets the advector.
@@ -45,6 +47,7 @@ pub(super) struct Flow<T, const N: usize> {
 }
 
 impl<T: Real, const N: usize> Flow<T, N> {
+    /// That of a model without a bed.
     pub fn new(
         model: &Description,
         program: &Program,
@@ -62,16 +65,23 @@ impl<T: Real, const N: usize> Flow<T, N> {
             };
         let mut velocity = (model.vip.is_some() || model.has_prognosed_expression)
             .then(|| {
-                Velocity::new(model.vip.as_ref(), settings.vip_eps, is_staged, executor, memory)
+                Velocity::new(
+                    model.vip.as_ref(),
+                    settings.vip_eps::<T>(),
+                    is_staged,
+                    executor,
+                    memory,
+                )
             })
             .transpose()?;
         velocity.iter_mut().for_each(|velocity| velocity.is_on_faces = is_on_faces);
-        Self::with(velocity, program, executor, memory)
+        Self::with(velocity, None, program, executor, memory)
     }
 
     /// With advectors that are 0.
     pub fn with(
         velocity: Option<Velocity<T, N>>,
+        bed: Option<OverBed<T, N>>,
         program: &Program,
         executor: &Executor<N>,
         memory: &mut Memory,
@@ -86,8 +96,8 @@ impl<T: Real, const N: usize> Flow<T, N> {
             Ok(Own { velocity: velocity.transpose()?, advector: make(executor, memory)? })
         });
         let own: Vec<_> = own.collect::<Result<_>>()?;
-        let is_set = velocity.is_none() && program.flow.is_none();
-        Ok(Self { advector, velocity, is_checked: vec![true; 1 + own.len()], own, is_set })
+        let is_set = velocity.is_none() && bed.is_none() && program.flow.is_none();
+        Ok(Self { advector, velocity, bed, is_checked: vec![true; 1 + own.len()], own, is_set })
     }
 
     /// The model's advector, then the own ones. The program numbers them so.
@@ -114,7 +124,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
                 drift.is_prognosed || self.is_prognosed(program, drift.base)
             }
             (_, Some(own)) => self.own[own].velocity.is_some(),
-            (_, None) => self.velocity.is_some(),
+            (_, None) => self.velocity.is_some() || self.bed.is_some(),
         }
     }
 
@@ -168,24 +178,23 @@ impl<T: Real, const N: usize> Flow<T, N> {
         boundaries: &Boundaries<T, N>,
         trial: Trial,
     ) -> Result<bool> {
-        let (executor, advector) = (runner.executor, &mut self.advector);
-        let Some(velocity) = &mut self.velocity else { return Ok(false) };
-        if velocity.is_predicted() {
-            // The predictor writes the next arrays, which are spare until transport.
-            let (geometry, Trial { start, .. }) = (runner.geometry, trial);
-            runner.program.predictor.map_or(Ok(()), |task| runner.run(&[task], start))?;
-            boundaries.hold_predicted(runner, start.middle())?;
-            let (fields, stop) =
-                (runner.predicted(start.middle())?, |flux: &mut _| boundaries.stop_flux(flux));
-            velocity.predict(executor, geometry, &fields, start.dt, &stop, advector);
-        } else {
-            velocity.extrapolate(
-                executor,
-                runner.geometry,
-                trial.start.dt,
-                trial.extrapolation,
-                advector,
-            );
+        let (executor, geometry, advector) = (runner.executor, runner.geometry, &mut self.advector);
+        let Trial { start, extrapolation } = trial;
+        match (&mut self.bed, &mut self.velocity) {
+            (Some(OverBed { code, water, .. }), _) => {
+                predict(runner, boundaries, start)?;
+                (code.make_advector)(water, runner, start.middle(), advector)?;
+            }
+            (_, Some(velocity)) if velocity.is_predicted() => {
+                predict(runner, boundaries, start)?;
+                let (fields, stop) =
+                    (|f| runner.predicted(f), |flux: &mut _| boundaries.stop_flux(flux));
+                velocity.predict(executor, geometry, &fields, start.dt, &stop, advector);
+            }
+            (_, Some(velocity)) => {
+                velocity.extrapolate(executor, geometry, start.dt, extrapolation, advector)
+            }
+            (None, None) => return Ok(false),
         }
         runner.forget(Input::Advector);
         Ok(true)
@@ -318,6 +327,18 @@ impl<T: Real, const N: usize> Flow<T, N> {
         }
         Ok(())
     }
+}
+
+/// Takes the fields of the `vip` from the `start` of the step to its middle. That writes their next arrays, which are
+/// spare until transport.
+fn predict<T: Real, const N: usize>(
+    runner: &mut Runner<'_, T, N>,
+    boundaries: &Boundaries<T, N>,
+    start: Moment,
+) -> Result<()> {
+    runner.program.predictor.map_or(Ok(()), |task| runner.run(&[task], start))?;
+    boundaries.hold_predicted(runner, start.middle())?;
+    runner.go_to(start.middle())
 }
 
 /// Measures the Courant number of the `nth` advector, which was made from an expression, and refuses one

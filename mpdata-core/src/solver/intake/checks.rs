@@ -80,6 +80,23 @@ pub(crate) fn scalar<T: Real, const N: usize>(
     }))
 }
 
+/// Refuses a depth over a bed that is negative.
+pub(crate) fn depth<T: Real, const N: usize>(
+    executor: &Executor<N>,
+    name: &str,
+    depth: &Block<T>,
+) -> Result<()> {
+    let own = executor.domain.own;
+    let bad =
+        (executor.least(depth, own) < 0.0).then(|| executor.find(depth, own, |value| value < 0.0));
+    executor.ranks.agree(bad.flatten().map_or(Ok(()), |(point, value)| {
+        Err(Error::invalid(format!(
+            "the depth `{name}` is {value} at {point:?}; it is 0 on dry land, so set it to the greater of 0 and the \
+             level of the water less the bed"
+        )))
+    }))
+}
+
 pub(crate) fn g_factor<T: Real, const N: usize>(
     executor: &Executor<N>,
     g: &Block<T>,

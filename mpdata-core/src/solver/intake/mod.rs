@@ -61,6 +61,7 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
         changes.doubt_parameters(&parameters);
         self.forget(&unchecked, &parameters);
         self.monitor.watch.renew();
+        self.dynamics.workspace.vip_eps = self.dynamics.vip_eps(model, self.executor, self.state);
         self.find_solids(&unchecked)?;
         self.check_signs(&unchecked, &edited)?;
 
@@ -157,6 +158,9 @@ impl<T: Real, const N: usize> Intake<'_, '_, T, N> {
                 next[0].assign(values, own);
                 geometry.clear_solids(&mut next[0]);
                 values = &next[0];
+            }
+            if self.model.depth() == Some(f) {
+                checks::depth(self.executor, &self.model.fields[f].name, values)?;
             }
             self.monitor.check_signs(
                 self.executor,

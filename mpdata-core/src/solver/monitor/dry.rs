@@ -11,13 +11,9 @@ use crate::tasks::Runner;
 /// A cell is nearly dry if it or a neighbour has less than this share of the greatest depth.
 const NEARLY_DRY: f64 = 1e-3;
 
-/// The `vip_eps` that a shoreline needs, as a share of the greatest depth.
-const SHORELINE: f64 = 1e-4;
-
 pub(crate) struct DryCells {
     /// The field that divides.
     depth: usize,
-    vip_eps: f64,
     /// Whether the Courant number has passed 1.
     was_too_fast: bool,
     /// The cause and its remedy, if nearly dry cells made it do so.
@@ -25,10 +21,10 @@ pub(crate) struct DryCells {
 }
 
 impl DryCells {
-    /// If the model's `vip` has a denominator.
-    pub fn new(model: &Description, vip_eps: f64) -> Option<Self> {
-        let depth = model.vip.as_ref()?.denominator?;
-        Some(Self { depth, vip_eps, was_too_fast: false, advice: None })
+    /// If the model's `vip` has a denominator, and no bed.
+    pub fn new(model: &Description) -> Option<Self> {
+        let depth = model.vip.as_ref().filter(|_| !model.has_bed)?.denominator?;
+        Some(Self { depth, was_too_fast: false, advice: None })
     }
 
     /// Looks for the cause when the Courant number first passes 1. The run may survive that for long,
@@ -68,12 +64,15 @@ impl DryCells {
         };
         let wet = own.indices().filter(is_wet).map(|at| courant[at].into()).fold(0.0, f64::max);
         (executor.ranks.peak(wet) < fastest / 2.0).then(|| {
-            let (vip_eps, name) = (self.vip_eps, &runner.model.fields[self.depth].name);
-            let wanted = (SHORELINE * greatest).max(10.0 * vip_eps);
+            let (model, name) = (runner.model, &runner.model.fields[self.depth].name);
+            // A larger `vip_eps` would keep the run going, but waves would gain energy at the shore.
+            let remedy = match N < 3 && self.depth < model.equations {
+                true => "for water that wets and dries, give the model `bed = b`, where b is the height of the bottom, or 0".to_owned(),
+                false => format!("keep `{name}` above {NEARLY_DRY} of its greatest value"),
+            };
             format!(
                 "the velocity runs away in nearly dry cells, where `{name}` is too small to divide \
-                 by, and no shorter step cures that; raise `vip_eps` from {vip_eps:.1e} to about \
-                 {wanted:.1e}"
+                 by, and no shorter step cures that; {remedy}"
             )
         })
     }

@@ -38,7 +38,7 @@ pub(super) struct Monitor {
     /// The limit of a flow along the diagonal, without and with fields that oscillate.
     diagonal_limits: [Option<Diagonal>; 2],
     pub watch: Watch,
-    /// If the `vip` has a denominator.
+    /// If the `vip` has a denominator, and no bed.
     pub dry_cells: Option<DryCells>,
     /// Whether a step was taken since the fields were last found finite.
     pub has_stepped: bool,
@@ -64,11 +64,11 @@ impl Monitor {
             needs_one_sign: transport::needs_one_sign(options, n_iters),
             diagonal_limits: [false, true].map(|it| transport::diagonal_limit(model, n_iters, it)),
             watch: Watch::new(program, settings.tuning.watches_limits),
-            dry_cells: DryCells::new(model, settings.vip_eps),
+            dry_cells: DryCells::new(model),
             has_stepped: false,
             given: [false; 3],
             bare_edges: bare.to_vec(),
-            pending_warnings: Vec::new(),
+            pending_warnings: program.warnings.clone(),
         }
     }
 

@@ -31,8 +31,13 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             self.refill(equation, Parity::Even);
         }
         self.fill_solids();
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| self.bring_in().map(|()| self.advect_all())));
+        let outcome = catch_unwind(AssertUnwindSafe(|| {
+            match &self.dynamics.flow.bed {
+                Some(bed) => (bed.code.transport)(self),
+                None => self.bring_in(&|_| true),
+            }
+            .map(|()| self.advect_all())
+        }));
         // A field that was transported as it is needs its own solids and halos back, in case the step fails.
         for equation in 0..model.equations {
             let Dynamics { geometry, workspace, next, .. } = &mut *self.dynamics;
@@ -54,22 +59,31 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
 
     /// Gives any solids values that transport can read.
     fn fill_solids(&mut self) {
-        let Dynamics { geometry, workspace, .. } = &mut *self.dynamics;
+        let Dynamics { geometry, workspace, program, .. } = &mut *self.dynamics;
         let Some(solids) = &geometry.solids else { return };
-        for (equation, field) in self.state.fields[..self.model.equations].iter_mut().enumerate() {
+        let transported = self.state.fields[..self.model.equations].iter_mut().enumerate();
+        for (equation, field) in transported.filter(|&(e, _)| !program.is_waterborne(e)) {
             solids.fill(workspace.start_mut(equation, &mut field.block));
         }
     }
 
-    /// Puts each `inflow` beyond the edge of its fields. Without `fct`, one of the other sign than
+    /// Puts each `inflow` beyond the edge of its fields, if they are `wanted`. Without `fct`, one of the other sign than
     /// its field could run away within this step.
-    fn bring_in(&mut self) -> Result<()> {
+    pub(crate) fn bring_in(&mut self, wanted: &dyn Fn(usize) -> bool) -> Result<()> {
         let (executor, middle) = (self.executor, self.start().middle());
-        for given @ EdgeValue { fields, edge, .. } in &self.boundaries.inflows {
+        let inflows = self.boundaries.inflows.iter().filter(|inflow| wanted(inflow.fields.start));
+        for given @ EdgeValue { fields, edge, .. } in inflows {
             Boundaries::evaluate_inflow(given, &mut self.runner(), middle)?;
             let Dynamics { program, workspace, flow, sharpened, transport, next, .. } =
                 &mut *self.dynamics;
             let [advector, _] = transporting(flow, sharpened, program.advector_of(fields.start));
+            let is_load =
+                program.is_waterborne(fields.start) && self.model.depth() != Some(fields.start);
+            let advector = flow
+                .bed
+                .as_ref()
+                .filter(|_| is_load)
+                .map_or(&advector.components, |bed| &bed.water.flux);
             for equation in fields.clone() {
                 let start = workspace.start_mut(equation, &mut self.state.fields[equation].block);
                 let inflow = &next[fields.start];
@@ -77,13 +91,13 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
                     let both = [(&*start, executor.domain.own), (inflow, edge.points)];
                     self.monitor.check_signs(executor, &self.model.fields[equation].name, &both)?;
                 }
-                transport.bring_in(executor, *edge, &advector.components, inflow, start);
+                transport.bring_in(executor, *edge, advector, inflow, start);
             }
         }
         Ok(())
     }
 
-    /// Sweeps over runs of fields that have the same advector.
+    /// Sweeps over runs of fields that have the same advector, unless the water over a bed has carried them.
     fn advect_all(&mut self) {
         let mut first = 0;
         while first < self.model.equations {
@@ -95,7 +109,9 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
             let most = if has_own_leak { 1 } else { FIELDS_PER_SWEEP };
             let rest = (first..self.model.equations).take(most);
             let count = rest.take_while(|&equation| program.advector_of(equation) == nth).count();
-            self.advect(first..first + count, nth, has_own_leak);
+            if !program.is_waterborne(first) {
+                self.advect(first..first + count, nth, has_own_leak);
+            }
             first += count;
         }
     }

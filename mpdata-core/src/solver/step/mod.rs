@@ -70,6 +70,8 @@ impl<T: Real, const N: usize> Step<'_, '_, T, N> {
     pub fn run(mut self) -> Result<()> {
         let clock = self.control.clock;
         self.dynamics.workspace.begin(Some((clock.time(), self.control.history)));
+        self.dynamics.workspace.vip_eps =
+            self.dynamics.vip_eps(self.model, self.executor, self.state);
         self.runner().forget_fields();
         let stages = || Self::STAGES.iter().try_for_each(|stage| stage(&mut self));
         let outcome = catch_unwind(AssertUnwindSafe(stages));

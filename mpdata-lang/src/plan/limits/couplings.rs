@@ -195,7 +195,7 @@ impl Planner<'_> {
         let named = coefficients(&self.graph, written);
         let frozen = named.into_iter().map(|id| self.discretise(id)).collect();
         let discrete = self.discretise(written);
-        let mut pieces = linearise(&mut self.graph, discrete, &frozen);
+        let mut pieces = linearise(&mut self.graph, discrete, &frozen, &self.stencils.stand_ins);
         if pieces.iter().any(|piece| piece.field == own && piece.stencil.is_compact_difference()) {
             pieces.retain(|piece| !piece.stencil.is_mixed());
         }

@@ -186,7 +186,9 @@ impl Planner<'_> {
 
     /// A corrective pass without `dfl` takes the flow to have no divergence, and so feeds waves in a current.
     pub(super) fn gain_without_dfl(&mut self, couplings: &Couplings) -> (Id, Shares) {
-        let lacks_it = !self.model.arguments.options.dfl && !self.model.arguments.options.div_3rd;
+        let arguments = &self.model.arguments;
+        let lacks_it =
+            !arguments.options.dfl && !arguments.options.div_3rd && arguments.bed.is_none();
         let waves = self.waves(couplings, |_| 1.0).filter(|_| lacks_it);
         let (Some(vip), Some(Waves { all, .. })) = (self.vip, waves) else {
             return (self.graph.number(0.0), Shares::new());

@@ -27,9 +27,14 @@ pub struct Piece {
     is_probed: bool,
 }
 
-/// The change of `root`, with the `frozen` nodes held at their values.
-pub fn linearise(graph: &mut Graph, root: Id, frozen: &BTreeSet<Id>) -> Vec<Piece> {
-    let mut pieces = Lineariser { graph, frozen, done: HashMap::new() }.of(root);
+/// The change of `root`, with the `frozen` nodes held at their values. A node changes as any of its `stand_ins` does.
+pub fn linearise(
+    graph: &mut Graph,
+    root: Id,
+    frozen: &BTreeSet<Id>,
+    stand_ins: &HashMap<Id, Id>,
+) -> Vec<Piece> {
+    let mut pieces = Lineariser { graph, frozen, stand_ins, done: HashMap::new() }.of(root);
     // It may hide a root, as below.
     pieces.retain(|piece| !(piece.is_probed && piece.stencil.is_pointwise()));
     pieces
@@ -63,6 +68,7 @@ pub fn coefficients(graph: &Graph, root: Id) -> BTreeSet<Id> {
 struct Lineariser<'a> {
     graph: &'a mut Graph,
     frozen: &'a BTreeSet<Id>,
+    stand_ins: &'a HashMap<Id, Id>,
     done: HashMap<Id, Vec<Piece>>,
 }
 
@@ -74,7 +80,10 @@ impl Lineariser<'_> {
                 && !self.graph[id].op.is_condition()
                 && !self.done.contains_key(&id)
         };
-        let pending = self.graph.reachable_through(&[root], is_open).into_iter();
+        let pending = self
+            .graph
+            .reachable_through(&[root], |id| is_open(id) && !self.stand_ins.contains_key(&id))
+            .into_iter();
         for id in Vec::from_iter(pending.filter(|&id| is_open(id))) {
             let pieces = self.of_node(id);
             let pieces = self.merged(pieces);
@@ -88,6 +97,9 @@ impl Lineariser<'_> {
     }
 
     fn of_node(&mut self, id: Id) -> Vec<Piece> {
+        if let Some(&stand_in) = self.stand_ins.get(&id) {
+            return self.of(stand_in);
+        }
         let Node { op, operands } = self.graph[id].clone();
         match (op, &operands[..]) {
             (Op::Load(Array::Field(field), offset), _) => {

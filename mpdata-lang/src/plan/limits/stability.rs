@@ -141,7 +141,7 @@ impl Planner<'_> {
     /// Likewise for a `vip`, unless a pressure or a depth takes up its divergence.
     fn self_carried(&mut self) -> Option<(Id, String)> {
         let vip = self.vip.filter(|_| self.model.arguments.pressure.is_none())?;
-        if vip.denominator.is_some_and(|depth| self.model.fields[depth.field].is_transported()) {
+        if vip.depth(self.model).is_some() {
             return None;
         }
         let crossings = self.crossing_rates(vip);

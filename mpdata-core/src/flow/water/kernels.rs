@@ -1,0 +1,169 @@
+//! Shallow water over a bed, formula by formula. h is the depth, b the height of the bed, and η = h + b.
+
+use crate::executor::kernel;
+use crate::index::{Face, HALF, Point};
+use crate::kernel::{OnFaces, OnPoints, Points};
+use crate::operators::{G, beta, divergence, fluxes, inflow, outflow};
+use crate::simd::Lanes;
+
+const HERE: Point = Point::HERE;
+
+/// H = min(2 (max η − max b), mean h). At 0, the face is closed.
+#[inline(always)]
+fn depth_of_face<V: Lanes>(h: Points<V>, b: Points<V>, face: Face) -> V {
+    let (i, j) = (face - HALF, face + HALF);
+    let over_sill = (h[i] + b[i]).max(h[j] + b[j]) - b[i].max(b[j]);
+    (over_sill * 2.0).min((h[i] + h[j]) * 0.5)
+}
+
+/// The gentler of two slopes, or 0 at an extremum.
+#[inline(always)]
+fn minmod<V: Lanes>(a: V, b: V) -> V {
+    a.min(b).max(a.max(b).min(V::of(0.0)))
+}
+
+/// The depth that crosses a face: from 0 to twice that of the `upwind` cell.
+#[inline(always)]
+fn bounded<V: Lanes>(depth: V, upwind: V) -> V {
+    depth.pos().min(upwind * 2.0)
+}
+
+/// A face of a cell, as seen from within.
+#[derive(Clone, Copy)]
+struct Opening<V: Lanes> {
+    /// The outward component of the advector, or 0 if the face is closed.
+    speed: V,
+    /// H
+    depth: V,
+    /// Half the rise of the surface towards the neighbour, or 0 if the face is closed.
+    rise: V,
+    /// h of the neighbour.
+    beyond: V,
+}
+
+impl<V: Lanes> Opening<V> {
+    #[inline(always)]
+    fn new(h: Points<V>, b: Points<V>, face: Face, neighbour: Point, speed: V) -> Self {
+        let (depth, zero) = (depth_of_face(h, b, face), V::of(0.0));
+        let (is_open, rise) = (zero.lt(depth), (h[neighbour] + b[neighbour]) - (h[HERE] + b[HERE]));
+        let (speed, rise) = (V::select(is_open, speed, zero), V::select(is_open, rise * 0.5, zero));
+        Self { speed, depth, rise, beyond: h[neighbour] }
+    }
+
+    /// What goes out, less what comes in, if the surface on the face is that of the upwind point.
+    #[inline(always)]
+    fn estimate(self, h: V) -> V {
+        let is_inward = self.speed.is_sign_negative();
+        let shift = V::select(is_inward, self.rise, -self.rise);
+        self.speed * bounded(self.depth + shift, V::select(is_inward, self.beyond, h))
+    }
+
+    /// What goes out, if the surface on the face is that of the point plus a `lift`.
+    #[inline(always)]
+    fn outflow(self, h: V, lift: V) -> V {
+        self.speed.pos() * bounded(self.depth + (lift - self.rise), h)
+    }
+}
+
+kernel! {
+    /// C = (Δt/Δx) Σ w G u / Σ w over the two points of a face, where w = min(H, 4 h). `scale` is Δt/Δx.
+    pub(super) struct WeighVelocity {
+        constants { scale: [T; N] }
+        reads { h: OnPoints, b: OnPoints, velocity: [OnPoints; N] } within 1
+        writes { advector per axis }
+    }
+    |_| advector = per_axis!(D in N => {
+        let (i, u) = (HERE.along(D), velocity[D]);
+        let depth = depth_of_face(h, b, i + HALF);
+        let (below, above) = (depth.min(h[i] * 4.0), depth.min(h[i + 1] * 4.0));
+        V::splat(scale[D % N]) * (below * u[i] + above * u[i + 1]) / (below + above + V::of(T::TINY))
+    })
+}
+
+kernel! {
+    /// The water that leaves a cell through each of its faces. The surface there is that of the point, plus half its
+    /// slope and half its change in the step. No cell gives more than it has, and none gives of a `film`.
+    pub(super) struct Leave {
+        constants { film: f64 }
+        reads { h: OnPoints, b: OnPoints, g: G, advector: OnFaces<N> } within 1
+        writes { west, east, south, north }
+    }
+    |_| {
+        let openings = per_axis!(D in N => {
+            let i = HERE.along(D);
+            [
+                Opening::new(h, b, i - HALF, i - 1, -advector[i - HALF]),
+                Opening::new(h, b, i + HALF, i + 1, advector[i + HALF]),
+            ]
+        });
+        let (h, g) = (h[HERE], g.at(HERE));
+        let half_change = sum!(D in N => openings[D % N][0].estimate(h) + openings[D % N][1].estimate(h)) * -0.5 / g;
+        let wanted = per_axis!(D in N => {
+            let [below, above] = openings[D % N];
+            let half_slope = minmod(-below.rise, above.rise);
+            [below.outflow(h, half_change - half_slope), above.outflow(h, half_change + half_slope)]
+        });
+        let share = beta(g * h, sum!(D in N => wanted[D % N][0] + wanted[D % N][1]));
+        let share = V::select(V::of(film).lt(h), share, V::of(0.0));
+        [west, east] = [wanted[0][0] * share, wanted[0][1] * share];
+        [south, north] = [wanted[N - 1][0] * share, wanted[N - 1][1] * share];
+    }
+}
+
+kernel! {
+    /// F, from what leaves each cell through its lower and its upper faces.
+    pub(super) struct Join {
+        constants {}
+        reads { lower: [OnPoints; N], upper: [OnPoints; N] } within 1
+        writes { flux per axis }
+    }
+    |_| flux = per_axis!(D in N => upper[D][HERE] - lower[D][HERE.along(D) + 1])
+}
+
+kernel! {
+    /// h − Σ δF / G, and the arrays of a `Carrier` for F. A cell is wet above the depth `dry`, and holds at least a `film`.
+    pub(super) struct Fill {
+        constants { dry: f64, film: f64 }
+        reads { h: OnPoints, g: G, flux: OnFaces<N> } within 1
+        writes { after, kept, held, offshore }
+    }
+    |_| {
+        let (f, g, zero) = (fluxes!(face around HERE in N => flux[face]), g.at(HERE), V::of(0.0));
+        after = zero.max(h[HERE] - divergence(f) / g);
+        kept = (g * h[HERE] - outflow(f)).pos();
+        held = (kept + inflow(f)).max(V::of(film));
+        let mut least = after.min(h[HERE]);
+        each_axis!(D in N => least = least.min(h[HERE.along(D) - 1].min(h[HERE.along(D) + 1])));
+        offshore = least - V::of(dry);
+    }
+}
+
+kernel! {
+    /// ψ/h where h is above the `least`, and 0 elsewhere.
+    pub(super) struct PerDepth {
+        constants { least: f64 }
+        reads { load: OnPoints, h: OnPoints } within 0
+        writes { concentration }
+    }
+    |_| concentration = V::select(V::of(least).lt(h[HERE]), load[HERE] / h[HERE], V::of(0.0))
+}
+
+kernel! {
+    /// Turns a velocity into momentum, which a cell has only above the depth `dry`.
+    pub(super) struct ToMomentum {
+        constants { dry: f64 }
+        reads { after: OnPoints } within 0
+        writes { values }
+    }
+    |_| values = V::select(V::of(dry).lt(after[HERE]), values * after[HERE], V::of(0.0))
+}
+
+kernel! {
+    /// Turns a concentration into a load. What was there at the `start` in no more than a `film` has stayed.
+    pub(super) struct ToLoad {
+        constants { film: f64 }
+        reads { start: OnPoints, before: OnPoints, after: OnPoints } within 0
+        writes { values }
+    }
+    |_| values = values * after[HERE] + V::select(V::of(film).lt(before[HERE]), V::of(0.0), start[HERE])
+}

@@ -1,0 +1,82 @@
+//! The flux of water through the open edges.
+
+use crate::domain::{Domain, Edge};
+use crate::geometry::Geometry;
+use crate::grid::Boundary;
+use crate::simd::Real;
+use crate::storage::{Block, Index, moved};
+
+pub(super) struct OpenEdge<T> {
+    pub edge: Edge,
+    /// If the edge holds the momentum across it, the flux that this stands for at each of its points.
+    discharge: Option<Vec<T>>,
+}
+
+impl<T: Real> OpenEdge<T> {
+    pub fn all(domain: &Domain, is_given: impl Fn(Edge) -> bool) -> Vec<Self> {
+        let discharge = |edge: Edge| is_given(edge).then(|| vec![T::zero(); edge.points.cells()]);
+        domain
+            .edges_of(Boundary::Open)
+            .map(|edge| Self { edge, discharge: discharge(edge) })
+            .collect()
+    }
+
+    /// Takes the discharge from the `momentum` across the edge at mid-step. `scale` is Δt/Δx.
+    pub fn take_discharge<const N: usize>(
+        &mut self,
+        geometry: &Geometry<T, N>,
+        momentum: &Block<T>,
+        scale: T,
+    ) {
+        let axis = self.edge.axis;
+        let per_distance = geometry.metric().and_then(|metric| metric.row(axis)?[axis]);
+        let factors = [Some(momentum), geometry.g(), per_distance].map(|it| it.map(Block::source));
+        for (discharge, at) in self.discharge.iter_mut().flatten().zip(self.edge.points.indices()) {
+            *discharge =
+                factors.iter().flatten().fold(scale, |product, factor| product * factor[at]);
+        }
+    }
+
+    /// The array, among those of what leaves each cell, of the faces on the edge.
+    fn outer(&self) -> usize {
+        2 * self.edge.axis + self.edge.end()
+    }
+}
+
+/// Gives the boundary faces of the `edges` their `flux`. `leaving` has what leaves each cell through its lower and upper
+/// face along each axis, and no cell gives more than its `depth`.
+///
+/// Where the discharge is given, it is the mean of the fluxes through a point's two faces, which reflects few waves.
+/// Elsewhere the `advector` takes the upwind depth.
+pub(super) fn let_through<T: Real, const N: usize>(
+    edges: &[OpenEdge<T>],
+    geometry: &Geometry<T, N>,
+    advector: [&Block<T>; N],
+    depth: &Block<T>,
+    leaving: &mut [Block<T>],
+    flux: &mut [Block<T>; N],
+) {
+    edges.iter().for_each(|open| leaving[open.outer()].target().copy(open.edge.points, [0; 3], 0));
+    let (depth, g, zero) = (depth.source(), geometry.g().map(Block::source), T::zero());
+    for open @ OpenEdge { edge, discharge } in edges {
+        let (advector, mut flux) = (advector[edge.axis].source(), flux[edge.axis].target());
+        let outward = T::of(edge.outward as f64);
+        for (nth, at) in edge.points.indices().enumerate() {
+            let outer: Index = moved(at, edge.axis, edge.outer_face());
+            let wanted = outward
+                * match discharge {
+                    Some(discharge) => {
+                        discharge[nth] + discharge[nth] - flux[edge.beyond(outer, -1)]
+                    }
+                    None if outward * advector[outer] > zero => advector[outer] * depth[at],
+                    None => advector[outer] * depth[edge.beyond(at, 1)],
+                };
+            let volume = g.map_or(T::one(), |g| g[at]) * depth[at];
+            let left =
+                leaving.iter().fold(volume, |left, leaving| left - leaving.source()[at]).max(zero);
+            let allowed = if left < wanted { left } else { wanted };
+            leaving[open.outer()].target()[at] = allowed.max(zero);
+            flux[outer] = outward * allowed;
+        }
+    }
+}
