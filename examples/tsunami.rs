@@ -89,8 +89,12 @@ impl Tsunami {
 
 fn main() -> Result<()> {
     let mut model = island(100.0)?;
-    model.output(Netcdf::new("output/tsunami_gauges.nc").interval(5.0).fields(GAUGES).overwrite(true))?;
-    model.output(support::plot("tsunami").interval(30.0).fields(["surface"]).range(-3.0, 3.0).gif())?;
+    model.output(
+        Netcdf::new("output/tsunami_gauges.nc").interval(5.0).fields(GAUGES).overwrite(true),
+    )?;
+    model.output(
+        support::plot("tsunami").interval(30.0).fields(["surface"]).range(-3.0, 3.0).gif(),
+    )?;
     for (gauge, (time, height)) in GAUGES.into_iter().zip(model.crests(1200.0)?) {
         println!("highest water at the gauge `{gauge}`: {height:.2} m, after {time} s");
     }

@@ -3,10 +3,10 @@
 //! `cargo bench --bench speed -- [--peer] [WORD]` runs the rows whose name holds the word. `--peer`
 //! also times PyMPDATA and the last release, and `--features mpi` adds the row for ranks.
 
+mod bed;
 #[path = "../../examples/boundary_layer.rs"]
 #[allow(dead_code, reason = "the example is a whole program")]
 mod boundary_layer;
-mod bed;
 mod cases;
 #[path = "../../tests/common/mod.rs"]
 mod common;

@@ -9,9 +9,7 @@ use crate::nonlocal::{rossby_haurwitz, stratocumulus, two_layers};
 use crate::published::harmonic_oscillator;
 use crate::research::{advanced, each_research_model, valley_floor};
 use crate::solids::{gyre, solid_body, street};
-use crate::standard::{
-    boundary_layer, cavity, density_current, rayleigh_benard, warm_rain,
-};
+use crate::standard::{boundary_layer, cavity, density_current, rayleigh_benard, warm_rain};
 use crate::twinning::{record, roughened};
 
 #[path = "../../examples/plume.rs"]

@@ -107,7 +107,7 @@ fn make_advector<T: Real, const N: usize>(
     water.make_advector(
         basin,
         vip,
-        [&|f| fields.block(f), &|f| runner.predicted(f)],
+        (fields.block(model.depth().expect("a bed has a depth")), &|f| runner.predicted(f)),
         middle.dt,
         advector,
     );

@@ -30,9 +30,11 @@ pub fn program(plan: &mut Plan) -> (Program, Vec<Kernel>) {
         derived,
         fluid,
         bed,
+        shared,
         ..
     } = plan;
     let mut stored = stored_nodes(graph, requests, coefficients);
+    stored.extend(&*shared);
     // A limit sees the very draws that the step takes, and calls for no others.
     let rates = Vec::from_iter(limits.iter().flat_map(|it| it.choice.into_iter().chain([it.rate])));
     let is_draw = |&id: &Id| matches!(graph[id].op, Op::Call(_, Callee::Impure));

@@ -1,14 +1,14 @@
 //! The operators and the terms over a bed, where cells wet and dry. With η = h + b:
 //!
 //! ```text
-//! H = clamp(2 (max η − max b), 0, mean h)      the depth of a face; at 0 it is closed
-//! w = min(H, 4 h)                              as each of its two points feels it
+//! H = min(2 (max η − max b), mean h)            the depth of a face; at 0 it is closed
+//! w = min(clamp(H − ½δη, ¾H, 1¼H), 4 h)         as a point feels it, where δη is the rise to the other
 //! ```
 //!
 //! A derivative weighs the difference across each face by w/h. The core moves the water with the same
 //! weights, in `flow/water`, and so the work of the force is what the surface loses.
 
-use mpdata_ir::{Offset, Scheme};
+use mpdata_ir::{Offset, Program, Scheme};
 
 use super::Planner;
 use super::columns::Rows;
@@ -28,21 +28,33 @@ fn is_in_water(graph: &Graph, model: &Model, root: Id) -> bool {
     })
 }
 
-/// The depths round one face.
+/// The depths round one face. It counts them twice, which spares their halving.
 struct Face {
-    /// H
+    /// 2H
     depth: Id,
-    mean: Id,
-    /// h at the point and at its neighbour.
+    /// h at the point and at its neighbour, and their sum.
     points: [Id; 2],
+    sum: Id,
+    /// η likewise.
+    surfaces: [Id; 2],
 }
 
 impl Face {
-    /// w, for a point with this depth.
-    fn felt_by(&self, graph: &mut Graph, depth: Id) -> Id {
-        let most = graph.scale(4.0, depth);
-        graph.make(Op::Min, &[self.depth, most])
+    /// 2w, for the point at the lower `end` of the face (0) or the upper (1).
+    fn felt(&self, graph: &mut Graph, end: usize) -> Id {
+        let (rise, most) =
+            (graph.sub(self.surfaces[1 - end], self.surfaces[end]), graph.scale(0.25, self.depth));
+        let (least, rise) = (graph.make(Op::Neg, &[most]), graph.make(Op::Min, &[rise, most]));
+        let rise = graph.make(Op::Max, &[rise, least]);
+        let felt = graph.make([Op::Sub, Op::Add][end], &[self.depth, rise]);
+        within_reach(graph, felt, self.points[0])
     }
+}
+
+/// Twice the `depth` of a face, but no more than eight times that of a `point`.
+fn within_reach(graph: &mut Graph, depth: Id, point: Id) -> Id {
+    let most = graph.scale(8.0, point);
+    graph.make(Op::Min, &[depth, most])
 }
 
 impl Stencils<'_> {
@@ -57,9 +69,9 @@ impl Stencils<'_> {
         let [points, beds] = here.map(|here| [here, self.at(graph, here, offset)]);
         let surfaces = [0, 1].map(|nth| graph.add(points[nth], beds[nth]));
         let [surface, sill] = [surfaces, beds].map(|both| graph.make(Op::Max, &both));
-        let (over_sill, mean) = (graph.sub(surface, sill), graph.midway(points[0], points[1]));
-        let twice = graph.scale(2.0, over_sill);
-        Face { depth: graph.make(Op::Min, &[twice, mean]), mean, points }
+        let (over_sill, sum) = (graph.sub(surface, sill), graph.add(points[0], points[1]));
+        let most = graph.scale(4.0, over_sill);
+        Face { depth: graph.make(Op::Min, &[most, sum]), points, sum, surfaces }
     }
 
     /// Σ w δs / h over the two faces along an `axis`, where the `operand` s has these values on their far `sides`.
@@ -75,25 +87,27 @@ impl Stencils<'_> {
         let rises = [graph.difference(here, sides[0]), graph.difference(sides[1], here)];
         let parts = [0, 1].map(|end| {
             let offset = along(axis, [-1, 1][end]);
-            let mut weight = self.face(graph, bed, offset).felt_by(graph, depth);
+            let mut weight = self.face(graph, bed, offset).felt(graph, 1 - end);
             // Only a `value` on its surface makes a difference towards a solid.
             if let Some(is_blocked) = self.is_blocked(graph, operand, offset) {
-                weight = graph.select(is_blocked, depth, weight);
+                let whole = graph.scale(2.0, depth);
+                weight = graph.select(is_blocked, whole, weight);
             }
             graph.mul(weight, rises[end])
         });
-        let (sum, inverse) = (graph.sum(parts), graph.inverse(depth));
-        let per_depth = graph.mul(sum, inverse);
-        graph.where_wet(bed.depth, per_depth)
+        let (sum, half) = (graph.sum(parts), graph.number(0.5));
+        let per_depth = graph.div(half, depth);
+        let per_depth = graph.where_wet(bed.depth, per_depth);
+        graph.mul(sum, per_depth)
     }
 
-    /// The share of a flux that crosses the face at an `offset`: the lesser w over the mean depth. It is 1 where the
+    /// The share of a flux that crosses the face at an `offset`: min(H, 4 min h) over the mean depth. It is 1 where the
     /// bed is smooth, and 0 beside a dry cell.
     pub(super) fn open_share(&mut self, graph: &mut Graph, bed: Bed, offset: Offset) -> Id {
         let face = self.face(graph, bed, offset);
         let thinner = graph.make(Op::Min, &face.points);
-        let weight = face.felt_by(graph, thinner);
-        let share = graph.div(weight, face.mean);
+        let weight = within_reach(graph, face.depth, thinner);
+        let share = graph.div(weight, face.sum);
         let share = graph.where_deep(thinner, share);
         let one = graph.number(1.0);
         self.stand_ins.insert(share, one);
@@ -130,6 +144,16 @@ impl Planner<'_> {
                     });
             }
         }
+    }
+
+    /// The weighted derivatives in the force. They are costly, and the predictor and the explicit terms take the same.
+    pub(super) fn slopes_of_force(&self, program: &Program) -> Vec<Id> {
+        let roots =
+            program.predictor.map(|task| self.requests[task].body.roots()).unwrap_or_default();
+        let is_slope = |id: &Id| {
+            self.stencils.stand_ins.get(id).is_some_and(|&plain| self.graph.value(plain).is_none())
+        };
+        self.graph.reachable(&roots).into_iter().filter(is_slope).collect()
     }
 
     /// `rate`, but 0 in the dry cells if `component` is the momentum over a bed.

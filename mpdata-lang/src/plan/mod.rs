@@ -55,6 +55,8 @@ pub struct Plan<'a> {
     pub fluid: Option<Id>,
     /// With a bed, the array of its height.
     pub bed: Option<Array>,
+    /// The nodes that are to have an array, since several tasks would each compute them.
+    pub shared: Vec<Id>,
     /// The components that have a curvature term.
     pub turning: BTreeSet<Component>,
 }
@@ -134,6 +136,7 @@ pub fn step<'a>(
     program.flow = flow.map(|flow| planner.flow(flow));
     program.warnings.extend(warning);
     let bed = planner.height_of_bed();
+    let shared = planner.slopes_of_force(&program);
     let derived = derived.into_iter().map(|named| planner.derived(named)).collect();
     let Planner { graph, functions, stencils, requests, coefficients, .. } = planner;
     Plan {
@@ -149,6 +152,7 @@ pub fn step<'a>(
         derived,
         fluid,
         bed,
+        shared,
         turning,
     }
 }

@@ -16,57 +16,56 @@ fn depth_of_face<V: Lanes>(h: Points<V>, b: Points<V>, face: Face) -> V {
     (over_sill * 2.0).min((h[i] + h[j]) * 0.5)
 }
 
-/// The gentler of two slopes, or 0 at an extremum.
+/// Half the rise of the surface from a point to its `neighbour`.
 #[inline(always)]
-fn minmod<V: Lanes>(a: V, b: V) -> V {
-    a.min(b).max(a.max(b).min(V::of(0.0)))
+fn half_rise<V: Lanes>(h: Points<V>, b: Points<V>, i: Point, neighbour: Point) -> V {
+    ((h[neighbour] + b[neighbour]) - (h[i] + b[i])) * 0.5
 }
 
-/// The depth that crosses a face: from 0 to twice that of the `upwind` cell.
+/// w, the `depth` of a face as a point feels it, whose own is `h`. The surface `rises` by this much on the way to the face.
 #[inline(always)]
-fn bounded<V: Lanes>(depth: V, upwind: V) -> V {
-    depth.pos().min(upwind * 2.0)
+fn felt<V: Lanes>(depth: V, rises: V, h: V) -> V {
+    (depth - rises).max(depth * 0.75).min(depth * 1.25).min(h * 4.0)
 }
 
 /// A face of a cell, as seen from within.
 #[derive(Clone, Copy)]
 struct Opening<V: Lanes> {
-    /// The outward component of the advector, or 0 if the face is closed.
+    /// The outward component of the advector.
     speed: V,
     /// H
     depth: V,
-    /// Half the rise of the surface towards the neighbour, or 0 if the face is closed.
+    /// How far the mean of the two surfaces lies above the cell's, or 0 if the face is closed.
     rise: V,
-    /// h of the neighbour.
-    beyond: V,
 }
 
 impl<V: Lanes> Opening<V> {
     #[inline(always)]
     fn new(h: Points<V>, b: Points<V>, face: Face, neighbour: Point, speed: V) -> Self {
         let (depth, zero) = (depth_of_face(h, b, face), V::of(0.0));
-        let (is_open, rise) = (zero.lt(depth), (h[neighbour] + b[neighbour]) - (h[HERE] + b[HERE]));
-        let (speed, rise) = (V::select(is_open, speed, zero), V::select(is_open, rise * 0.5, zero));
-        Self { speed, depth, rise, beyond: h[neighbour] }
+        Self {
+            speed,
+            depth,
+            rise: V::select(zero.lt(depth), half_rise(h, b, HERE, neighbour), zero),
+        }
     }
 
-    /// What goes out, less what comes in, if the surface on the face is that of the upwind point.
+    /// How far the surface on the face lies above that of the point, to third order, given the `opposite` face. It stays
+    /// within a `room` that is 0 on one side at a crest or a trough.
     #[inline(always)]
-    fn estimate(self, h: V) -> V {
-        let is_inward = self.speed.is_sign_negative();
-        let shift = V::select(is_inward, self.rise, -self.rise);
-        self.speed * bounded(self.depth + shift, V::select(is_inward, self.beyond, h))
+    fn climb(self, opposite: Self, [least, most]: [V; 2]) -> V {
+        ((self.rise * 2.0 - opposite.rise) * (1.0 / 3.0)).max(least).min(most)
     }
 
     /// What goes out, if the surface on the face is that of the point plus a `lift`.
     #[inline(always)]
     fn outflow(self, h: V, lift: V) -> V {
-        self.speed.pos() * bounded(self.depth + (lift - self.rise), h)
+        self.speed.pos() * (self.depth + (lift - self.rise)).pos().min(h * 2.0)
     }
 }
 
 kernel! {
-    /// C = (Δt/Δx) Σ w G u / Σ w over the two points of a face, where w = min(H, 4 h). `scale` is Δt/Δx.
+    /// C = (Δt/Δx) Σ w G u / Σ w over the two points of a face. `scale` is Δt/Δx.
     pub(super) struct WeighVelocity {
         constants { scale: [T; N] }
         reads { h: OnPoints, b: OnPoints, velocity: [OnPoints; N] } within 1
@@ -74,15 +73,15 @@ kernel! {
     }
     |_| advector = per_axis!(D in N => {
         let (i, u) = (HERE.along(D), velocity[D]);
-        let depth = depth_of_face(h, b, i + HALF);
-        let (below, above) = (depth.min(h[i] * 4.0), depth.min(h[i + 1] * 4.0));
+        let (depth, rise) = (depth_of_face(h, b, i + HALF), half_rise(h, b, i, i + 1));
+        let (below, above) = (felt(depth, rise, h[i]), felt(depth, -rise, h[i + 1]));
         V::splat(scale[D % N]) * (below * u[i] + above * u[i + 1]) / (below + above + V::of(T::TINY))
     })
 }
 
 kernel! {
-    /// The water that leaves a cell through each of its faces. The surface there is that of the point, plus half its
-    /// slope and half its change in the step. No cell gives more than it has, and none gives of a `film`.
+    /// The water that leaves a cell through each of its faces. The surface there is that of the point, plus its climb
+    /// and half its change in the step. No cell gives more than it has, and none gives of a `film`.
     pub(super) struct Leave {
         constants { film: f64 }
         reads { h: OnPoints, b: OnPoints, g: G, advector: OnFaces<N> } within 1
@@ -97,11 +96,22 @@ kernel! {
             ]
         });
         let (h, g) = (h[HERE], g.at(HERE));
-        let half_change = sum!(D in N => openings[D % N][0].estimate(h) + openings[D % N][1].estimate(h)) * -0.5 / g;
+        let half_change = sum!(D in N => {
+            let [below, above] = openings[D % N];
+            below.speed * below.depth + above.speed * above.depth
+        }) * -0.5 / g;
+        let (mut lowest, mut highest) = (V::of(0.0), V::of(0.0));
+        each_axis!(D in N => {
+            let [below, above] = openings[D % N];
+            (lowest, highest) = (lowest.min(below.rise.min(above.rise)), highest.max(below.rise.max(above.rise)));
+        });
+        let room = [highest * -2.0, lowest * -2.0];
         let wanted = per_axis!(D in N => {
             let [below, above] = openings[D % N];
-            let half_slope = minmod(-below.rise, above.rise);
-            [below.outflow(h, half_change - half_slope), above.outflow(h, half_change + half_slope)]
+            [
+                below.outflow(h, half_change + below.climb(above, room)),
+                above.outflow(h, half_change + above.climb(below, room)),
+            ]
         });
         let share = beta(g * h, sum!(D in N => wanted[D % N][0] + wanted[D % N][1]));
         let share = V::select(V::of(film).lt(h), share, V::of(0.0));

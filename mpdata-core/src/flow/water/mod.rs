@@ -77,33 +77,34 @@ impl<T: Real, const N: usize> Water<T, N> {
         })
     }
 
-    /// Makes the `advector` of a step of `dt`, without its halos. It takes the fields of the `vip` as they are `now`, and
-    /// as they are `predicted` for the middle of the step.
+    /// Makes the `advector` of a step of `dt`, without its halos. It takes the present `depth`, and the fields of the
+    /// `vip` as they are `predicted` for the middle of the step.
     pub fn make_advector(
         &mut self,
         Basin { executor, geometry, bed, dry }: Basin<T, N>,
         vip: &Vip,
-        [now, predicted]: [Fields<T>; 2],
+        (depth, predicted): (&Block<T>, Fields<T>),
         dt: f64,
         advector: &mut Advector<T, N>,
     ) {
         let [forced, middle, ..] = self.spare.as_chunks_mut::<N>().0 else {
             unreachable!("the compiler refuses a bed with three axes")
         };
-        let (fields, depth) =
-            (VipFields::new(vip, dry), vip.denominator.expect("a bed has a depth"));
-        fields.sample(executor, Some(geometry), now, &mut self.flux);
+        let fields = VipFields::new(vip, dry);
         fields.sample(executor, None, predicted, forced);
         fill(executor, forced);
-        carry(executor, geometry, dt, [&self.flux, forced], middle);
+        // The predicted velocity carries itself, which is as accurate as to sample the present one too.
+        let across_grid = geometry.g().map_or(&*forced, |_| {
+            fields.sample(executor, Some(geometry), predicted, &mut self.flux);
+            &self.flux
+        });
+        carry(executor, geometry, dt, [across_grid, forced], middle);
         complete(executor, middle);
         let scale = std::array::from_fn(|d| T::of(dt / executor.domain.axes[d].step));
         for region in below_faces(&executor.domain) {
             let (velocity, advector) = (middle.each_ref(), advector.components.each_mut());
-            executor.sweep_over(
-                region,
-                WeighVelocity { scale, h: now(depth), b: bed, velocity, advector },
-            );
+            executor
+                .sweep_over(region, WeighVelocity { scale, h: depth, b: bed, velocity, advector });
         }
         advector.known_courant = None;
         for open in &mut self.open {

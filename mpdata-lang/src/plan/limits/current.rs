@@ -7,12 +7,12 @@ use mpdata_ir::{Constant, Metric};
 use super::couplings::{Couplings, Origin, Timing, product};
 use super::symbol::quarter_modes;
 use super::{if_adaptive, larger_eigenvalue};
-use crate::check::VipComponents;
+use crate::check::{Bed, VipComponents};
 use crate::graph::{Array, Graph, Id, Op};
 use crate::model::Component;
 use crate::plan::Planner;
 
-/// The factors of the rule in [`Planner::waves_in_current`]. They are a fit to runs of shallow water in
+/// The factors of the rule in [`without_bed`]. They are a fit to runs of shallow water in
 /// one to three dimensions, with Froude numbers from 0.001 to 20 and cells of up to 1 : 20.
 const ALONG: f64 = 0.6;
 const ACROSS: f64 = 1.5;
@@ -87,14 +87,7 @@ impl Planner<'_> {
     }
 
     /// The inverse of the longest step for the waves of the predictor, beside the `rates` that the fields
-    /// have by their terms. With W for the waves, and C = Σ C_d for the current, it is
-    ///
-    /// ```text
-    /// W + C + ALONG (C W³)^¼ + ACROSS (1 − Σ C_d W_d / (C W)) √(C W) + OBLIQUE (C − max C_d)
-    /// ```
-    ///
-    /// The limiter lets even a faint current shorten the step, hence the fourth root. With
-    /// X² = C W − Σ C_d W_d, an adaptive step adds the lesser of X and √(X W), each times its [`SLOW_GAIN`].
+    /// have by their terms.
     pub(super) fn waves_in_current(
         &mut self,
         couplings: &Couplings,
@@ -104,23 +97,10 @@ impl Planner<'_> {
         let Waves { along, all: w, cause } =
             self.waves(couplings, |force| 2.0 * force.implicitness())?;
         let (crossings, graph) = (self.crossing_rates(vip), &mut self.graph);
-        let c = graph.sum(crossings.iter().copied());
-        let both = graph.mul(c, w);
-        let mean = graph.root(both);
-        let square = graph.mul(mean, w);
-        let aligned = Vec::from_iter(crossings.iter().zip(along).map(|(&c, w)| graph.mul(c, w)));
-        let aligned = graph.sum(aligned);
-        let crossed = graph.sub(both, aligned);
-        let slow = slow_gain(graph, crossed, w);
-        let crossed = graph.div(crossed, mean);
-        let fastest = graph.greatest(crossings);
-        let parts = [
-            (ALONG, graph.root(square)),
-            (ACROSS, graph.finite_or_zero(crossed)),
-            (OBLIQUE, graph.difference(c, fastest)),
-        ];
-        let parts = parts.map(|(factor, part)| graph.scale(factor, part));
-        let waves = graph.sum([w, c, slow].into_iter().chain(parts));
+        let waves = match self.stencils.bed {
+            Some(bed) => over_bed(graph, bed, w, crossings),
+            None => without_bed(graph, (w, along), crossings),
+        };
 
         let [of_flow, of_others] = [true, false].map(|is_flow| {
             let fields = rates.iter().filter(|&(&field, _)| match is_flow {
@@ -132,6 +112,41 @@ impl Planner<'_> {
         let square = graph.square(waves);
         Some((larger_eigenvalue(graph, [of_flow, of_others], square), cause))
     }
+}
+
+/// With W for the waves, W_d for those `along` each axis, and C = Σ C_d for the current's `crossings`:
+///
+/// ```text
+/// W + C + ALONG (C W³)^¼ + ACROSS (1 − Σ C_d W_d / (C W)) √(C W) + OBLIQUE (C − max C_d)
+/// ```
+///
+/// The limiter lets even a faint current shorten the step, hence the fourth root. With
+/// X² = C W − Σ C_d W_d, an adaptive step adds the lesser of X and √(X W), each times its [`SLOW_GAIN`].
+fn without_bed(graph: &mut Graph, (w, along): (Id, Vec<Id>), crossings: Vec<Id>) -> Id {
+    let c = graph.sum(crossings.iter().copied());
+    let both = graph.mul(c, w);
+    let mean = graph.root(both);
+    let square = graph.mul(mean, w);
+    let aligned = Vec::from_iter(crossings.iter().zip(along).map(|(&c, w)| graph.mul(c, w)));
+    let aligned = graph.sum(aligned);
+    let crossed = graph.sub(both, aligned);
+    let slow = slow_gain(graph, crossed, w);
+    let crossed = graph.div(crossed, mean);
+    let fastest = graph.greatest(crossings);
+    let parts = [
+        (ALONG, graph.root(square)),
+        (ACROSS, graph.finite_or_zero(crossed)),
+        (OBLIQUE, graph.difference(c, fastest)),
+    ];
+    let parts = parts.map(|(factor, part)| graph.scale(factor, part));
+    graph.sum([w, c, slow].into_iter().chain(parts))
+}
+
+/// W + C. Waves are fastest over a bed whose depth alternates between h and h/3, and there √(4/3) times as fast as on h.
+fn over_bed(graph: &mut Graph, bed: Bed, w: Id, crossings: Vec<Id>) -> Id {
+    let is_flat = graph.variation(bed.height).axes == [false; 3];
+    let w = graph.scale(if is_flat { 1.0 } else { (4.0_f64 / 3.0).sqrt() }, w);
+    graph.sum([w].into_iter().chain(crossings))
 }
 
 /// What an adaptive step adds to the rate of waves in a current, from X² and W.
