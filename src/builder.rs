@@ -83,8 +83,8 @@ pub trait Builder: Sized {
         with(self, |settings| settings.simd = simd)
     }
 
-    /// With `vip = q / h`, the velocity is 0 where h is at most this. The default is machine epsilon.
-    /// A shoreline needs about 10⁻⁴ of the greatest depth.
+    /// With `vip = q / h`, the velocity is 0 where h is at most this. With a `bed`, the default is about a millionth
+    /// of the greatest depth, and else it is machine epsilon.
     fn vip_eps(self, eps: impl Into<f64>) -> Self {
         with(self, |settings| settings.vip_eps = Some(eps.into()))
     }

@@ -1,6 +1,7 @@
 """Reads a model's class, and hands it to the compiler."""
 
 import inspect
+import numbers
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -76,6 +77,9 @@ class Blueprint:
             remedy = (
                 'a condition such as `"land > 0.5"`, and put the mask into an `Aux` field `land`'
             )
+            raise _checks.wrong(key, value, remedy)
+        if key == "bed" and not isinstance(value, str | numbers.Real):
+            remedy = 'an expression such as `"b"`, and put the heights into an `Aux` field `b`'
             raise _checks.wrong(key, value, remedy)
         return key, _fields.spelled(key, value)
 

@@ -38,6 +38,7 @@ class Model(Methods):
     velocity, stream_function: the flow as an expression, in place of `vip`.
     prs_scheme: `"fft"`, `"cr"` or `"mr"`, for a pressure that keeps the `vip` free of divergence.
     solid: the condition that a point is land or building, as `"depth <= 0"`. Nothing enters it.
+    bed: with `vip="q / h"`, the height of the ground under shallow water that may wet and dry.
 
     A mistake raises `ModelError` when the class is defined.
     """
@@ -80,7 +81,8 @@ class Model(Methods):
         n_iters: the number of passes. 1 is upwind, and with `iga` more than 2 mean 2.
         threads: the most threads to use. The default is `OMP_NUM_THREADS`, or else one per core.
         simd: the vector instructions to use. The default is the widest.
-        vip_eps: with `vip="q / h"`, the velocity is 0 where h is at most this.
+        vip_eps: with `vip="q / h"`, the velocity is 0 where h is at most this. With a `bed`, the
+            default is about a millionth of the greatest depth, and else it is machine epsilon.
         prs_tol, prs_max_iters: where the pressure's iteration stops, and where it fails.
         max_courant, max_divergence: a prescribed advector that has more is refused.
         comm: a communicator of mpi4py, whose ranks split the first axis.
