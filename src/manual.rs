@@ -15,6 +15,7 @@ pages! {
     choosing: "../docs/choosing.md",
     nonlocal: "../docs/nonlocal.md",
     solids: "../docs/solids.md",
+    bed: "../docs/bed.md",
     coordinates: "../docs/coordinates.md",
     numerics: "../docs/numerics.md",
     output: "../docs/output.md",

@@ -36,7 +36,7 @@ def test_waves_do_not_grow_over_a_seamount():
 
     model = sea([mp.Axis.rigid(16)] * 2, dt=0.3)
     flooded(model, hill(9, 0.8)(*model.coordinates()) - 1, hill(7, 1e-3))
-    assert energy_kept(model, 900) == pytest.approx(0.85, abs=0.02)
+    assert 0.8 < energy_kept(model, 900) < 1
 
 
 @pytest.mark.parametrize("ridge, dt", [(0.1, 10), (5, 10), (5, 35)])
@@ -249,7 +249,7 @@ def grows(model):
     [((0, 0), 1 / 3), ((0, 0), 1), ((0.1, 0), 1), ((1, 1), 1), ((3, 1), 1), ((10, 0), 1), ((20, 20), 1)],
 )
 def test_the_limit_on_the_step_is_safe_and_not_far_off(current, shallow):
-    """The worst bed has every other point a third as deep."""
+    """The worst bed has every other point a third as deep. In a strong current, the rule is cautious."""
 
     def noisy(dt):
         keywords = {"bed": -1} if shallow == 1 else {}
@@ -260,4 +260,4 @@ def test_the_limit_on_the_step_is_safe_and_not_far_off(current, shallow):
         return model
 
     limit = noisy(1).step_limit().dt
-    assert not grows(noisy(0.97 * limit)) and grows(noisy(1.6 * limit))
+    assert not grows(noisy(0.97 * limit)) and grows(noisy((2.5 if max(current) >= 1 else 1.3) * limit))

@@ -32,8 +32,8 @@ def test_waves_leave_a_rough_sea_whose_shores_cross_the_edges(keywords):
     bed = 30 * np.sin(x / 3) * np.cos(y / 4) - 20 + np.random.default_rng(0).uniform(-3, 3, x.shape)
     flooded(model, bed, 2 * np.exp(-((x - 14) ** 2 + (y - 12) ** 2) / 30) * (bed < 0))
     model.dye, before = 0.3 * model.h, energy(model)
-    model.advance(3000)
-    assert model.h.min() == 0 and energy(model) < 0.03 * before
+    model.advance(6000)
+    assert model.h.min() == 0 and energy(model) < 0.01 * before
     assert model.dye == pytest.approx(0.3 * model.h, abs=1e4 * float(np.finfo(model.h.dtype).eps))
 
 

@@ -46,6 +46,8 @@ FIGURES = {
     "street": [pytest.approx(0.1 * 6 * 48 * 10), between(1.5, 5)],
     # Sverdrup's π τ / β is 15.7 over the whole width. Land takes a fifth of that, and drag some more.
     "gyre": [between(8, 12.5)],
+    # Half of a ridge of 4 m goes 6 km at √(200 g), from the middle of its rise on. A beach amplifies it.
+    "tsunami": [pytest.approx(140, abs=6), pytest.approx(2, abs=0.1), between(2, 8)],
     "fit": pytest.approx([3, 4e-4], rel=0.01),
     # The road gives 0.05 × 500 √π / 3. Some ozone is lost.
     "mechanism": [pytest.approx(14.770, rel=1e-3)] * 2 + [between(15, 30)],
@@ -65,7 +67,7 @@ def test_an_example_prints_its_figures(name, tmp_path):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/solids.md", "docs/migration.md"],
+    ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/solids.md", "docs/bed.md", "docs/migration.md"],
 )
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")

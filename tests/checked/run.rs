@@ -73,7 +73,7 @@ fn a_pulse_moves_one_point_per_step() {
 
 #[test]
 fn terms_and_adaptive_steps_keep_a_lake_at_rest() {
-    #[mpdata_model(dims(x, y), opts(iga, fct, dfl), vip = q / h)]
+    #[mpdata_model(dims(x, y), vip = q / h, bed = b)]
     struct Water {
         h: Scalar,
         #[rhs("-h ∇(h + b) − sqrt(q·q) q")]
@@ -84,7 +84,7 @@ fn terms_and_adaptive_steps_keep_a_lake_at_rest() {
     let builder = finely_cut(Water::builder(Grid::new([MIXED, Axis::open(9)])), 2);
     let mut model = builder.adaptive(Adaptive::courant(0.3).max_dt(0.1)).build().unwrap();
     model.b.set(|[x, _]| x / 8.0);
-    model.h.set(|[x, _]| 1.0 - x / 8.0);
+    model.h.set(|[x, _]| (0.5 - x / 8.0).max(0.0));
     model.advance_to(0.35).unwrap();
     assert_eq!((model.time(), model.courant()), (0.35, 0.0));
 }

@@ -1,6 +1,7 @@
 //! The tests that need nothing but Rust. They are one program, so that they share their kernels.
 
 mod backward;
+mod bed;
 mod catalogue;
 mod columns;
 #[path = "../common/mod.rs"]

@@ -191,10 +191,10 @@ fn an_edge_has_its_value_of_the_middle_of_the_step() {
     assert_near(river(2.0).advector(0)[0], 0.5 * (edge + second) / 2.0, 1e-15);
 }
 
-/// The `shoreline` example without its care for dry cells.
+/// The `shoreline` example, with another `$argument` in place of its bed.
 macro_rules! sloshing {
-    ($scheme:ident) => {{
-        #[mpdata_model(dims(x), opts(iga, fct, dfl), vip = q / h, vip_scheme = $scheme)]
+    ($($argument:tt)*) => {{
+        #[mpdata_model(dims(x), opts(iga, fct, dfl), vip = q / h, $($argument)*)]
         struct Basin {
             h: Scalar,
             #[rhs(-9.81 * h * (d_x(h) + x))]
@@ -212,25 +212,29 @@ macro_rules! sloshing {
 }
 
 #[test]
-fn a_blow_up_in_nearly_dry_cells_names_the_vip_eps_that_cures_it() {
+fn a_blow_up_in_nearly_dry_cells_names_the_bed_that_cures_it() {
     type Run = fn(f64, bool, f64, f64) -> mpdata::Result<Outcome>;
-    for run in [sloshing!(predictor), sloshing!(extrapolate)] as [Run; 2] {
+    let cured: Run = sloshing!(bed = x * x / 2);
+    for run in [sloshing!(vip_scheme = predictor), sloshing!(vip_scheme = extrapolate)] as [Run; 2]
+    {
         for (dt, is_adaptive) in [(1e-3, false), (1e-4, false), (1e-3, true)] {
             let message = run(dt, is_adaptive, f64::EPSILON, 0.0).unwrap_err().to_string();
             assert!(message.contains("nearly dry") && !message.contains("reduce"), "{message}");
-            let (_, advised) = message.split_once("`vip_eps` from 2.2e-16 to about ").unwrap();
-            assert_near(advised.parse().unwrap(), 5e-5, 1e-6);
-            run(dt, is_adaptive, advised.parse().unwrap(), 0.0).unwrap();
+            assert!(message.contains("`bed = b`") && !message.contains("vip_eps"), "{message}");
+            cured(dt, is_adaptive, f64::EPSILON, 0.0).unwrap();
         }
         // A step that is too long for the waves is not blamed on the shore.
         let message = run(0.012, false, 1e-4, 0.0).unwrap_err().to_string();
-        assert!(message.contains("reduce `dt`") && !message.contains("vip_eps"), "{message}");
+        assert!(message.contains("reduce `dt`") && !message.contains("`bed"), "{message}");
     }
 }
 
 #[test]
 fn a_blow_up_of_extrapolated_waves_names_the_predictor_that_cures_it() {
-    assert_refused(sloshing!(extrapolate)(1e-3, false, 0.0, 3.3), &["`vip_scheme = predictor`"]);
-    let cured: mpdata::Result<_> = sloshing!(predictor)(1e-3, false, 0.0, 3.3);
+    assert_refused(
+        sloshing!(vip_scheme = extrapolate)(1e-3, false, 0.0, 3.3),
+        &["`vip_scheme = predictor`"],
+    );
+    let cured: mpdata::Result<_> = sloshing!(vip_scheme = predictor)(1e-3, false, 0.0, 3.3);
     cured.unwrap();
 }

@@ -3,7 +3,7 @@
 
 use mpdata::prelude::*;
 
-use crate::common::{assert_near, bits, distance, finely_cut, largest, simd_and_threads};
+use crate::common::{assert_near, bits, finely_cut, simd_and_threads};
 use crate::research::{advanced, each_research_model};
 
 #[path = "../../examples/boundary_layer.rs"]
@@ -14,8 +14,6 @@ pub mod cavity;
 pub mod density_current;
 #[path = "../../examples/rayleigh_benard.rs"]
 pub mod rayleigh_benard;
-#[path = "../../examples/shoreline.rs"]
-pub mod shoreline;
 #[path = "../../examples/warm_rain.rs"]
 pub mod warm_rain;
 
@@ -67,28 +65,6 @@ fn the_density_current_has_its_front_where_it_belongs() {
     let model = density_current::run(None).unwrap();
     assert_near(model.front(), 15_500.0, 200.0);
     assert_eq!(model.prs_iters(), 1);
-}
-
-#[test]
-fn water_that_sloshes_over_its_shores_returns_after_one_period() {
-    let mut model = shoreline::basin().unwrap();
-    let start = model.h.view().to_owned();
-    model.advance(shoreline::STEPS_PER_PERIOD / 2).unwrap();
-    assert_near(model.h.view()[150], 0.5, 3e-3);
-    model.advance(shoreline::STEPS_PER_PERIOD / 2).unwrap();
-    assert_near(distance(&model.h.view(), &start), 0.0, 3e-3);
-}
-
-#[test]
-fn a_lake_round_an_island_stays_at_rest() {
-    let mut model = shoreline::basin().unwrap();
-    let bottom = |x: f64| x * x / 2.0 + 0.8 * (-(x / 0.2).powi(2)).exp();
-    model.b.set(|[x]| bottom(x));
-    model.h.set(|[x]| (0.47 - bottom(x)).max(0.0));
-    let start = model.h.view().to_owned();
-    assert!(start[200] == 0.0 && start[250] > 0.3);
-    model.advance(2000).unwrap();
-    assert_near(distance(&model.h.view(), &start) + largest(model.q.view().to_owned()), 0.0, 1e-14);
 }
 
 #[test]

@@ -28,6 +28,8 @@ pub(crate) struct EdgeValue {
     pub fields: Range<usize>,
     pub edge: Edge,
     task: usize,
+    /// As in the [`EdgeRule`].
+    inner: Option<usize>,
     /// Whether it is made of transported fields, and is for one too.
     pub reads_fields: bool,
     /// Those that a value is given on, for each [`Extent`].
@@ -61,6 +63,7 @@ pub(super) fn resolve(
             fields: rule.fields.clone(),
             edge,
             task,
+            inner: rule.inner,
             reads_fields,
             points,
             subject,
@@ -143,6 +146,24 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
             )?;
             if let Extent::All = which {
                 runner.mark_up_to_date(value.task);
+            }
+        }
+        Ok(())
+    }
+
+    /// Over a bed, gives the edges of the predicted momentum the values that the faces inside are to see at the
+    /// `middle` of the step.
+    pub fn hold_for_inner_faces(&self, runner: &mut Runner<T, N>, middle: Moment) -> Result<()> {
+        for value in &self.values {
+            if let Some(task) = value.inner {
+                let (points, slot) =
+                    (value.points[Extent::All as usize], Slot::Field(value.fields.start));
+                runner.run_through_copy(
+                    task,
+                    points,
+                    slot,
+                    Moment { level: Level::Predicted, ..middle },
+                )?;
             }
         }
         Ok(())

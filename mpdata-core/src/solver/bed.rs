@@ -22,8 +22,13 @@ const DRY: f64 = 1e-6;
 /// [`Water`] reads the neighbours of the points next to this rank's.
 pub(super) const HALO: usize = 2;
 
-type MakeAdvector<T, const N: usize> =
-    fn(&mut Water<T, N>, &mut Runner<'_, T, N>, Moment, &mut Advector<T, N>) -> Result<()>;
+type MakeAdvector<T, const N: usize> = fn(
+    &mut Water<T, N>,
+    &mut Runner<'_, T, N>,
+    &Boundaries<T, N>,
+    Moment,
+    &mut Advector<T, N>,
+) -> Result<()>;
 
 /// The code for a model with a `bed`.
 #[derive(Clone, Copy)]
@@ -97,9 +102,18 @@ impl<T: Real, const N: usize> OverBed<T, N> {
 fn make_advector<T: Real, const N: usize>(
     water: &mut Water<T, N>,
     runner: &mut Runner<'_, T, N>,
+    boundaries: &Boundaries<T, N>,
     middle: Moment,
     advector: &mut Advector<T, N>,
 ) -> Result<()> {
+    let momentum = runner.model.velocity();
+    water.take_discharges(
+        runner.executor,
+        runner.geometry,
+        &|axis| runner.predicted(momentum[axis]),
+        middle.dt,
+    );
+    boundaries.hold_for_inner_faces(runner, middle)?;
     runner.renew_bed(middle)?;
     let Runner { model, executor, geometry, program, workspace, fields, .. } = &*runner;
     let basin = Basin { executor, geometry, bed: workspace.bed(program), dry: workspace.vip_eps };
@@ -139,7 +153,10 @@ fn carry_loads<T: Real, const N: usize>(step: &mut Step<'_, '_, T, N>, depth: us
     let Dynamics { flow, program, workspace, next, .. } = &mut *step.dynamics;
     let OverBed { water, transport, .. } = flow.bed.as_mut().expect("only a model with a bed asks");
     let start = |field: usize| workspace.start(field, &step.state.fields[field].block);
-    let load = |field| Load { start: start(field), is_momentum: model.velocity().contains(&field) };
+    let load = |field| Load {
+        start: start(field),
+        axis: model.velocity().iter().position(|&it| it == field),
+    };
     let (below, [after, above @ ..]) = next[..model.equations].split_at_mut(depth) else {
         unreachable!("the depth is transported")
     };

@@ -93,7 +93,7 @@ impl Program {
 
     /// The tasks that a step runs by name.
     pub fn step_tasks(&self) -> impl Iterator<Item = usize> {
-        let edges = self.edges.iter().filter_map(EdgeRule::task);
+        let edges = self.edges.iter().flat_map(|rule| rule.task().into_iter().chain(rule.inner));
         let elliptic = self.elliptic_rules().flat_map(|rule| self.elliptic_tasks(rule));
         let solves = self.solves().filter_map(|solve| match solve {
             Solve::Columns(rule) => rule.foresight,

@@ -45,6 +45,9 @@ pub struct EdgeRule {
     pub fields: Range<usize>,
     pub side: Side,
     pub action: EdgeAction,
+    /// Over a bed, if the momentum across the edge is made of the depth: the task for the momentum that the faces just
+    /// inside are to see.
+    pub inner: Option<usize>,
 }
 
 impl EdgeRule {

@@ -14,6 +14,13 @@ pub struct Bed {
     pub height: Id,
 }
 
+impl Bed {
+    /// Whether it is known to have one height everywhere.
+    pub fn is_flat(self, graph: &Graph) -> bool {
+        graph.variation(self.height).axes == [false; 3]
+    }
+}
+
 impl Checker<'_> {
     /// The field that may wet and dry, if the model has a bed.
     fn depth(&self) -> Option<Component> {

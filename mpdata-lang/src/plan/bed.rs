@@ -8,7 +8,7 @@
 //! A derivative weighs the difference across each face by w/h. The core moves the water with the same
 //! weights, in `flow/water`, and so the work of the force is what the surface loses.
 
-use mpdata_ir::{Offset, Program, Scheme};
+use mpdata_ir::{Offset, Program, Scheme, Side};
 
 use super::Planner;
 use super::columns::Rows;
@@ -44,11 +44,16 @@ impl Face {
     fn felt(&self, graph: &mut Graph, end: usize) -> Id {
         let (rise, most) =
             (graph.sub(self.surfaces[1 - end], self.surfaces[end]), graph.scale(0.25, self.depth));
-        let (least, rise) = (graph.make(Op::Neg, &[most]), graph.make(Op::Min, &[rise, most]));
-        let rise = graph.make(Op::Max, &[rise, least]);
+        let rise = clipped(graph, rise, most);
         let felt = graph.make([Op::Sub, Op::Add][end], &[self.depth, rise]);
         within_reach(graph, felt, self.points[0])
     }
+}
+
+/// `value` within ±`most`.
+fn clipped(graph: &mut Graph, value: Id, most: Id) -> Id {
+    let (least, below) = (graph.make(Op::Neg, &[most]), graph.make(Op::Min, &[value, most]));
+    graph.make(Op::Max, &[below, least])
 }
 
 /// Twice the `depth` of a face, but no more than eight times that of a `point`.
@@ -154,6 +159,24 @@ impl Planner<'_> {
             self.stencils.stand_ins.get(id).is_some_and(|&plain| self.graph.value(plain).is_none())
         };
         self.graph.reachable(&roots).into_iter().filter(is_slope).collect()
+    }
+
+    /// The `value` of the momentum across a `side`, for the surface an eighth of the way to the next point. There is none
+    /// without a bed, or if it does not use the depth.
+    ///
+    /// No force acts on the point of the edge, so the flux that it gives the face inside does work that nothing pays for.
+    /// Over an uneven bed, waves then grow. With this share, what an outflow takes always outweighs that.
+    pub(super) fn seen_from_inside(&mut self, side: Side, value: Id) -> Option<Id> {
+        let (bed, value) = (self.stencils.bed?, self.discretise(value));
+        let graph = &mut self.graph;
+        let face = self.stencils.face(graph, bed, along(side.axis, [1, -1][side.end]));
+        let rise = graph.sub(face.surfaces[1], face.surfaces[0]);
+        let rise = clipped(graph, rise, face.depth);
+        let part = graph.scale(0.125, rise);
+        let depth = graph.add(face.points[0], part);
+        let depth = graph.positive_part(depth);
+        let seen = graph.substitute(value, |_, id| (id == face.points[0]).then_some(depth));
+        (seen != value).then_some(seen)
     }
 
     /// `rate`, but 0 in the dry cells if `component` is the momentum over a bed.

@@ -33,7 +33,15 @@ impl Planner<'_> {
         };
         let (name, first) =
             (self.model.fields[component.field].name.clone(), self.model.number(component));
-        EdgeRule { name, fields: first..first + 1, side, action }
+        let is_across = condition.holds() && self.velocity_axis(component) == Some(side.axis);
+        let inner = is_across.then(|| self.seen_from_inside(side, value)).flatten();
+        EdgeRule {
+            name,
+            fields: first..first + 1,
+            side,
+            action,
+            inner: inner.map(|it| self.on_edge(component, it)),
+        }
     }
 
     /// The task that evaluates the `value` of a `component` on the points of an edge.

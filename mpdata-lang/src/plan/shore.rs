@@ -68,7 +68,7 @@ impl Planner<'_> {
                  the bottom, and write the force as `-g * {h} * grad({h} + b)`"
             ));
         };
-        let is_flat = graph.variation(bed.height).axes == [false; 3];
+        let is_flat = bed.is_flat(graph);
         (uses_depth && !(slopes.of_depth && (slopes.of_bottom || is_flat))).then(|| format!(
             "the force on `{q}` lacks the slope of the surface, which is `{h}` plus the `bed`, so a lake may not stay at \
              rest; write it as `-g * {h} * grad({h} + b)`, where b is the height of the bed"

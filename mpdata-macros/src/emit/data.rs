@@ -83,7 +83,7 @@ structs! {
     Scratch { axes, parity, task }
     Task { work, reads, halos, writes, inputs, is_staggered, tracers, failure }
     Side { axis, end }
-    EdgeRule { name, fields, side, action }
+    EdgeRule { name, fields, side, action, inner }
     Wave { axis, fields }
     SolidRule { fluid, derived }
     ColumnRule { members, foresight }

@@ -44,8 +44,8 @@ pub(crate) struct Basin<'a, T, const N: usize> {
 pub(crate) struct Load<'a, T> {
     /// As it is to be transported, with its halos.
     pub start: &'a Block<T>,
-    /// Momentum is lost in a dry cell, and anything else stays there.
-    pub is_momentum: bool,
+    /// The axis along which it is the momentum. That is lost in a dry cell, and anything else stays there.
+    pub axis: Option<usize>,
 }
 
 pub(crate) struct Water<T, const N: usize> {
@@ -77,6 +77,25 @@ impl<T: Real, const N: usize> Water<T, N> {
         })
     }
 
+    /// Takes the flux through the edges that hold the `momentum` across them, which that has for each axis at the middle
+    /// of a step of `dt`.
+    pub fn take_discharges(
+        &mut self,
+        executor: &Executor<N>,
+        geometry: &Geometry<T, N>,
+        momentum: Fields<T>,
+        dt: f64,
+    ) {
+        for open in &mut self.open {
+            let axis = open.edge.axis;
+            open.take_discharge(
+                geometry,
+                momentum(axis),
+                T::of(dt / executor.domain.axes[axis].step),
+            );
+        }
+    }
+
     /// Makes the `advector` of a step of `dt`, without its halos. It takes the present `depth`, and the fields of the
     /// `vip` as they are `predicted` for the middle of the step.
     pub fn make_advector(
@@ -92,6 +111,9 @@ impl<T: Real, const N: usize> Water<T, N> {
         };
         let fields = VipFields::new(vip, dry);
         fields.sample(executor, None, predicted, forced);
+        for open in &self.open {
+            open.slow_down(executor.domain.own, depth, &mut forced[open.edge.axis]);
+        }
         fill(executor, forced);
         // The predicted velocity carries itself, which is as accurate as to sample the present one too.
         let across_grid = geometry.g().map_or(&*forced, |_| {
@@ -107,10 +129,6 @@ impl<T: Real, const N: usize> Water<T, N> {
                 .sweep_over(region, WeighVelocity { scale, h: depth, b: bed, velocity, advector });
         }
         advector.known_courant = None;
-        for open in &mut self.open {
-            let axis = open.edge.axis;
-            open.take_discharge(geometry, predicted(vip.components[axis]), scale[axis]);
-        }
     }
 
     /// Makes the flux from the `advector`, and by that takes the depth from `before` the step to `after` it.
@@ -155,11 +173,14 @@ impl<T: Real, const N: usize> Water<T, N> {
         nth: usize,
     ) -> &mut Block<T> {
         let (least, concentration) =
-            (if load.is_momentum { dry } else { film::<T>() }, &mut self.spare[3 + nth]);
+            (if load.axis.is_some() { dry } else { film::<T>() }, &mut self.spare[3 + nth]);
         executor.sweep_over(
             executor.domain.padded(),
             PerDepth { least, load: load.start, h: before, concentration },
         );
+        for open in self.open.iter().filter(|open| Some(open.edge.axis) == load.axis) {
+            open.slow_down(executor.domain.padded(), before, &mut self.spare[3 + nth]);
+        }
         &mut self.spare[3 + nth]
     }
 
@@ -174,13 +195,13 @@ impl<T: Real, const N: usize> Water<T, N> {
     /// `after` the step.
     pub fn restore(
         (executor, dry): (&Executor<N>, f64),
-        Load { start, is_momentum }: Load<T>,
+        Load { start, axis }: Load<T>,
         [before, after]: [&Block<T>; 2],
         values: &mut Block<T>,
     ) {
-        match is_momentum {
-            true => executor.sweep(ToMomentum { dry, after, values }),
-            false => executor.sweep(ToLoad { film: film::<T>(), start, before, after, values }),
+        match axis {
+            Some(_) => executor.sweep(ToMomentum { dry, after, values }),
+            None => executor.sweep(ToLoad { film: film::<T>(), start, before, after, values }),
         };
     }
 }

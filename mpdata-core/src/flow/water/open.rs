@@ -4,7 +4,7 @@ use crate::domain::{Domain, Edge};
 use crate::geometry::Geometry;
 use crate::grid::Boundary;
 use crate::simd::Real;
-use crate::storage::{Block, Index, moved};
+use crate::storage::{Block, Index, Region, moved};
 
 pub(super) struct OpenEdge<T> {
     pub edge: Edge,
@@ -34,6 +34,23 @@ impl<T: Real> OpenEdge<T> {
         for (discharge, at) in self.discharge.iter_mut().flatten().zip(self.edge.points.indices()) {
             *discharge =
                 factors.iter().flatten().fold(scale, |product, factor| product * factor[at]);
+        }
+    }
+
+    /// Where the discharge is given, makes the `velocity` on the edge and beyond it that of the greater `depth` of the
+    /// last two points, within a `region`. Else a thin cell there would speed up the next, and so drain itself further.
+    pub fn slow_down(&self, region: Region, depth: &Block<T>, velocity: &mut Block<T>) {
+        let (edge, depth, mut velocity) = (self.edge, depth.source(), velocity.target());
+        let has_outside = region.range(edge.axis).contains(&(edge.index + edge.outward));
+        for at in self.discharge.iter().flat_map(|_| region.plane(edge.axis, edge.index).indices())
+        {
+            let (own, inside) = (depth[at], depth[edge.beyond(at, -1)]);
+            for at in (0..=isize::from(has_outside))
+                .filter(|_| own < inside)
+                .map(|steps| edge.beyond(at, steps))
+            {
+                velocity[at] = velocity[at] * (own / inside);
+            }
         }
     }
 

@@ -183,7 +183,7 @@ impl<T: Real, const N: usize> Flow<T, N> {
         match (&mut self.bed, &mut self.velocity) {
             (Some(OverBed { code, water, .. }), _) => {
                 predict(runner, boundaries, start)?;
-                (code.make_advector)(water, runner, start.middle(), advector)?;
+                (code.make_advector)(water, runner, boundaries, start.middle(), advector)?;
             }
             (_, Some(velocity)) if velocity.is_predicted() => {
                 predict(runner, boundaries, start)?;

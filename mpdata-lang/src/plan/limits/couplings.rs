@@ -199,6 +199,15 @@ impl Planner<'_> {
         if pieces.iter().any(|piece| piece.field == own && piece.stencil.is_compact_difference()) {
             pieces.retain(|piece| !piece.stencil.is_mixed());
         }
+        // Over a bed, the depth in a diffusion is a coefficient, and only its centred slope makes a wave.
+        let diffuses = self
+            .graph
+            .reachable(&[written])
+            .into_iter()
+            .any(|id| self.graph[id].op == Op::Divergence);
+        if let Some(bed) = self.stencils.bed.filter(|bed| diffuses && own != bed.depth) {
+            pieces.retain(|piece| piece.field != bed.depth || piece.stencil.range() == [0.0; 2]);
+        }
         pieces
     }
 

@@ -7,16 +7,24 @@ use mpdata_ir::{Constant, Metric};
 use super::couplings::{Couplings, Origin, Timing, product};
 use super::symbol::quarter_modes;
 use super::{if_adaptive, larger_eigenvalue};
-use crate::check::{Bed, VipComponents};
+use crate::check::VipComponents;
 use crate::graph::{Array, Graph, Id, Op};
 use crate::model::Component;
 use crate::plan::Planner;
 
-/// The factors of the rule in [`without_bed`]. They are a fit to runs of shallow water in
+/// The factors of the rule in [`Planner::waves_in_current`]. They are a fit to runs of shallow water in
 /// one to three dimensions, with Froude numbers from 0.001 to 20 and cells of up to 1 : 20.
-const ALONG: f64 = 0.6;
-const ACROSS: f64 = 1.5;
-const OBLIQUE: f64 = 0.2;
+struct Fit {
+    waves: f64,
+    along: f64,
+    across: f64,
+    oblique: f64,
+}
+
+const WITHOUT_BED: Fit = Fit { waves: 1.0, along: 0.6, across: 1.5, oblique: 0.2 };
+const FLAT_BED: Fit = Fit { waves: 1.0, along: 0.3, across: 0.75, oblique: 0.0 };
+/// Waves are fastest where the depth alternates between h and h/3, and there √(4/3) times as fast as on h.
+const ANY_BED: Fit = Fit { waves: 1.155, along: 0.15, ..FLAT_BED };
 
 /// Below that limit, waves that cross a current along an axis still gain a little, as about Δt⁷. With these
 /// factors, for a faint current and for any other, an adaptive step is so short that this is about 10⁻⁵ at most.
@@ -87,7 +95,14 @@ impl Planner<'_> {
     }
 
     /// The inverse of the longest step for the waves of the predictor, beside the `rates` that the fields
-    /// have by their terms.
+    /// have by their terms. With W for the waves, and C = Σ C_d for the current, it is
+    ///
+    /// ```text
+    /// waves W + C + along (C W³)^¼ + across (1 − Σ C_d W_d / (C W)) √(C W) + oblique (C − max C_d)
+    /// ```
+    ///
+    /// The limiter lets even a faint current shorten the step, hence the fourth root. With
+    /// X² = C W − Σ C_d W_d, an adaptive step adds the lesser of X and √(X W), each times its [`SLOW_GAIN`].
     pub(super) fn waves_in_current(
         &mut self,
         couplings: &Couplings,
@@ -97,10 +112,29 @@ impl Planner<'_> {
         let Waves { along, all: w, cause } =
             self.waves(couplings, |force| 2.0 * force.implicitness())?;
         let (crossings, graph) = (self.crossing_rates(vip), &mut self.graph);
-        let waves = match self.stencils.bed {
-            Some(bed) => over_bed(graph, bed, w, crossings),
-            None => without_bed(graph, (w, along), crossings),
+        let fit = match self.stencils.bed {
+            None => WITHOUT_BED,
+            Some(bed) if bed.is_flat(graph) => FLAT_BED,
+            Some(_) => ANY_BED,
         };
+        let c = graph.sum(crossings.iter().copied());
+        let both = graph.mul(c, w);
+        let mean = graph.root(both);
+        let square = graph.mul(mean, w);
+        let aligned = Vec::from_iter(crossings.iter().zip(along).map(|(&c, w)| graph.mul(c, w)));
+        let aligned = graph.sum(aligned);
+        let crossed = graph.sub(both, aligned);
+        let slow = slow_gain(graph, crossed, w);
+        let crossed = graph.div(crossed, mean);
+        let fastest = graph.greatest(crossings);
+        let parts = [
+            (fit.along, graph.root(square)),
+            (fit.across, graph.finite_or_zero(crossed)),
+            (fit.oblique, graph.difference(c, fastest)),
+        ];
+        let parts = parts.map(|(factor, part)| graph.scale(factor, part));
+        let at_rest = graph.scale(fit.waves, w);
+        let waves = graph.sum([at_rest, c, slow].into_iter().chain(parts));
 
         let [of_flow, of_others] = [true, false].map(|is_flow| {
             let fields = rates.iter().filter(|&(&field, _)| match is_flow {
@@ -112,41 +146,6 @@ impl Planner<'_> {
         let square = graph.square(waves);
         Some((larger_eigenvalue(graph, [of_flow, of_others], square), cause))
     }
-}
-
-/// With W for the waves, W_d for those `along` each axis, and C = Σ C_d for the current's `crossings`:
-///
-/// ```text
-/// W + C + ALONG (C W³)^¼ + ACROSS (1 − Σ C_d W_d / (C W)) √(C W) + OBLIQUE (C − max C_d)
-/// ```
-///
-/// The limiter lets even a faint current shorten the step, hence the fourth root. With
-/// X² = C W − Σ C_d W_d, an adaptive step adds the lesser of X and √(X W), each times its [`SLOW_GAIN`].
-fn without_bed(graph: &mut Graph, (w, along): (Id, Vec<Id>), crossings: Vec<Id>) -> Id {
-    let c = graph.sum(crossings.iter().copied());
-    let both = graph.mul(c, w);
-    let mean = graph.root(both);
-    let square = graph.mul(mean, w);
-    let aligned = Vec::from_iter(crossings.iter().zip(along).map(|(&c, w)| graph.mul(c, w)));
-    let aligned = graph.sum(aligned);
-    let crossed = graph.sub(both, aligned);
-    let slow = slow_gain(graph, crossed, w);
-    let crossed = graph.div(crossed, mean);
-    let fastest = graph.greatest(crossings);
-    let parts = [
-        (ALONG, graph.root(square)),
-        (ACROSS, graph.finite_or_zero(crossed)),
-        (OBLIQUE, graph.difference(c, fastest)),
-    ];
-    let parts = parts.map(|(factor, part)| graph.scale(factor, part));
-    graph.sum([w, c, slow].into_iter().chain(parts))
-}
-
-/// W + C. Waves are fastest over a bed whose depth alternates between h and h/3, and there √(4/3) times as fast as on h.
-fn over_bed(graph: &mut Graph, bed: Bed, w: Id, crossings: Vec<Id>) -> Id {
-    let is_flat = graph.variation(bed.height).axes == [false; 3];
-    let w = graph.scale(if is_flat { 1.0 } else { (4.0_f64 / 3.0).sqrt() }, w);
-    graph.sum([w].into_iter().chain(crossings))
 }
 
 /// What an adaptive step adds to the rate of waves in a current, from X² and W.
