@@ -14,7 +14,7 @@ import mpdata as mp
 from rust_source import ROOT
 
 
-class Pond(mp.Model, dims="x y", vip="q / h", vip_scheme="predictor", opts="iga fct dfl"):
+class Pond(mp.Model, dims="x y", vip="q / h", bed="bed"):
     h = mp.Scalar(unit="m")
     q = mp.Vector().rhs("-g h ∇(h + bed)").rhs("nu * laplace(q)", scheme="euler_b")
     bed = mp.Aux()

@@ -38,7 +38,7 @@ def test_a_write_counts_whenever_the_array_was_taken_and_if_it_is_dropped():
 
 
 def test_to_hold_arrays_and_to_read_them_changes_no_bit():
-    class Waves(Pond, vip_scheme="extrapolate", opts="iga div_3rd fct dfl"):
+    class Waves(Pond, bed=None, opts="iga div_3rd fct dfl"):
         pass
 
     held, plain = pond(Waves, warnings=False), pond(Waves, warnings=False)

@@ -16,7 +16,9 @@ def energy_kept(model, end):
     before, volume = energy(model), model.integral(model.h)
     model.advance_to(end)
     assert model.h.min() >= 0
-    assert model.integral(model.h) == pytest.approx(volume, rel=50 * float(np.finfo(model.h.dtype).eps))
+    assert model.integral(model.h) == pytest.approx(
+        volume, rel=50 * float(np.finfo(model.h.dtype).eps)
+    )
     return energy(model) / before
 
 
@@ -48,7 +50,9 @@ def random_sea(seed, **settings):
     """Rough or smooth, with a dye. The seed also chooses the axes, the options and the real type."""
     rng = np.random.default_rng(seed)
     kinds = [mp.Axis.rigid, mp.Axis.periodic]
-    axes = [kinds[rng.integers(2)](int(n), step=rng.uniform(50, 200)) for n in rng.integers(9, 24, 2)]
+    axes = [
+        kinds[rng.integers(2)](int(n), step=rng.uniform(50, 200)) for n in rng.integers(9, 24, 2)
+    ]
     opts = ["iga fct", "iga fct dfl", "abs fct", "iga fct tot", "iga fct khn"][seed % 5]
     keywords = {"opts": opts, "real": "f32" if seed % 4 == 3 else "f64"}
     settings = {"dt": 0.1, "adaptive": mp.Adaptive(0.5), "n_iters": [2, 3, 1][seed % 3], **settings}
@@ -179,7 +183,7 @@ def globe(n, keywords, alpha=0.0, speed=2 * np.pi * RADIUS / 12 / DAY, height=29
         "along_axis": mp.Derived("sin(lat) cos(alpha) - cos(lon) cos(lat) sin(alpha)"),
         **{"alpha": alpha, "omega": 7.292e-5, "g": 9.80616},
     }
-    settings = {"dt": 720 * (16 / n) ** 2, "warnings": not keywords}
+    settings = {"dt": 720 * (16 / n) ** 2, "warnings": not keywords, "threads": 1}
     keywords = {"dims": "lon lat", "coordinates": "sphere", **keywords}
     model = sea(mp.Grid.sphere(2 * n, n), fields, keywords, **settings)
     lon, lat = model.coordinates()
@@ -246,7 +250,15 @@ def grows(model):
 
 @pytest.mark.parametrize(
     "current, shallow",
-    [((0, 0), 1 / 3), ((0, 0), 1), ((0.1, 0), 1), ((1, 1), 1), ((3, 1), 1), ((10, 0), 1), ((20, 20), 1)],
+    [
+        ((0, 0), 1 / 3),
+        ((0, 0), 1),
+        ((0.1, 0), 1),
+        ((1, 1), 1),
+        ((3, 1), 1),
+        ((10, 0), 1),
+        ((20, 20), 1),
+    ],
 )
 def test_the_limit_on_the_step_is_safe_and_not_far_off(current, shallow):
     """The worst bed has every other point a third as deep. In a strong current, the rule is cautious."""
@@ -260,4 +272,6 @@ def test_the_limit_on_the_step_is_safe_and_not_far_off(current, shallow):
         return model
 
     limit = noisy(1).step_limit().dt
-    assert not grows(noisy(0.97 * limit)) and grows(noisy((2.5 if max(current) >= 1 else 1.3) * limit))
+    assert not grows(noisy(0.97 * limit)) and grows(
+        noisy((2.5 if max(current) >= 1 else 1.3) * limit)
+    )

@@ -19,7 +19,9 @@ def test_a_wave_leaves(courant):
     assert abs(model.h - 1).max() < 0.025 * 5e-4
 
 
-@pytest.mark.parametrize("keywords", [{}, {"real": "f32"}, {"dims": "lon lat", "coordinates": "sphere"}])
+@pytest.mark.parametrize(
+    "keywords", [{}, {"real": "f32"}, {"dims": "lon lat", "coordinates": "sphere"}]
+)
 def test_waves_leave_a_rough_sea_whose_shores_cross_the_edges(keywords):
     q = momentum()
     for axis in keywords.get("dims", "x y").split():

@@ -42,7 +42,10 @@ def test_any_way_to_write_the_force_gives_the_same_waves(force):
 
 def test_a_momentum_of_scalars_does_too():
     qx, qy = (mp.Scalar().rhs(f"-g h d_{axis}(h + b)") for axis in "xy")
-    model, plain = rocks(1, fields={"q": mp.Aux(), "qx": qx, "qy": qy}, keywords={"vip": "[qx, qy] / h"}), rocks(1)
+    model, plain = (
+        rocks(1, fields={"q": mp.Aux(), "qx": qx, "qy": qy}, keywords={"vip": "[qx, qy] / h"}),
+        rocks(1),
+    )
     model.advance(20), plain.advance(20)
     assert (model.h == plain.h).all()
 
@@ -173,7 +176,12 @@ def test_solids_are_like_cliffs():
 
 
 def test_a_field_with_a_flow_of_its_own_crosses_the_land():
-    model = beach(1 / 500, {"smoke": mp.Scalar().flow(velocity="-50")}, {"opts": "iga fct dfl"}, warnings=False)
+    model = beach(
+        1 / 500,
+        {"smoke": mp.Scalar().flow(velocity="-50")},
+        {"opts": "iga fct dfl"},
+        warnings=False,
+    )
     model.smoke = lambda x: 1.0 * (abs(x - 15e3) < 1500)
     model.advance(20)
     assert np.average(model.coordinates()[0], weights=model.smoke) == pytest.approx(5e3, abs=50)
@@ -181,7 +189,10 @@ def test_a_field_with_a_flow_of_its_own_crosses_the_land():
 
 @pytest.mark.parametrize(
     "keywords, settings",
-    [({"opts": "iga fct nug"}, {}), ({"coordinates": "stretched"}, {"levels": np.linspace(0, 1, 201) ** 1.2 * 200})],
+    [
+        ({"opts": "iga fct nug"}, {}),
+        ({"coordinates": "stretched"}, {"levels": np.linspace(0, 1, 201) ** 1.2 * 200}),
+    ],
 )
 def test_a_wave_keeps_its_speed_with_a_density_and_on_stretched_points(keywords, settings):
     model = sea([mp.Axis.rigid(201)], keywords=keywords, dt=0.05, **settings)
@@ -195,7 +206,9 @@ def test_a_wave_keeps_its_speed_with_a_density_and_on_stretched_points(keywords,
 
 def two_waves(x, age):
     """What a hump of 1 cm on a sea of 100 m has become."""
-    return 0.005 * sum(np.exp(-(((x + way * age * (100 * G) ** 0.5) / 3e3) ** 2)) for way in (-1, 1))
+    return 0.005 * sum(
+        np.exp(-(((x + way * age * (100 * G) ** 0.5) / 3e3) ** 2)) for way in (-1, 1)
+    )
 
 
 def quake(bed, fields, **settings):
@@ -226,7 +239,9 @@ def test_so_does_one_that_rises_in_time(settings):
 
 
 def test_and_one_that_has_a_term():
-    assert_lifted_at(quake("b", {"b": mp.Aux().rhs(f"{RISE} / 20 if t < 19 else 0", "euler_b")}), 10)
+    assert_lifted_at(
+        quake("b", {"b": mp.Aux().rhs(f"{RISE} / 20 if t < 19 else 0", "euler_b")}), 10
+    )
 
 
 def test_and_one_that_follows_a_file(tmp_path):
@@ -315,9 +330,15 @@ def test_the_slope_of_a_depth_and_a_bottom_gets_one_warning_that_names_bed(force
     assert 'give the model `bed="b"`' in warning
 
 
-@pytest.mark.parametrize("force", ["-g h ∇h", "-g h ∇(h + 3)", "-g h ∇h + 1e-6 h b e_x + ∇·(b² ∇(q / h))"])
+@pytest.mark.parametrize(
+    "force", ["-g h ∇h", "-g h ∇(h + 3)", "-g h ∇h + 1e-6 h b e_x + ∇·(b² ∇(q / h))"]
+)
 def test_a_flat_bottom_gets_none(force):
-    model = beach(0, {"q": momentum(force)} if "q" not in force else {"q": mp.Vector().rhs(force, "euler_b")}, OLD)
+    model = beach(
+        0,
+        {"q": momentum(force)} if "q" not in force else {"q": mp.Vector().rhs(force, "euler_b")},
+        OLD,
+    )
     model.h = 10
     assert told(model) == []
 
@@ -326,3 +347,12 @@ def test_a_flat_bottom_gets_none(force):
 def test_a_force_that_does_not_suit_the_bed_gets_a_warning(force):
     (warning,) = told(beach(1 / 500, {"q": momentum(force), **SURFACES}))
     assert "lacks the slope of the surface" in warning and "`-g * h * grad(h + b)`" in warning
+
+
+def test_a_flow_of_its_own_takes_the_place_of_a_drift():
+    oil = mp.Scalar().flow(velocity="q / h + 0.5 e_x")
+    model = sea([mp.Axis.periodic(64)], {"oil": oil}, dt=0.1)
+    (x,) = model.coordinates()
+    model.h, model.q, model.oil = 2, [2], np.exp(-(((x - 20) / 4) ** 2))
+    model.advance(100)
+    assert np.average(x, weights=model.oil) == pytest.approx(20 + 1.5 * 10, abs=0.05)

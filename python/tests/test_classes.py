@@ -174,6 +174,7 @@ def test_a_class_that_is_changed_after_it_was_compiled_is_refused():
 
 def test_a_class_shows_its_equations():
     shown = Pond._repr_latex_()
+    assert r"\text{bed} &= \mathrm{bed}" in shown
     assert r"\partial_t h + \nabla \cdot (\mathsf{U} \, h) &= 0" in shown
     assert (
         r"&= -g \, h \, \nabla \left(h + \mathrm{bed}\right) + \nu \, \nabla^2 \boldsymbol{q}"

@@ -67,7 +67,14 @@ def test_an_example_prints_its_figures(name, tmp_path):
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/python.md", "docs/nonlocal.md", "docs/solids.md", "docs/bed.md", "docs/migration.md"],
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/nonlocal.md",
+        "docs/solids.md",
+        "docs/bed.md",
+        "docs/migration.md",
+    ],
 )
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
     text = (ROOT / page).read_text(encoding="utf-8")

@@ -78,6 +78,8 @@ fn a_tsunami_passes_its_gauges_runs_up_the_island_and_leaves() {
     assert_near(time, 5.0 + 6e3 / f64::sqrt(9.81 * 200.0), 6.0);
     assert_near(height, 2.0, 0.1);
     assert!(front > height && model.evaluate("run_up").unwrap()[[0, 0]] > 1.0);
+    // Between walls, the ridge would have raised the whole sea by 0.34 m.
+    model.advance_to(4000).unwrap();
     assert_near(model.evaluate("offshore").unwrap()[[0, 0]], 0.0, 0.1);
 }
 
