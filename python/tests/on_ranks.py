@@ -11,6 +11,7 @@ from mpi4py import MPI
 import mpdata as mp
 from common import bits, pond, refused
 from grids import GEOMETRIES
+from seas import strait
 
 WORLD = MPI.COMM_WORLD
 
@@ -52,6 +53,7 @@ def assert_alike(split, serial):
     [
         lambda comm=None: pond(comm=comm),
         lambda comm=None: pond(comm=comm, points=(400, 200), threads=2),
+        lambda comm=None: strait((13, 9), comm=comm),
         stirred(
             Hills, [mp.Axis.rigid(24), mp.Axis.rigid(9)], heights=lambda x, z: z + x * (8 - z) / 99
         ),

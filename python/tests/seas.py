@@ -53,3 +53,21 @@ def rocks(ridge, seed=0, fields=None, keywords=None, axis=mp.Axis.periodic, **se
     bed = np.random.default_rng(seed).uniform(-100, 20, (32, 32))
     crest = ridge * np.exp(-(((model.coordinates()[0] - 16e3) / 3e3) ** 2))
     return flooded(model, bed, crest * (bed < 0))
+
+
+def strait(shape, **settings):
+    """Rocks between open edges, with a tide at one end and a stream that brings a dye at the other."""
+    q = momentum().edge("x_max", outflow="sqrt(g max(-b, 0)) (h + b - sin(t / 50))")
+    fields = {
+        "h": mp.Scalar().edge("x_min", inflow="max(1 - b, 0)"),
+        "q": q.edge("x_min", outflow="-0.5 max(-b, 0)"),
+        "dye": mp.Scalar().edge("x_min", inflow="h"),
+        "salt": mp.Scalar(),
+    }
+    axes = [mp.Axis.open(shape[0], step=1e3), *(mp.Axis.rigid(n, step=1e3) for n in shape[1:])]
+    model = sea(axes, fields, dt=5, adaptive=mp.Adaptive(0.5), **settings)
+    flooded(
+        model, lambda *at: 50 * np.sin(sum(at) ** 2) - 35, lambda x, *_: 1 + np.cos(x / 5e3) / 2
+    )
+    model.salt = 35 * model.h
+    return model

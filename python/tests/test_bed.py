@@ -181,7 +181,9 @@ def globe(n, keywords, alpha=0.0, speed=2 * np.pi * RADIUS / 12 / DAY, height=29
     fields = {
         "q": momentum().rhs("2 omega along_axis [q.lat, -q.lon]"),
         "along_axis": mp.Derived("sin(lat) cos(alpha) - cos(lon) cos(lat) sin(alpha)"),
-        **{"alpha": alpha, "omega": 7.292e-5, "g": 9.80616},
+        "alpha": alpha,
+        "omega": 7.292e-5,
+        "g": 9.80616,
     }
     settings = {"dt": 720 * (16 / n) ** 2, "warnings": not keywords, "threads": 1}
     keywords = {"dims": "lon lat", "coordinates": "sphere", **keywords}

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import mpdata as mp
-from seas import energy, flooded, momentum, sea
+from common import bits
+from seas import energy, flooded, momentum, sea, strait
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -91,3 +92,15 @@ def test_a_fast_stream_brings_in_its_depth_and_takes_its_load_out():
     assert np.array([model.h, model.q[0], model.silt, model.salt]).T == pytest.approx(
         np.tile([0.2, 1.2, 0.1, 7], (30, 1)), rel=1e-6
     )
+
+
+@pytest.mark.parametrize("shape", [(50_001,), (301, 173)])
+def test_any_threads_and_vectors_give_the_same_bits(shape):
+    models = [
+        strait(shape, threads=1),
+        *(strait(shape, threads=3, simd=it) for it in mp.Simd.available()),
+    ]
+    for model in models:
+        model.advance(12)
+    assert models[0].dye.max() > 1 and models[0].salt == pytest.approx(35 * models[0].h, abs=1e-9)
+    assert all(bits(model) == bits(models[0]) for model in models)

@@ -254,7 +254,7 @@ def test_and_one_that_follows_a_file(tmp_path):
     assert_lifted_at(model, 10)
 
 
-def test_a_copy_and_any_threads_go_on_with_the_same_bits():
+def test_a_copy_goes_on_with_the_same_bits():
     fields = {"h": mp.Scalar().rhs("1e-2"), "dye": mp.Scalar().rhs("1e-3")}
     model = rocks(5, fields=fields, adaptive=mp.Adaptive(0.5), threads=1)
     model.advance(30)
