@@ -78,6 +78,10 @@ impl<T: Real, const N: usize> Boundaries<T, N> {
             .map(|inflow| inflow.edge)
     }
 
+    pub fn has_inflow_on(&self, edge: Edge, field: usize) -> bool {
+        self.inlets(field).any(|inlet| inlet.side() == edge.side())
+    }
+
     pub fn has_inflow(&self, field: usize) -> bool {
         self.inlets(field).next().is_some()
     }

@@ -1,6 +1,6 @@
 //! The parts of a step that differ over a bed. They are reached through [`BedCode`], so no other model compiles them.
 
-use mpdata_ir::{Blueprint, Options};
+use mpdata_ir::{Blueprint, Description, Options};
 use smallvec::SmallVec;
 
 use super::dynamics::Dynamics;
@@ -77,10 +77,12 @@ impl<T: Real, const N: usize> OverBed<T, N> {
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
-        let momentum = blueprint.description.velocity();
+        let (momentum, depth) =
+            (blueprint.description.velocity(), depth_of(&blueprint.description));
         Ok(Self {
             water: Water::new(
                 |edge| boundaries.holds_on(edge, momentum[edge.axis]),
+                |edge| boundaries.has_inflow_on(edge, depth),
                 executor,
                 memory,
             )?,
@@ -96,6 +98,10 @@ impl<T: Real, const N: usize> OverBed<T, N> {
         let default = || power_of_two(DRY * executor.greatest(depth, executor.domain.own));
         self.dry.unwrap_or_else(default).max(film::<T>())
     }
+}
+
+fn depth_of(model: &Description) -> usize {
+    model.depth().expect("a bed has a depth")
 }
 
 /// Makes the `advector` without its halos, once the predictor has reached the `middle` of the step.
@@ -121,7 +127,7 @@ fn make_advector<T: Real, const N: usize>(
     water.make_advector(
         basin,
         vip,
-        (fields.block(model.depth().expect("a bed has a depth")), &|f| runner.predicted(f)),
+        (fields.block(depth_of(model)), &|f| runner.predicted(f)),
         middle.dt,
         advector,
     );
@@ -130,7 +136,7 @@ fn make_advector<T: Real, const N: usize>(
 
 /// Takes the depth and all that the water carries to their next arrays, and brings in every inflow.
 fn transport<T: Real, const N: usize>(step: &mut Step<'_, '_, T, N>) -> Result<()> {
-    let (depth, middle) = (step.model.depth().expect("a bed has a depth"), step.start().middle());
+    let (depth, middle) = (depth_of(step.model), step.start().middle());
     step.bring_in(&|field| field == depth)?;
     step.runner().renew_bed(middle)?;
     let Dynamics { flow, geometry, program, workspace, next, .. } = &mut *step.dynamics;
@@ -168,10 +174,10 @@ fn carry_loads<T: Real, const N: usize>(step: &mut Step<'_, '_, T, N>, depth: us
             let concentration =
                 water.dissolve((executor, workspace.vip_eps), load(field), start(depth), nth);
             // Unless it is told otherwise, water that enters is like that on the edge.
-            for edge in boundaries.inlets(depth) {
-                if boundaries.inlets(field).all(|own| own.side() != edge.side()) {
-                    transport.continue_beyond(executor, edge, concentration);
-                }
+            for edge in
+                boundaries.inlets(depth).filter(|&edge| !boundaries.has_inflow_on(edge, field))
+            {
+                transport.continue_beyond(executor, edge, concentration);
             }
         }
         let (carrier, concentrations) = water.carrier();

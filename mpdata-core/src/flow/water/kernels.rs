@@ -2,8 +2,8 @@
 
 use crate::executor::kernel;
 use crate::index::{Face, HALF, Point};
-use crate::kernel::{OnFaces, OnPoints, Points};
-use crate::operators::{G, beta, divergence, fluxes, inflow, outflow};
+use crate::kernel::{Faces, OnFaces, OnPoints, Points};
+use crate::operators::{G, GFactor, beta, divergence, fluxes, inflow, outflow};
 use crate::simd::Lanes;
 
 const HERE: Point = Point::HERE;
@@ -26,6 +26,18 @@ fn half_rise<V: Lanes>(h: Points<V>, b: Points<V>, i: Point, neighbour: Point) -
 #[inline(always)]
 fn felt<V: Lanes>(depth: V, rises: V, h: V) -> V {
     (depth - rises).max(depth * 0.75).min(depth * 1.25).min(h * 4.0)
+}
+
+/// About how far the surface rises in half a step: −½ Σ δ(C H) / G.
+#[inline(always)]
+fn half_change<V: Lanes, const N: usize>(
+    h: Points<V>,
+    b: Points<V>,
+    g: GFactor<V>,
+    c: Faces<V>,
+) -> V {
+    divergence(fluxes!(face around HERE in N => c[face] * depth_of_face(h, b, face))) * -0.5
+        / g.at(HERE)
 }
 
 /// A face of a cell, as seen from within.
@@ -95,11 +107,8 @@ kernel! {
                 Opening::new(h, b, i + HALF, i + 1, advector[i + HALF]),
             ]
         });
+        let half_change = half_change::<V, N>(h, b, g, advector);
         let (h, g) = (h[HERE], g.at(HERE));
-        let half_change = sum!(D in N => {
-            let [below, above] = openings[D % N];
-            below.speed * below.depth + above.speed * above.depth
-        }) * -0.5 / g;
         let (mut lowest, mut highest) = (V::of(0.0), V::of(0.0));
         each_axis!(D in N => {
             let [below, above] = openings[D % N];
@@ -118,6 +127,16 @@ kernel! {
         [west, east] = [wanted[0][0] * share, wanted[0][1] * share];
         [south, north] = [wanted[N - 1][0] * share, wanted[N - 1][1] * share];
     }
+}
+
+kernel! {
+    /// The depth in the middle of the step.
+    pub(super) struct Midway {
+        constants {}
+        reads { h: OnPoints, b: OnPoints, g: G, advector: OnFaces<N> } within 1
+        writes { midway }
+    }
+    |_| midway = (h[HERE] + half_change::<V, N>(h, b, g, advector)).pos()
 }
 
 kernel! {

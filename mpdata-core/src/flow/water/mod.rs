@@ -20,7 +20,7 @@ use crate::halo::Halo;
 use crate::operators::Carrier;
 use crate::simd::Real;
 use crate::storage::{Block, Memory, Source};
-use kernels::{Fill, Join, Leave, PerDepth, ToLoad, ToMomentum, WeighVelocity};
+use kernels::{Fill, Join, Leave, Midway, PerDepth, ToLoad, ToMomentum, WeighVelocity};
 use open::OpenEdge;
 
 /// A depth that is too small to divide by. It does not flow, and what it holds stays where it is.
@@ -60,9 +60,10 @@ impl<T: Real, const N: usize> Water<T, N> {
     /// The number of fields that it has room for the concentrations of.
     pub const LOADS: usize = 2;
 
-    /// `is_given` tells whether an open edge holds the momentum across it.
+    /// The closures tell whether an open edge holds the momentum across it, and whether the depth has an inflow there.
     pub fn new(
-        is_given: impl Fn(Edge) -> bool,
+        has_discharge: impl Fn(Edge) -> bool,
+        has_inflow: impl Fn(Edge) -> bool,
         executor: &Executor<N>,
         memory: &mut Memory,
     ) -> Result<Self> {
@@ -73,7 +74,7 @@ impl<T: Real, const N: usize> Water<T, N> {
         Ok(Self {
             flux: memory.vector(executor.layout)?,
             spare,
-            open: OpenEdge::all(&executor.domain, is_given),
+            open: OpenEdge::all(&executor.domain, has_discharge, has_inflow),
         })
     }
 
@@ -140,20 +141,24 @@ impl<T: Real, const N: usize> Water<T, N> {
         after: &mut Block<T>,
     ) {
         let (domain, h, g, film) = (&executor.domain, before, geometry.g(), film::<T>());
-        let ([west, east, south, north, _], advector) =
+        let ([west, east, south, north, midway], advector) =
             (&mut self.spare, advector.components.each_ref());
         executor.sweep_over(
             domain.own.grown(0, 1),
             Leave { film, h, b: bed, g, advector, west, east, south, north },
         );
+        if self.open.iter().any(OpenEdge::is_free) {
+            executor.sweep(Midway { h, b: bed, g, advector, midway });
+        }
         let [lower, upper] = [0, 1].map(|end| std::array::from_fn(|d| &self.spare[2 * d + end]));
         executor.sweep(Join { lower, upper, flux: self.flux.each_mut() });
+        let [leaving @ .., midway] = &mut self.spare;
         open::let_through(
             &self.open,
             geometry,
             advector,
-            before,
-            &mut self.spare[..2 * N],
+            [before, midway],
+            &mut leaving[..2 * N],
             &mut self.flux,
         );
         executor.fill(Halo::on_faces(&mut self.flux));

@@ -10,15 +10,27 @@ pub(super) struct OpenEdge<T> {
     pub edge: Edge,
     /// If the edge holds the momentum across it, the flux that this stands for at each of its points.
     discharge: Option<Vec<T>>,
+    /// Whether the depth beyond it is given, as that of mid-step.
+    has_inflow: bool,
 }
 
 impl<T: Real> OpenEdge<T> {
-    pub fn all(domain: &Domain, is_given: impl Fn(Edge) -> bool) -> Vec<Self> {
-        let discharge = |edge: Edge| is_given(edge).then(|| vec![T::zero(); edge.points.cells()]);
+    pub fn all(
+        domain: &Domain,
+        has_discharge: impl Fn(Edge) -> bool,
+        has_inflow: impl Fn(Edge) -> bool,
+    ) -> Vec<Self> {
+        let discharge =
+            |edge: Edge| has_discharge(edge).then(|| vec![T::zero(); edge.points.cells()]);
         domain
             .edges_of(Boundary::Open)
-            .map(|edge| Self { edge, discharge: discharge(edge) })
+            .map(|edge| Self { edge, discharge: discharge(edge), has_inflow: has_inflow(edge) })
             .collect()
+    }
+
+    /// Whether its discharge is not given.
+    pub fn is_free(&self) -> bool {
+        self.discharge.is_none()
     }
 
     /// Takes the discharge from the `momentum` across the edge at mid-step. `scale` is Δt/Δx.
@@ -64,18 +76,18 @@ impl<T: Real> OpenEdge<T> {
 /// face along each axis, and no cell gives more than its `depth`.
 ///
 /// Where the discharge is given, it is the mean of the fluxes through a point's two faces, which reflects few waves.
-/// Elsewhere the `advector` takes the upwind depth.
+/// Elsewhere the `advector` takes the depth of any inflow, or that of the edge `midway` through the step.
 pub(super) fn let_through<T: Real, const N: usize>(
     edges: &[OpenEdge<T>],
     geometry: &Geometry<T, N>,
     advector: [&Block<T>; N],
-    depth: &Block<T>,
+    [depth, midway]: [&Block<T>; 2],
     leaving: &mut [Block<T>],
     flux: &mut [Block<T>; N],
 ) {
     edges.iter().for_each(|open| leaving[open.outer()].target().copy(open.edge.points, [0; 3], 0));
     let (depth, g, zero) = (depth.source(), geometry.g().map(Block::source), T::zero());
-    for open @ OpenEdge { edge, discharge } in edges {
+    for open @ OpenEdge { edge, discharge, has_inflow } in edges {
         let (advector, mut flux) = (advector[edge.axis].source(), flux[edge.axis].target());
         let outward = T::of(edge.outward as f64);
         for (nth, at) in edge.points.indices().enumerate() {
@@ -85,8 +97,10 @@ pub(super) fn let_through<T: Real, const N: usize>(
                     Some(discharge) => {
                         discharge[nth] + discharge[nth] - flux[edge.beyond(outer, -1)]
                     }
-                    None if outward * advector[outer] > zero => advector[outer] * depth[at],
-                    None => advector[outer] * depth[edge.beyond(at, 1)],
+                    None if *has_inflow && outward * advector[outer] < zero => {
+                        advector[outer] * depth[edge.beyond(at, 1)]
+                    }
+                    None => advector[outer] * midway.source()[at],
                 };
             let volume = g.map_or(T::one(), |g| g[at]) * depth[at];
             let left =
