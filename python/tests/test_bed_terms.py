@@ -356,3 +356,13 @@ def test_a_flow_of_its_own_takes_the_place_of_a_drift():
     model.h, model.q, model.oil = 2, [2], np.exp(-(((x - 20) / 4) ** 2))
     model.advance(100)
     assert np.average(x, weights=model.oil) == pytest.approx(20 + 1.5 * 10, abs=0.05)
+
+
+def test_an_eddy_viscosity_among_rocks_takes_energy_and_gets_no_warning():
+    fields = {
+        "nu": mp.Derived("0.04 dx² ‖strain(q / h)‖"),
+        "q": momentum().rhs("∇·(2 nu h strain(q / h))", "euler_b"),
+    }
+    viscous, plain = (rocks(5, fields=it, adaptive=mp.Adaptive(0.5)) for it in (fields, {}))
+    viscous.advance_to(2e4), plain.advance_to(2e4)
+    assert energy(viscous) < energy(plain)

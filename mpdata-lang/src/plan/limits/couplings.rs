@@ -199,14 +199,16 @@ impl Planner<'_> {
         if pieces.iter().any(|piece| piece.field == own && piece.stencil.is_compact_difference()) {
             pieces.retain(|piece| !piece.stencil.is_mixed());
         }
-        // Over a bed, the depth in a diffusion is a coefficient, and only its centred slope makes a wave.
-        let diffuses = self
-            .graph
-            .reachable(&[written])
-            .into_iter()
-            .any(|id| self.graph[id].op == Op::Divergence);
+        let mut parts = self.graph.reachable(&[written]).into_iter();
+        let diffuses = parts.any(|id| self.graph[id].op == Op::Divergence);
         if let Some(bed) = self.stencils.bed.filter(|bed| diffuses && own != bed.depth) {
-            pieces.retain(|piece| piece.field != bed.depth || piece.stencil.range() == [0.0; 2]);
+            // Each point of a stencil is divided by its own depth, so no differences form. The depth is only a
+            // coefficient, unless it is in a centred slope, and the other component is there for a mixed derivative.
+            let is_momentum = |field| self.velocity_axis(field).is_some();
+            pieces.retain(|Piece { field, stencil, .. }| match *field {
+                field if field == bed.depth => stencil.range() == [0.0; 2],
+                field => field == own || !is_momentum(field) || stencil.is_pointwise(),
+            });
         }
         pieces
     }
