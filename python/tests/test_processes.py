@@ -22,7 +22,7 @@ def test_the_models_own_threads_change_no_bit():
 
 def test_classes_and_models_on_many_threads_give_what_they_give_alone():
     def result(g):
-        model = pond(type("Own", (Pond,), {"q": mp.Vector().rhs(f"-{g} h ∇h")}))
+        model = pond(type("Own", (Pond,), {"q": mp.Vector().rhs(f"-{g} h ∇(h + bed)")}))
         return model.run(steps=100, every=100).h.values.tobytes()
 
     with ThreadPoolExecutor(8) as pool:
