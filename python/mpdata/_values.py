@@ -23,7 +23,8 @@ _CLOSE = 1e-4
 
 def is_data_array(value: object) -> TypeGuard["xr.DataArray"]:
     """It does not import xarray, which takes longer than to build a model."""
-    return "xarray" in sys.modules and isinstance(value, sys.modules["xarray"].DataArray)
+    # Another thread may be partway through importing it.
+    return isinstance(value, getattr(sys.modules.get("xarray"), "DataArray", ()))
 
 
 def reals(name: str, values: object) -> NDArray[np.float64]:
