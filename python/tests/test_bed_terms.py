@@ -366,3 +366,21 @@ def test_an_eddy_viscosity_among_rocks_takes_energy_and_gets_no_warning():
     viscous, plain = (rocks(5, fields=it, adaptive=mp.Adaptive(0.5)) for it in (fields, {}))
     viscous.advance_to(2e4), plain.advance_to(2e4)
     assert energy(viscous) < energy(plain)
+
+
+def test_a_bed_comes_from_a_survey_on_another_grid(tmp_path):
+    x = np.linspace(0, 100e3, 6)
+    xr.Dataset({"z": ("x", 10 - x / 1e3)}, {"x": x}).to_netcdf(tmp_path / "survey.nc")
+    model = sea([mp.Axis.rigid(101, step=1e3)], dt=10)
+    model.set_from("b", mp.Input(tmp_path / "survey.nc", "z"))
+    flooded(model, model.b, 0.5).advance(100)
+    assert model.h == pytest.approx(np.maximum(np.arange(101) - 9.5, 0), abs=1e-12)
+
+
+def test_a_checkpoint_from_before_the_bed_gives_its_fields_to_load(tmp_path):
+    old, model = beach(1 / 500, keywords={"bed": None}, warnings=False), beach(1 / 100)
+    old.checkpoint(tmp_path / "old.nc")
+    with refused(mp.Error, "over a bed", "`load`"):
+        model.restore(tmp_path / "old.nc")
+    model.load("h", tmp_path / "old.nc", "h")
+    assert (model.h == old.h).all()
