@@ -137,3 +137,8 @@ pub const fn words<const COUNT: usize>(mut text: &'static [u8]) -> [&'static str
     }
     words
 }
+
+/// Marks a branch as the rarer one, so that the other gets the registers.
+#[cold]
+#[inline]
+pub fn seldom() {}

@@ -40,7 +40,7 @@ pub use flow::{EarlierStep, SharpenKernels, Trend};
 pub use geometry::MetricKernel;
 pub use grid::{Axis, Boundary, Grid};
 pub use history::History;
-pub use kernel::{Access, Cell, Job, Operand, Proven};
+pub use kernel::{Access, Cell, FETCH_DISTANCE, Job, Operand, Proven};
 pub use mapping::Heights;
 pub use parallel::{Link, MAX_PART, Message, Ranks, ThreadSupport};
 pub use pressure::PressureSolver;

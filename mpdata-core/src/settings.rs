@@ -84,8 +84,8 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             grain: 12_000,
-            batch_bytes: 16 << 10,
-            slab_bytes: 48 << 10,
+            batch_bytes: 30 << 10,
+            slab_bytes: 30 << 10,
             tile_bytes: 1 << 20,
             cached_bytes: 1 << 20,
             computed: None,

@@ -165,6 +165,18 @@ impl<V: Copy> Body<V> {
     }
 }
 
+/// A shorter way to the outputs of an explicit kernel, for the vectors that touch no edge and no solid. It
+/// leaves out only the choices that those make, so it gives the same bits.
+#[derive(Clone, Debug)]
+pub struct Interior {
+    /// They run first, for every vector.
+    pub tests: Vec<Statement>,
+    /// If this condition holds for any point, the vector takes the kernel's own statements instead.
+    pub unless: Value,
+    pub statements: Vec<Statement>,
+    pub outputs: Vec<Value>,
+}
+
 /// The formula of one task.
 #[derive(Clone, Debug)]
 pub struct Kernel {
@@ -177,6 +189,7 @@ pub struct Kernel {
     /// Whether it takes one point at a time, and so writes nothing beyond its region. That is so on an
     /// edge, and for a task that runs too seldom, or on too few points, to be worth vector code.
     pub is_scalar: bool,
+    pub interior: Option<Interior>,
     /// They run once.
     pub statements: Vec<Statement>,
     /// They depend on the unknowns, and run in each iteration of Newton's method.

@@ -69,3 +69,15 @@ fn implicit_buoyancy_gives_the_pressure_a_response() {
     ];
     expect_file!["ir/waves.txt"].assert_eq(&text(&Source::new("Waves", arguments, fields)));
 }
+
+#[test]
+fn a_stress_has_a_version_for_the_interior_that_asks_about_no_wall() {
+    let stress = [Item::text("div(k strain(v))"), Item::setting("scheme", "euler_b")];
+    let fields =
+        [Declaration::new("v", Kind::Vector).with("rhs", stress), Declaration::new("k", Kind::Aux)];
+    let ir = text(&Source::new("Stress", [Item::setting("dims", "x y z")], fields));
+    let (_, rest) = ir.split_once("unless any").unwrap();
+    let (interior, general) = rest.split_once("give").unwrap();
+    assert!(interior.contains("k[0, 0, 1]") && !interior.contains("select"), "{interior}");
+    assert!(general.contains("select OnWall(z_min)"));
+}

@@ -123,6 +123,17 @@ def test_water_in_a_bowl_returns_after_a_period(real, settings):
     assert abs(model.h - depth).max() < 4e-3
 
 
+@pytest.mark.parametrize("real", ["f64", "f32"])
+def test_a_film_slides_down_a_bowl(real):
+    """It is thinner than a sixth of δ²b. A bead would swing by cos(√g t), and the scheme may hold back half."""
+    model = sea([mp.Axis.rigid(401, step=0.01, origin=-2)], keywords={"real": real}, dt=1e-3)
+    (x,) = model.coordinates()
+    model.b, model.h = x * x / 2, 1e-5 * (abs(x - 1) < 0.305)
+    model.advance_to(0.1)
+    way = 1 - np.average(x, weights=model.h)
+    assert 0.45 < way / (1 - np.cos(np.sqrt(G) * 0.1)) < 1
+
+
 @pytest.mark.parametrize("downstream, depth, front", [(0.1, 0.3962, 0.776), (0, 0.2237, 1.49)])
 def test_a_dam_breaks(downstream, depth, front):
     """As Stoker and Ritter have it. The front over dry ground is where 1 mm of water is."""

@@ -182,9 +182,9 @@ impl<const N: usize> Executor<N> {
         kinds: [Option<Kind>; OUT],
     ) -> f64 {
         let sources = K::Reads::map(reads, Block::source);
-        self.spread(region, &mut writes, &kinds, sums, &|job, targets| {
+        self.spread(region, &mut writes, &kinds, sums, &|mut job, targets| {
             let targets = targets.first_chunk_mut().expect("a chunk has a part of each target");
-            sweep(kernel, job, sources, targets)
+            sweep(kernel, &mut job, &sources, targets)
         })
     }
 

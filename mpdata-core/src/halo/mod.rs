@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use crate::domain::Domain;
 use crate::grid::Axis;
+use crate::kernel::fetch_beside;
 use crate::parallel::{Chunk, Message, Ranks, Team};
 use crate::simd::Real;
 use crate::storage::{Block, Region, Target};
@@ -112,7 +113,18 @@ impl Halos {
         ranks: &Ranks,
         halos: impl IntoIterator<Item = Halo<'a, T>>,
     ) {
-        let mut batch: SmallVec<[Halo<T>; 32]> = halos.into_iter().collect();
+        self.fill_each(team, ranks, &mut halos.into_iter());
+    }
+
+    /// This is compiled once, and not for each kind of iterator.
+    #[inline(never)]
+    fn fill_each<'a, T: Real>(
+        &self,
+        team: &Team,
+        ranks: &Ranks,
+        halos: &mut dyn Iterator<Item = Halo<'a, T>>,
+    ) {
+        let mut batch: SmallVec<[Halo<T>; 32]> = halos.collect();
         if !batch.is_empty() {
             self.fill_batch(team, ranks, &mut batch);
         }
@@ -156,6 +168,11 @@ impl Halos {
                 for slabs in region.pieces(0, at_once) {
                     for route in middle.iter().flat_map(|stage| stage.routes(kind)) {
                         let row = route.region.with(0, slabs.range(0));
+                        // The runs are too short for the processor to see the next one coming.
+                        for run in [row, row.shifted(route.offset)] {
+                            let two_slabs = 2 * values.map().strides[0];
+                            fetch_beside(values.rows(run), two_slabs);
+                        }
                         values.copy_rows(row, route.offset, route.sign);
                     }
                     if !has_row_ends {

@@ -2,14 +2,19 @@
 //! region or stride can wrap an offset back into bounds.
 
 use super::points::Address;
-use crate::storage::{Index, Map, Region};
+use crate::storage::{Index, Map, Region, Target};
 
 /// What a sweep over `region` touches: the cells that it writes, with each row rounded up to whole
-/// vectors of `lanes`, and the cells that it reads, `reach` further on every side.
-#[inline(always)]
-pub(super) fn footprint<const N: usize>(region: Region, lanes: usize, reach: usize) -> [Region; 2] {
+/// vectors of `lanes`, and the cells that it reads, `reach` further on every side. Along the rows,
+/// it reads in whole vectors too.
+#[inline(never)]
+pub(super) fn footprint<const N: usize>(
+    region: &Region,
+    lanes: usize,
+    reach: usize,
+) -> [Region; 2] {
     assert!(region.dims == N, "the region of a sweep has other axes than its kernel");
-    checked_footprint::<N>(region, lanes, reach).expect("the indices of a sweep overflow")
+    checked_footprint::<N>(*region, lanes, reach).expect("the indices of a sweep overflow")
 }
 
 #[inline(always)]
@@ -25,21 +30,18 @@ fn checked_footprint<const N: usize>(
     let spill = written.len(N - 1).wrapping_neg() & (lanes - 1);
     written.hi[N - 1] = written.hi[N - 1].checked_add_unsigned(spill)?;
     let mut read = written;
+    let along_rows = reach.checked_add(reach.wrapping_neg() & (lanes - 1))?;
     for axis in 0..N {
+        let reach = if axis == N - 1 { along_rows } else { reach };
         read.lo[axis] = read.lo[axis].checked_sub_unsigned(reach)?;
         read.hi[axis] = read.hi[axis].checked_add_unsigned(reach)?;
     }
     Some([written, read])
 }
 
-/// The addresses of the `len` values from `first` on, once `region` is shown to lie among them.
-#[inline(always)]
-pub(super) fn proven<T, const N: usize>(
-    first: *const T,
-    len: usize,
-    map: &Map,
-    region: &Region,
-) -> Address {
+/// Shows that `region` lies among the `len` values of an array. Inlined, this would be much of each kernel's code.
+#[inline(never)]
+pub(super) fn prove<const N: usize>(len: usize, map: &Map, region: &Region) {
     let contiguous = map.strides[N - 1] == 1 && (N > 1 || map.ring_mask == -1);
     assert!(contiguous, "the rows of a swept array are not contiguous");
     let ascending = map.strides[0] >= 0 && map.strides[1] >= 0 && map.ring_mask >= -1;
@@ -55,7 +57,26 @@ pub(super) fn proven<T, const N: usize>(
     };
     assert!(start >= 0, "a sweep starts before its array");
     assert!(end.cast_unsigned() < len, "a sweep ends beyond its array");
-    Address::new(first, map)
+}
+
+/// The same for a `target`, which must own the region too. Returns its addresses.
+#[inline(always)]
+pub(super) fn claim<T, const N: usize>(target: &mut Target<'_, T>, region: &Region) -> Address {
+    let (first, len) = target.claim(region);
+    prove::<N>(len, target.map(), region);
+    Address::new(first, target.map())
+}
+
+/// That for each of the `targets`.
+#[inline(never)]
+pub(super) fn claim_all<T, const N: usize>(
+    targets: &mut [Target<'_, T>],
+    region: &Region,
+    addresses: &mut [Address],
+) {
+    for (address, target) in addresses.iter_mut().zip(targets) {
+        *address = claim::<T, N>(target, region);
+    }
 }
 
 #[inline(always)]

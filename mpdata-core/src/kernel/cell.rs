@@ -19,7 +19,8 @@ pub struct Operand<'s> {
 /// One vector of cells along the last of `N` axes.
 ///
 /// Only a sweep makes one, after proving that each of its operands can be read within `reach` of
-/// a whole vector here, and that every target holds that vector.
+/// a whole vector here, and that every target holds that vector. Along the last axis, the proof rounds
+/// the reach up to whole vectors.
 pub struct Cell<'s, V, const N: usize> {
     pub(super) targets: &'s [Address],
     pub(super) index: [isize; 3],
@@ -36,7 +37,7 @@ impl<'s, V: Lanes, const N: usize> Cell<'s, V, N> {
     pub fn points(&self, operand: Operand<'s>) -> Points<'s, V> {
         let reach = [self.reach, self.reach * isize::from(N > 1), self.reach * isize::from(N > 2)];
         // SAFETY: the operand belongs to this cell's sweep, so the type's invariant covers it.
-        unsafe { Points::new(operand.address.contiguous::<V::Real, N>(), self.index, reach) }
+        unsafe { Points::new(operand.address.contiguous::<V::Real, N>(), self.index, reach, N - 1) }
     }
 
     /// The value that a target holds before this sweep writes it.
@@ -71,7 +72,7 @@ impl<'s, V: Lanes, const N: usize> Cell<'s, V, N> {
     /// Which lanes have this index along `axis`.
     #[inline(always)]
     pub fn is_at(&self, axis: usize, index: isize) -> V::Mask {
-        let distance = V::of(index.saturating_sub(self.index[axis]) as f64);
+        let distance = V::of(index.wrapping_sub(self.index[axis]) as f64);
         distance.eq(if axis == N - 1 { V::lane_numbers() } else { V::of(0.0) })
     }
 

@@ -1,6 +1,6 @@
 //! The proof of a sweep's bounds, for a loop that is compiled while the program runs.
 
-use super::bounds::{footprint, proven};
+use super::bounds::{claim, footprint, prove};
 use super::points::Address;
 use super::sweep::Job;
 use crate::simd::Real;
@@ -49,15 +49,13 @@ impl Job<'_> {
             return None;
         }
         assert!(lanes.is_power_of_two(), "a vector has {lanes} lanes");
-        let [written, read] = footprint::<N>(self.region, lanes, reach);
+        let [written, read] = footprint::<N>(&self.region, lanes, reach);
         for (nth, Source { data, map }) in sources.iter().enumerate() {
             let read = if nth < swept { read } else { read.with(N - 1, 0..1) };
-            take(Proven::of(proven::<T, N>(data.as_ptr(), data.len(), map, &read)));
+            prove::<N>(data.len(), map, &read);
+            take(Proven::of(Address::new(data.as_ptr(), map)));
         }
-        for target in targets {
-            let (first, len) = target.claim(&written);
-            take(Proven::of(proven::<T, N>(first, len, target.map(), &written)));
-        }
+        targets.iter_mut().for_each(|target| take(Proven::of(claim::<T, N>(target, &written))));
         Some([self.region.lo, self.region.hi])
     }
 }

@@ -16,7 +16,8 @@ mod tests;
 
 pub use cell::{Cell, Operand};
 pub use foreign::{Access, Proven};
-pub(crate) use hints::Upcoming;
+pub use hints::FETCH_DISTANCE;
+pub(crate) use hints::{Upcoming, fetch_beside};
 pub(crate) use operands::{OnFaces, Windowed, operands};
 pub use operands::{OnPoints, Operands, Reads};
 pub use points::{Faces, Points};

@@ -30,6 +30,20 @@ pub(crate) trait Windowed: Operands {
     ) -> Self::Window<'s, V>;
 }
 
+/// As `array.map(f)`, which is slow to compile and is not always inlined.
+#[inline(always)]
+fn map_array<A: Copy, B: Copy, const M: usize>(array: [A; M], f: impl Fn(A) -> B) -> [B; M] {
+    if const { M == 0 } {
+        return array.map(f);
+    }
+    let (mut mapped, mut nth) = ([f(array[0]); M], 1);
+    while nth < M {
+        mapped[nth] = f(array[nth]);
+        nth += 1;
+    }
+    mapped
+}
+
 /// A scalar on the points. `[OnPoints; N]` is a vector.
 pub struct OnPoints;
 
@@ -59,7 +73,7 @@ impl<const M: usize> Operands for [OnPoints; M] {
 
     #[inline(always)]
     fn map<A: Copy + Sync, B: Copy + Sync>(arrays: [A; M], f: impl Fn(A) -> B + Copy) -> [B; M] {
-        arrays.map(f)
+        map_array(arrays, f)
     }
 }
 
@@ -86,7 +100,7 @@ impl<const M: usize> Operands for OnFaces<M> {
 
     #[inline(always)]
     fn map<A: Copy + Sync, B: Copy + Sync>(arrays: [A; M], f: impl Fn(A) -> B + Copy) -> [B; M] {
-        arrays.map(f)
+        map_array(arrays, f)
     }
 }
 
@@ -138,7 +152,11 @@ impl<const M: usize> Operands for [Option<OnPoints>; M] {
         arrays: [Option<A>; M],
         f: impl Fn(A) -> B + Copy,
     ) -> [Option<B>; M] {
-        arrays.map(|array| array.map(f))
+        map_array(
+            arrays,
+            #[inline(always)]
+            |array| <Option<OnPoints> as Operands>::map(array, f),
+        )
     }
 }
 

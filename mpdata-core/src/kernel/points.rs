@@ -6,6 +6,7 @@ use std::ops::Index;
 use ndarray::{ArrayView, Dim, Dimension};
 
 use crate::index::{Face, Point};
+use crate::simd::Lanes;
 use crate::storage::Map;
 
 /// Where the elements of an array lie in memory.
@@ -65,6 +66,9 @@ pub struct Points<'a, V> {
     /// offsets are constants, so the check costs nothing.
     least: [isize; 3],
     most: [isize; 3],
+    /// In a sweep, the axis along which the lanes of a `V` lie. Along it, the bounds hold when they are
+    /// rounded out to whole vectors too.
+    lanes_along: Option<usize>,
     borrow: PhantomData<&'a V>,
 }
 
@@ -74,6 +78,7 @@ impl<'a, V> Points<'a, V> {
         centre: [0; 3],
         least: [1; 3],
         most: [0; 3],
+        lanes_along: None,
         borrow: PhantomData,
     };
 
@@ -99,11 +104,17 @@ impl<'a, V> Points<'a, V> {
     }
 
     /// # Safety
-    /// For `'a`, a `V` must be readable at every index within `reach` of `centre`.
+    /// For `'a`, a `V` must be readable at every index within `reach` of `centre`. Along the `last` axis, that
+    /// must hold for the reach rounded up to whole vectors.
     #[inline(always)]
-    pub(super) unsafe fn new(address: Address, centre: [isize; 3], reach: [isize; 3]) -> Self {
+    pub(super) unsafe fn new(
+        address: Address,
+        centre: [isize; 3],
+        reach: [isize; 3],
+        last: usize,
+    ) -> Self {
         let least = [-reach[0], -reach[1], -reach[2]];
-        Self { address, centre, least, most: reach, borrow: PhantomData }
+        Self { address, centre, least, most: reach, lanes_along: Some(last), borrow: PhantomData }
     }
 
     #[inline(always)]
@@ -112,6 +123,36 @@ impl<'a, V> Points<'a, V> {
         assert!(self.least[d] <= offset && offset <= self.most[d], "stencil index out of bounds");
         offset
     }
+
+    /// A `V` can be read here.
+    #[inline(always)]
+    fn address_of(&self, at: Point) -> *const u8 {
+        let [di, dj, dk] = [self.checked(0, at), self.checked(1, at), self.checked(2, at)];
+        let [i, j, k] = self.centre;
+        self.address.of([i.wrapping_add(di), j.wrapping_add(dj), k.wrapping_add(dk)])
+    }
+}
+
+impl<V: Lanes> Points<'_, V> {
+    /// The same as `self[point]`, but faster in a kernel that reads many neighbours along the last axis.
+    ///
+    /// A vector as wide as a cache line would straddle two at such a neighbour, which takes several times as
+    /// long to load. So this puts it together from the vectors on either side, which the other neighbours share.
+    #[inline(always)]
+    pub(crate) fn at(&self, point: Point) -> V {
+        let address = self.address_of(point);
+        if const { V::FILLS_A_CACHE_LINE }
+            && let Some(last) = self.lanes_along
+            && let step @ (-1 | 1) = point.offset[last]
+        {
+            let own = address.cast::<V::Real>().wrapping_offset(-step).cast::<V>();
+            // SAFETY: both lie within the bounds, if those are rounded out to whole vectors.
+            let (own, other) = unsafe { (*own, *own.wrapping_offset(step)) };
+            return if step == 1 { own.followed(other) } else { own.preceded(other) };
+        }
+        // SAFETY: the offset is within the bounds that the constructor established.
+        unsafe { *address.cast() }
+    }
 }
 
 impl<V> Index<Point> for Points<'_, V> {
@@ -119,11 +160,8 @@ impl<V> Index<Point> for Points<'_, V> {
 
     #[inline(always)]
     fn index(&self, at: Point) -> &V {
-        let [di, dj, dk] = [self.checked(0, at), self.checked(1, at), self.checked(2, at)];
-        let (address, [i, j, k]) = (&self.address, self.centre);
-        let element = address.of([i.wrapping_add(di), j.wrapping_add(dj), k.wrapping_add(dk)]);
         // SAFETY: the offset is within the bounds that the constructor established.
-        unsafe { &*element.cast() }
+        unsafe { &*self.address_of(at).cast() }
     }
 }
 
@@ -146,6 +184,14 @@ impl<'a, V: Copy> Faces<'a, V> {
     {
         let mut given = components.into_iter().map(|view| Points::around(view, centre));
         Self { components: std::array::from_fn(|_| given.next().unwrap_or(Points::NONE)) }
+    }
+}
+
+impl<V: Lanes> Faces<'_, V> {
+    /// The same as `self[face]`, in the manner of [`Points::at`].
+    #[inline(always)]
+    pub(crate) fn at(&self, face: Face) -> V {
+        self.components[face.below.axis].at(face.below)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::marker::PhantomData;
 
-use super::bounds::{footprint, proven};
+use super::bounds::{claim_all, footprint, prove};
 use super::cell::{Cell, Operand};
-use super::hints::{Upcoming, opaque};
+use super::hints::{Upcoming, fetch_ahead, opaque};
 use super::operands::{Operands, Reads};
 use super::points::Address;
 use crate::simd::{Lanes, MAX_LANES, Real, Simd, WithLanes};
@@ -32,7 +32,8 @@ pub trait Kernel<T: Real, const N: usize, const OUT: usize>: Copy + Sync {
     const REACH: usize;
     /// The reduction that runs beside the formula.
     const TALLY: Tally = Tally::None;
-    /// How many of the job's upcoming arrays are fetched into the cache while it runs.
+    /// How many of the job's upcoming arrays are fetched into the cache while it runs. A kernel in 3D that
+    /// has none fetches ahead in its own.
     const FETCHES: usize = 0;
     /// Whether it computes one value at a time. It then writes nothing beyond its region, as an
     /// edge needs, and compiles several times faster.
@@ -69,8 +70,8 @@ impl Job<'_> {
 #[inline(always)]
 pub(crate) fn sweep<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize>(
     kernel: K,
-    job: Job<'_>,
-    sources: <K::Reads as Operands>::Of<Source<'_, T>>,
+    job: &mut Job<'_>,
+    sources: &<K::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>; OUT],
 ) -> f64 {
     let lanes = if K::IS_SCALAR { 1 } else { job.simd.lanes::<T>() };
@@ -82,25 +83,23 @@ pub(crate) fn sweep<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: us
 pub(super) fn sweep_in_lanes<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize>(
     lanes: usize,
     kernel: K,
-    job: Job<'_>,
-    sources: <K::Reads as Operands>::Of<Source<'_, T>>,
+    job: &mut Job<'_>,
+    sources: &<K::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>; OUT],
 ) -> f64 {
     if job.region.is_empty() {
         return 0.0;
     }
-    let [written, read] = footprint::<N>(job.region, lanes, K::REACH);
-    let reads = K::Reads::map(
-        sources,
+    let [written, read] = footprint::<N>(&job.region, lanes, K::REACH);
+    K::Reads::map(
+        *sources,
         #[inline(always)]
-        |Source { data, map }| proven::<T, N>(data.as_ptr(), data.len(), &map, &read),
+        |Source { data, map }| prove::<N>(data.len(), &map, &read),
     );
     let mut writes = [Address::NONE; OUT];
-    for (address, target) in writes.iter_mut().zip(targets) {
-        let (first, len) = target.claim(&written);
-        *address = proven::<T, N>(first, len, target.map(), &written);
-    }
-    let (simd, sweep) = (job.simd, Sweep::<T, K, N, OUT> { kernel, job, lanes, reads, writes });
+    claim_all::<T, N>(targets, &written, &mut writes);
+    let (simd, kernel, writes) = (job.simd, &kernel, &writes);
+    let sweep = Sweep::<T, K, N, OUT> { kernel, job, lanes, sources, writes };
     if const { K::IS_SCALAR } { T::with_lanes(pulp::Scalar::new(), sweep) } else { simd.run(sweep) }
 }
 
@@ -114,30 +113,53 @@ pub(crate) fn larger(a: f64, b: f64) -> f64 {
 #[repr(align(64))]
 struct PartialSums<T>([T; MAX_LANES]);
 
+impl<T: Real> PartialSums<T> {
+    fn total(&self) -> f64 {
+        self.0.iter().map(|&sum| sum.into()).sum()
+    }
+}
+
+fn largest<T: Real>(peaks: [T; MAX_LANES]) -> f64 {
+    peaks.iter().fold(0.0, |peak, &other| larger(peak, other.into()))
+}
+
+const fn fetches_own<V: Lanes, K: Kernel<V::Real, N, OUT>, const N: usize, const OUT: usize>()
+-> bool {
+    N == 3 && K::FETCHES == 0 && V::WIDTH > 1
+}
+
 /// A sweep whose bounds are proved for vectors of `lanes` values.
-struct Sweep<'a, T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> {
-    kernel: K,
-    job: Job<'a>,
+struct Sweep<'a, 'j, 's, T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> {
+    kernel: &'a K,
+    job: &'a mut Job<'j>,
     lanes: usize,
-    reads: <K::Reads as Operands>::Of<Address>,
-    writes: [Address; OUT],
+    sources: &'a <K::Reads as Operands>::Of<Source<'s, T>>,
+    writes: &'a [Address; OUT],
 }
 
 impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<T>
-    for Sweep<'_, T, K, N, OUT>
+    for Sweep<'_, '_, '_, T, K, N, OUT>
 {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self) -> f64 {
-        let Self { kernel, job, lanes, reads, writes } = self;
+        let Self { kernel: &kernel, job, lanes, sources, writes: &writes } = self;
         assert!(lanes == V::WIDTH, "the table of lanes differs from the width of the vector");
-        let Job { region: Region { lo, hi, .. }, sums, upcoming, .. } = job;
-        let reads = K::Reads::map(reads, |address| Operand { address, sweep: PhantomData });
+        let Job { region: Region { lo, hi, .. }, ref mut sums, upcoming, .. } = *job;
+        let reads = K::Reads::map(
+            *sources,
+            #[inline(always)]
+            |Source { data, map }| Operand {
+                address: Address::new(data.as_ptr(), &map),
+                sweep: PhantomData,
+            },
+        );
         let slabs = if N > 1 { lo[0]..hi[0] } else { 0..1 };
         let rows = if N > 2 { lo[1]..hi[1] } else { 0..1 };
         let upcoming = upcoming.copied();
         let (mut peak, mut poison) = (V::of(0.0), V::of(0.0));
 
-        for (nth, slab) in slabs.enumerate() {
+        let first_slab = slabs.start;
+        for slab in slabs {
             let mut partial_sums = PartialSums([T::of(0.0); MAX_LANES]);
             for row in rows.clone() {
                 let mut lane = lo[N - 1];
@@ -148,38 +170,52 @@ impl<T: Real, K: Kernel<T, N, OUT>, const N: usize, const OUT: usize> WithLanes<
                     let mut cell =
                         Cell { targets: &writes, index, reach, end, tally, sweep: PhantomData };
                     let values = kernel.at(&reads, &mut cell);
-                    for (nth, target) in writes.iter().enumerate() {
+                    // With an iterator here, LLVM puts off each value until the one before it is stored,
+                    // and so runs out of registers for all that it has loaded.
+                    let mut nth = 0;
+                    while nth < OUT {
+                        let place = writes[nth].contiguous::<T, N>().of(index);
                         // SAFETY: this vector lies in the part of the target that was proved, and
                         // the target is borrowed mutably for the whole sweep.
-                        unsafe {
-                            *target.contiguous::<T, N>().of(index).cast_mut().cast() = values[nth]
-                        };
+                        unsafe { *place.cast_mut().cast() = values[nth] };
+                        if const { fetches_own::<V, K, N, OUT>() } {
+                            fetch_ahead::<T, N>(writes[nth], index);
+                        }
+                        nth += 1;
                     }
-                    if let Some(upcoming) = &upcoming {
+                    if const { fetches_own::<V, K, N, OUT>() } {
+                        // Of the slabs that it reads, the others are in cache from before.
+                        K::Reads::map(
+                            reads,
+                            #[inline(always)]
+                            |it| fetch_ahead::<T, N>(it.address, [slab + reach, row, lane]),
+                        );
+                    }
+                    if const { K::FETCHES > 0 }
+                        && let Some(upcoming) = &upcoming
+                    {
                         upcoming.fetch::<T, N>(K::FETCHES, index);
                     }
-                    match K::TALLY {
-                        Tally::None => {}
-                        Tally::Peak => {
-                            peak = cell.live_tally().max(peak);
-                            poison = poison + cell.live_tally() * 0.0;
-                        }
-                        Tally::Sum => {
-                            let sum = &mut partial_sums.0
-                                [lane.abs_diff(lo[N - 1]) % MAX_LANES / V::WIDTH * V::WIDTH..];
-                            (V::load(sum) + cell.live_tally()).store(sum);
-                        }
+                    if const { matches!(K::TALLY, Tally::Peak) } {
+                        peak = cell.live_tally().max(peak);
+                        poison = poison + cell.live_tally() * 0.0;
+                    }
+                    if const { matches!(K::TALLY, Tally::Sum) } {
+                        let sum = &mut partial_sums.0
+                            [lane.abs_diff(lo[N - 1]) % MAX_LANES / V::WIDTH * V::WIDTH..];
+                        (V::load(sum) + cell.live_tally()).store(sum);
                     }
                     lane = opaque(lane.wrapping_add_unsigned(V::WIDTH));
                 }
             }
-            if let Tally::Sum = K::TALLY {
-                sums[nth] = partial_sums.0.into_iter().map(Into::<f64>::into).sum();
+            if const { matches!(K::TALLY, Tally::Sum) } {
+                sums[slab.abs_diff(first_slab)] = partial_sums.total();
             }
         }
-        match K::TALLY {
-            Tally::Peak => (peak + poison).to_array().into_iter().map(Into::into).fold(0.0, larger),
-            _ => 0.0,
+        if const { matches!(K::TALLY, Tally::Peak) } {
+            largest((peak + poison).to_array())
+        } else {
+            0.0
         }
     }
 }

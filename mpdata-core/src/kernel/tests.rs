@@ -45,9 +45,10 @@ impl Case {
     fn run<const REACH: usize, const OFFSET: isize>(self) -> Vec<f64> {
         let source: Vec<f64> = (0..self.source_len).map(|n| n as f64).collect();
         let mut target = vec![0.0; self.target_len];
-        let job = Job { simd: Simd::Portable, region: self.region, sums: &mut [], upcoming: None };
+        let job =
+            &mut Job { simd: Simd::Portable, region: self.region, sums: &mut [], upcoming: None };
         let targets = &mut [Target::new(&mut target, SOUND.map)];
-        let source = Source { data: &source, map: self.map };
+        let source = &Source { data: &source, map: self.map };
         sweep_in_lanes(self.lanes, Shifted::<REACH, OFFSET>, job, source, targets);
         target
     }
@@ -82,6 +83,8 @@ trips! {
     a_ring_longer_than_its_array: "ends beyond", Case::with_map(0, [4, 1, 0], 7).run::<0, 0>();
     a_source_that_starts_one_value_late: "starts before", Case::with_map(-1, [4, 1, 0], -1).run::<1, 0>();
     a_reach_beyond_the_halo: "starts before", SOUND.run::<2, 0>();
+    a_source_without_room_for_the_vector_before: "starts before",
+        Case { lanes: 4, source_len: 64, target_len: 64, ..SOUND }.run::<1, 0>();
     rows_with_gaps: "not contiguous", Case::with_map(0, [4, 2, 0], -1).run::<0, 0>();
     a_negative_stride: "runs backwards", Case::with_map(12, [-4, 1, 0], -1).run::<0, 0>();
     a_negative_ring: "runs backwards", Case::with_map(8, [4, 1, 0], -2).run::<0, 0>();

@@ -34,9 +34,15 @@ pub(crate) fn inflow<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> V {
     sum!(D in N => f[D % N][0].pos() + f[D % N][1].neg_part())
 }
 
-/// The share of a `flow` that there is `room` for: min(1, room / flow), with a margin of 8ε that outweighs
-/// the rounding of the update. The result is never NaN, even for the meaningless values beyond an open edge.
+/// The share of a `flow` that there is `room` for: min(1, room / flow). The result is never NaN, even for the
+/// meaningless values beyond an open edge.
 #[inline(always)]
 pub(crate) fn beta<V: Lanes>(room: V, flow: V) -> V {
-    (room / (flow * (1.0 + 8.0 * V::Real::EPS) + V::of(V::Real::TINY))).min(V::of(1.0))
+    (room / flow).min(V::of(1.0))
+}
+
+/// `factor` times a `flow`, with a `margin` of so many ε against rounding. It is never 0.
+#[inline(always)]
+pub(crate) fn at_most<V: Lanes>(factor: f64, flow: V, margin: f64) -> V {
+    flow.mul_add(V::of(factor * (1.0 + margin * V::Real::EPS)), V::of(V::Real::TINY))
 }

@@ -36,7 +36,7 @@ impl<V: Lanes> GFactor<'_, V> {
     #[inline(always)]
     pub fn at(&self, i: Point) -> OrOne<V> {
         match self.0 {
-            Some(g) => OrOne(Some(g[i])),
+            Some(g) => OrOne(Some(g.at(i))),
             None => OrOne(None),
         }
     }
@@ -45,7 +45,7 @@ impl<V: Lanes> GFactor<'_, V> {
     #[inline(always)]
     pub fn inverse_on(&self, face: Face) -> V {
         match self.0 {
-            Some(g) => V::of(2.0) / (g[face - HALF] + g[face + HALF]),
+            Some(g) => V::of(2.0) / (g.at(face - HALF) + g.at(face + HALF)),
             None => V::of(1.0),
         }
     }

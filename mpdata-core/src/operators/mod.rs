@@ -11,6 +11,6 @@ mod running;
 pub(crate) use algebra::{AddScaled, Blend, Mean, Product, Scale};
 pub(crate) use carrier::{Carrier, Carriers};
 pub(crate) use centred::Nabla;
-pub(crate) use faces::{Fluxes, beta, divergence, fluxes, inflow, outflow};
+pub(crate) use faces::{Fluxes, at_most, beta, divergence, fluxes, inflow, outflow};
 pub(crate) use g_factor::{G, GFactor};
 pub(crate) use reduction::{Reduce, Sums};

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{FRAC_2_PI, LOG2_E};
 
-use rustfft::num_traits::Float;
+use num_traits::Float;
 
 use super::coefficients::{Coefficients, DOUBLE, SINGLE};
 use super::exponent::{near_one, nearest_exponent, two_to_the};

@@ -27,6 +27,8 @@ pub trait Lanes:
     /// A truth value per lane.
     type Mask: Copy;
     const WIDTH: usize;
+    /// Whether it is one of AVX-512.
+    const FILLS_A_CACHE_LINE: bool = cfg!(target_arch = "x86_64") && size_of::<Self>() == 64;
 
     fn splat(value: Self::Real) -> Self;
     /// Reads the first `WIDTH` values.
@@ -51,6 +53,10 @@ pub trait Lanes:
     fn not(mask: Self::Mask) -> Self::Mask;
     fn any(mask: Self::Mask) -> bool;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+    /// The last lane of `before`, and then these but for their last. It must fill a cache line.
+    fn preceded(self, before: Self) -> Self;
+    /// These lanes but for their first, and then the first of `after`. It must fill a cache line.
+    fn followed(self, after: Self) -> Self;
 
     #[inline(always)]
     fn of(value: f64) -> Self {
@@ -143,6 +149,20 @@ const fn plain_min_max<S: Simd>() -> bool {
     cfg!(target_arch = "x86_64") && S::F64_LANES > 1
 }
 
+/// The register of AVX-512 that starts so many `WORDS` of 32 bits into the `first` of two.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+fn straddling<S: Simd, R: Pod, const WORDS: i32>(first: R, second: R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if const { S::F64_LANES == 8 && size_of::<R>() == 64 } {
+        use std::arch::x86_64::_mm512_alignr_epi32 as join;
+        use std::mem::transmute_copy as cast;
+        // SAFETY: only AVX-512 has such registers, and they are reached only with its token. Any 64 bytes are one.
+        return unsafe { cast(&join::<WORDS>(cast(&second), cast(&first))) };
+    }
+    unreachable!("only the vectors of AVX-512 are put together")
+}
+
 macro_rules! operator {
     ($vector:ident, $trait:ident, $method:ident, $instruction:ident) => {
         impl<S: Simd> $trait for $vector<S> {
@@ -166,7 +186,7 @@ macro_rules! operator {
 macro_rules! vector {
     (
         $vector:ident: $real:ident, $register:ident, $mask:ident, $width:ident;
-        $add:ident $sub:ident $mul:ident $div:ident $neg:ident $and_bits:ident $sqrt:ident $mul_add:ident;
+        $add:ident $sub:ident $mul:ident $div:ident $xor_bits:ident $and_bits:ident $sqrt:ident $mul_add:ident;
         $min:ident $max:ident $lt:ident $le:ident $eq:ident $int_lt:ident $int_splat:ident;
         $and:ident $or:ident $not:ident $first:ident $select:ident;
         $splat:ident
@@ -196,7 +216,8 @@ macro_rules! vector {
             type Output = Self;
             #[inline(always)]
             fn neg(self) -> Self {
-                Self(token::<S>().$neg(self.0))
+                // `pulp`'s own is inlined only by link-time optimisation.
+                Self(token::<S>().$xor_bits(self.0, Self::splat(-0.0).0))
             }
         }
 
@@ -215,7 +236,7 @@ macro_rules! vector {
             }
             #[inline(always)]
             fn store(self, values: &mut [$real]) {
-                values[..Self::WIDTH].copy_from_slice(bytemuck::cast_slice(&[self.0]));
+                Self::vectors(values)[0] = self;
             }
             #[inline(always)]
             fn vectors(values: &mut [$real]) -> &mut [Self] {
@@ -225,7 +246,7 @@ macro_rules! vector {
             }
             #[inline(always)]
             fn abs(self) -> Self {
-                // `pulp`'s own is inlined only by link-time optimisation.
+                // `pulp`'s own is not inlined either.
                 let magnitude = Self::splat($real::from_bits(!0 >> 1));
                 Self(token::<S>().$and_bits(self.0, magnitude.0))
             }
@@ -289,6 +310,14 @@ macro_rules! vector {
             fn select(mask: S::$mask, yes: Self, no: Self) -> Self {
                 Self(token::<S>().$select(mask, yes.0, no.0))
             }
+            #[inline(always)]
+            fn preceded(self, before: Self) -> Self {
+                Self(straddling::<S, _, { 16 - size_of::<$real>() as i32 / 4 }>(before.0, self.0))
+            }
+            #[inline(always)]
+            fn followed(self, after: Self) -> Self {
+                Self(straddling::<S, _, { size_of::<$real>() as i32 / 4 }>(self.0, after.0))
+            }
         }
 
         impl Vectorised for $real {
@@ -305,7 +334,7 @@ macro_rules! vector {
 
 vector! {
     F64s: f64, f64s, m64s, F64_LANES;
-    add_f64s sub_f64s mul_f64s div_f64s neg_f64s and_f64s sqrt_f64s mul_add_f64s;
+    add_f64s sub_f64s mul_f64s div_f64s xor_f64s and_f64s sqrt_f64s mul_add_f64s;
     min_f64s max_f64s less_than_f64s less_than_or_equal_f64s equal_f64s less_than_i64s splat_i64s;
     and_m64s or_m64s not_m64s first_true_m64s select_f64s;
     splat_f64s
@@ -313,7 +342,7 @@ vector! {
 
 vector! {
     F32s: f32, f32s, m32s, F32_LANES;
-    add_f32s sub_f32s mul_f32s div_f32s neg_f32s and_f32s sqrt_f32s mul_add_f32s;
+    add_f32s sub_f32s mul_f32s div_f32s xor_f32s and_f32s sqrt_f32s mul_add_f32s;
     min_f32s max_f32s less_than_f32s less_than_or_equal_f32s equal_f32s less_than_i32s splat_i32s;
     and_m32s or_m32s not_m32s first_true_m32s select_f32s;
     splat_f32s

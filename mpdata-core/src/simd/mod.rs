@@ -12,7 +12,7 @@ mod tests;
 
 use std::marker::PhantomData;
 
-pub(crate) use fourier::{Across, LineTransform, Room};
+pub(crate) use fourier::{Across, LineTransform};
 pub(crate) use lanes::WithLanes;
 pub use lanes::{Lanes, OrOne};
 pub use real::Real;
@@ -21,8 +21,7 @@ pub(crate) use real::{by_precision, power_of_two};
 /// The most lanes that any vector has: sixteen `f32` in AVX-512.
 pub(crate) const MAX_LANES: usize = 16;
 
-/// A set of vector instructions. All give the same bits, except in `prs_scheme = fft` on an axis whose
-/// length has a prime factor above 7.
+/// A set of vector instructions. All give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Simd {

@@ -1,16 +1,27 @@
 //! The two floating-point types that a model can compute in.
 
+use std::fmt::Debug;
 use std::ops::{AddAssign, SubAssign};
 
-use rustfft::FftNum;
-use rustfft::num_traits::Float;
+use num_traits::{Float, FromPrimitive, Signed};
 
 use super::Simd;
 use super::fourier::{LineTransform, Plan};
 use super::lanes::Vectorised;
 
 /// `f32` or `f64`. It cannot be implemented for other types.
-pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised {
+pub trait Real:
+    Float
+    + FromPrimitive
+    + Signed
+    + AddAssign
+    + SubAssign
+    + Into<f64>
+    + Debug
+    + Send
+    + Sync
+    + Vectorised
+{
     #[doc(hidden)]
     const NAME: &'static str;
     #[doc(hidden)]
@@ -23,7 +34,7 @@ pub trait Real: Float + FftNum + AddAssign + SubAssign + Into<f64> + Vectorised 
 
     /// Each real type implements this, so that the transforms are compiled in this crate alone.
     #[doc(hidden)]
-    fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform<Self>>;
+    fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform>;
 }
 
 macro_rules! real {
@@ -39,8 +50,8 @@ macro_rules! real {
             }
 
             #[inline(never)]
-            fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform<Self>> {
-                Box::new(Plan::new(len, period, simd))
+            fn plan_fft(len: usize, period: usize, simd: Simd) -> Box<dyn LineTransform> {
+                Box::new(Plan::<Self>::new(len, period, simd))
             }
         }
     };

@@ -38,10 +38,10 @@ impl<T: Real, const N: usize> Code<T, N> {
     /// For a `blueprint` that is known only at run time, given the `formulas` of its kernels. A program
     /// that calls this compiles every part of the core.
     pub fn general(blueprint: &Blueprint, formulas: Vec<Formula<T, N>>) -> Self {
-        let (needs, fields) = (blueprint.needs(), blueprint.description.equations);
+        let needs = blueprint.needs();
         Self {
             formulas,
-            transport: TransportKernels::general(needs.transport, fields, needs.has_drifts),
+            transport: TransportKernels::general(needs.transport, needs.has_drifts),
             columns: ColumnSolver::of_every_size().into(),
             elliptic: needs.is_elliptic.then_some(EllipticSolver::COMPACT),
             metric: needs.has_metric.then_some(MetricKernel::COMBINE),

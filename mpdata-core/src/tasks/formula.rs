@@ -136,7 +136,7 @@ impl<T: Real, const N: usize> Formula<T, N> {
     where
         E: Expressions<T, N, P, IN, U, OUT>,
     {
-        let code: Loop<T> = |job, given, sources, targets| {
+        let code: Loop<T> = |mut job, given, sources, targets| {
             let Constants { dt, time, vip_eps, caution, parameters, mesh } = *given;
             let parameters = *parameters.first_chunk().expect("the description has `P` parameters");
             let kernel = Bound::<T, E, P, IN, U> {
@@ -144,9 +144,9 @@ impl<T: Real, const N: usize> Formula<T, N> {
                 uniform: std::array::from_fn(|u| Uniform(sources[IN + u])),
                 expressions: PhantomData,
             };
-            let reads = *sources.first_chunk().expect("a task reads the arrays of its formula");
+            let reads = sources.first_chunk().expect("a task reads the arrays of its formula");
             let targets = targets.first_chunk_mut().expect("a task has a target for each value");
-            sweep::<T, _, N, OUT>(kernel, job, reads, targets) > 0.0
+            sweep::<T, _, N, OUT>(kernel, &mut job, reads, targets) > 0.0
         };
         Self(Box::new(code))
     }

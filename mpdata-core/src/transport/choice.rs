@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use mpdata_ir::Options;
 
 use super::kernels::{
-    Antidiffuse, Correct, CorrectReads, GroupReads, Limit, LimitReads, Mix, Offshore, ThirdOrder,
+    Antidiffuse, Correct, CorrectReads, FieldReads, Limit, LimitReads, Mix, Offshore, ThirdOrder,
     ThirdOrderReads, Upwind, UpwindAndChi, WithOptions,
 };
 use super::switches::{General, Off, On, OptionSet, Switch, Usual};
@@ -13,19 +13,14 @@ use crate::kernel::{Job, Kernel, Operands, sweep};
 use crate::simd::Real;
 use crate::storage::{Source, Target};
 
-/// How many fields of a 3D model go through the first two kernels together, which loads and
-/// computes what depends on the advector alone only once. With fewer axes that saves less than the
-/// rings of a group cost in cache.
-pub(super) const GROUP: usize = 4;
-
 /// One sweep of a kernel.
 pub(super) struct Launch<'a> {
     pub job: Job<'a>,
     pub options: Options,
 }
 
-pub(super) type GroupKernel<T, const N: usize, const F: usize> =
-    fn(Launch<'_>, &GroupReads<N, F, Source<'_, T>>, &mut [Target<'_, T>]);
+pub(super) type FieldKernel<T, const N: usize> =
+    fn(Launch<'_>, &FieldReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 pub(super) type ThirdOrderKernel<T, const N: usize> =
     fn(Launch<'_>, &ThirdOrderReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 type LimitKernel<T, const N: usize> =
@@ -33,64 +28,52 @@ type LimitKernel<T, const N: usize> =
 type CorrectKernel<T, const N: usize> =
     fn(Launch<'_>, &CorrectReads<N, Source<'_, T>>, &mut [Target<'_, T>]);
 
-type AntidiffuseWith<O, Dfl, Drift, const F: usize> = Antidiffuse<
+type AntidiffuseWith<O, Dfl, Drift> = Antidiffuse<
     <O as OptionSet>::Iga,
     <O as OptionSet>::Abs,
     <O as OptionSet>::Tot,
     Dfl,
     <O as OptionSet>::Nug,
     Drift,
-    F,
 >;
 
 /// What a corrective pass is made from.
 #[derive(Clone, Copy)]
-pub(super) enum Correction<T: Real, const N: usize, const F: usize> {
-    /// Writes the components of each field's antidiffusive advector.
-    Antidiffusive(GroupKernel<T, N, F>),
-    /// `div_3rd`, for one field. Its own `upwind` writes that and χ.
-    ThirdOrder { upwind: GroupKernel<T, N, F>, flux: ThirdOrderKernel<T, N> },
+pub(super) enum Correction<T: Real, const N: usize> {
+    /// Writes the components of the antidiffusive advector.
+    Antidiffusive(FieldKernel<T, N>),
+    /// `div_3rd`. Its own `upwind` writes the field and χ.
+    ThirdOrder { upwind: FieldKernel<T, N>, flux: ThirdOrderKernel<T, N> },
 }
 
-/// The kernels that take `F` fields at a time.
+/// The first two kernels of a step, which read the flow's own advector.
 #[derive(Clone, Copy)]
-pub(super) struct GroupKernels<T: Real, const N: usize, const F: usize> {
-    /// Writes each field.
-    pub upwind: GroupKernel<T, N, F>,
-    pub correction: Correction<T, N, F>,
+pub(super) struct FirstKernels<T: Real, const N: usize> {
+    /// Writes the field.
+    pub upwind: FieldKernel<T, N>,
+    pub correction: Correction<T, N>,
 }
 
-impl<T: Real, const N: usize> GroupKernels<T, N, 1> {
-    const fn single<O: OptionSet, Dfl: Switch, Drift: Switch>() -> Self {
+impl<T: Real, const N: usize> FirstKernels<T, N> {
+    const fn new<O: OptionSet, Dfl: Switch, Drift: Switch>() -> Self {
         let correction = if O::Div3rd::MAY_BE_ON {
             Correction::ThirdOrder {
                 upwind: run::<T, UpwindAndChi<O::Nug, O::Khn, Drift>, N, 2>,
                 flux: run::<T, ThirdOrder<O::Nug, Drift>, N, N>,
             }
         } else {
-            Correction::Antidiffusive(run::<T, AntidiffuseWith<O, Dfl, Drift, 1>, N, N>)
+            Correction::Antidiffusive(run::<T, AntidiffuseWith<O, Dfl, Drift>, N, N>)
         };
         Self { upwind: run::<T, Upwind<O::Nug, O::Khn, Drift>, N, 1>, correction }
-    }
-}
-
-impl<T: Real, const N: usize> GroupKernels<T, N, GROUP> {
-    const fn grouped<O: OptionSet>() -> Self {
-        let antidiffuse = run::<T, AntidiffuseWith<O, O::Dfl, Off, GROUP>, N, { 3 * GROUP }>;
-        Self {
-            upwind: run::<T, Upwind<O::Nug, O::Khn, Off>, N, GROUP>,
-            correction: Correction::Antidiffusive(antidiffuse),
-        }
     }
 }
 
 /// The transport kernels of one model.
 #[derive(Clone, Copy)]
 pub struct TransportKernels<T: Real, const N: usize> {
-    pub(super) single: GroupKernels<T, N, 1>,
-    pub(super) grouped: Option<GroupKernels<T, N, GROUP>>,
+    pub(super) usual: FirstKernels<T, N>,
     /// With the `dfl` terms and a leak, in a model that has a drift.
-    pub(super) drifting: Option<GroupKernels<T, N, 1>>,
+    pub(super) drifting: Option<FirstKernels<T, N>>,
     /// Writes β↑ and β↓.
     pub(super) limit: Option<LimitKernel<T, N>>,
     /// Writes the field.
@@ -98,16 +81,13 @@ pub struct TransportKernels<T: Real, const N: usize> {
 }
 
 impl<T: Real, const N: usize> TransportKernels<T, N> {
-    /// The kernels for the options `O`, of which some take several of the `FIELDS` at a time.
-    /// `DRIFTS` tells whether any field has a drift.
-    pub fn new<O: OptionSet, const FIELDS: usize, const DRIFTS: bool>() -> Self {
+    /// The kernels for the options `O`. `DRIFTS` tells whether any field has a drift.
+    pub fn new<O: OptionSet, const DRIFTS: bool>() -> Self {
         // A constant, so that the kernels that are not chosen are not compiled.
         const {
-            let has_groups = N == 3 && FIELDS >= GROUP && !O::Div3rd::MAY_BE_ON;
             Self {
-                single: GroupKernels::single::<O, O::Dfl, Off>(),
-                grouped: if has_groups { Some(GroupKernels::grouped::<O>()) } else { None },
-                drifting: if DRIFTS { Some(GroupKernels::single::<O, On, On>()) } else { None },
+                usual: FirstKernels::new::<O, O::Dfl, Off>(),
+                drifting: if DRIFTS { Some(FirstKernels::new::<O, On, On>()) } else { None },
                 limit: if O::Fct::MAY_BE_ON {
                     Some(run::<T, Limit<O::Iga, O::Nug>, N, 2>)
                 } else {
@@ -122,13 +102,12 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
     /// takes the place of `dfl`.
     pub(crate) fn over_bed<O: OptionSet>() -> Self {
         let antidiffuse =
-            run::<T, Offshore<Antidiffuse<O::Iga, O::Abs, O::Tot, Off, On, Off, 1>>, N, N>;
+            run::<T, Offshore<Antidiffuse<O::Iga, O::Abs, O::Tot, Off, On, Off>>, N, N>;
         Self {
-            single: GroupKernels {
+            usual: FirstKernels {
                 upwind: run::<T, Mix, N, 1>,
                 correction: Correction::Antidiffusive(antidiffuse),
             },
-            grouped: None,
             drifting: None,
             limit: Some(run::<T, Limit<O::Iga, On>, N, 2>),
             correct: run::<T, Correct<O::Iga, On, On, O::Khn>, N, 1>,
@@ -144,25 +123,24 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
         }
     }
 
-    /// The kernels for `options` and a number of `fields` that are known only at run time. The usual options have
+    /// The kernels for `options` that are known only at run time. The usual options have
     /// their own, and the others share kernels that read the options as they run.
-    pub(crate) fn general(options: Options, fields: usize, has_drifts: bool) -> Self {
+    pub(crate) fn general(options: Options, has_drifts: bool) -> Self {
         let Options { iga, abs, fct, tot, div_3rd, dfl, nug, khn } = options;
         let is_usual = iga == fct && !(abs || tot || div_3rd || khn);
         let all = match (is_usual, iga, dfl, nug) {
-            (true, true, false, false) => Self::new::<Usual<On, Off, Off>, GROUP, true>(),
-            (true, true, true, false) => Self::new::<Usual<On, On, Off>, 1, true>(),
-            (true, true, false, true) => Self::new::<Usual<On, Off, On>, 1, true>(),
-            (true, true, true, true) => Self::new::<Usual<On, On, On>, 1, true>(),
+            (true, true, false, false) => Self::new::<Usual<On, Off, Off>, true>(),
+            (true, true, true, false) => Self::new::<Usual<On, On, Off>, true>(),
+            (true, true, false, true) => Self::new::<Usual<On, Off, On>, true>(),
+            (true, true, true, true) => Self::new::<Usual<On, On, On>, true>(),
             (true, false, false, false) if !has_drifts => {
-                Self::new::<Usual<Off, Off, Off>, 1, false>()
+                Self::new::<Usual<Off, Off, Off>, false>()
             }
-            _ if div_3rd => Self::new::<General<Off, On>, 1, true>(),
-            _ if tot => Self::new::<General<On, Off>, 1, true>(),
-            _ => Self::new::<General<Off, Off>, 1, true>(),
+            _ if div_3rd => Self::new::<General<Off, On>, true>(),
+            _ if tot => Self::new::<General<On, Off>, true>(),
+            _ => Self::new::<General<Off, Off>, true>(),
         };
         Self {
-            grouped: all.grouped.filter(|_| fields >= GROUP),
             drifting: all.drifting.filter(|_| has_drifts),
             limit: all.limit.filter(|_| options.fct),
             ..all
@@ -171,12 +149,12 @@ impl<T: Real, const N: usize> TransportKernels<T, N> {
 }
 
 fn run<T: Real, K, const N: usize, const OUT: usize>(
-    Launch { job, options }: Launch<'_>,
+    Launch { mut job, options }: Launch<'_>,
     sources: &<<WithOptions<K> as Kernel<T, N, OUT>>::Reads as Operands>::Of<Source<'_, T>>,
     targets: &mut [Target<'_, T>],
 ) where
     WithOptions<K>: Kernel<T, N, OUT>,
 {
     let targets = targets.try_into().expect("a target for each output");
-    sweep(WithOptions::<K>(options, PhantomData), job, *sources, targets);
+    sweep(WithOptions::<K>(options, PhantomData), &mut job, sources, targets);
 }

@@ -7,13 +7,13 @@ use mpdata_ir::Options;
 
 use crate::index::{Face, HALF, Point};
 use crate::kernel::{Faces, Points};
-use crate::operators::{Fluxes, GFactor, beta, divergence, fluxes, inflow, outflow};
+use crate::operators::{Fluxes, GFactor, at_most, beta, divergence, fluxes};
 use crate::simd::{Lanes, Real};
 
 /// F = max(C, 0) ψ[i] + min(C, 0) ψ[i+1]
 #[inline(always)]
 pub(super) fn upwind<V: Lanes>(psi: Points<V>, c: Faces<V>, face: Face) -> V {
-    c[face] * V::select(c[face].is_sign_negative(), psi[face + HALF], psi[face - HALF])
+    c.at(face) * V::select(c.at(face).is_sign_negative(), psi.at(face + HALF), psi.at(face - HALF))
 }
 
 /// ψ, less what a drift takes out through a wall.
@@ -25,8 +25,8 @@ pub(super) fn remaining<V: Lanes>(
     i: Point,
 ) -> V {
     match leak {
-        Some(leak) => psi[i] - leak[i] * psi[i] / g.at(i),
-        None => psi[i],
+        Some(leak) => psi.at(i) - leak.at(i) * psi.at(i) / g.at(i),
+        None => psi.at(i),
     }
 }
 
@@ -60,9 +60,9 @@ pub(super) fn mixed<V: Lanes, const N: usize>(
 ) -> V {
     let brought = sum!(D in N => {
         let i = i.along(D);
-        f[i - HALF].pos() * psi[i - 1] + f[i + HALF].neg_part() * psi[i + 1]
+        f.at(i - HALF).pos() * psi.at(i - 1) + f.at(i + HALF).neg_part() * psi.at(i + 1)
     });
-    (kept * psi[i] + brought) / g.at(i)
+    (kept * psi.at(i) + brought) / g.at(i)
 }
 
 /// 0 in place of a subnormal. The tails of a field on a zero background would otherwise linger
@@ -99,7 +99,7 @@ struct Gauged<'a, V> {
 impl<V: Lanes> Gauged<'_, V> {
     #[inline(always)]
     fn at(&self, i: Point) -> V {
-        if self.opts.abs { self.psi[i].abs() } else { self.psi[i] }
+        if self.opts.abs { self.psi.at(i).abs() } else { self.psi.at(i) }
     }
 
     #[inline(always)]
@@ -123,7 +123,18 @@ impl<V: Lanes> Gauged<'_, V> {
         }
     }
 
-    /// The rest of it. As a power of two, it may multiply any factor of a term.
+    /// The [`difference`](Self::difference) across two points, along their axis.
+    #[inline(always)]
+    fn slope(&self, a: Point, b: Point) -> V {
+        if self.opts.iga {
+            // The other faces of the cell share the first half.
+            (self.at(a + 1) - self.at(a - 1)) + (self.at(b + 1) - self.at(b - 1))
+        } else {
+            self.difference(self.pair(a + 1, b + 1), self.pair(a - 1, b - 1))
+        }
+    }
+
+    /// The rest of a fraction. As a power of two, it may multiply any factor of a term.
     #[inline(always)]
     fn weight(&self, terms: f64) -> f64 {
         if self.opts.iga { 1.0 / terms } else { 1.0 }
@@ -142,7 +153,7 @@ impl<V: Lanes> Gauged<'_, V> {
 #[inline(always)]
 fn transverse<V: Lanes>(c: Faces<V>, face: Face, e: usize) -> V {
     let (j0, j1) = ((face - HALF).along(e), (face + HALF).along(e));
-    (c[j0 + HALF] + c[j1 + HALF]) + (c[j0 - HALF] + c[j1 - HALF])
+    (c.at(j0 + HALF) + c.at(j0 - HALF)) + (c.at(j1 + HALF) + c.at(j1 - HALF))
 }
 
 /// The antidiffusive advector V on the face above the cell along axis `D`.
@@ -156,20 +167,27 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
 ) -> V {
     let (i, p) = (Point::HERE.along(D), Gauged { psi, opts });
     let face = i + HALF;
-    let (c, over_g) = (advector[face], g.inverse_on(face));
+    let (c, over_g) = (advector.at(face), g.inverse_on(face));
     let u = c * over_g;
 
-    let mut v = (c.abs() - c * u) * p.weight(2.0) * p.difference(p.at(i + 1), p.at(i));
+    let mut v = (-c).mul_add(u, c.abs()) * p.weight(2.0) * p.difference(p.at(i + 1), p.at(i));
+    let mut across = None;
     each_axis!(E in N => if E != D {
         let (j0, j1) = (i.along(E), (i + 1).along(E));
         let ce = transverse(advector, face, E);
-        let slope = p.difference(p.pair(j1 + 1, j0 + 1), p.pair(j1 - 1, j0 - 1));
-        v = v - u * (p.weight(4.0) / 8.0) * ce * slope;
+        let slope = p.slope(j0, j1);
+        across = Some(match across {
+            Some(sum) => ce.mul_add(slope, sum),
+            None => ce * slope,
+        });
         if opts.tot {
             let twist = p.fraction(p.pair(j1 + 1, j0 - 1), p.pair(j0 + 1, j1 - 1), 4.0);
             v = v + (c.abs() - c * u * 2.0) * (ce / 4.0) * over_g * twist;
         }
     });
+    if let Some(across) = across {
+        v = (u * (-p.weight(4.0) / 8.0)).mul_add(across, v);
+    }
     if opts.tot {
         let curvature = p.fraction(p.pair(i + 2, i - 1), p.pair(i + 1, i), 4.0);
         v = v + (u * c.abs() * 3.0 - c * u * u * 2.0 - c) * (1.0 / 3.0) * curvature;
@@ -182,12 +200,12 @@ pub(super) fn antidiffusive<V: Lanes, const N: usize, const D: usize>(
     }
     if opts.dfl {
         let next = i + 1;
-        let mut spread = divergence(fluxes!(f around i in N => advector[f]))
-            + divergence(fluxes!(f around next in N => advector[f]));
+        let mut spread = divergence(fluxes!(f around i in N => advector.at(f)))
+            + divergence(fluxes!(f around next in N => advector.at(f)));
         if let Some(leak) = leak {
-            spread = spread + (leak[i] + leak[next]);
+            spread = spread + (leak.at(i) + leak.at(next));
         }
-        let weight = if opts.iga { (psi[i] + psi[i + 1]) / 2.0 } else { V::of(1.0) };
+        let weight = if opts.iga { (psi.at(i) + psi.at(i + 1)) / 2.0 } else { V::of(1.0) };
         v = v - u * spread / 4.0 * weight;
     }
     v
@@ -219,16 +237,17 @@ impl<V: Lanes> Earlier<'_, V> {
     #[inline(always)]
     fn spread<const N: usize, const D: usize>(&self) -> V {
         let (c, chi, i) = (self.advector, self.chi, Point::HERE.along(D));
-        let (face, below, above) = (i + HALF, chi[i], chi[i + 1]);
-        let mut own = (c[face] + c[i + 1 + HALF]) * above - (c[face] + c[i - HALF]) * below;
+        let (face, below, above) = (i + HALF, chi.at(i), chi.at(i + 1));
+        let mut own =
+            (c.at(face) + c.at(i + 1 + HALF)) * above - (c.at(face) + c.at(i - HALF)) * below;
         if let Some(leak) = self.leak {
-            own = own + (leak[i] * below + leak[i + 1] * above);
+            own = own + (leak.at(i) * below + leak.at(i + 1) * above);
         }
         let mut spread = own * 4.0;
         each_axis!(E in N => if E != D {
             let (j0, j1, here) = (i.along(E), (i + 1).along(E), below + above);
-            let upper = (c[j0 + HALF] + c[j1 + HALF]) * (here + (chi[j0 + 1] + chi[j1 + 1]));
-            let lower = (c[j0 - HALF] + c[j1 - HALF]) * (here + (chi[j0 - 1] + chi[j1 - 1]));
+            let upper = (c.at(j0 + HALF) + c.at(j1 + HALF)) * (here + (chi.at(j0 + 1) + chi.at(j1 + 1)));
+            let lower = (c.at(j0 - HALF) + c.at(j1 - HALF)) * (here + (chi.at(j0 - 1) + chi.at(j1 - 1)));
             spread = spread + (upper - lower);
         });
         spread
@@ -247,20 +266,21 @@ pub(super) fn third_order<V: Lanes, const N: usize, const D: usize>(
 ) -> V {
     let i = Point::HERE.along(D);
     let (face, start) = (i + HALF, earlier.start);
-    let c = advector[face];
-    let later = (c + c) - earlier.advector[face];
+    let c = advector.at(face);
+    let later = (c + c) - earlier.advector.at(face);
 
-    let diffusion = c.abs() * (start[i + 1] - start[i]) / 2.0;
+    let diffusion = c.abs() * (start.at(i + 1) - start.at(i)) / 2.0;
     let spreading = later * g.inverse_on(face) * earlier.spread::<N, D>();
-    let curvature = c * ((psi[i + 2] + psi[i - 1]) - (psi[i + 1] + psi[i]));
-    let stretching = (advector[i + 1 + HALF] - advector[i - HALF]) * (psi[i + 1] - psi[i]) / 2.0;
+    let curvature = c * ((psi.at(i + 2) + psi.at(i - 1)) - (psi.at(i + 1) + psi.at(i)));
+    let stretching =
+        (advector.at(i + 1 + HALF) - advector.at(i - HALF)) * (psi.at(i + 1) - psi.at(i)) / 2.0;
     (diffusion - (curvature + stretching) * (1.0 / 12.0)) - spreading
 }
 
 /// The flux of the antidiffusive advector, before any limit.
 #[inline(always)]
 pub(super) fn corrective<V: Lanes>(iga: bool, psi: Points<V>, v: Faces<V>, face: Face) -> V {
-    if iga { v[face] } else { upwind(psi, v, face) }
+    if iga { v.at(face) } else { upwind(psi, v, face) }
 }
 
 /// β↑ and β↓: the fractions of the corrective inflow and outflow that make no new extremum.
@@ -272,22 +292,30 @@ pub(super) fn limiters<V: Lanes, const N: usize>(
     g: GFactor<V>,
     i: Point,
 ) -> [V; 2] {
-    let (mut max, mut min) = (psi[i].max(start[i]), psi[i].min(start[i]));
+    let [inflow, outflow] = flows(f);
+    let (mut max, mut min) = (psi.at(i).max(start.at(i)), psi.at(i).min(start.at(i)));
     each_axis!(D in N => {
         let (a, b) = (i.along(D) - 1, i.along(D) + 1);
-        max = max.max(psi[a].max(psi[b]).max(start[a].max(start[b])));
-        min = min.min(psi[a].min(psi[b]).min(start[a].min(start[b])));
+        max = max.max(psi.at(a).max(psi.at(b)).max(start.at(a).max(start.at(b))));
+        min = min.min(psi.at(a).min(psi.at(b)).min(start.at(a).min(start.at(b))));
     });
-    [beta(g.at(i) * (max - psi[i]), inflow(f)), beta(g.at(i) * (psi[i] - min), outflow(f))]
+    [beta(g.at(i) * (max - psi.at(i)), inflow), beta(g.at(i) * (psi.at(i) - min), outflow)]
+}
+
+/// A little more than enters a cell, and than leaves it: ½ (Σ|F| ∓ the divergence). The margin outweighs
+/// the rounding of these sums and of the update.
+#[inline(always)]
+fn flows<V: Lanes, const N: usize>(f: Fluxes<V, N>) -> [V; 2] {
+    let all = sum!(D in N => f[D % N][0].abs() + f[D % N][1].abs());
+    let (mean, net) = (at_most(0.5, all, 24.0), divergence(f));
+    [net.mul_add(V::of(-0.5), mean), net.mul_add(V::of(0.5), mean)]
 }
 
 /// F · (F > 0 ? min(β↓[i], β↑[i+1]) : min(β↑[i], β↓[i+1]))
 #[inline(always)]
 pub(super) fn limited<V: Lanes>(flux: V, up: Points<V>, down: Points<V>, face: Face) -> V {
-    let (below, above) = (face - HALF, face + HALF);
-    flux * V::select(
-        flux.is_sign_negative(),
-        up[below].min(down[above]),
-        down[below].min(up[above]),
-    )
+    let (below, above, is_downward) = (face - HALF, face + HALF, flux.is_sign_negative());
+    let given = V::select(is_downward, down.at(above), down.at(below));
+    let taken = V::select(is_downward, up.at(below), up.at(above));
+    flux * given.min(taken)
 }

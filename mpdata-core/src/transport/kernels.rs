@@ -15,10 +15,10 @@ use crate::operators::{Carrier, G, GFactor, fluxes};
 use crate::simd::{Lanes, Real};
 
 operands! {
-    /// What the upwind pass and the antidiffusive advector read, for `F` fields.
-    pub(super) struct GroupReads<const N, const F> {
+    /// What the upwind pass and the antidiffusive advector read.
+    pub(super) struct FieldReads<const N> {
         carrier: Carrier<N>,
-        fields: [OnPoints; F],
+        psi: OnPoints,
     }
 }
 
@@ -88,42 +88,27 @@ fn leak<'s, Drift: Switch, V: Lanes, const N: usize>(
     <Option<OnPoints>>::window(if Drift::MAY_BE_ON { carrier.leak } else { None }, cell)
 }
 
-/// The outputs of a kernel that gives `$each` values for each field `$psi` of its group. The loop
-/// is unrolled, which lets the compiler share what does not depend on ψ.
-macro_rules! per_field {
-    ($psi:ident in $reads:ident at $cell:ident, $each:expr => $values:expr) => {{
-        let mut all = [V::of(0.0); OUT];
-        per_field!(@ 0 1 2 3: all, $psi, $reads, $cell, $each, $values);
-        all
-    }};
-    (@ $($nth:literal)*: $all:ident, $psi:ident, $reads:ident, $cell:ident, $each:expr, $values:expr) => {$(
-        if const { $nth < OUT / $each } {
-            let $psi = $cell.points($reads.fields[$nth % (OUT / $each)]);
-            $all.as_chunks_mut::<$each>().0[$nth] = $values;
-        }
-    )*};
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct Upwind<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 
-impl<T: Real, const N: usize, const OUT: usize, Nug: Switch, Khn: Switch, Drift: Switch>
-    Kernel<T, N, OUT> for WithOptions<Upwind<Nug, Khn, Drift>>
+impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T, N, 1>
+    for WithOptions<Upwind<Nug, Khn, Drift>>
 {
-    type Reads = GroupReads<N, OUT>;
+    type Reads = FieldReads<N>;
     const REACH: usize = 1;
+    const FETCHES: usize = 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
         &self,
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
-    ) -> [V; OUT] {
+    ) -> [V; 1] {
         let ((c, g), i) = (advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell), Point::HERE);
-        per_field!(psi in reads at cell, 1 => {
-            let kept = remaining(psi, leak::<Drift, V, N>(&reads.carrier, cell), g, i);
-            [update(Khn::is_on(self.0.khn), kept, fluxes!(face around i in N => upwind(psi, c, face)), g, i)]
-        })
+        let psi = cell.points(reads.psi);
+        let kept = remaining(psi, leak::<Drift, V, N>(&reads.carrier, cell), g, i);
+        let f = fluxes!(face around i in N => upwind(psi, c, face));
+        [update(Khn::is_on(self.0.khn), kept, f, g, i)]
     }
 }
 
@@ -134,8 +119,9 @@ pub(super) struct UpwindAndChi<Nug, Khn, Drift>(PhantomData<(Nug, Khn, Drift)>);
 impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T, N, 2>
     for WithOptions<UpwindAndChi<Nug, Khn, Drift>>
 {
-    type Reads = GroupReads<N, 1>;
+    type Reads = FieldReads<N>;
     const REACH: usize = 1;
+    const FETCHES: usize = 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
@@ -145,17 +131,17 @@ impl<T: Real, const N: usize, Nug: Switch, Khn: Switch, Drift: Switch> Kernel<T,
     ) -> [V; 2] {
         let upwind = WithOptions::<Upwind<Nug, Khn, Drift>>(self.0, PhantomData);
         let [psi] = Kernel::<T, N, 1>::at(&upwind, reads, cell);
-        [psi, scaled_chi(cell.points(reads.fields[0])[Point::HERE], psi)]
+        [psi, scaled_chi(cell.points(reads.psi)[Point::HERE], psi)]
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>(
+pub(super) struct Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift>(
     PhantomData<(Iga, Abs, Tot, Dfl, Nug, Drift)>,
 );
 
-impl<T: Real, const N: usize, const OUT: usize, Iga, Abs, Tot, Dfl, Nug, Drift, const F: usize>
-    Kernel<T, N, OUT> for WithOptions<Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift, F>>
+impl<T: Real, const N: usize, Iga, Abs, Tot, Dfl, Nug, Drift> Kernel<T, N, N>
+    for WithOptions<Antidiffuse<Iga, Abs, Tot, Dfl, Nug, Drift>>
 where
     Iga: Switch,
     Abs: Switch,
@@ -164,16 +150,16 @@ where
     Nug: Switch,
     Drift: Switch,
 {
-    type Reads = GroupReads<N, F>;
+    type Reads = FieldReads<N>;
     const REACH: usize = if Tot::MAY_BE_ON { 2 } else { 1 };
-    const FETCHES: usize = N;
+    const FETCHES: usize = N - 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
         &self,
         reads: &Reads<'s, Self::Reads>,
         cell: &mut Cell<'s, V, N>,
-    ) -> [V; OUT] {
+    ) -> [V; N] {
         let (c, g) = advector_and_g::<Nug, V, N>(self.0, &reads.carrier, cell);
         let leak = leak::<Drift, V, N>(&reads.carrier, cell);
         // With fixed switches this is a constant, without which the kernel takes twice as long to compile.
@@ -187,9 +173,8 @@ where
             fct: false,
             khn: false,
         };
-        per_field!(psi in reads at cell, N => {
-            per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
-        })
+        let psi = cell.points(reads.psi);
+        per_axis!(D in N => antidiffusive::<V, N, D>(opts, psi, c, g, leak))
     }
 }
 
@@ -198,8 +183,9 @@ where
 pub(super) struct Mix;
 
 impl<T: Real, const N: usize> Kernel<T, N, 1> for WithOptions<Mix> {
-    type Reads = GroupReads<N, 1>;
+    type Reads = FieldReads<N>;
     const REACH: usize = 1;
+    const FETCHES: usize = 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
@@ -209,7 +195,7 @@ impl<T: Real, const N: usize> Kernel<T, N, 1> for WithOptions<Mix> {
     ) -> [V; 1] {
         let ((f, g), i) = (advector_and_g::<On, V, N>(self.0, &reads.carrier, cell), Point::HERE);
         let kept = cell.points(reads.carrier.kept.expect("the flux of water says what is kept"));
-        [mixed::<V, N>(cell.points(reads.fields[0]), f, kept[i], g, i)]
+        [mixed::<V, N>(cell.points(reads.psi), f, kept[i], g, i)]
     }
 }
 
@@ -219,11 +205,11 @@ pub(super) struct Offshore<K>(PhantomData<K>);
 
 impl<T: Real, const N: usize, K: Copy + Sync> Kernel<T, N, N> for WithOptions<Offshore<K>>
 where
-    WithOptions<K>: Kernel<T, N, N, Reads = GroupReads<N, 1>>,
+    WithOptions<K>: Kernel<T, N, N, Reads = FieldReads<N>>,
 {
-    type Reads = GroupReads<N, 1>;
+    type Reads = FieldReads<N>;
     const REACH: usize = WithOptions::<K>::REACH;
-    const FETCHES: usize = N;
+    const FETCHES: usize = N - 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
@@ -251,7 +237,7 @@ impl<T: Real, const N: usize, Nug: Switch, Drift: Switch> Kernel<T, N, N>
 {
     type Reads = ThirdOrderReads<N>;
     const REACH: usize = 2;
-    const FETCHES: usize = N;
+    const FETCHES: usize = N - 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(
@@ -279,6 +265,7 @@ impl<T: Real, const N: usize, Iga: Switch, Nug: Switch> Kernel<T, N, 2>
 {
     type Reads = LimitReads<N>;
     const REACH: usize = 1;
+    const FETCHES: usize = 1;
 
     #[inline(always)]
     fn at<'s, V: Lanes<Real = T>>(

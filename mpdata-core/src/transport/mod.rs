@@ -24,8 +24,8 @@ use crate::parallel::{Chunk, Targets};
 use crate::settings::Settings;
 use crate::simd::{Real, Simd};
 use crate::storage::{Block, Memory, Source};
+use choice::FirstKernels;
 pub use choice::TransportKernels;
-use choice::{GROUP, GroupKernels};
 use open::OpenEdges;
 use pipeline::Workspace;
 pub use switches::{Fixed, OptionSet};
@@ -132,9 +132,9 @@ impl<T: Real, const N: usize> Transport<T, N> {
         self.corrections * self.reach + 1
     }
 
-    /// The kernels for one field. Only the advector of a drift has a leak.
-    fn single(&self, carrier: &Carrier<N, Source<'_, T>>) -> GroupKernels<T, N, 1> {
-        self.kernels.drifting.filter(|_| carrier.leak.is_some()).unwrap_or(self.kernels.single)
+    /// Only the advector of a drift has a leak.
+    fn first_kernels(&self, carrier: &Carrier<N, Source<'_, T>>) -> FirstKernels<T, N> {
+        self.kernels.drifting.filter(|_| carrier.leak.is_some()).unwrap_or(self.kernels.usual)
     }
 
     /// Puts an inflow just outside the open `edge` of `psi`, where the `advector` enters. `values`
@@ -164,25 +164,14 @@ impl<T: Real, const N: usize> Transport<T, N> {
         starts: &[Source<'_, T>],
         ends: Targets<'_, T>,
     ) {
-        let carrier = &carriers.middle;
         let whole = Chunk { region: executor.domain.own, targets: ends, sums: &mut [] };
         executor.team.for_each_chunk(whole, &|Chunk { region, mut targets, .. }, worker| {
             let mut workspace =
                 self.workspaces[worker].lock().unwrap_or_else(PoisonError::into_inner);
             for tile in self.tiling.tiles(region) {
                 workspace.move_to(tile);
-                let (mut starts, mut ends) = (starts, targets.as_mut_slice());
-                if let (3, Some(kernels), None) = (N, self.kernels.grouped, carrier.leak) {
-                    let (groups, group_ends);
-                    ((groups, starts), (group_ends, ends)) =
-                        (starts.as_chunks::<GROUP>(), ends.as_chunks_mut());
-                    for (starts, ends) in groups.iter().zip(group_ends) {
-                        self.advect_tile(kernels, &mut workspace, tile, &carriers, starts, ends);
-                    }
-                }
-                for (&start, end) in starts.iter().zip(ends) {
-                    let (kernels, end) = (self.single(carrier), std::array::from_mut(end));
-                    self.advect_tile(kernels, &mut workspace, tile, &carriers, &[start], end);
+                for (&start, end) in starts.iter().zip(&mut targets) {
+                    self.advect_tile(&mut workspace, tile, &carriers, start, end);
                 }
             }
         });

@@ -3,8 +3,8 @@
 use std::sync::atomic::Ordering;
 
 use super::Transport;
-use super::choice::{Correction, GROUP, GroupKernel, GroupKernels, Launch, ThirdOrderKernel};
-use super::kernels::{CorrectReads, GroupReads, LimitReads, ThirdOrderReads};
+use super::choice::{Correction, FieldKernel, Launch, ThirdOrderKernel};
+use super::kernels::{CorrectReads, FieldReads, LimitReads, ThirdOrderReads};
 use crate::error::Result;
 use crate::kernel::{Job, Upcoming};
 use crate::operators::{Carrier, Carriers};
@@ -25,8 +25,8 @@ pub(super) struct Rings<T, const N: usize> {
 
 /// One worker's rings.
 pub(super) struct Workspace<T, const N: usize> {
-    /// For each field of a group, and each corrective pass.
-    fields: Vec<Vec<Rings<T, N>>>,
+    /// For each corrective pass.
+    passes: Vec<Rings<T, N>>,
     /// The corner of the tile that the rings are addressed for.
     corner: [isize; 3],
 }
@@ -38,8 +38,8 @@ impl<T: Real, const N: usize> Workspace<T, N> {
         halo[N - 1] = halo[N - 1].next_multiple_of(transport.simd.lanes::<T>());
         let layout = Layout::new::<T>(tile, halo, transport.tiling.ring);
         let limiters = if transport.kernels.limit.is_some() { 2 } else { 0 };
-        let has_chi = matches!(transport.kernels.single.correction, Correction::ThirdOrder { .. });
-        let mut rings = |_| {
+        let has_chi = matches!(transport.kernels.usual.correction, Correction::ThirdOrder { .. });
+        let rings = |_| {
             Ok(Rings {
                 psi: memory.block(layout)?,
                 chi: if has_chi { memory.block(layout)? } else { Block::default() },
@@ -47,15 +47,14 @@ impl<T: Real, const N: usize> Workspace<T, N> {
                 limiters: memory.blocks(layout, limiters)?,
             })
         };
-        let group = if transport.kernels.grouped.is_some() { GROUP } else { 1 };
-        let fields = (0..group).map(|_| (0..transport.corrections).map(&mut rings).collect());
-        Ok(Self { fields: fields.collect::<Result<_>>()?, corner: [0; 3] })
+        let passes = (0..transport.corrections).map(rings).collect::<Result<_>>()?;
+        Ok(Self { passes, corner: [0; 3] })
     }
 
     /// Addresses the rings by the global indices of `tile`.
     pub fn move_to(&mut self, tile: Region) {
         let from = std::mem::replace(&mut self.corner, tile.lo);
-        for Rings { psi, chi, advector, limiters } in self.fields.iter_mut().flatten() {
+        for Rings { psi, chi, advector, limiters } in &mut self.passes {
             for Block { map: Map { origin, strides, ring_mask }, .. } in
                 [psi, chi].into_iter().chain(advector).chain(limiters)
             {
@@ -94,6 +93,16 @@ impl Front {
     }
 }
 
+/// What each kernel fetches for the next batch, if the arrays are too large to be in cache already. All four take a
+/// share, which keeps the memory busy all the time.
+#[derive(Default)]
+struct Fetched {
+    upwind: Option<Upcoming>,
+    antidiffuse: Option<Upcoming>,
+    limit: Option<Upcoming>,
+    correct: Option<Upcoming>,
+}
+
 impl<T: Real, const N: usize> Transport<T, N> {
     fn job<'a>(&self, region: Region, upcoming: Option<&'a Upcoming>) -> Launch<'a> {
         if let Some(computed) = self.computed {
@@ -107,70 +116,73 @@ impl<T: Real, const N: usize> Transport<T, N> {
         }
     }
 
-    /// The next batch of `arrays`, if they are too large to be in cache already.
-    fn upcoming(&self, arrays: [(*const T, Map); 3], margin: usize) -> Option<Upcoming> {
-        self.tiling.prefetch.then(|| Upcoming::new(arrays, (self.tiling.batch + margin) as isize))
+    fn fetched(
+        &self,
+        carrier: &Carrier<N, Source<'_, T>>,
+        start: Source<'_, T>,
+        end: &Target<'_, T>,
+    ) -> Fetched {
+        if !self.tiling.prefetch {
+            return Fetched::default();
+        }
+        // Each array goes with how many slabs the kernel that first needs it is ahead of the one that fetches it.
+        let next = |arrays: [(_, usize); 3]| {
+            Some(Upcoming::new(arrays.map(|(array, lead)| (array, self.tiling.batch + lead))))
+        };
+        let (margin, advector) = (self.corrections * self.reach, carrier.advector);
+        let written = (end.address(), 0);
+        // A G that is a profile stays in cache, and has other strides.
+        let g = carrier.g.filter(|g| g.map.strides == end.map().strides);
+        let g = g.map_or(written, |g| (g.address(), margin));
+        let unfetched =
+            if self.kernels.limit.is_some() { written } else { (start.address(), margin + 1) };
+        Fetched {
+            upwind: next([(advector[0].address(), 0); 3]),
+            antidiffuse: next([1, 2, 0].map(|d| (advector[d % N].address(), 1))),
+            limit: next([(start.address(), margin); 3]),
+            correct: next([written, unfetched, g]),
+        }
     }
 
-    /// Advects `F` fields, with the `kernels` for that many.
-    pub(super) fn advect_tile<const F: usize>(
+    /// Advects one field from its `start` to its `end`.
+    pub(super) fn advect_tile(
         &self,
-        kernels: GroupKernels<T, N, F>,
-        workspace: &mut Workspace<T, N>,
+        Workspace { passes, .. }: &mut Workspace<T, N>,
         tile: Region,
         carriers: &Carriers<'_, T, N>,
-        starts: &[Source<'_, T>; F],
-        ends: &mut [Target<'_, T>; F],
+        start: Source<'_, T>,
+        end: &mut Target<'_, T>,
     ) {
         let carrier = &carriers.middle;
-        let reads = GroupReads { carrier: carrier.reborrow(), fields: *starts };
+        let kernels = self.first_kernels(carrier);
+        let reads = FieldReads { carrier: carrier.reborrow(), psi: start };
         if self.corrections == 0 {
-            return (kernels.upwind)(self.job(tile, None), &reads, ends);
+            return (kernels.upwind)(self.job(tile, None), &reads, std::slice::from_mut(end));
         }
-        let fields: &mut [_; F] = workspace.fields.first_chunk_mut().expect("rings for a group");
         let margin = self.corrections * self.reach;
         let (batch, lanes) = (self.tiling.batch, self.simd.lanes::<T>() as isize);
         let lead = if N == 1 { 0 } else { 2 * margin as isize };
-        let next_advector = self.upcoming([0, 1, 2].map(|d| carrier.advector[d % N].address()), 1);
-        let next_fields: [_; F] = std::array::from_fn(|f| {
-            let end = ends[f].address();
-            // A G that is a profile stays in cache, and has other strides.
-            let g = carrier.g.filter(|g| g.map.strides == ends[f].map().strides);
-            self.upcoming([starts[f].address(), end, g.map_or(end, |g| g.address())], margin + 1)
-        });
+        let fetched = self.fetched(carrier, start, end);
 
         for slab in (tile.lo[0] - lead..tile.hi[0]).step_by(batch) {
             let front = Front { tile, slab, batch: batch as isize, lanes };
-            let (region, upcoming) = (front.ahead(margin, margin), next_advector.as_ref());
-            let first_pass = |upwind: GroupKernel<T, N, F>, rings: &mut [Target<'_, T>]| {
-                upwind(self.job(region, None), &reads, rings);
+            let (region, upcoming) = (front.ahead(margin, margin), fetched.antidiffuse.as_ref());
+            let first_pass = |upwind: FieldKernel<T, N>, rings: &mut [Target<'_, T>]| {
+                upwind(self.job(region, fetched.upwind.as_ref()), &reads, rings);
                 rings.iter_mut().for_each(|ring| self.open.continue_field(ring, region));
             };
-            let mut first = fields.each_mut().map(|passes| &mut passes[0]);
+            let rings = &mut passes[0];
             match kernels.correction {
                 Correction::Antidiffusive(kernel) => {
-                    first_pass(
-                        kernels.upwind,
-                        &mut first.each_mut().map(|rings| rings.psi.target()),
-                    );
-                    self.antidiffuse(kernel, first, front, margin, carrier, upcoming);
+                    first_pass(kernels.upwind, &mut [rings.psi.target()]);
+                    self.antidiffuse(kernel, rings, front, margin, carrier, upcoming);
                 }
                 Correction::ThirdOrder { upwind, flux } => {
-                    let rings = &mut *first[0];
                     first_pass(upwind, &mut [rings.psi.target(), rings.chi.target()]);
-                    self.third_order(flux, rings, front, carriers, starts[0], upcoming);
+                    self.third_order(flux, rings, front, carriers, start, upcoming);
                 }
             }
-            for (f, passes) in fields.iter_mut().enumerate() {
-                self.correct(
-                    passes,
-                    front,
-                    carrier,
-                    starts[f],
-                    &mut ends[f],
-                    next_fields[f].as_ref(),
-                );
-            }
+            self.correct(passes, front, carrier, start, end, &fetched);
         }
     }
 
@@ -181,23 +193,22 @@ impl<T: Real, const N: usize> Transport<T, N> {
         front.ahead(cells + 1, cells)
     }
 
-    /// Fills the advector in the `rings` of each field from its ψ, which covers `margin`.
+    /// Fills the advector in the rings from their ψ, which covers `margin`.
     #[inline(always)]
-    fn antidiffuse<const F: usize>(
+    fn antidiffuse(
         &self,
-        kernel: GroupKernel<T, N, F>,
-        rings: [&mut Rings<T, N>; F],
+        kernel: FieldKernel<T, N>,
+        Rings { psi, advector, .. }: &mut Rings<T, N>,
         front: Front,
         margin: usize,
         carrier: &Carrier<N, Source<'_, T>>,
         upcoming: Option<&Upcoming>,
     ) {
-        let (faces, rings) = (self.faces(front, margin), rings.map(|r| (&r.psi, &mut r.advector)));
-        let fields = rings.each_ref().map(|&(psi, _)| psi.source());
-        let reads = GroupReads { carrier: carrier.reborrow(), fields };
-        let mut advectors = rings.map(|(_, advector)| advector.each_mut().map(Block::target));
-        kernel(self.job(faces, upcoming), &reads, advectors.as_flattened_mut());
-        advectors.iter_mut().for_each(|advector| self.open.close_faces(advector, faces));
+        let reads = FieldReads { carrier: carrier.reborrow(), psi: psi.source() };
+        let (faces, mut advector) =
+            (self.faces(front, margin), advector.each_mut().map(Block::target));
+        kernel(self.job(faces, upcoming), &reads, &mut advector);
+        self.open.close_faces(&mut advector, faces);
     }
 
     /// Fills the flux in the `rings` of the one corrective pass of `div_3rd`.
@@ -226,28 +237,29 @@ impl<T: Real, const N: usize> Transport<T, N> {
         carrier: &Carrier<N, Source<'_, T>>,
         start: Source<'_, T>,
         end: &mut Target<'_, T>,
-        upcoming: Option<&Upcoming>,
+        fetched: &Fetched,
     ) {
-        let correction = self.single(carrier).correction;
+        let correction = self.first_kernels(carrier).correction;
         while let Some((Rings { psi, advector, limiters, .. }, later)) = passes.split_first_mut() {
             let (psi, margin) = (psi.source(), later.len() * self.reach);
             let advector = advector.each_ref().map(Block::source);
             let carrier = Carrier::plain(advector, carrier.g);
             let mut reads = CorrectReads { carrier, psi, up: None, down: None };
             if let (Some(limit), [up, down]) = (self.kernels.limit, limiters.as_mut_slice()) {
-                let job = self.job(front.ahead(margin + 1, margin + 1), None);
+                let upcoming = fetched.limit.as_ref().filter(|_| later.is_empty());
+                let job = self.job(front.ahead(margin + 1, margin + 1), upcoming);
                 limit(job, &LimitReads { carrier, psi, start }, &mut [up.target(), down.target()]);
                 (reads.up, reads.down) = (Some(up.source()), Some(down.source()));
             }
             let (Some(next), Correction::Antidiffusive(kernel)) = (later.first_mut(), correction)
             else {
-                let job = self.job(front.last(), upcoming);
+                let job = self.job(front.last(), fetched.correct.as_ref());
                 return (self.kernels.correct)(job, &reads, std::slice::from_mut(end));
             };
             let (region, mut psi) = (front.ahead(margin, margin), [next.psi.target()]);
             (self.kernels.correct)(self.job(region, None), &reads, &mut psi);
             self.open.continue_field(&mut psi[0], region);
-            self.antidiffuse(kernel, [next], front, margin, &carrier, None);
+            self.antidiffuse(kernel, next, front, margin, &carrier, None);
             passes = later;
         }
     }

@@ -30,7 +30,8 @@ impl Tiling {
         let mut tile = [own.len(0), 1, 1];
         match own.dims {
             1 => {
-                tile[0] = lanes(cells(tuning.batch_bytes));
+                // Its calls are cheap, as there are no rows to set up.
+                tile[0] = lanes(cells(tuning.batch_bytes / 2));
                 return Self { tile, batch: tile[0] + 2 * halo, ring: None, prefetch };
             }
             2 => tile[1] = lanes(cells(tuning.slab_bytes)),

@@ -5,12 +5,18 @@ use crate::Ir;
 use crate::description::Description;
 use crate::kernel::Constant::Parameter;
 use crate::kernel::Instruction::{self, *};
-use crate::kernel::{Body, Kernel, Statement, Value};
+use crate::kernel::{Body, Interior, Kernel, Statement, Value};
 use crate::named::Named;
 
 /// The lines of a `kernel` that reads the arrays of these names.
 pub(super) fn lines(ir: &Ir, kernel: &Kernel, reads: &[String]) -> Vec<String> {
     let mut text = KernelText { ir, reads, names: Vec::new(), numbered: 0, lines: Vec::new() };
+    if let Some(Interior { tests, unless, statements, outputs }) = &kernel.interior {
+        text.statements(tests, "  ");
+        text.lines.push(format!("  unless any {}:", text.names[unless.0]));
+        text.statements(statements, "    ");
+        text.lines.push(format!("    give [{}]", text.values(outputs)));
+    }
     text.statements(&kernel.statements, "  ");
     text.lines.extend(kernel.iteration.first().map(|_| "  in each iteration:".to_owned()));
     text.statements(&kernel.iteration, "    ");

@@ -1,6 +1,6 @@
 //! The prognosed velocity, and what a pressure asks of it.
 
-use crate::graph::{Array, Graph, Id, Op};
+use crate::graph::{Array, Graph, Id};
 use crate::mistakes::{Mistakes, Result, list, suggest};
 use crate::model::{Component, Model};
 use crate::source::Kind;
@@ -23,8 +23,8 @@ impl VipComponents {
     pub fn velocity(&self, graph: &mut Graph, q: Id, eps: Id) -> Id {
         let Some(depth) = self.denominator else { return q };
         let depth = graph.load(Array::Field(depth));
-        let (is_wet, ratio) = (graph.make(Op::Less, &[eps, depth]), graph.div(q, depth));
-        graph.only_where(is_wet, ratio)
+        let ratio = graph.div(q, depth);
+        graph.where_above(depth, eps, ratio)
     }
 
     /// The denominator, if the `model` transports it.

@@ -39,6 +39,16 @@ impl Graph {
 
     /// The mean of two values.
     pub fn midway(&mut self, a: Id, b: Id) -> Id {
+        // Where both have the same number as their divisor, as `km / 0.42` has, it takes no division.
+        if let [(Op::Div, &[x, divisor]), (Op::Div, &[y, other])] =
+            [a, b].map(|id| (self[id].op, &self[id].operands[..]))
+            && a != b
+            && divisor == other
+            && self.variation(divisor).axes == [false; 3]
+        {
+            let (mean, inverse) = (self.midway(x, y), self.inverse(divisor));
+            return self.mul(inverse, mean);
+        }
         let sum = self.add(a, b);
         if a == b { a } else { self.scale(0.5, sum) }
     }
@@ -174,6 +184,11 @@ impl Graph {
     /// The same for any `depth`.
     pub fn where_deep(&mut self, depth: Id, value: Id) -> Id {
         let eps = self.constant(Constant::VipEps);
+        self.where_above(depth, eps, value)
+    }
+
+    /// `value` where a `depth` is above `eps`, and 0 elsewhere.
+    pub fn where_above(&mut self, depth: Id, eps: Id, value: Id) -> Id {
         let is_wet = self.make(Op::Less, &[eps, depth]);
         self.only_where(is_wet, value)
     }

@@ -147,6 +147,15 @@ impl Graph {
         cost >= enough && !self[root].op.is_condition()
     }
 
+    /// How many operations a kernel for `roots` does at each point. What is the same along a row is done once for that.
+    pub fn operations(&self, roots: &[Id]) -> usize {
+        let is_done = |&id: &Id| {
+            let Node { op, operands } = &self[id];
+            *op != Op::Named && !operands.is_empty() && self.variation(id).axes[self.last_axis()]
+        };
+        self.reachable(roots).into_iter().filter(is_done).count()
+    }
+
     /// About how many additions a node takes per point.
     fn cost(&self, id: Id) -> usize {
         let Node { op, operands } = &self[id];

@@ -1,5 +1,7 @@
 //! From the plan to the IR: gives each array a slot and a task, and each formula its statements.
 
+mod factors;
+mod interior;
 mod schedule;
 mod tasks;
 

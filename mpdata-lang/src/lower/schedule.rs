@@ -2,16 +2,21 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use mpdata_ir::{Body, EdgeKind, Instruction, Kernel, Primitive, Statement, Value};
+use mpdata_ir::{Body, EdgeKind, Instruction, Interior, Kernel, Primitive, Statement, Value};
 
+use super::{factors, interior};
 use crate::graph::{Array, Graph, Id, Node, Op};
 
 /// The value of each node that has been computed by now.
 type Known = BTreeMap<Id, Value>;
 
 /// The kernel for `body`, and the arrays that it reads.
-pub fn kernel(graph: &Graph, body: &Body<Id>, is_scalar: bool) -> (Kernel, Vec<Array>) {
+pub fn kernel(graph: &mut Graph, body: &Body<Id>, is_scalar: bool) -> (Kernel, Vec<Array>) {
+    let body = factors::gathered(graph, body);
     let roots = body.roots();
+    let has_interior = matches!(body, Body::Explicit(_)) && !is_scalar;
+    let interior = has_interior.then(|| interior::of(graph, &roots)).flatten();
+    let graph = &*graph;
     let loads = graph.loads(&roots);
     let arrays = BTreeSet::from_iter(loads.iter().map(|&(array, _)| array));
     let is_swept = |&array: &Array| graph.variation_of_array(array).axes[graph.last_axis()];
@@ -28,6 +33,7 @@ pub fn kernel(graph: &Graph, body: &Body<Id>, is_scalar: bool) -> (Kernel, Vec<A
         uniform: uniform.len(),
         reach: reach.unwrap_or(0),
         is_scalar,
+        interior: interior.map(|interior| schedule.interior(&interior, &mut known)),
         statements: schedule.statements(&Vec::from_iter(fixed), &mut known),
         iteration: schedule.statements(&roots, &mut known),
         body: body.map(|root| known[&root]),
@@ -43,6 +49,18 @@ struct Schedule<'a> {
 }
 
 impl Schedule<'_> {
+    /// What its tests compute is then `known`.
+    fn interior(&mut self, interior: &interior::Interior, known: &mut Known) -> Interior {
+        let tests = self.statements(&[interior.unless], known);
+        let mut inside = known.clone();
+        Interior {
+            tests,
+            unless: known[&interior.unless],
+            statements: self.statements(&interior.outputs, &mut inside),
+            outputs: interior.outputs.iter().map(|output| inside[output]).collect(),
+        }
+    }
+
     /// Computes those parts of `roots` that are not yet `known`. What counts only on an edge is
     /// computed only there.
     fn statements(&mut self, roots: &[Id], known: &mut Known) -> Vec<Statement> {

@@ -296,8 +296,8 @@ impl Table<'_> {
         is_staggered: bool,
         is_scalar: bool,
     ) -> &mut Task {
+        let (kernel, reads) = schedule::kernel(self.graph, body, is_scalar);
         let (graph, roots) = (&*self.graph, body.roots());
-        let (kernel, reads) = schedule::kernel(graph, body, is_scalar);
         let is_uniform = |array| graph.variation_of_array(array).axes == [false; 3];
         let around = graph.loads(&roots).into_iter().filter(|&(array, offset)| {
             !array.is_staggered() && (offset != [0; 3] || is_staggered && !is_uniform(array))

@@ -1,9 +1,6 @@
 //! Orders the implicit equations by their dependencies, on either side of the projection.
 
-use std::collections::BTreeMap;
-
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::terms::Rates;
 use crate::graph::{Graph, closure};
@@ -50,17 +47,17 @@ impl Order {
 
 /// The strongly connected groups of `rates`, each after those that it depends on.
 pub fn groups(graph: &Graph, rates: &Rates) -> Vec<Vec<Component>> {
-    let mut dependencies = DiGraph::<Component, ()>::new();
-    let nodes: BTreeMap<Component, NodeIndex> =
-        rates.keys().map(|&c| (c, dependencies.add_node(c))).collect();
-    for (component, &rate) in rates {
-        for needed in graph.fields(rate).iter().filter_map(|field| nodes.get(field)) {
-            dependencies.add_edge(nodes[component], *needed, ());
-        }
+    let needs = BTreeMap::from_iter(rates.iter().map(|(&component, &rate)| {
+        (
+            component,
+            Vec::from_iter(graph.fields(rate).into_iter().filter(|it| rates.contains_key(it))),
+        )
+    }));
+    // The members of a cycle need the same fields in the end, and more of them than any group that they need.
+    let mut groups = BTreeMap::<(usize, BTreeSet<Component>), Vec<Component>>::new();
+    for &component in rates.keys() {
+        let all = closure([component], |it| needs[&it].iter().copied());
+        groups.entry((all.len(), all)).or_default().push(component);
     }
-    let members = |mut group: Vec<NodeIndex>| {
-        group.sort();
-        group.into_iter().map(|node| dependencies[node]).collect()
-    };
-    kosaraju_scc(&dependencies).into_iter().map(members).collect()
+    groups.into_values().collect()
 }

@@ -6,11 +6,10 @@ use quote::{format_ident, quote};
 
 use super::data::{Data, optional};
 use super::{Model, kernel};
-use crate::environment;
 
 /// An expression for the core's `Code`.
 pub fn expression(model: Model) -> TokenStream {
-    let (ir, target) = (&model.compiled.ir, model.ident());
+    let ir = &model.compiled.ir;
     let Needs { mut transport, has_drifts, has_metric, has_bed, columns, is_elliptic, pressure } =
         ir.blueprint.needs();
     let sharpen = optional(transport.div_3rd.then(|| quote!(__mpdata::SharpenKernels::ALL)));
@@ -28,9 +27,6 @@ pub fn expression(model: Model) -> TokenStream {
             false => quote!(const { __mpdata::PressureSolver::new::<#responds, #has_heights>(#method) }),
         }
     }));
-    // Without optimisation, a kernel for several fields gains nothing and needs megabytes of stack.
-    let fields =
-        if environment::is_optimised() { quote!(#target::ADVECTEES.len()) } else { quote!(1) };
     let formulas = ir.kernels.iter().map(|it| kernel::formula(model, it));
     quote! {
         struct __Options;
@@ -41,7 +37,7 @@ pub fn expression(model: Model) -> TokenStream {
 
         __mpdata::Code {
             formulas: ::std::vec![#(#formulas),*],
-            transport: __mpdata::TransportKernels::new::<__Options, { #fields }, #has_drifts>(),
+            transport: __mpdata::TransportKernels::new::<__Options, #has_drifts>(),
             columns: ::std::vec![#(__mpdata::ColumnSolver::tridiagonal::<#columns>()),*],
             elliptic: #elliptic,
             metric: #metric,

@@ -1,7 +1,8 @@
 //! One kernel of the IR as straight-line code on vectors.
 
 use mpdata_ir::{
-    Body, Constant, EdgeKind, Instruction, Kernel, Named, Primitive, Side, Statement, Value,
+    Body, Constant, EdgeKind, Instruction, Interior, Kernel, Named, Primitive, Side, Statement,
+    Value,
 };
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -10,6 +11,11 @@ use super::{Model, call};
 
 fn variable(value: &Value) -> Ident {
     format_ident!("__n{}", value.0)
+}
+
+/// The points of a swept array around the cell.
+fn window(array: usize) -> Ident {
+    format_ident!("__points{array}")
 }
 
 /// The variables, with commas.
@@ -31,7 +37,9 @@ pub fn formula(model: Model, kernel: &Kernel) -> TokenStream {
     let (parameters, outputs) = (model.description.parameters.len(), body.outputs());
     let (sizes, can_fail) =
         (quote!(#parameters, #swept, #uniform, #outputs), !matches!(body, Body::Explicit(_)));
-    let code = Printer { model, kernel }.code();
+    let printer = Printer { model, kernel };
+    let interior = kernel.interior.as_ref().map(|interior| printer.interior(interior));
+    let (code, arrays, windows) = (printer.code(), 0..*swept, (0..*swept).map(window));
     quote! {{
         struct __Kernel;
 
@@ -47,6 +55,8 @@ pub fn formula(model: Model, kernel: &Kernel) -> TokenStream {
                 __uniform: &[__mpdata::Uniform<'_, #real>; #uniform],
                 __cell: &mut __mpdata::Cell<'__s, __V, #dims>,
             ) -> [__V; #outputs] {
+                #(let #windows = __cell.points(__reads[#arrays]);)*
+                #interior
                 #code
             }
         }
@@ -61,6 +71,14 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    fn interior(&self, Interior { tests, unless, statements, outputs }: &Interior) -> TokenStream {
+        let [tests, statements] = [tests, statements].map(|all| self.statements(all));
+        let (unless, outputs) = (variable(unless), list(outputs));
+        // The portable path is seldom run, and not worth compiling twice.
+        let is_inside = quote!(const { __V::WIDTH > 1 } && !__V::any(#unless));
+        quote!(#tests if #is_inside { #statements return [#outputs]; } __mpdata::seldom();)
+    }
+
     fn code(&self) -> TokenStream {
         let Kernel { statements, iteration, body, .. } = self.kernel;
         let [statements, iteration] = [statements, iteration].map(|all| self.statements(all));
@@ -105,7 +123,8 @@ impl Printer<'_> {
             Instruction::Load(array, offset) => match array.checked_sub(self.kernel.swept) {
                 Some(array) => quote!(__uniform[#array].at(__cell, [#(#offset),*])),
                 None => {
-                    quote!(__cell.points(__reads[#array])[::mpdata::stencil::Point::at([#(#offset),*])])
+                    let points = window(*array);
+                    quote!(#points[::mpdata::stencil::Point::at([#(#offset),*])])
                 }
             },
             Instruction::Old(nth) => quote!(__cell.old(#nth)),

@@ -104,7 +104,7 @@ fn as_real(value: syn::Expr) -> syn::Expr {
         }
         syn::Expr::Unary(mut unary) => {
             *unary.expr = as_real(*unary.expr);
-            unary.into()
+            syn::Expr::Unary(unary)
         }
         other => other,
     }

@@ -3,9 +3,13 @@
 use std::collections::HashMap;
 use std::fmt::{Display, Write};
 
+use mpdata_core::FETCH_DISTANCE;
 use mpdata_ir::{Constant, Kernel, Offset, RealType};
 
 use super::{Context, frame};
+
+/// That of the intrinsic in [`Function::fetch_ahead`].
+pub const PREFETCH_DECLARATION: &str = "declare void @llvm.prefetch.p0i8(i8*, i32, i32, i32)\n";
 
 /// How often a line runs.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -160,6 +164,21 @@ impl<'a> Function<'a> {
     /// The address of the present vector in a target.
     pub fn in_target(&mut self, nth: usize) -> String {
         self.in_array(self.kernel.swept + self.kernel.uniform + nth, [0; 3])
+    }
+
+    /// Fetches what the loop will soon come to in each array, as the core's sweep does in 3D.
+    pub fn fetch_ahead(&mut self) {
+        let Kernel { swept, uniform, reach, body, .. } = self.kernel;
+        let read = (0..*swept).map(|nth| (nth, *reach as isize));
+        let written = (0..body.outputs()).map(|nth| (swept + uniform + nth, 0));
+        for (nth, slabs) in read.chain(written) {
+            let reals = self.in_array(nth, [slabs, 0, 0]);
+            let bytes = self.result(format!("bitcast {}* {reals} to i8*", self.real));
+            let ahead = self.result(format!("getelementptr i8, i8* {bytes}, i64 {FETCH_DISTANCE}"));
+            self.line(format_args!(
+                "call void @llvm.prefetch.p0i8(i8* {ahead}, i32 0, i32 3, i32 1)"
+            ));
+        }
     }
 
     /// The value of the row at `offset`, in an array that does not vary along the last axis.

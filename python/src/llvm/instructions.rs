@@ -45,6 +45,17 @@ impl Printer<'_> {
         self.names[&value.0].clone()
     }
 
+    pub fn all(&self, values: &[Value]) -> Vec<String> {
+        values.iter().map(|&value| self.name(value)).collect()
+    }
+
+    /// Whether a `condition` holds in any lane.
+    pub fn any(&mut self, condition: Value) -> String {
+        let (condition, lanes) = (self.name(condition), self.function.lanes);
+        let bits = self.function.result(format!("bitcast <{lanes} x i1> {condition} to i{lanes}"));
+        self.function.result(format!("icmp ne i{lanes} {bits}, 0"))
+    }
+
     pub fn statements(&mut self, statements: &[Statement]) {
         for Statement { value, instruction } in statements {
             let name = self.instruction(instruction);
@@ -53,7 +64,6 @@ impl Printer<'_> {
     }
 
     fn instruction(&mut self, instruction: &Instruction) -> String {
-        let all = |values: &[Value]| Vec::from_iter(values.iter().map(|&value| self.name(value)));
         match *instruction {
             Instruction::Number(number) => self.function.numbers(|_| number),
             Instruction::Constant(constant) => self.function.constant(constant),
@@ -76,13 +86,13 @@ impl Printer<'_> {
             Instruction::On(kind, side) => self.is_at(kind, side, 0),
             Instruction::Below(kind, axis) => self.is_at(kind, Side { axis, end: 0 }, -1),
             Instruction::Primitive(primitive, ref operands) => {
-                self.primitive(primitive, &all(operands))
+                self.primitive(primitive, &self.all(operands))
             }
             Instruction::Elementary(function, ref operands) => {
-                self.elementary(function, &all(operands))
+                self.elementary(function, &self.all(operands))
             }
             Instruction::Call(nth, ref operands) => {
-                self.call(&self.function.context.callees[nth], &all(operands))
+                self.call(&self.function.context.callees[nth], &self.all(operands))
             }
             Instruction::OnEdge { edge, ref statements, value } => {
                 self.on_edge(edge, statements, value)
@@ -217,14 +227,10 @@ impl Printer<'_> {
     }
 
     fn on_edge(&mut self, edge: Value, statements: &[Statement], value: Value) -> String {
-        let (at, edge, lanes) = (self.function.fresh(), self.name(edge), self.function.lanes);
+        let (at, any, edge) = (self.function.fresh(), self.any(edge), self.name(edge));
         self.function.go_on_in(format_args!("{at}.test"));
-        self.function.line(format_args!(
-            "%{at}.bits = bitcast <{lanes} x i1> {edge} to i{lanes}
-  %{at}.any = icmp ne i{lanes} %{at}.bits, 0
-  br i1 %{at}.any, label %{at}.edge, label %{at}.end
-{at}.edge:"
-        ));
+        self.function
+            .line(format_args!("br i1 {any}, label %{at}.edge, label %{at}.end\n{at}.edge:"));
         self.statements(statements);
         let value = self.primitive(Primitive::Select, &[edge, self.name(value), ZERO.to_owned()]);
         self.function.go_on_in(format_args!("{at}.found"));

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
 use mpdata_core::routines::Room;
-use mpdata_ir::{Body, Constant, Instruction, Kernel, Primitive, Statement, Value};
+use mpdata_ir::{Body, Constant, Instruction, Interior, Kernel, Primitive, Statement, Value};
 
 use super::function::{Function, Level, call};
 use super::instructions::{Printer, ZERO, is_condition};
@@ -13,15 +13,17 @@ use super::{Context, frame, routines};
 /// The function `name`, and for Newton's method the one that evaluates its equations.
 pub fn print(context: &Context<'_>, kernel: &Kernel, name: &str) -> String {
     let mut printer = Printer::new(context, kernel);
+    if context.dims() == 3 && context.lanes(kernel) > 1 {
+        printer.function.fetch_ahead();
+    }
+    kernel.interior.iter().for_each(|interior| printer.interior(interior));
     printer.statements(&kernel.statements);
     let (outputs, equations) = match &kernel.body {
-        Body::Explicit(values) => (values.iter().map(|&value| printer.name(value)).collect(), None),
+        Body::Explicit(values) => (printer.all(values), None),
         _ => printer.solve(&format!("@{name}.equations")),
     };
-    for (nth, output) in outputs.iter().enumerate() {
-        let address = printer.function.in_target(nth);
-        printer.function.store(&address, output);
-    }
+    printer.give(&outputs);
+    printer.function.go_on_in("done");
     let loops = loops(printer.function);
     format!("define void @{name}(i64* %frame) nounwind {{\n{loops}}}\n")
         + &equations.unwrap_or_default()
@@ -82,6 +84,26 @@ fn collect_operands(statements: &[Statement], used: &mut BTreeSet<usize>) {
 impl<'a> Printer<'a> {
     fn new(context: &'a Context<'a>, kernel: &'a Kernel) -> Self {
         Self { function: Function::new(context, kernel), names: HashMap::new() }
+    }
+
+    /// Writes the targets.
+    fn give(&mut self, outputs: &[String]) {
+        for (nth, output) in outputs.iter().enumerate() {
+            let address = self.function.in_target(nth);
+            self.function.store(&address, output);
+        }
+    }
+
+    /// A vector in the interior goes from here to the block `done`.
+    fn interior(&mut self, Interior { tests, unless, statements, outputs }: &Interior) {
+        self.statements(tests);
+        let any = self.any(*unless);
+        let odds = r#"!prof !{!"branch_weights", i32 1, i32 100}"#;
+        self.function
+            .line(format_args!("br i1 {any}, label %general, label %interior, {odds}\ninterior:"));
+        self.statements(statements);
+        self.give(&self.all(outputs));
+        self.function.line("br label %done\ngeneral:");
     }
 
     fn put(&mut self, vectors: &str, nth: usize, value: &str) {

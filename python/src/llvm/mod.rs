@@ -61,5 +61,5 @@ pub fn module(context: &Context<'_>, kernels: &[Kernel]) -> (String, Vec<String>
     widths.dedup();
     let declarations =
         widths.into_iter().map(|lanes| instructions::declarations(context.real, lanes));
-    (declarations.chain(functions).collect(), names)
+    (declarations.chain(functions).collect::<String>() + function::PREFETCH_DECLARATION, names)
 }

@@ -41,6 +41,13 @@ struct Point<'a, T, const N: usize> {
 
 impl<T: Real, const N: usize> Point<'_, T, N> {
     fn outputs(mut self, kernel: &Kernel) -> Vec<T> {
+        if let Some(interior) = &kernel.interior {
+            self.run(&interior.tests);
+            if self.values[interior.unless.0] == T::of(0.0) {
+                self.run(&interior.statements);
+                return self.row(&interior.outputs);
+            }
+        }
         self.run(&kernel.statements);
         let (h, old) = (self.constants.dt * T::of(0.5), self.old.clone());
         match &kernel.body {

@@ -1,15 +1,18 @@
 //! Takes the lines of an array through a transform, a batch at a time.
 
+use std::marker::PhantomData;
+
 use ndarray::{ArrayViewMut2, Axis};
 
 use super::lines::{Direction, Lines};
-use crate::simd::{Across, Real, Room};
+use crate::simd::{Across, Real};
 
 /// One worker's batch of lines.
 pub(super) struct Batch<T> {
     points: Vec<Across>,
     spare: Vec<Across>,
-    room: Room<T>,
+    room: Vec<Across>,
+    real: PhantomData<T>,
 }
 
 /// What is done between a transform and its inverse: each mode is multiplied by `factor` over its
@@ -43,7 +46,8 @@ impl<T: Real> Batch<T> {
         Self {
             points: vec![Across::default(); most(&|lines| lines.eigenvalues.len())],
             spare: vec![Across::default(); most(&Lines::spare)],
-            room: Room::new([0, 1].map(|nth| most(&|lines| lines.transform.room()[nth]))),
+            room: vec![Across::default(); most(&|lines| lines.transform.room())],
+            real: PhantomData,
         }
     }
 

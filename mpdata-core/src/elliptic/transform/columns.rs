@@ -13,6 +13,8 @@
 //! A column that wraps is first solved with its last point held at 0. To that is added its response to the
 //! value which the last point then needs.
 
+use std::array::from_fn;
+
 use ndarray::{ArrayViewMut2, Axis, Ix3};
 
 use super::Level;
@@ -24,7 +26,7 @@ use crate::parallel::Team;
 use crate::simd::Real;
 use crate::storage::{Block, Layout, Memory, Region};
 
-/// Each point waits for the one before it, so a core has time for this many columns at once.
+/// Each point waits for the one before it, so a core has time for this many problems at once.
 const TOGETHER: usize = 4;
 
 pub(crate) struct Columns<T> {
@@ -164,12 +166,16 @@ impl<T: Real> Columns<T> {
             (first..first + plane.nrows(), rows(&mut plane), T::of(factor));
         let mut next =
             |i: usize| (columns.next().expect("a plane has a row for each mode"), [i, j]);
-        while self.stride == 1 && left.len() >= TOGETHER {
-            self.solve_together::<1, TOGETHER>(
-                std::array::from_fn(|nth| next(left.start + nth)),
-                factor,
-            );
-            left.start += TOGETHER;
+        while left.len() * self.stride >= TOGETHER {
+            let first = left.start;
+            match self.stride {
+                1 => self.solve_together::<1, TOGETHER>(from_fn(|nth| next(first + nth)), factor),
+                _ => self.solve_together::<2, { TOGETHER / 2 }>(
+                    from_fn(|nth| next(first + nth)),
+                    factor,
+                ),
+            }
+            left.start += TOGETHER / self.stride;
         }
         for i in left {
             match self.stride {

@@ -6,7 +6,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use crate::grid::{Axis, Boundary};
-use crate::simd::{Across, LineTransform, Real, Room, Simd};
+use crate::simd::{Across, LineTransform, Real, Simd};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Direction {
@@ -15,7 +15,7 @@ pub(super) enum Direction {
 }
 
 pub(super) struct Lines<T> {
-    pub transform: Box<dyn LineTransform<T>>,
+    pub transform: Box<dyn LineTransform>,
     /// Unless that transform is the whole of it.
     waves: Option<Waves<T>>,
     /// What a transform there and back multiplies a line by.
@@ -135,7 +135,7 @@ impl<T: Real> Lines<T> {
         points: &mut [Across],
         pairs: usize,
         spare: &mut [Across],
-        room: &mut Room<T>,
+        room: &mut [Across],
     ) {
         let Some(Waves { period, weights, modes }) = &self.waves else {
             return self.transform.apply(points, pairs, room);

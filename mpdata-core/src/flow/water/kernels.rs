@@ -3,7 +3,7 @@
 use crate::executor::kernel;
 use crate::index::{Face, HALF, Point};
 use crate::kernel::{Faces, OnFaces, OnPoints, Points};
-use crate::operators::{G, GFactor, beta, divergence, fluxes, inflow, outflow};
+use crate::operators::{G, GFactor, at_most, beta, divergence, fluxes, inflow, outflow};
 use crate::simd::Lanes;
 
 const HERE: Point = Point::HERE;
@@ -69,10 +69,12 @@ impl<V: Lanes> Opening<V> {
         ((self.rise * 2.0 - opposite.rise) * (1.0 / 3.0)).max(least).min(most)
     }
 
-    /// What goes out, if the surface on the face is that of the point plus a `lift`.
+    /// What goes out, if the surface on the face is that of the point plus a `lift`. The lower bound lets a film drain
+    /// that is thinner than the curvature of its bed, which would else stay and run ever faster.
     #[inline(always)]
     fn outflow(self, h: V, lift: V) -> V {
-        self.speed.pos() * (self.depth + (lift - self.rise)).pos().min(h * 2.0)
+        let least = self.depth.min(h) * 0.5;
+        self.speed.pos() * (self.depth + (lift - self.rise)).max(least).min(h * 2.0)
     }
 }
 
@@ -122,7 +124,8 @@ kernel! {
                 above.outflow(h, half_change + above.climb(below, room)),
             ]
         });
-        let share = beta(g * h, sum!(D in N => wanted[D % N][0] + wanted[D % N][1]));
+        let leaving = sum!(D in N => wanted[D % N][0] + wanted[D % N][1]);
+        let share = beta(g * h, at_most(1.0, leaving, 8.0));
         let share = V::select(V::of(film).lt(h), share, V::of(0.0));
         [west, east] = [wanted[0][0] * share, wanted[0][1] * share];
         [south, north] = [wanted[N - 1][0] * share, wanted[N - 1][1] * share];

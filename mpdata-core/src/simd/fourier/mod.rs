@@ -1,19 +1,19 @@
 //! The Hartley transform and the DCT-I, of as many real lines at once as two cache lines hold.
 //!
 //! Each is its own inverse up to a factor. Two real lines make one complex line, and the vectors run
-//! across the lines, so a butterfly needs no shuffle.
+//! across the lines, so a butterfly needs no shuffle. A general library would take one line at a time, and
+//! `rustfft` would add a fifth to the time of a first build.
 
 mod butterflies;
+mod chirp;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
-use rustfft::num_complex::Complex;
-use rustfft::{Fft, FftPlanner};
+use num_complex::Complex;
 
 use super::{Lanes, Real, Simd, WithLanes};
 use butterflies::Passes;
+use chirp::Chirp;
 
 /// One point of each line of a batch. Its first half are real parts, and the second imaginary.
 #[derive(Clone, Copy, Default)]
@@ -60,35 +60,20 @@ impl Across {
     }
 }
 
-/// The room that a transform works in. It must be as large as [`LineTransform::room`] says.
-pub struct Room<T> {
-    spectrum: Vec<Across>,
-    line: Vec<Complex<T>>,
-}
-
-impl<T: Real> Room<T> {
-    pub fn new([spectrum, line]: [usize; 2]) -> Self {
-        Self {
-            spectrum: vec![Across::default(); spectrum],
-            line: vec![Complex::from(T::zero()); line],
-        }
-    }
-}
-
 /// A transform behind a pointer, so that a model's crate does not compile it again.
-pub trait LineTransform<T>: Send + Sync {
-    /// The lengths for [`Room::new`].
-    fn room(&self) -> [usize; 2];
+pub trait LineTransform: Send + Sync {
+    /// The length of the `room` that it works in.
+    fn room(&self) -> usize;
 
     /// Transforms the lines in the first `pairs` places of each half of the `points`.
-    fn apply(&self, points: &mut [Across], pairs: usize, room: &mut Room<T>);
+    fn apply(&self, points: &mut [Across], pairs: usize, room: &mut [Across]);
 }
 
 /// How the complex lines are transformed.
 enum Method<T> {
     Butterflies(Passes<T>),
     /// For a period with a large prime factor.
-    LineByLine(Arc<dyn Fft<T>>),
+    Chirp(Chirp<T>),
 }
 
 pub(super) struct Plan<T> {
@@ -103,37 +88,31 @@ impl<T: Real> Plan<T> {
     pub fn new(len: usize, period: usize, simd: Simd) -> Self {
         let method = match Passes::new(len, period) {
             Some(passes) => Method::Butterflies(passes),
-            None => Method::LineByLine(FftPlanner::new().plan_fft_forward(period)),
+            None => Method::Chirp(Chirp::new(period)),
         };
         Self { period, method, simd }
     }
 }
 
-impl<T: Real> LineTransform<T> for Plan<T> {
-    fn room(&self) -> [usize; 2] {
+impl<T: Real> LineTransform for Plan<T> {
+    fn room(&self) -> usize {
         match &self.method {
-            Method::Butterflies(_) => [self.period, 0],
-            Method::LineByLine(fft) => [self.period, self.period + fft.get_inplace_scratch_len()],
+            Method::Butterflies(_) => self.period,
+            Method::Chirp(chirp) => chirp.room(),
         }
     }
 
-    fn apply(&self, points: &mut [Across], pairs: usize, room: &mut Room<T>) {
-        let spectrum = &mut room.spectrum[..self.period];
-        if let Method::LineByLine(fft) = &self.method {
-            let (line, scratch) = room.line.split_at_mut(self.period);
-            for lane in 0..pairs {
-                for (k, value) in line.iter_mut().enumerate() {
-                    let (re, im) = points[mirrored(k, points.len(), self.period)].halves();
-                    *value = Complex::new(re[lane], im[lane]);
-                }
-                fft.process_with_scratch(line, scratch);
-                for (mode, value) in spectrum.iter_mut().zip(&*line) {
-                    let (re, im) = mode.halves_mut();
-                    (re[lane], im[lane]) = (value.re, value.im);
-                }
-            }
+    fn apply(&self, points: &mut [Across], pairs: usize, room: &mut [Across]) {
+        let Self { period, simd, .. } = *self;
+        match &self.method {
+            Method::Butterflies(passes) => passes.apply(simd, points, &mut room[..period], pairs),
+            Method::Chirp(chirp) => chirp.apply(simd, points, room, pairs),
         }
-        self.simd.run(Batch { method: &self.method, points, spectrum, pairs });
+        if points.len() < period {
+            // The spectrum of an even line is real.
+            return points.copy_from_slice(&room[..points.len()]);
+        }
+        simd.run::<T>(Separate { spectrum: &room[..period], points, pairs });
     }
 }
 
@@ -142,27 +121,18 @@ fn mirrored(k: usize, len: usize, period: usize) -> usize {
     if k < len { k } else { period - k }
 }
 
-/// The part of a transform that runs on vectors.
-struct Batch<'a, T> {
-    method: &'a Method<T>,
+/// Takes the Hartley transforms of two real lines from the `spectrum` of their complex one.
+struct Separate<'a> {
+    spectrum: &'a [Across],
     points: &'a mut [Across],
-    spectrum: &'a mut [Across],
     pairs: usize,
 }
 
-impl<T: Real> WithLanes<T> for Batch<'_, T> {
+impl<T: Real> WithLanes<T> for Separate<'_> {
     #[inline(always)]
     fn run<V: Lanes<Real = T>>(self) -> f64 {
-        let Self { method, points, spectrum, pairs } = self;
-        if let Method::Butterflies(passes) = method {
-            passes.run::<V>(points, spectrum, pairs);
-        }
+        let Self { spectrum, points, pairs } = self;
         let period = spectrum.len();
-        if points.len() < period {
-            // The spectrum of an even line is real.
-            points.copy_from_slice(&spectrum[..points.len()]);
-            return 0.0;
-        }
         points[0] = spectrum[0];
         for mode in 1..=period / 2 {
             // Between them, modes m and −m tell the two real lines apart.
