@@ -1,4 +1,4 @@
-//! Prints the table of Python against Rust in `docs/performance.md`.
+//! Prints a table of Python against Rust, which `docs/performance.md` sums up.
 //!
 //! `cargo bench --bench python -- [WORD]` runs the rows whose name holds the word. `PYTHON` names an
 //! interpreter that has the package. That reads each model from its Rust source, and starts from Rust's

@@ -1,4 +1,4 @@
-//! Prints the table of `docs/performance.md`.
+//! Prints a table of speeds, of which `docs/performance.md` has a part.
 //!
 //! `cargo bench --bench speed -- [--peer] [WORD]` runs the rows whose name holds the word. `--peer`
 //! also times PyMPDATA and the last release, and `--features mpi` adds the row for ranks.
@@ -20,16 +20,16 @@ mod solids;
 mod solved;
 mod timing;
 
-/// `crates` builds these. They are named here so that the linters read them.
+/// `crates` builds this. It is named here so that the linters read it.
 #[cfg(clippy)]
 #[path = "../programs"]
-#[allow(dead_code, reason = "each is a whole program")]
+#[allow(dead_code, reason = "it is a whole program")]
 mod programs {
-    mod bubble;
     mod released_peer;
 }
 
 use std::alloc::System;
+use std::cell::LazyCell;
 
 use cases::{boxed, one_by_one, stepping, streaming, whole_run, with_tails};
 use coordinates::{columns, plain_bubble};
@@ -93,14 +93,6 @@ impl Table {
         });
     }
 
-    fn against_release(&self, size: &str, axes: &[Axis], variant: &str, case: Build) {
-        if self.peer {
-            self.pair(&format!("box {size}, {variant}"), crates::RELEASE, AtLeast(1.15), || {
-                [case(), crates::released(variant, &Vec::from_iter(axes.iter().map(Axis::points)))]
-            });
-        }
-    }
-
     fn boxed(&self, size: &str, axes: &[Axis], variant: &str, goal: f64, case: Build) {
         self.row(&format!("box {size}, {variant}"), "PyMPDATA", AtLeast(goal), || {
             let shape: Vec<usize> = axes.iter().map(Axis::points).collect();
@@ -156,16 +148,43 @@ fn boxes(table: &Table) {
         ("2048²", &PLANE, || run!(Limited2, PLANE)),
         ("192³", &CUBE, || run!(Limited3, CUBE)),
     ];
-    let basic_plane = || run!(Basic2, PLANE);
     table.boxed("10⁶", &LINE, "basic", 3.0, || run!(Basic1, LINE));
     table.boxed("100²", &SMALL, "basic", 3.5, || run!(Basic2, SMALL));
-    table.boxed("2048²", &PLANE, "basic", 5.0, basic_plane);
+    table.boxed("2048²", &PLANE, "basic", 5.0, || run!(Basic2, PLANE));
     table.boxed("192³", &CUBE, "basic", 2.5, || run!(Basic3, CUBE));
     limited.iter().for_each(|&(size, axes, case)| table.boxed(size, axes, "iga fct", 5.0, case));
-    table.against_release("2048²", &PLANE, "basic", basic_plane);
-    limited
-        .iter()
-        .for_each(|&(size, axes, case)| table.against_release(size, axes, "iga fct", case));
+}
+
+fn against_release(table: &Table) {
+    let rows: [(_, _, &[usize], _); 4] = [
+        ("100²", "iga fct", &[100; 2], 1.2),
+        ("2048²", "iga fct", &[2048; 2], 1.2),
+        ("64² × 51", "iga fct", &[64, 64, 51], 1.2),
+        ("64² × 51", "boundary layer", &[64, 64, 51], 1.25),
+    ];
+    for (size, variant, shape, goal) in rows {
+        table.row(
+            &format!("the last release, {variant}, {size}"),
+            crates::RELEASE,
+            AtLeast(goal),
+            || {
+                // They are built on all cores, and then started again on one.
+                drop(crates::now_and_released("iga fct", &[8; 2]));
+                let mut times = [0.0; 2];
+                timing::on_one_core(|| times = best(crates::now_and_released(variant, shape)));
+                (times[0], times[1], f64::NAN)
+            },
+        );
+    }
+    let builds =
+        LazyCell::new(|| [&crates::head(), crates::RELEASE].map(crates::first_build_and_edit));
+    for (nth, name, goal) in
+        [(0, "first build, in s of processor time", 0.69), (1, "build after an edit, in s", 1.0)]
+    {
+        table.row(&format!("the README's model, {name}"), crates::RELEASE, AtMost(goal), || {
+            (builds[0][nth], builds[1][nth], f64::NAN)
+        });
+    }
 }
 
 fn scaling(table: &Table) {
@@ -325,9 +344,6 @@ fn resources(table: &Table) {
     table.row("`div_3rd`, peak memory, 192³, in MB", "eight arrays", AtMost(1.3), || {
         (processes::peak_memory("--as-third-order-probe") / 1e6, five_arrays * 8.0 / 5.0, f64::NAN)
     });
-    table.row("rebuild after an edit to a term, in s", "the limit", AtMost(1.0), || {
-        (crates::rebuild_after_edit(), 6.0, f64::NAN)
-    });
     table.row("whole rebuild of `thermal`, in s", "the limit", AtMost(1.0), || {
         (crates::rebuild_of_example(), 20.0, f64::NAN)
     });
@@ -390,6 +406,9 @@ fn main() {
     println!("| case | mpdata | floor | against | its figure | ratio | target |");
     println!("| --- | ---: | ---: | --- | ---: | ---: | --- |");
     timing::on_one_core(|| boxes(&table));
+    if table.peer {
+        against_release(&table);
+    }
     for section in [scaling, third_order, edges, dynamics, solves, geometry, resources, many_ranks]
     {
         section(&table);
