@@ -1,6 +1,6 @@
 //! The values of a model's named expressions.
 
-use mpdata_core::{Real, Result};
+use mpdata_core::{Error, Real, Result};
 use ndarray::{Array, Dim, Dimension};
 
 use crate::model::Model;
@@ -41,9 +41,10 @@ where
         let (simulation, state) = self.__parts();
         let names =
             || simulation.solver.description().derived.iter().map(|derived| derived.name.as_str());
-        let nth = names()
-            .position(|known| known == name)
-            .ok_or_else(|| missing("scalar `Derived` or component", name, names()))?;
+        let nth = names().position(|known| known == name).ok_or_else(|| {
+            let unknown = missing("scalar `Derived` or component", name, names());
+            Error::invalid(format!("{unknown}, or declare a `Derived` for what you want"))
+        })?;
         let values = simulation.solver.evaluate(&state, nth)?.mapv(T::of);
         Ok(values.into_dimensionality().expect("a derived field has the model's axes"))
     }

@@ -62,11 +62,11 @@ class Blueprint:
         self.components = {
             name: [f"{name}_{part}" for part in self._parts(declaration)]
             for name, declaration in self.declarations.items()
-            if declaration.kind in ("Vector", "Tracers")
+            if declaration._kind in ("Vector", "Tracers")
         }
 
     def _parts(self, declaration: Declaration[Any]) -> list[str] | range:
-        return range(declaration.length) if isinstance(declaration, Tracers) else self.axes
+        return range(declaration._length) if isinstance(declaration, Tracers) else self.axes
 
     def _argument(self, key: str, value: object) -> _fields.Item:
         if key in ("dims", "opts") and isinstance(value, list | tuple):
@@ -89,7 +89,9 @@ class Blueprint:
         for name, annotation in annotations.items():
             kind = annotation if isinstance(annotation, type) else type(annotation)
             if name not in values and issubclass(kind, Field):
-                raise ModelError(f"`{name}` is only annotated; write `{name} = mp.{kind.kind}(..)`")
+                raise ModelError(
+                    f"`{name}` is only annotated; write `{name} = mp.{kind._kind}(..)`"
+                )
         for name in {**{key: None for key in annotations if _is_float(annotations[key])}, **values}:
             if name.startswith("__") and name.endswith("__") or name == "_blueprint":
                 continue
@@ -132,13 +134,13 @@ class Blueprint:
     def _compile(self, arguments: list[_fields.Item]) -> _native.Equations:
         declarations = self.declarations.values()
         texts = [text for _, text in arguments]
-        texts += [text for it in declarations for _, items in it.attributes for _, text in items]
+        texts += [text for it in declarations for _, items in it._attributes for _, text in items]
         called = set(re.findall(r"(\w+)\s*\(", " ".join(texts)))
         equations, mistakes = _native.compile(
             self.name,
             arguments,
-            [(it.name, it.kind, it.attributes) for it in declarations],
-            [it.length for it in declarations if isinstance(it, Tracers)],
+            [(it._name, it._kind, it._attributes) for it in declarations],
+            [it._length for it in declarations if isinstance(it, Tracers)],
             {
                 name: _functions.described(self.name, name, function)
                 for name, (_, function) in self.functions.items()

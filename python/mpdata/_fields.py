@@ -46,16 +46,16 @@ def settings(**given: object) -> list[Item]:
 class Declaration(Generic[T]):
     """A name in a model's class. On a model it gives a `T`."""
 
-    kind = ""
+    _kind = ""
 
     def __init__(self) -> None:
-        self.name = ""
-        self.attributes: list[tuple[str, list[Item]]] = []
+        self._name = ""
+        self._attributes: list[tuple[str, list[Item]]] = []
 
     def _named(self, name: str) -> Self:
         """A copy, so that a class keeps what it was defined with."""
         other = copy.copy(self)
-        other.name, other.attributes = name, list(self.attributes)
+        other._name, other._attributes = name, list(self._attributes)
         return other
 
     def _get(self, solver: "Solver") -> T:
@@ -66,10 +66,10 @@ class Declaration(Generic[T]):
     @overload
     def __get__(self, model: "Model", owner: type | None = None) -> T: ...
     def __get__(self, model: "Model | None", owner: type | None = None) -> Self | T:
-        return self._named(self.name) if model is None else self._get(model._solver)
+        return self._named(self._name) if model is None else self._get(model._solver)
 
     def __repr__(self) -> str:
-        return f"<mpdata.{self.kind} {self.name}>"
+        return f"<mpdata.{self._kind} {self._name}>"
 
 
 class Field(Declaration[T]):
@@ -81,7 +81,7 @@ class Field(Declaration[T]):
             self.unit(unit)
 
     def _add(self, attribute: str, items: list[Item]) -> Self:
-        self.attributes.append((attribute, items))
+        self._attributes.append((attribute, items))
         return self
 
     def unit(self, unit: str) -> Self:
@@ -155,10 +155,10 @@ class Field(Declaration[T]):
 
 class _Single(Field[Array]):
     def _get(self, solver: "Solver") -> Array:
-        return solver.field(self.name)
+        return solver.field(self._name)
 
     def __set__(self, model: "Model", values: Values) -> None:
-        model._solver.assign([self.name], [values])
+        model._solver.assign([self._name], [values])
 
 
 class Scalar(_Single):
@@ -168,20 +168,39 @@ class Scalar(_Single):
     counts. Assign a number, an array, a function of the coordinates' arrays, or a `DataArray`.
     """
 
-    kind = "Scalar"
+    _kind = "Scalar"
 
 
 class Aux(_Single):
     """A field that is not transported, such as a bed or a running total. It is live like a `Scalar`."""
 
-    kind = "Aux"
+    _kind = "Aux"
 
 
 class Components:
-    """The live arrays of a `Vector` or of `Tracers`, as `model.q[0]` and so on."""
+    """The live arrays of a `Vector` or of `Tracers`, as `model.q[0]` or `model.q.x` and so on."""
+
+    _solver: "Solver"
+    _name: str
+    _names: list[str]
 
     def __init__(self, solver: "Solver", name: str) -> None:
-        self._solver, self._name, self._names = solver, name, solver.blueprint.components[name]
+        vars(self).update(_solver=solver, _name=name, _names=solver.blueprint.components[name])
+
+    def _place_of(self, axis: str) -> int:
+        # An object that is being copied has no attributes yet.
+        name, names = vars(self).get("_name"), vars(self).get("_names", [])
+        if f"{name}_{axis}" not in names:
+            raise UnknownAttributeError(
+                f"`{name}` has no component `{axis}`; name an axis of a vector, or write `{name}[0]`"
+            )
+        return int(names.index(f"{name}_{axis}"))
+
+    def __getattr__(self, axis: str) -> Array:
+        return self[self._place_of(axis)]
+
+    def __setattr__(self, axis: str, values: Values) -> None:
+        self[self._place_of(axis)] = values
 
     def _name_at(self, nth: int) -> str:
         if isinstance(nth, bool) or not isinstance(nth, numbers.Integral):
@@ -218,10 +237,10 @@ class _NoComponentError(InvalidError, IndexError):
 
 class _Several(Field[Components]):
     def _get(self, solver: "Solver") -> Components:
-        return Components(solver, self.name)
+        return Components(solver, self._name)
 
     def __set__(self, model: "Model", values: Values | Iterable[Values]) -> None:
-        model._solver.assign_components(self.name, values)
+        model._solver.assign_components(self._name, values)
 
 
 class Vector(_Several):
@@ -231,18 +250,18 @@ class Vector(_Several):
     returns them.
     """
 
-    kind = "Vector"
+    _kind = "Vector"
 
 
 class Tracers(_Several):
     """`n` passive tracers, which no expression can use. On a model they are indexed like a `Vector`."""
 
-    kind = "Tracers"
+    _kind = "Tracers"
 
     def __init__(self, n: int, *, unit: str = "") -> None:
         super().__init__(unit=unit)
-        self.length = _checks.count("n", n, MAX_TRACERS)
-        if self.length == 0:
+        self._length = _checks.count("n", n, MAX_TRACERS)
+        if self._length == 0:
             raise InvalidError("`n` is 0; give 1 or more tracers")
 
 
@@ -253,36 +272,36 @@ class Derived(Field[Array]):
     or a tensor lie along the first axes.
     """
 
-    kind = "Derived"
+    _kind = "Derived"
 
     def __init__(self, definition: Expression, *, unit: str = "") -> None:
         super().__init__(unit=unit)
         self._add("define", [(None, spelled("definition", definition))])
 
     def _get(self, solver: "Solver") -> Array:
-        return solver.derived(self.name)
+        return solver.derived(self._name)
 
     def __set__(self, model: "Model", values: None) -> None:
         raise UnknownAttributeError(
-            f"`{self.name}` is a `Derived`, which holds no values; set the fields that it is made of"
+            f"`{self._name}` is a `Derived`, which holds no values; set the fields that it is made of"
         )
 
 
 class Parameter(Declaration[float]):
     """What an annotated `float` becomes."""
 
-    kind = "Parameter"
+    _kind = "Parameter"
 
     def __init__(self, default: float | None) -> None:
         super().__init__()
-        self.default = default
+        self._default = default
 
     def _get(self, solver: "Solver") -> float:
-        return solver.parameter(self.name)
+        return solver.parameter(self._name)
 
     def __set__(self, model: "Model", value: float) -> None:
         try:
-            number = _checks.real(self.name, value)
+            number = _checks.real(self._name, value)
         except ArgumentError as error:
             raise ArgumentError(f"{error}, or declare it as `mp.Aux()` to vary in space") from None
-        model._solver.set_parameter(self.name, number)
+        model._solver.set_parameter(self._name, number)

@@ -90,11 +90,6 @@ class Axis:
         """`n` points from pole to pole. The poles lie half a step beyond the end points."""
         return cls(n, Boundary.POLAR, Boundary.POLAR, step, origin, unit)
 
-    @property
-    def spacing(self) -> float:
-        """The distance between points, which is the `step`."""
-        return self.step
-
     def coordinate(self, i: float) -> float:
         """Where point `i` lies."""
         return self.origin + i * self.step

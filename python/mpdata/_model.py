@@ -199,7 +199,7 @@ def _parameter_values(
             hint = _checks.suggestion(name, [*blueprint.parameters, *settings])
         raise ArgumentError(f"`{blueprint.name}` has no parameter or setting `{name}`; {hint}")
     defaults = {
-        it: cast(Parameter, blueprint.declarations[it]).default for it in blueprint.parameters
+        it: cast(Parameter, blueprint.declarations[it])._default for it in blueprint.parameters
     }
     return [
         _checks.real(it, given[it]) if it in given else defaults[it] for it in blueprint.parameters

@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 from . import _checks, _native
@@ -14,6 +14,7 @@ class Adaptive:
 
     courant: float
     """The steps are the longest that keep the Courant number at or below this."""
+    _: KW_ONLY
     min_dt: float | None = None
     """A model that needs a shorter step fails. The default is 10⁻⁹ of its `dt`."""
     max_dt: float | None = None

@@ -76,7 +76,10 @@ class Checkpoint(Sink):
 @dataclass(frozen=True, kw_only=True)
 class _Series(Sink):
     fields: Iterable[str] | None = None
-    """Writes these in place of all transported scalars. `Record.field` tells the names."""
+    """Writes these in place of all transported scalars. `Record.field` tells the names.
+
+    That of a vector, a tensor or tracers stands for all its components.
+    """
     derive: Mapping[str, Formula | tuple[str, Formula]] | None = None
     """Further fields by their names: each a function of a record, or a unit and such a function.
 

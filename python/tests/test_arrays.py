@@ -97,6 +97,15 @@ def test_a_vector_takes_its_components_together():
     assert np.array_equal(model.q, [X * 0 + 1, X])
 
 
+def test_a_component_goes_by_the_name_of_its_axis():
+    model = pond()
+    model.q.y = X
+    model.q.x[2, 3] = 7
+    assert np.array_equal(model.q[1], X) and model.q[0].sum() == 7
+    with refused(AttributeError, "`q` has no component `z`", "`q[0]`"):
+        model.q.z = 1
+
+
 def test_a_data_array_is_matched_by_its_axes():
     model = pond()
     array = xr.DataArray(X + 1000 * Y, {"x": X[:, 0].astype("f4"), "y": Y[0]}, ["x", "y"])

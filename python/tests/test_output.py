@@ -49,6 +49,29 @@ def test_run_returns_what_netcdf_writes(build, options, tmp_path):
         assert run.dtypes == written.dtypes
 
 
+@pytest.mark.parametrize("average", [False, True])
+def test_a_vector_a_tensor_or_tracers_in_fields_stand_for_their_components(average, tmp_path):
+    class Rich(Pond):
+        dye = mp.Tracers(2)
+        shear = mp.Derived("grad(q)")
+        q_max = mp.Aux()
+        h_0 = mp.Aux()
+
+    options = {"every": 2, "fields": ["q", "h", "dye", "shear"], "average": average}
+    names = ["q_x", "q_y", "h", "dye_0", "dye_1", "shear_xx", "shear_xy", "shear_yx", "shear_yy"]
+    model = pond(Rich)
+    model.output(mp.Netcdf(tmp_path / "run.nc", **options))
+    run = model.run(steps=4, **options)
+    xr.testing.assert_identical(run, pond(Rich).run(steps=4, **{**options, "fields": names}))
+    with xr.open_dataset(tmp_path / "run.nc") as written:
+        xr.testing.assert_identical(run, written)
+
+
+def test_evaluate_says_how_to_get_an_expression():
+    with refused(mp.InvalidError, "`norm(q)`", "declare a `Derived`"):
+        pond().evaluate("norm(q)")
+
+
 def test_a_run_has_the_records_of_its_own_steps_only():
     model = shifting()
     first, second = model.run(steps=4, every=2), model.run(until=7, interval=3)

@@ -117,6 +117,23 @@ impl<'a> Record<'a> {
         })
     }
 
+    /// The names of the arrays that `name` stands for: the components of a vector or a tensor, the tracers of an
+    /// array, or else itself.
+    pub(super) fn components(&self, name: &str) -> Vec<String> {
+        let axes = &self.snapshot.description.axes;
+        let is_axis = |text: &str| axes.iter().any(|axis| axis == text);
+        let is_suffix = |text: &str| {
+            let is_pair = axes.iter().filter_map(|axis| text.strip_prefix(axis)).any(is_axis);
+            is_axis(text) || is_pair || text.parse::<usize>().is_ok()
+        };
+        let is_component = |other: &&str| {
+            other.strip_prefix(name).and_then(|rest| rest.strip_prefix('_')).is_some_and(is_suffix)
+        };
+        let names = self.arrays().map(|(name, _)| name);
+        let found: Vec<_> = names.filter(is_component).map(String::from).collect();
+        if found.is_empty() || self.array(name).is_ok() { vec![name.to_owned()] } else { found }
+    }
+
     pub(crate) fn array(&self, name: &str) -> Result<&mpdata_core::Array<'_>> {
         let found = self.arrays().find(|(offered, _)| *offered == name);
         found

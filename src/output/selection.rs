@@ -97,14 +97,16 @@ impl Selection {
 
     /// Each name with its unit.
     pub fn fields(&self, record: &Record<'_>) -> Result<Vec<(String, String)>> {
-        let chosen =
-            self.chosen.clone().unwrap_or_else(|| record.advectees().map(String::from).collect());
+        let chosen: Vec<String> = match &self.chosen {
+            Some(names) => {
+                let of_model = names.iter().filter(|name| self.derivation(name).is_none());
+                of_model.flat_map(|name| record.components(name)).collect()
+            }
+            None => record.advectees().map(String::from).collect(),
+        };
         let mut fields: Vec<_> =
             self.derived.iter().map(|field| (field.name.clone(), field.unit.clone())).collect();
-        let is_derived = |name: &String| self.derivation(name).is_some();
-        for (nth, name) in
-            chosen.into_iter().filter(|name| self.chosen.is_none() || !is_derived(name)).enumerate()
-        {
+        for (nth, name) in chosen.into_iter().enumerate() {
             record.array(&name)?;
             fields.insert(nth, (name.clone(), record.unit(&name).to_owned()));
         }
@@ -209,6 +211,7 @@ pub fn written(record: &Record<'_>, name: &str) -> Result<Option<ArrayD<f64>>> {
 /// The values of the fields of these `names`, or of all that a record has, for their means over time.
 pub fn sample(record: &Record<'_>, names: Option<&[String]>) -> Result<Vec<Sample>> {
     let all = || record.arrays().map(|(name, _)| name.to_owned()).collect();
-    let (names, underived) = (names.map_or_else(all, <[String]>::to_vec), Selection::default());
+    let chosen = |names: &[String]| names.iter().flat_map(|name| record.components(name)).collect();
+    let (names, underived): (Vec<_>, _) = (names.map_or_else(all, chosen), Selection::default());
     names.into_iter().map(|name| underived.sample_one(record, name)).collect()
 }

@@ -183,7 +183,8 @@ macro_rules! series_options {
         }
 
         /// Writes these fields in place of all transported scalars. See
-        /// [`Record::field`](crate::Record::field) for the names.
+        /// [`Record::field`](crate::Record::field) for the names. That of a vector, a tensor or an array of
+        /// tracers stands for all its components.
         #[must_use]
         pub fn fields<'a>(mut self, names: impl IntoIterator<Item = &'a str>) -> Self {
             self.$($series).+.selection.chosen = Some(names.into_iter().map(String::from).collect());

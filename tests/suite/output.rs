@@ -30,6 +30,20 @@ fn line() -> Line {
 }
 
 #[test]
+fn a_vector_in_fields_stands_for_its_components() {
+    #[mpdata_model(dims(x, y))]
+    struct Current {
+        v: Vector,
+        v_max: Aux,
+    }
+    let folder = tempdir().unwrap();
+    let mut model = Current::builder(Grid::new([Axis::periodic(8); 2])).build().unwrap();
+    model.output(Plot::new(folder.path()).fields(["v"])).and_then(|()| model.advance(0)).unwrap();
+    let pictures = listing(folder.path()).into_iter().filter(|name| name.ends_with(".png"));
+    assert_eq!(Vec::from_iter(pictures), ["v_x_0000000000.png", "v_y_0000000000.png"]);
+}
+
+#[test]
 fn an_interval_does_not_drift() {
     let (mut model, (sink, times)) = (line(), times(Schedule::interval(0.1)));
     model.output(sink).and_then(|()| model.advance_to(1.0)).unwrap();
