@@ -1,4 +1,5 @@
-//! Makes the Rust snippets of the manual doctests. `language.md` is the macro's own documentation.
+//! Makes the Rust snippets of the manual doctests. A page that gets its first one must be named here.
+//! `language.md` is the macro's own documentation.
 
 macro_rules! pages {
     ($($(#[$gate:meta])? $name:ident: $path:literal,)*) => {$(
@@ -17,15 +18,10 @@ pages! {
     solids: "../docs/solids.md",
     bed: "../docs/bed.md",
     coordinates: "../docs/coordinates.md",
-    numerics: "../docs/numerics.md",
     output: "../docs/output.md",
     files: "../docs/files.md",
     #[cfg(feature = "netcdf")]
     input: "../docs/input.md",
     #[cfg(feature = "mpi")]
     mpi: "../docs/mpi.md",
-    validation: "../docs/validation.md",
-    performance: "../docs/performance.md",
-    migration: "../docs/migration.md",
-    architecture: "../docs/architecture.md",
 }

@@ -1,20 +1,14 @@
 """The examples, the notebook and the snippets of the manual run, and print what they should."""
 
 import inspect
-import os
 import re
-import sys
 
 import nbclient
 import nbformat
 import pytest
 
 import mpdata as mp
-from common import printed
-from rust_source import ROOT
-
-EXAMPLES = ROOT / "python/examples"
-UNSEEN = {**os.environ, "MPLBACKEND": "Agg"}
+from programs import EXAMPLES, PAGES, run_script, script
 
 
 def between(low, high):
@@ -56,35 +50,31 @@ FIGURES = {
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.py")))
 def test_an_example_prints_its_figures(name, tmp_path):
-    text = printed(
-        [sys.executable, "-W", "error::UserWarning", EXAMPLES / f"{name}.py"],
-        cwd=tmp_path,
-        env=UNSEEN,
-    )
+    text = run_script((EXAMPLES / f"{name}.py").read_text(encoding="utf-8"), tmp_path)
     figures = [float(re.search(r": (?:Nu = )?([-\d.e]+)", line)[1]) for line in text.splitlines()]
     assert figures == FIGURES[name]
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "README.md",
-        "docs/python.md",
-        "docs/nonlocal.md",
-        "docs/solids.md",
-        "docs/bed.md",
-        "docs/migration.md",
-    ],
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=lambda it: it.name)
 def test_the_snippets_of_a_page_run_one_after_another(page, tmp_path):
-    text = (ROOT / page).read_text(encoding="utf-8")
-    snippets = re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, flags=re.DOTALL)
-    assert snippets
-    printed(
-        [sys.executable, "-W", "error::UserWarning", "-c", "\n".join(snippets)],
-        cwd=tmp_path,
-        env=UNSEEN,
-    )
+    run_script(script(page), tmp_path)
+
+
+def headings(page):
+    """As the anchors that GitHub makes of them."""
+    prose = re.sub(r"(?s)```.*?```", "", page.read_text(encoding="utf-8"))
+    titles = re.findall(r"(?m)^#+ (.*)", prose)
+    return [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    broken = []
+    for page in PAGES:
+        for path, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            if not target.exists() or anchor and anchor not in headings(target):
+                broken.append((page.name, path, anchor))
+    assert broken == []
 
 
 def test_the_notebook_shows_equations_pictures_a_mistake_and_a_bar(tmp_path):
