@@ -1,57 +1,32 @@
-//! The examples and the manual's programs of the second release, as of d5dfd3d.
+//! The programs that were new in the second release, 2048dc3, as of d5dfd3d.
 
-#[path = "examples/advection_options.rs"]
-mod advection_options;
 #[cfg(feature = "netcdf")]
 #[path = "examples/ash_cloud.rs"]
 mod ash_cloud;
 #[path = "examples/boundary_layer.rs"]
 mod boundary_layer;
-#[path = "examples/boussinesq.rs"]
-mod boussinesq;
 #[path = "examples/cavity.rs"]
 mod cavity;
-#[path = "examples/convergence.rs"]
-mod convergence;
 #[path = "examples/deformation.rs"]
 mod deformation;
 #[path = "examples/density_current.rs"]
 mod density_current;
-#[cfg(feature = "mpi")]
-#[path = "examples/distributed.rs"]
-mod distributed;
 #[path = "examples/ekman_layer.rs"]
 mod ekman_layer;
 #[path = "examples/globe.rs"]
 mod globe;
-#[path = "examples/harmonic_oscillator.rs"]
-mod harmonic_oscillator;
-#[path = "examples/hello_world.rs"]
-mod hello_world;
 #[path = "examples/mountain_waves.rs"]
 mod mountain_waves;
-#[path = "examples/over_the_pole.rs"]
-mod over_the_pole;
 #[path = "examples/plume.rs"]
 mod plume;
 #[path = "examples/rayleigh_benard.rs"]
 mod rayleigh_benard;
-#[path = "examples/reaction.rs"]
-mod reaction;
-#[path = "examples/revolving_sphere.rs"]
-mod revolving_sphere;
-#[path = "examples/rotating_cone.rs"]
-mod rotating_cone;
 #[path = "examples/seamount.rs"]
 mod seamount;
-#[path = "examples/shallow_water.rs"]
-mod shallow_water;
 #[path = "examples/shoreline.rs"]
 mod shoreline;
 #[path = "examples/solid_body.rs"]
 mod solid_body;
-#[path = "examples/thermal.rs"]
-mod thermal;
 #[path = "examples/warm_rain.rs"]
 mod warm_rain;
 

@@ -5,7 +5,7 @@ mod support;
 use mpdata::prelude::*;
 
 #[mpdata_model(dims(x, y, z), vip = v, prs_scheme = fft)]
-struct Thermal {
+pub(crate) struct Thermal {
     #[rhs("nu ∇²tht", scheme = euler_b)]
     #[unit("K")]
     tht: Scalar,

@@ -10,15 +10,15 @@ use std::f64::consts::PI;
 use mpdata::prelude::*;
 
 #[mpdata_model(dims(x, y))]
-struct Reactor {
+pub(crate) struct Reactor {
     #[rhs("-k a b")]
     #[rhs("kappa ∇²a", scheme = euler_b)]
     #[unit("mol/m³")]
-    a: Scalar,
+    pub a: Scalar,
     #[rhs("-k a b")]
     #[rhs("kappa ∇²b", scheme = euler_b)]
     #[unit("mol/m³")]
-    b: Scalar,
+    pub b: Scalar,
     #[rhs("k a b")]
     #[rhs("kappa ∇²product", scheme = euler_b)]
     #[unit("mol/m³")]
