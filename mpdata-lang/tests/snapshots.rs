@@ -76,7 +76,10 @@ fn a_stress_has_a_version_for_the_interior_that_asks_about_no_wall() {
     let fields =
         [Declaration::new("v", Kind::Vector).with("rhs", stress), Declaration::new("k", Kind::Aux)];
     let ir = text(&Source::new("Stress", [Item::setting("dims", "x y z")], fields));
-    let (_, rest) = ir.split_once("unless any").unwrap();
+    let (tests, rest) = ir.split_once("unless any").unwrap();
+    for side in ["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"] {
+        assert!(tests.contains(side), "{side} is missing from\n{tests}");
+    }
     let (interior, general) = rest.split_once("give").unwrap();
     assert!(interior.contains("k[0, 0, 1]") && !interior.contains("select"), "{interior}");
     assert!(general.contains("select OnWall(z_min)"));
